@@ -1,0 +1,3 @@
+//! Names, types and couplings.
+
+pub(crate) mod net;

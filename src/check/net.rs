@@ -1,0 +1,144 @@
+//! What every net must satisfy, whichever format it came from.
+
+use std::collections::HashMap;
+
+use crate::diagnostic::codes::net::{BAD_ARC, BAD_COUNT, BAD_TIMING, REPEATED_NODE};
+use crate::diagnostic::{Diagnostic, Outcome, Report};
+use crate::model::net::{Arc, ArcKind, Count, Net, Place, Transition};
+use crate::model::{Delay, Name};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Sort {
+    Place,
+    Transition,
+}
+
+type Nodes<'a> = HashMap<&'a str, (Sort, &'a Name)>;
+
+/// Reports repeated ids, dangling arcs, and numbers out of range.
+pub(crate) fn check(net: &Net, report: &mut Report) -> Outcome<()> {
+    let nodes: Nodes<'_> = nodes(net, report);
+    net.places.iter().for_each(|place| check_place(place, report));
+    net.transitions.iter().for_each(|transition| check_transition(transition, report));
+    let mut sums: HashMap<(&str, &str, bool), Count> = HashMap::new();
+    for arc in &net.arcs {
+        report.unless_full()?;
+        check_end(&arc.place, Sort::Place, &nodes, report);
+        check_end(&arc.transition, Sort::Transition, &nodes, report);
+        check_weight(arc, &mut sums, report);
+    }
+    for (place, tokens) in net.final_markings.iter().flatten() {
+        report.unless_full()?;
+        check_end(place, Sort::Place, &nodes, report);
+        if *tokens < 0 {
+            let message: String = format!("a final marking gives `{place}` {tokens} tokens");
+            report.error(Diagnostic::new(BAD_COUNT, message).at(&place.span));
+        }
+    }
+    report.checkpoint()
+}
+
+fn nodes<'a>(net: &'a Net, report: &mut Report) -> Nodes<'a> {
+    let places = net.places.iter().map(|place| (Sort::Place, &place.id));
+    let transitions = net.transitions.iter().map(|transition| (Sort::Transition, &transition.id));
+    let mut nodes: Nodes<'a> = HashMap::with_capacity(net.places.len() + net.transitions.len());
+    for (sort, id) in places.chain(transitions) {
+        if let Some((_, first)) = nodes.get(id.as_str()) {
+            report.error(
+                Diagnostic::new(REPEATED_NODE, format!("two nodes have the id `{id}`"))
+                    .at(&id.span)
+                    .related(&first.span, "the other one"),
+            );
+        } else {
+            nodes.insert(id.as_str(), (sort, id));
+        }
+    }
+    nodes
+}
+
+fn check_place(place: &Place, report: &mut Report) {
+    let Place { id, tokens, .. } = place;
+    let message: String = match place.capacity {
+        _ if *tokens < 0 => format!("place `{id}` starts with {tokens} tokens"),
+        Some(most) if most < *tokens => {
+            format!("place `{id}` starts with {tokens} tokens, above its capacity of {most}")
+        }
+        _ => return,
+    };
+    report.error(Diagnostic::new(BAD_COUNT, message).at(&id.span));
+}
+
+fn check_transition(transition: &Transition, report: &mut Report) {
+    let id: &Name = &transition.id;
+    if let Some(Err(cause)) = transition.delay.as_ref().map(check_delay) {
+        let message: String = format!("the delay of transition `{id}` {cause}");
+        report.error(Diagnostic::new(BAD_TIMING, message).at(&id.span));
+    }
+    if let Some(weight) = transition.weight.filter(|weight| !weight.is_finite() || *weight < 0.0) {
+        let message: String = format!("transition `{id}` has the choice weight {weight}");
+        report.error(Diagnostic::new(BAD_TIMING, message).at(&id.span).help("use 0 or more"));
+    }
+}
+
+/// Says what a delay needs, if its parameters are out of range.
+pub(crate) fn check_delay(delay: &Delay) -> Result<(), &'static str> {
+    let rising = |times: &[f64]| -> bool {
+        times.iter().all(|time| time.is_finite() && *time >= 0.0) && times.is_sorted()
+    };
+    let positive = |value: f64| -> bool { value.is_finite() && value > 0.0 };
+    let (valid, need): (bool, &'static str) = match *delay {
+        Delay::Constant(time) => (rising(&[time]), "must be finite and not negative"),
+        Delay::Interval { earliest, latest, open_start, open_end } => (
+            rising(&[earliest, latest.unwrap_or(earliest)])
+                && !(latest == Some(earliest) && (open_start || open_end)),
+            "needs an interval that is not empty and starts at 0 or later",
+        ),
+        Delay::Uniform { low, high } => (rising(&[low, high]), "needs 0 <= low <= high"),
+        Delay::Exponential { rate } => (positive(rate), "needs a rate above 0"),
+        Delay::Normal { mean: centre, deviation: spread }
+        | Delay::Lognormal { mu: centre, sigma: spread } => {
+            (centre.is_finite() && rising(&[spread]), "needs a deviation of 0 or more")
+        }
+        Delay::Gamma { shape, scale } | Delay::Weibull { shape, scale } => {
+            (positive(shape) && positive(scale), "needs a shape and a scale above 0")
+        }
+        Delay::Triangular { low, mode, high } => {
+            (rising(&[low, mode, high]), "needs 0 <= low <= mode <= high")
+        }
+    };
+    if valid { Ok(()) } else { Err(need) }
+}
+
+fn check_end(id: &Name, wanted: Sort, nodes: &Nodes<'_>, report: &mut Report) {
+    let noun: &str = if wanted == Sort::Place { "place" } else { "transition" };
+    let diagnostic: Diagnostic = match nodes.get(id.as_str()) {
+        Some((sort, _)) if *sort == wanted => return,
+        Some(_) => Diagnostic::new(BAD_ARC, format!("`{id}` is not a {noun}"))
+            .help("an arc joins one place and one transition"),
+        None => Diagnostic::new(BAD_ARC, format!("the net has no {noun} `{id}`"))
+            .suggest(id.as_str(), nodes.keys().copied()),
+    };
+    report.error(diagnostic.at(&id.span));
+}
+
+fn check_weight<'a>(
+    arc: &'a Arc,
+    sums: &mut HashMap<(&'a str, &'a str, bool), Count>,
+    report: &mut Report,
+) {
+    let Arc { place, transition, weight, kind, .. } = arc;
+    let cause: String = if *weight < 1 {
+        format!("has the weight {weight}; a weight is 1 or more")
+    } else if matches!(kind, ArcKind::Input | ArcKind::Output) {
+        let key: (&str, &str, bool) = (&place.text, &transition.text, *kind == ArcKind::Input);
+        let sum: &mut Count = sums.entry(key).or_default();
+        match sum.checked_add(*weight) {
+            Some(total) => return *sum = total,
+            None => format!("takes the weight of that pair past {}", Count::MAX),
+        }
+    } else {
+        return;
+    };
+    let message: String = format!("the arc between `{place}` and `{transition}` {cause}");
+    report.error(Diagnostic::new(BAD_COUNT, message).at(&place.span));
+}

@@ -1,0 +1,20 @@
+//! The stable diagnostic codes, one table for each area. A code is never reused for another cause.
+
+/// A stable code: `E` and four digits for an error, `W` and four digits for a warning.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Code {
+    pub id: &'static str,
+}
+
+/// Declares an area's codes. Each description is that code's entry in `docs/diagnostics.md`.
+macro_rules! codes {
+    ($($name:ident = $id:literal, $description:literal;)*) => {
+        $(#[doc = $description] pub(crate) const $name: super::Code = super::Code { id: $id };)*
+
+        #[cfg(test)]
+        pub(super) const TABLE: &[(&str, &str)] = &[$(($id, $description)),*];
+    };
+}
+
+pub(crate) mod general;
+pub(crate) mod net;

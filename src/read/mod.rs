@@ -1,0 +1,3 @@
+//! One module for each format: text to IR.
+
+pub(crate) mod syntax;

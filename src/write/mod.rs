@@ -1,0 +1,3 @@
+//! One module for each format: IR to text.
+
+pub(crate) mod template;
