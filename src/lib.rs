@@ -4,6 +4,8 @@ mod check;
 mod diagnostic;
 mod model;
 mod read;
+mod remarks;
+mod transform;
 mod write;
 
 pub use diagnostic::{Diagnostic, Error, Location, Severity};

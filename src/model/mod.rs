@@ -1,8 +1,10 @@
 //! The intermediate representation. Readers and writers meet here and nowhere else.
 
+pub(crate) mod coloured;
 mod delay;
 mod name;
 pub(crate) mod net;
+pub(crate) mod unique;
 
 pub(crate) use delay::Delay;
 pub(crate) use name::{Name, locating_names};

@@ -1,0 +1,37 @@
+//! Keeping made-up names apart.
+
+use hashbrown::HashMap;
+
+/// The names in use in one namespace, each with the last number tried after it.
+#[derive(Default)]
+pub(crate) struct Namespace {
+    taken: HashMap<String, usize>,
+}
+
+impl Namespace {
+    /// Takes `wanted` if it is free, and otherwise the first free of `wanted_2`, `wanted_3`, …
+    pub fn claim(&mut self, wanted: &str) -> String {
+        let mut name: String = wanted.to_owned();
+        if let Some(mut number) = self.taken.get(wanted).copied() {
+            while self.taken.contains_key(&name) {
+                number += 1;
+                name = format!("{wanted}_{number}");
+            }
+            self.taken.insert(wanted.to_owned(), number);
+        }
+        self.taken.insert(name.clone(), 1);
+        name
+    }
+
+    /// Claims a name for each of `names`. Those that `repair` leaves alone choose first, so a
+    /// repaired name never displaces a legal one.
+    pub fn claim_all(&mut self, names: &[&str], repair: impl Fn(&str) -> String) -> Vec<String> {
+        let mut claimed: Vec<String> = names.iter().map(|name| repair(name)).collect();
+        let (legal, repaired): (Vec<usize>, Vec<usize>) =
+            (0..names.len()).partition(|&at| claimed[at] == names[at]);
+        for at in legal.into_iter().chain(repaired) {
+            claimed[at] = self.claim(&claimed[at]);
+        }
+        claimed
+    }
+}

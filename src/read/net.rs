@@ -1,0 +1,60 @@
+//! What the readers of all net formats have in common.
+
+use std::path::Path;
+
+use crate::diagnostic::codes::net::{BAD_COUNT, NO_NET};
+use crate::diagnostic::{Diagnostic, Source, Span};
+use crate::model::Delay;
+use crate::model::net::{Count, Transition};
+
+/// The interval of a time Petri net's transition that states none.
+pub(super) const ANY_TIME: Delay =
+    Delay::Interval { earliest: 0.0, latest: None, open_start: false, open_end: true };
+
+/// The name of a net that states none.
+pub(super) fn file_stem(source: &Source) -> &str {
+    let stem: Option<&str> = Path::new(&source.name).file_stem().and_then(|stem| stem.to_str());
+    stem.filter(|stem| *stem != "-" && !stem.starts_with('<')).unwrap_or("net")
+}
+
+pub(super) fn empty_net(span: &Span) -> Diagnostic {
+    Diagnostic::new(NO_NET, "the file holds no net with a place or a transition").at(span)
+}
+
+/// Reads a number of tokens. A fraction of zeros, as in `2.0`, is allowed.
+pub(super) fn parse_count(text: &str) -> Option<Count> {
+    let (whole, fraction): (&str, &str) = text.split_once('.').unwrap_or((text, ""));
+    whole.parse().ok().filter(|count| *count >= 0 && fraction.bytes().all(|digit| digit == b'0'))
+}
+
+/// `what` is a phrase such as "the weight of `p -> t`".
+pub(super) fn bad_count(what: &str, text: &str, span: &Span) -> Diagnostic {
+    let cause: String = match text.parse::<f64>() {
+        Ok(number) if number < 0.0 => "which is negative".to_owned(),
+        Ok(number) if number >= Count::MAX as f64 => format!("which is above {}", Count::MAX),
+        _ => "which is not a whole number".to_owned(),
+    };
+    Diagnostic::new(BAD_COUNT, format!("{what} is `{text}`, {cause}")).at(span)
+}
+
+/// A firing interval; one that holds a single instant is a constant delay.
+pub(super) fn interval(
+    earliest: f64,
+    latest: Option<f64>,
+    open_start: bool,
+    open_end: bool,
+) -> Delay {
+    if latest == Some(earliest) && !open_start && !open_end {
+        return Delay::Constant(earliest);
+    }
+    Delay::Interval { earliest, latest, open_start, open_end: open_end || latest.is_none() }
+}
+
+/// In a time Petri net, a transition with no interval may fire at any time. If that is true of
+/// them all, the net is not timed.
+pub(super) fn complete_intervals(transitions: &mut [Transition]) {
+    let timed: bool = transitions.iter().any(|t| t.delay.is_some_and(|delay| delay != ANY_TIME));
+    for transition in transitions {
+        transition.delay = timed.then(|| transition.delay.unwrap_or(ANY_TIME));
+    }
+}

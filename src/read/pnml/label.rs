@@ -1,0 +1,72 @@
+//! The values that PNML attaches to a node, however the dialect spells them.
+
+use crate::diagnostic::Span;
+use crate::model::net::Point;
+use crate::read::xml::Element;
+
+/// A value that is not empty, and where it was written.
+#[derive(Clone, Copy)]
+pub(super) struct Label<'a> {
+    pub text: &'a str,
+    pub element: Element<'a>,
+    attribute: Option<&'a str>,
+}
+
+impl<'a> Label<'a> {
+    /// The content of a label element: its `text` or `value` child, its `value` attribute, or its
+    /// own text.
+    pub fn of(label: Element<'a>) -> Option<Self> {
+        let inner: Option<Element<'a>> = label.children().find(|c| c.is("text") || c.is("value"));
+        let element: Element<'a> = inner.unwrap_or(label);
+        match element.text() {
+            "" => Self::attribute(label, "value"),
+            text => Some(Self { text, element, attribute: None }),
+        }
+    }
+
+    pub fn child(owner: Element<'a>, name: &str) -> Option<Self> {
+        Self::of(owner.child(name)?)
+    }
+
+    pub fn attribute(element: Element<'a>, name: &'a str) -> Option<Self> {
+        let text: &str = element.attribute(name)?.trim_ascii();
+        (!text.is_empty()).then_some(Self { text, element, attribute: Some(name) })
+    }
+
+    /// The label `name`, written as a child or as an attribute.
+    pub fn find(owner: Element<'a>, name: &'a str) -> Option<Self> {
+        Self::child(owner, name).or_else(|| Self::attribute(owner, name))
+    }
+
+    pub fn span(self) -> Span {
+        self.attribute.map_or_else(|| self.element.text_span(), |a| self.element.attribute_span(a))
+    }
+
+    pub fn is_true(self) -> bool {
+        self.text.eq_ignore_ascii_case("true") || self.text == "1"
+    }
+}
+
+/// The blocks that the tool called `name` has attached to `owner`.
+pub(super) fn tool_blocks<'a>(owner: Element<'a>, name: &str) -> impl Iterator<Item = Element<'a>> {
+    owner.children_named("toolspecific").filter(move |block| block.attribute("tool") == Some(name))
+}
+
+/// The first element called `name` in any of those blocks.
+pub(super) fn tool_child<'a>(owner: Element<'a>, tool: &str, name: &str) -> Option<Element<'a>> {
+    tool_blocks(owner, tool).find_map(|block| block.child(name))
+}
+
+/// A property of ProM's and pm4py's stochastic nets.
+pub(super) fn property<'a>(owner: Element<'a>, key: &str) -> Option<Label<'a>> {
+    let mut properties = tool_blocks(owner, "StochasticPetriNet").flat_map(Element::children);
+    Label::of(properties.find(|property| property.attribute("key") == Some(key))?)
+}
+
+/// The point in two attributes. Layout never stops a net from being read.
+pub(super) fn point(element: Element<'_>, x: &str, y: &str) -> Option<Point> {
+    let coordinate = |name: &str| -> Option<f64> {
+        element.attribute(name)?.trim_ascii().parse().ok().filter(|value: &f64| value.is_finite())
+    };
+    Some(Point(coordinate(x)?, coordinate(y)?))
+}

@@ -1,0 +1,195 @@
+//! Everything that counts tokens: markings, weights and capacities.
+
+use indexmap::IndexSet;
+
+use super::Context;
+use super::drawing::{Drawing, Edge};
+use super::label::Label;
+use crate::diagnostic::codes::net::{BAD_ARC, BAD_COUNT};
+use crate::diagnostic::{Diagnostic, Outcome};
+use crate::model::Name;
+use crate::model::coloured::{Colours, Operator, Sort, Term};
+use crate::model::net::{ArcKind, Count, Net};
+use crate::read::net::{bad_count, parse_count};
+use crate::read::xml::Element;
+
+/// Fills in the counts. Gives colours if the net uses two or more of PIPE's token colours.
+pub(super) fn read<'a>(
+    drawing: &Drawing<'a>,
+    origins: &[usize],
+    net: &mut Net,
+    context: &mut Context<'a, '_>,
+) -> Outcome<Option<Colours>> {
+    let renew: bool = drawing.net.attribute("type").is_some_and(|kind| kind.ends_with("RefNet"));
+    let mut counter: Counter<'a, '_, '_> = Counter { renew, palette: IndexSet::new(), context };
+    let mut markings: Vec<Tokens> = Vec::with_capacity(net.places.len());
+    for (place, node) in net.places.iter_mut().zip(&drawing.places) {
+        counter.context.report.unless_full()?;
+        let subject = || -> String { node.id.text.clone() };
+        let labels = node.element.children().filter(|c| c.is("initialMarking") || c.is("marking"));
+        let labels =
+            labels.filter_map(Label::of).chain(Label::attribute(node.element, "initialMarking"));
+        let tokens: Tokens = counter.tokens(labels, "the marking", &subject).unwrap_or_default();
+        place.tokens = tokens.total;
+        markings.push(tokens);
+        place.capacity = Label::find(node.element, "capacity")
+            .and_then(|label| counter.count(label.text, label, "the capacity", &subject))
+            .filter(|capacity| *capacity > 0);
+    }
+    let mut weights: Vec<Tokens> = Vec::with_capacity(net.arcs.len());
+    for (arc, &origin) in net.arcs.iter_mut().zip(origins) {
+        counter.context.report.unless_full()?;
+        let edge: &Edge<'a> = &drawing.edges[origin];
+        let subject = || -> String { drawing.describe(edge) };
+        let stated: Option<Tokens> = (arc.kind != ArcKind::Reset)
+            .then(|| counter.tokens(weight_labels(edge.element), "the weight", &subject))
+            .flatten();
+        let tokens: Tokens = stated.unwrap_or(Tokens { total: 1, colours: Vec::new() });
+        arc.weight = tokens.total;
+        weights.push(tokens);
+    }
+    net.final_markings = counter.final_markings(drawing);
+    counter.context.report.checkpoint()?;
+    Ok((counter.palette.len() > 1).then(|| colours(counter.palette, &markings, &weights)))
+}
+
+fn weight_labels(arc: Element<'_>) -> impl Iterator<Item = Label<'_>> {
+    // TAPAAL's `inscription` attribute is an age interval or, in older files, the weight.
+    let attribute: Option<Label<'_>> = Label::attribute(arc, "weight").or_else(|| {
+        Label::attribute(arc, "inscription").filter(|label| !label.text.starts_with(['[', '(']))
+    });
+    let elements = arc.children_named("inscription").filter_map(Label::of);
+    attribute.into_iter().chain(elements.filter(move |label| {
+        attribute.is_none() && !(label.text.starts_with(['[', '(']) && label.text.contains("inf"))
+    }))
+}
+
+/// A marking or a weight.
+#[derive(Default)]
+struct Tokens {
+    total: Count,
+    /// How the total divides among the colours of the palette, if the label says.
+    colours: Vec<(usize, Count)>,
+}
+
+struct Counter<'a, 'c, 'r> {
+    /// Renew lists tokens, where other tools count them.
+    renew: bool,
+    /// The PIPE colours of which a token has been seen.
+    palette: IndexSet<&'a str>,
+    context: &'c mut Context<'a, 'r>,
+}
+
+impl<'a> Counter<'a, '_, '_> {
+    /// The sum of `labels`, if there are any and they can be read.
+    fn tokens(
+        &mut self,
+        labels: impl Iterator<Item = Label<'a>>,
+        what: &str,
+        subject: &dyn Fn() -> String,
+    ) -> Option<Tokens> {
+        let mut sum: Option<Tokens> = None;
+        for label in labels {
+            let tokens: &mut Tokens = sum.get_or_insert_default();
+            let total: i128 = if self.renew || label.text.starts_with("[]") {
+                self.listed(label, subject) as i128
+            } else if let Some(pairs) = colour_list(label.text) {
+                let mut total: i128 = 0;
+                for (colour, text) in pairs {
+                    let count: Count = self.count(text, label, what, subject)?;
+                    if count > 0 {
+                        tokens.colours.push((self.palette.insert_full(colour).0, count));
+                    }
+                    total += i128::from(count);
+                }
+                total
+            } else {
+                self.count(label.text, label, what, subject)?.into()
+            };
+            let Ok(total) = Count::try_from(total + i128::from(tokens.total)) else {
+                let message: String = format!("{what} of `{}` is above {}", subject(), Count::MAX);
+                self.context.report.error(Diagnostic::new(BAD_COUNT, message).at(&label.span()));
+                return None;
+            };
+            tokens.total = total;
+        }
+        sum
+    }
+
+    /// The number of tokens in a list such as `[];[]`.
+    fn listed(&mut self, label: Label<'a>, subject: &dyn Fn() -> String) -> usize {
+        let items = label.text.split(';').map(str::trim).filter(|item| !item.is_empty());
+        if items.clone().any(|item| item != "[]") {
+            let cause: &str = "Java values are ignored, and each counts as one plain token";
+            self.context.unmodelled(cause, &subject(), label.element);
+        }
+        items.count()
+    }
+
+    fn count(
+        &mut self,
+        text: &'a str,
+        label: Label<'a>,
+        what: &str,
+        subject: &dyn Fn() -> String,
+    ) -> Option<Count> {
+        parse_count(text).or_else(|| parse_count(self.context.resolve(text))).or_else(|| {
+            let what: String = format!("{what} of `{}`", subject());
+            self.context.report.error(bad_count(&what, text, &label.span()));
+            None
+        })
+    }
+
+    fn final_markings(&mut self, drawing: &Drawing<'a>) -> Vec<Vec<(Name, Count)>> {
+        let lists = drawing.labels.iter().filter(|label| label.is("finalmarkings"));
+        let markings = lists.flat_map(|list| list.children_named("marking"));
+        markings
+            .map(|marking| -> Vec<(Name, Count)> {
+                let entries = marking.children_named("place");
+                entries.filter_map(|entry| self.final_tokens(entry, drawing)).collect()
+            })
+            .collect()
+    }
+
+    fn final_tokens(&mut self, entry: Element<'a>, drawing: &Drawing<'a>) -> Option<(Name, Count)> {
+        let id: &str = entry.attribute("idref").unwrap_or_default();
+        let mut name: Name = Name::new(id, entry.attribute_span("idref"));
+        let Some(&place) = drawing.marked.get(id) else {
+            let message: String = format!("a final marking names `{id}`, which is not a place");
+            self.context.report.error(Diagnostic::new(BAD_ARC, message).at(&name.span));
+            return None;
+        };
+        name.text.clone_from(&drawing.places[place].id.text);
+        let count: Count = match Label::of(entry) {
+            Some(label) => self.count(label.text, label, "the final marking", &|| id.to_owned())?,
+            None => 1,
+        };
+        Some((name, count))
+    }
+}
+
+/// The pairs of a PIPE list such as `Red,1,Default,0`. A decimal comma, as in `1,5`, is no list.
+fn colour_list(text: &str) -> Option<Vec<(&str, &str)>> {
+    let (first, _) = text.split_once(',')?;
+    let items: Vec<&str> = text.split(',').map(str::trim).collect();
+    (items.len().is_multiple_of(2) && (items.len() > 2 || first.parse::<f64>().is_err()))
+        .then(|| items.chunks_exact(2).map(|pair| (pair[0], pair[1])).collect())
+}
+
+/// Every place holds every colour, and a plain number counts tokens of the default one.
+fn colours(mut palette: IndexSet<&str>, markings: &[Tokens], weights: &[Tokens]) -> Colours {
+    let mut term = |tokens: &Tokens| -> Term {
+        let plain: Option<(usize, Count)> = (tokens.colours.is_empty() && tokens.total > 0)
+            .then(|| (palette.insert_full("Default").0, tokens.total));
+        let parts = tokens.colours.iter().copied().chain(plain);
+        let parts = parts.map(|(index, count)| Term::Constant { sort: 0, index }.times(count));
+        Term::Apply(Operator::Add, parts.collect())
+    };
+    Colours {
+        domains: vec![vec![0]; markings.len()],
+        markings: markings.iter().map(&mut term).collect(),
+        inscriptions: weights.iter().map(&mut term).collect(),
+        sorts: vec![Sort::Enumeration(palette.into_iter().map(str::to_owned).collect())],
+        ..Colours::default()
+    }
+}

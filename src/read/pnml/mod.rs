@@ -1,0 +1,136 @@
+//! PNML, in the standard's form and in the dialects of the tools that write it.
+//!
+//! Producers mix dialects and mislabel them, so each feature is recognised where it occurs.
+//! `drawing` finds the nodes and arcs; the other modules read the labels on them.
+
+mod annotation;
+mod drawing;
+mod label;
+mod marking;
+mod models;
+mod structure;
+mod symmetric;
+mod timing;
+mod unmodelled;
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use self::drawing::Drawing;
+use self::label::Label;
+use super::net::{empty_net, file_stem};
+use super::xml::{self, Document, Element};
+use crate::diagnostic::codes::net::{SKIPPED_NET, UNMODELLED};
+use crate::diagnostic::{Outcome, Report, Source};
+use crate::model::Name;
+use crate::model::coloured::{AnyNet, Colours};
+use crate::model::net::Net;
+use crate::model::unique::Namespace;
+use crate::remarks::Remarks;
+
+/// Whether `text` looks like PNML, judged by its root element.
+pub(crate) fn recognise(text: &str) -> bool {
+    xml::root_name(text).is_some_and(|name| match name.as_str() {
+        "pnml" => true,
+        "net" => text.contains("<place") || text.contains("<transition"),
+        _ => false,
+    })
+}
+
+/// Reads every net of a file, the main one first. There is at least one, and their names differ.
+pub(crate) fn read(source: &Arc<Source>, report: &mut Report) -> Outcome<Vec<AnyNet>> {
+    let document: Document<'_> = xml::parse(source, report)?;
+    let root: Element<'_> = document.root();
+    let mut context: Context<'_, '_> = Context {
+        root,
+        constants: constants(root),
+        stochastic: is_stochastic(root),
+        remarks: Remarks::default(),
+        report,
+    };
+    let mut names: Namespace = Namespace::default();
+    let mut nets: Vec<AnyNet> = Vec::new();
+    let mut empty: Vec<Name> = Vec::new();
+    for model in models::find(&mut context)? {
+        let drawing: Drawing<'_> = drawing::flatten(&model, &mut context)?;
+        let mut name: Name = model.name(file_stem(source));
+        if drawing.places.is_empty() && drawing.transitions.is_empty() {
+            empty.push(name);
+        } else {
+            name.text = names.claim(&name.text);
+            nets.push(read_net(name, &drawing, &mut context)?);
+        }
+    }
+    if nets.is_empty() {
+        let at: Name = empty.pop().unwrap_or_default();
+        return Err(context.report.error(empty_net(&at.span.or(&root.span()))));
+    }
+    for Name { text, span } in empty {
+        context.remarks.add(SKIPPED_NET, "empty nets are left out", &text, &span);
+    }
+    context.remarks.report(report);
+    Ok(nets)
+}
+
+/// What all the steps of reading one file share.
+struct Context<'a, 'r> {
+    root: Element<'a>,
+    /// TAPAAL's constants and PIPE's named rates and markings.
+    constants: HashMap<&'a str, &'a str>,
+    /// False if a TAPAAL file says that its distributions are not in use.
+    stochastic: bool,
+    remarks: Remarks,
+    report: &'r mut Report,
+}
+
+impl<'a> Context<'a, '_> {
+    /// The value of the constant called `text`, or else `text` itself.
+    fn resolve(&self, text: &'a str) -> &'a str {
+        self.constants.get(text).copied().unwrap_or(text)
+    }
+
+    /// Notes behaviour that the net does not have, which the file states at `element`.
+    fn unmodelled(&mut self, cause: &str, subject: &str, element: Element<'_>) {
+        self.remarks.add(UNMODELLED, cause, subject, &element.span());
+    }
+}
+
+fn is_stochastic(root: Element<'_>) -> bool {
+    root.child("feature").is_none_or(|feature| feature.attribute("isStochastic") == Some("true"))
+}
+
+fn constants(root: Element<'_>) -> HashMap<&str, &str> {
+    let tapaal = root.children_named("constant").map(|constant| (constant, "value"));
+    let pipe = root.children_named("net").flat_map(|net| net.children_named("definition"));
+    let mut constants: HashMap<&str, &str> = HashMap::new();
+    for (element, attribute) in tapaal.chain(pipe.map(|definition| (definition, "expression"))) {
+        let Some(value) = element.attribute(attribute) else { continue };
+        let names = ["name", "id"].into_iter().filter_map(|key| element.attribute(key));
+        constants
+            .extend(names.filter(|name| name.parse::<f64>().is_err()).map(|name| (name, value)));
+    }
+    constants
+}
+
+fn read_net<'a>(
+    name: Name,
+    drawing: &Drawing<'a>,
+    context: &mut Context<'a, '_>,
+) -> Outcome<AnyNet> {
+    let label: Option<String> = Label::child(drawing.net, "name")
+        .filter(|label| label.text != name.text)
+        .map(|label| label.text.to_owned());
+    let mut net: Net = Net { name, label, ..Net::default() };
+    let origins: Vec<usize> = structure::read(drawing, &mut net, context)?;
+    let mut colours: Option<Colours> = marking::read(drawing, &origins, &mut net, context)?;
+    if symmetric::applies(drawing) {
+        colours = Some(symmetric::read(drawing, &origins, &net, context)?);
+    }
+    timing::read(drawing, &mut net.transitions, context)?;
+    annotation::read(drawing, &mut net, context.report)?;
+    unmodelled::note(drawing, context);
+    Ok(AnyNet { net, colours })
+}
+
+#[cfg(test)]
+mod tests;

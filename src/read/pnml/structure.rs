@@ -1,0 +1,132 @@
+//! Places, transitions and arcs, with their names, kinds and layout.
+
+use super::Context;
+use super::drawing::{Drawing, Edge, Node};
+use super::label::{Label, point, property};
+use crate::diagnostic::codes::net::UNKNOWN_ARC_KIND;
+use crate::diagnostic::{Diagnostic, Outcome};
+use crate::model::Name;
+use crate::model::net::{Arc, ArcKind, Net, Place, Point, Transition};
+use crate::read::xml::Element;
+
+/// Fills in the nodes and arcs, with no tokens and weights of 1.
+///
+/// Gives, for each arc, the index of its edge in the drawing: a two-way edge makes two arcs.
+pub(super) fn read<'a>(
+    drawing: &Drawing<'a>,
+    net: &mut Net,
+    context: &mut Context<'a, '_>,
+) -> Outcome<Vec<usize>> {
+    net.places.extend(drawing.places.iter().map(|node| Place {
+        id: node.id.clone(),
+        label: display_name(node),
+        position: position(node.figure),
+        ..Place::default()
+    }));
+    net.transitions.extend(drawing.transitions.iter().map(|node| Transition {
+        id: node.id.clone(),
+        label: display_name(node),
+        silent: is_silent(node.element),
+        position: position(node.figure),
+        ..Transition::default()
+    }));
+    net.arcs.reserve(drawing.edges.len());
+    let mut origins: Vec<usize> = Vec::with_capacity(drawing.edges.len());
+    for (index, edge) in drawing.edges.iter().enumerate() {
+        context.report.unless_full()?;
+        for &kind in kinds(edge, drawing, context) {
+            net.arcs.push(arc(edge, kind, drawing));
+            origins.push(index);
+        }
+    }
+    context.report.checkpoint().map(|()| origins)
+}
+
+fn display_name(node: &Node<'_>) -> Option<String> {
+    let name: &str = Label::find(node.element, "name")?.text;
+    (name != node.id.text).then(|| name.to_owned())
+}
+
+fn position(node: Element<'_>) -> Option<Point> {
+    match node.child("graphics") {
+        Some(graphics) => point(graphics.child("position")?, "x", "y"),
+        None => point(node, "positionX", "positionY"),
+    }
+}
+
+fn is_silent(transition: Element<'_>) -> bool {
+    let mut activities =
+        transition.children_named("toolspecific").filter_map(|block| block.attribute("activity"));
+    activities.any(|activity| activity.contains("$invisible$"))
+        || property(transition, "invisible").is_some_and(Label::is_true)
+        || transition.attribute("invisible") == Some("true")
+}
+
+/// What an edge stands for, which is nothing if it has been reported.
+fn kinds<'a>(
+    edge: &Edge<'a>,
+    drawing: &Drawing<'a>,
+    context: &mut Context<'a, '_>,
+) -> &'static [ArcKind] {
+    const ORDINARY: [&str; 6] = ["normal", "regular", "ordinary", "timed", "transport", "standard"];
+    let element: Element<'a> = edge.element;
+    let flow: &[ArcKind] = if edge.from_place { &[ArcKind::Input] } else { &[ArcKind::Output] };
+    let stated =
+        element.children().filter(|c| c.is("type") || c.is("arctype")).filter_map(Label::of);
+    let special: Option<Label<'a>> = stated
+        .chain(Label::attribute(element, "type"))
+        .find(|label| !ORDINARY.iter().any(|word| word.eq_ignore_ascii_case(label.text)));
+    let Some(label) = special else {
+        return if element.is("inhibitorArc") { &[ArcKind::Inhibitor] } else { flow };
+    };
+    match label.text.to_ascii_lowercase().as_str() {
+        "inhibitor" | "tapninhibitor" => &[ArcKind::Inhibitor],
+        "test" | "read" => &[ArcKind::Read],
+        "reset" | "clear" => &[ArcKind::Reset],
+        "both" | "biflow" => &[ArcKind::Input, ArcKind::Output],
+        "multi-ordinary" => {
+            let cause: &str = "flexible arcs are read as moving a fixed number of tokens";
+            context.unmodelled(cause, &drawing.describe(edge), label.element);
+            flow
+        }
+        _ => {
+            let message: String =
+                format!("arc `{}` is of the unknown kind `{}`", drawing.describe(edge), label.text);
+            let hint: &str = "the kinds are normal, inhibitor, read (or test) and reset";
+            let diagnostic: Diagnostic = Diagnostic::new(UNKNOWN_ARC_KIND, message);
+            context.report.error(diagnostic.at(&label.span()).help(hint));
+            &[]
+        }
+    }
+}
+
+fn arc(edge: &Edge<'_>, kind: ArcKind, drawing: &Drawing<'_>) -> Arc {
+    let end = |node: &Node<'_>, is_source: bool| -> Name {
+        let attribute: &str = if is_source { "source" } else { "target" };
+        Name::new(node.id.as_str(), edge.element.attribute_span(attribute))
+    };
+    let mut bends: Vec<Point> = bends(edge.element);
+    if edge.from_place == (kind == ArcKind::Output) {
+        bends.reverse();
+    }
+    Arc {
+        place: end(&drawing.places[edge.place], edge.from_place),
+        transition: end(&drawing.transitions[edge.transition], !edge.from_place),
+        kind,
+        weight: 1,
+        bends,
+    }
+}
+
+fn bends(arc: Element<'_>) -> Vec<Point> {
+    // PIPE and TAPAAL list the two ends of the line as well.
+    let path: Vec<Point> = arc
+        .children_named("arcpath")
+        .filter_map(|step| point(step, "x", "y").or_else(|| point(step, "xCoord", "yCoord")))
+        .collect();
+    if let [_, corners @ .., _] = path.as_slice() {
+        return corners.to_vec();
+    }
+    let positions = arc.children_named("graphics").flat_map(|g| g.children_named("position"));
+    positions.filter_map(|position| point(position, "x", "y")).collect()
+}

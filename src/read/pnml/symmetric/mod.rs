@@ -1,0 +1,209 @@
+//! The sorts, guards and inscriptions of symmetric nets.
+
+mod sorts;
+mod terms;
+
+use std::collections::{HashMap, HashSet};
+
+use super::Context;
+use super::drawing::{Drawing, Node};
+use super::label::Label;
+use crate::diagnostic::codes::net::BAD_COLOUR;
+use crate::diagnostic::{Diagnostic, Outcome};
+use crate::model::coloured::{Colours, Domain, Operator, Sort, SortId, Term};
+use crate::model::net::{ArcKind, Count, Net};
+use crate::read::xml::Element;
+
+type Read<T> = Result<T, Diagnostic>;
+
+/// Whether the net has high-level labels, whatever its `type` says.
+pub(super) fn applies(drawing: &Drawing<'_>) -> bool {
+    let is_typed = |node: &Node<'_>| -> bool {
+        node.element.children().any(|label| {
+            label.is("hlinitialMarking") || (label.is("type") && label.child("structure").is_some())
+        })
+    };
+    drawing.places.iter().any(is_typed)
+        || drawing.transitions.iter().any(|node| node.element.child("condition").is_some())
+        || drawing.edges.iter().any(|edge| edge.element.child("hlinscription").is_some())
+}
+
+/// `net` has the plain counts, which stand where a place of one colour has no high-level label.
+pub(super) fn read<'a>(
+    drawing: &Drawing<'a>,
+    origins: &[usize],
+    net: &Net,
+    context: &mut Context<'a, '_>,
+) -> Outcome<Colours> {
+    let mut reader: Reader<'a> = Reader::default();
+    let outer = context.root.children_named("declaration");
+    for label in drawing.labels.iter().copied().filter(|label| label.is("declaration")).chain(outer)
+    {
+        reader.declare(label);
+    }
+    reader.note_partition_sorts(drawing.net);
+    reader.net(drawing, origins, net).map_err(|diagnostic| context.report.error(diagnostic))?;
+    Ok(reader.colours)
+}
+
+/// Declarations are read when first used, so their order is free and unused ones cannot fail.
+#[derive(Default)]
+struct Reader<'a> {
+    colours: Colours,
+    /// Sorts, partitions, variables and operators, by id.
+    declarations: HashMap<(Kind, &'a str), Element<'a>>,
+    /// For each constant, the enumeration or partition that lists it, and its index there.
+    constants: HashMap<&'a str, (Element<'a>, usize)>,
+    /// The partitions whose elements serve as colours, and not as sets of colours.
+    partition_sorts: HashSet<&'a str>,
+    /// The sorts already read, by [`Element::index`].
+    domains: HashMap<usize, Domain>,
+    variables: HashMap<&'a str, usize>,
+    depth: usize,
+    /// The number of terms made by expanding named operators.
+    expanded: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Kind {
+    Sort,
+    Variable,
+    Operator,
+}
+
+impl<'a> Reader<'a> {
+    fn declare(&mut self, label: Element<'a>) {
+        for element in label.descendants() {
+            let kind: Option<Kind> = match element.name() {
+                "namedsort" | "partition" => Some(Kind::Sort),
+                "variabledecl" => Some(Kind::Variable),
+                "namedoperator" => Some(Kind::Operator),
+                _ => None,
+            };
+            self.declarations.extend(kind.zip(element.attribute("id")).zip(Some(element)));
+            for (index, constant) in sorts::constants(element).enumerate() {
+                self.constants.extend(constant.attribute("id").zip(Some((element, index))));
+            }
+        }
+    }
+
+    fn note_partition_sorts(&mut self, net: Element<'a>) {
+        for element in net.descendants() {
+            match element.name() {
+                "usersort" => self.partition_sorts.extend(element.attribute("declaration")),
+                "partitionelementof" => {
+                    self.partition_sorts.extend(element.attribute("refpartition"))
+                }
+                "ltp" | "gtp" => {
+                    let operands = element.children().flat_map(Element::children);
+                    let ids = operands.filter_map(|operand| operand.attribute("declaration"));
+                    let partitions = ids.filter_map(|id| self.constants.get(id)?.0.attribute("id"));
+                    self.partition_sorts.extend(partitions);
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn net(&mut self, drawing: &Drawing<'a>, origins: &[usize], net: &Net) -> Read<()> {
+        for (index, (node, place)) in drawing.places.iter().zip(&net.places).enumerate() {
+            let domain: Domain = match structure(node.element, "type")? {
+                Some(sort) => self.domain(sort)?,
+                None => vec![self.add_sort(Sort::Dot)],
+            };
+            self.colours.domains.push(domain);
+            let marking: Term =
+                self.tokens(node.element, "hlinitialMarking", place.tokens, index)?;
+            self.colours.markings.push(marking);
+        }
+        for (index, node) in drawing.transitions.iter().enumerate() {
+            if let Some(condition) = structure(node.element, "condition")? {
+                let guard: Term = self.term(condition, None)?;
+                self.colours.guards.insert(index, guard);
+            }
+        }
+        for (arc, edge) in net.arcs.iter().zip(origins.iter().map(|&at| &drawing.edges[at])) {
+            let weight: Count = if arc.kind == ArcKind::Reset { 0 } else { arc.weight };
+            let inscription: Term =
+                self.tokens(edge.element, "hlinscription", weight, edge.place)?;
+            self.colours.inscriptions.push(inscription);
+        }
+        Ok(())
+    }
+
+    /// The multiset in a label of `owner`, or else `plain` tokens of the only colour of `place`.
+    fn tokens(
+        &mut self,
+        owner: Element<'a>,
+        label: &str,
+        plain: Count,
+        place: usize,
+    ) -> Read<Term> {
+        if let Some(term) = structure(owner, label)? {
+            return self.term(term, None);
+        }
+        let domain: &Domain = &self.colours.domains[place];
+        match plain {
+            0 => Ok(Term::Apply(Operator::Add, Vec::new())),
+            _ if self.colours.size(domain) == 1 => Ok(Term::All(domain.clone()).times(plain)),
+            _ => Err(bad(
+                owner,
+                format!("this `<{}>` needs `<{label}>` to say which colours", owner.name()),
+            )),
+        }
+    }
+
+    fn add_sort(&mut self, sort: Sort) -> SortId {
+        self.colours.sorts.push(sort);
+        self.colours.sorts.len() - 1
+    }
+
+    /// The declaration that an attribute of `user` names.
+    fn declaration(&self, kind: Kind, user: Element<'a>, attribute: &str) -> Read<Element<'a>> {
+        let id: &str = user.attribute(attribute).unwrap_or_default();
+        self.declarations.get(&(kind, id)).copied().ok_or_else(|| {
+            Diagnostic::new(BAD_COLOUR, format!("`{id}` is not declared"))
+                .at(&user.attribute_span(attribute))
+        })
+    }
+
+    /// Runs one level of a recursive descent, which a declaration that uses itself would not end.
+    fn nested<T>(&mut self, at: Element<'a>, read: impl FnOnce(&mut Self) -> Read<T>) -> Read<T> {
+        if self.depth == Term::MOST_DEPTH {
+            let cause: &str = "this is defined in terms of itself, or nests deeper than";
+            return Err(bad(at, format!("{cause} {}", Term::MOST_DEPTH)));
+        }
+        self.depth += 1;
+        let result: Read<T> = stacker::maybe_grow(64 << 10, 1 << 20, || read(self));
+        self.depth -= 1;
+        result
+    }
+}
+
+/// What the label `name` means. Its text is only a comment, and cannot stand in for that.
+fn structure<'a>(owner: Element<'a>, name: &str) -> Read<Option<Element<'a>>> {
+    let Some(label) = owner.child(name) else { return Ok(None) };
+    match (label.child("structure").and_then(|s| s.children().next()), Label::of(label)) {
+        (None, Some(text)) if text.text != "true" => Err(bad(
+            label,
+            format!("`<{name}>` has the text `{}`, but no `<structure>`", text.text),
+        )),
+        (meaning, _) => Ok(meaning),
+    }
+}
+
+fn first_child(element: Element<'_>) -> Read<Element<'_>> {
+    element
+        .children()
+        .next()
+        .ok_or_else(|| bad(element, format!("`<{}>` is empty", element.name())))
+}
+
+fn integer(element: Element<'_>, attribute: &str) -> Read<i64> {
+    let value: Option<i64> = element.attribute(attribute).and_then(|text| text.trim().parse().ok());
+    value.ok_or_else(|| bad(element, format!("`{attribute}` must be a whole number here")))
+}
+
+fn bad(at: Element<'_>, message: impl Into<String>) -> Diagnostic {
+    Diagnostic::new(BAD_COLOUR, message).at(&at.span())
+}

@@ -1,0 +1,150 @@
+//! The named distributions of ProM, pm4py and TAPAAL.
+
+use super::{IMMEDIATE, Timer};
+use crate::diagnostic::Outcome;
+use crate::model::Delay;
+use crate::read::pnml::label::{Label, property, tool_blocks};
+use crate::read::xml::Element;
+
+/// ProM and pm4py share a format, but not the meaning of its parameters.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Producer {
+    Prom,
+    Pm4py,
+    Unknown,
+}
+
+impl Producer {
+    /// Only ProM writes a block on the net, or training data. Both write `invisible`.
+    pub fn of(transition: Element<'_>, has_prom_header: bool) -> Self {
+        let has = |key: &str| -> bool {
+            let mut properties =
+                tool_blocks(transition, "StochasticPetriNet").flat_map(Element::children);
+            properties.any(|property| property.attribute("key") == Some(key))
+        };
+        if has_prom_header || has("trainingData") {
+            Self::Prom
+        } else if has("invisible") {
+            Self::Pm4py
+        } else {
+            Self::Unknown
+        }
+    }
+}
+
+impl<'a> Timer<'a, '_, '_> {
+    pub(super) fn prom(&mut self, law: Label<'a>, producer: Producer) -> Outcome<Option<Delay>> {
+        let name: String = law.text.to_ascii_uppercase();
+        if name == "IMMEDIATE" {
+            return Ok(Some(IMMEDIATE));
+        }
+        let mut values: Vec<f64> = Vec::new();
+        if let Some(label) = property(self.node.element, "distributionParameters") {
+            for text in label.text.split(';').map(str::trim).filter(|text| !text.is_empty()) {
+                values.push(self.evaluate(text, label)?);
+            }
+        }
+        let (delay, exact): (Delay, bool) = match (name.as_str(), values.as_slice()) {
+            ("DETERMINISTIC", &[time]) => (Delay::Constant(time), true),
+            ("EXPONENTIAL", &[mean]) if producer == Producer::Prom => {
+                (Delay::Exponential { rate: 1.0 / mean }, true)
+            }
+            ("EXPONENTIAL", &[rate]) => {
+                if producer == Producer::Unknown && rate != 1.0 {
+                    let cause: &str =
+                        "an exponential's parameter is read as a rate, though ProM means the mean";
+                    self.unmodelled(cause, law.element);
+                }
+                (Delay::Exponential { rate }, true)
+            }
+            ("UNIFORM", &[low, width]) if producer == Producer::Pm4py => {
+                (Delay::Uniform { low, high: low + width }, true)
+            }
+            ("UNIFORM", &[low, high]) => (Delay::Uniform { low, high }, true),
+            ("NORMAL", &[mean, deviation]) => (Delay::Normal { mean, deviation }, true),
+            ("LOGNORMAL", &[mu, sigma]) => (Delay::Lognormal { mu, sigma }, true),
+            ("LOGNORMAL", &[sigma, shift, scale]) => {
+                (Delay::Lognormal { mu: scale.ln(), sigma }, shift == 0.0)
+            }
+            ("GAMMA", &[shape, scale]) => (Delay::Gamma { shape, scale }, true),
+            ("GAMMA", &[shape, shift, scale]) => (Delay::Gamma { shape, scale }, shift == 0.0),
+            ("WEIBULL", &[shape, scale]) => (Delay::Weibull { shape, scale }, true),
+            (
+                "DETERMINISTIC" | "EXPONENTIAL" | "UNIFORM" | "NORMAL" | "LOGNORMAL" | "GAMMA"
+                | "WEIBULL",
+                _,
+            ) => {
+                let cause: String = format!("has {} parameters, which {name} cannot", values.len());
+                return Err(self.refuse(&cause, law.element));
+            }
+            ("BETA", &[alpha, beta]) => return Ok(self.by_mean(law, alpha / (alpha + beta))),
+            ("HISTOGRAM" | "GAUSSIAN_KERNEL" | "LOGSPLINE", [_, ..]) => {
+                return Ok(self.by_mean(law, values.iter().sum::<f64>() / values.len() as f64));
+            }
+            _ => return Ok(self.unknown(law)),
+        };
+        if !exact {
+            self.unmodelled("the shift of a distribution is ignored", law.element);
+        }
+        Ok(Some(delay))
+    }
+
+    pub(super) fn tapaal(&mut self, law: Label<'a>) -> Outcome<Option<Delay>> {
+        // TAPAAL writes a default distribution into nets that are not stochastic.
+        if !self.context.stochastic {
+            return Ok(None);
+        }
+        let element: Element<'a> = self.node.element;
+        match Label::attribute(element, "weight") {
+            Some(label) if label.text.to_ascii_lowercase().starts_with("inf") => {
+                self.transition.priority = self.transition.priority.saturating_add(1);
+            }
+            Some(label) => self.set_weight(label)?,
+            None => {}
+        }
+        if Label::attribute(element, "urgent").is_some_and(Label::is_true) {
+            return Ok(Some(IMMEDIATE));
+        }
+        let mut get = |name: &'static str| -> Outcome<f64> {
+            match Label::attribute(element, name) {
+                Some(label) => self.number(label),
+                None => Err(self.refuse(&format!("lacks the parameter `{name}`"), element)),
+            }
+        };
+        let mean: f64 = match law.text {
+            "discrete uniform" => f64::midpoint(get("a")?, get("b")?),
+            "geometric" => 1.0 / get("p")? - 1.0,
+            name => {
+                return Ok(Some(match name {
+                    "constant" => Delay::Constant(get("value")?),
+                    "uniform" => Delay::Uniform { low: get("a")?, high: get("b")? },
+                    "exponential" => Delay::Exponential { rate: get("rate")? },
+                    "normal" => Delay::Normal { mean: get("mean")?, deviation: get("stddev")? },
+                    "gamma" | "erlang" => {
+                        Delay::Gamma { shape: get("shape")?, scale: get("scale")? }
+                    }
+                    "triangular" => {
+                        Delay::Triangular { low: get("a")?, mode: get("c")?, high: get("b")? }
+                    }
+                    "log normal" | "lognormal" => {
+                        Delay::Lognormal { mu: get("logMean")?, sigma: get("logStddev")? }
+                    }
+                    _ => return Ok(self.unknown(law)),
+                }));
+            }
+        };
+        Ok(self.by_mean(law, mean))
+    }
+
+    fn by_mean(&mut self, law: Label<'a>, mean: f64) -> Option<Delay> {
+        let cause: String = format!("the `{}` distribution is replaced by its mean", law.text);
+        self.unmodelled(&cause, law.element);
+        Some(Delay::Constant(mean))
+    }
+
+    fn unknown(&mut self, law: Label<'a>) -> Option<Delay> {
+        let cause: String = format!("the `{}` distribution is ignored, leaving no delay", law.text);
+        self.unmodelled(&cause, law.element);
+        None
+    }
+}

@@ -1,0 +1,139 @@
+//! Warnings for what a file says about behaviour, and a net of the IR cannot.
+
+use super::Context;
+use super::drawing::{Drawing, Node};
+use super::label::{Label, property, tool_child};
+use crate::read::xml::Element;
+
+/// Labels that are read elsewhere or do not affect behaviour. Any other gives a warning.
+const ON_ANY: &[&str] =
+    &["name", "graphics", "toolspecific", "label", "description", "comment", "tagged"];
+const ON_PLACES: &[&str] =
+    &["initialMarking", "marking", "capacity", "type", "hlinitialMarking", "finalMarking"];
+const ON_TRANSITIONS: &[&str] = &[
+    "orientation",
+    "rate",
+    "timed",
+    "infiniteServer",
+    "priority",
+    "parameter",
+    "delay",
+    "condition",
+    "type",
+    "readVariable",
+    "writeVariable",
+];
+const ON_ARCS: &[&str] = &["inscription", "hlinscription", "type", "arctype", "arcpath"];
+
+pub(super) fn note<'a>(drawing: &Drawing<'a>, context: &mut Context<'a, '_>) {
+    for Node { id, element, .. } in &drawing.places {
+        let bound: Option<&str> = element.attribute("invariant");
+        if bound.is_some_and(|bound| !bound.contains("inf")) {
+            context.unmodelled(
+                "token ages are ignored, and with them the invariant of",
+                id.as_str(),
+                *element,
+            );
+        }
+        unknown_labels(*element, ON_PLACES, &|| id.text.clone(), context);
+    }
+    for node in &drawing.transitions {
+        transition(node, context);
+    }
+    for edge in &drawing.edges {
+        let ages: Option<Label<'a>> = Label::attribute(edge.element, "inscription");
+        if ages.is_some_and(|ages| limits_age(ages.text)) {
+            let cause: &str = "token ages are ignored, and with them the interval of";
+            context.unmodelled(cause, &drawing.describe(edge), edge.element);
+        }
+        unknown_labels(edge.element, ON_ARCS, &|| drawing.describe(edge), context);
+    }
+    if let Some(policy) = property(drawing.net, "executionPolicy") {
+        let words: String = policy.text.to_ascii_lowercase();
+        if !(words.contains("race") && words.contains("enabling")) {
+            let cause: &str = "transitions race with enabling memory, in place of the policy";
+            context.unmodelled(cause, policy.text, policy.element);
+        }
+    }
+    // A node inside an element that is not a page would otherwise vanish.
+    let skipped = ["toolspecific", "finalmarkings", "net"];
+    for label in drawing.labels.iter().filter(|label| !skipped.contains(&label.name())) {
+        let is_node = |e: Element<'_>| -> bool {
+            (e.is("place") || e.is("transition") || e.is("arc")) && e.attribute("id").is_some()
+        };
+        if label.is("instance") || label.descendants().any(is_node) {
+            context.unmodelled("nodes are ignored within the element", label.name(), *label);
+        }
+    }
+}
+
+fn limits_age(inscription: &str) -> bool {
+    let interval: String = inscription.split(':').next().unwrap_or_default().replace(' ', "");
+    interval.starts_with(['[', '(']) && interval != "[0,inf)"
+}
+
+fn transition<'a>(node: &Node<'a>, context: &mut Context<'a, '_>) {
+    let element: Element<'a> = node.element;
+    let flag = |name: &'static str| -> bool {
+        Label::attribute(element, name).is_some_and(Label::is_true)
+    };
+    let yasper = |name: &str| -> Option<Element<'a>> { tool_child(element, "Yasper", name) };
+    let has_law: bool = context.stochastic && element.attribute("distribution").is_some();
+    let findings: [(bool, &str); 7] = [
+        (
+            Label::attribute(element, "guard").is_some_and(|guard| guard.text != "true"),
+            "data guards are ignored, which adds behaviour",
+        ),
+        (flag("urgent") && !has_law, "urgency is ignored"),
+        (flag("player"), "the environment's moves in a game fire like any other"),
+        (
+            tool_child(element, "WoPeD", "trigger").is_some(),
+            "triggers are ignored, so nothing waits for a resource, a message or a time",
+        ),
+        (
+            yasper("emitor").and_then(Label::of).is_some_and(Label::is_true),
+            "the tokens of different cases are not told apart after the emitor",
+        ),
+        (
+            yasper("roles").is_some_and(|roles| roles.children().next().is_some()),
+            "roles are ignored, so nothing waits for a resource",
+        ),
+        (
+            Label::child(element, "type").is_some_and(|kind| kind.text.eq_ignore_ascii_case("xor")),
+            "an XOR element is read as a transition that uses all its arcs at once",
+        ),
+    ];
+    for (_, cause) in findings.into_iter().filter(|(found, _)| *found) {
+        context.unmodelled(cause, node.id.as_str(), element);
+    }
+    unknown_labels(element, ON_TRANSITIONS, &|| node.id.text.clone(), context);
+}
+
+fn unknown_labels<'a>(
+    owner: Element<'a>,
+    known: &[&str],
+    subject: &dyn Fn() -> String,
+    context: &mut Context<'a, '_>,
+) {
+    for label in owner.children() {
+        let name: &str = label.name();
+        if known.contains(&name) || ON_ANY.contains(&name) || says_nothing(label) {
+            continue;
+        }
+        let cause: String = match name {
+            "uplink" | "downlink" => "synchronous channels are ignored".to_owned(),
+            "guard" => "data guards are ignored, which adds behaviour".to_owned(),
+            "action" | "create" | "expression" => "Java inscriptions are ignored".to_owned(),
+            _ => format!("the unknown label `{name}` is ignored"),
+        };
+        context.unmodelled(&cause, &subject(), label);
+    }
+}
+
+fn says_nothing(label: Element<'_>) -> bool {
+    let is_frame =
+        |child: Element<'_>| -> bool { ["graphics", "text", "value"].contains(&child.name()) };
+    Label::of(label).is_none()
+        && label.attributes().next().is_none()
+        && label.children().all(is_frame)
+}

@@ -1,0 +1,150 @@
+//! Gives the nodes of an unfolding their names, and joins them.
+
+use super::evaluate::{Atom, colour};
+use super::{Flow, Mode, Plan};
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::net::{BAD_COLOUR, BAD_COUNT};
+use crate::model::Name;
+use crate::model::coloured::{Colours, Sort, SortId};
+use crate::model::net::{Arc, ArcKind, Count, Net, Place, Transition};
+use crate::model::unique::Namespace;
+
+pub(super) fn assemble(coloured: &Net, colours: &Colours, plan: &Plan) -> Result<Net, Diagnostic> {
+    let net: Net = Net {
+        name: coloured.name.clone(),
+        doc: coloured.doc.clone(),
+        label: coloured.label.clone(),
+        unfolded_from: Some(coloured.size()),
+        ..Net::default()
+    };
+    let mut assembly: Assembly<'_> =
+        Assembly { colours, net, ids: Namespace::default(), groups: Vec::new() };
+    for ((place, domain), marking) in
+        coloured.places.iter().zip(&colours.domains).zip(&plan.markings)
+    {
+        assembly.add_places(place, domain, marking)?;
+    }
+    for mode in &plan.modes {
+        assembly.add_mode(
+            &coloured.transitions[mode.transition],
+            &plan.variables[mode.transition],
+            mode,
+        )?;
+    }
+    if let Some((place, _)) = coloured.final_markings.iter().flatten().next() {
+        let message: &str = "a final marking of a coloured net does not say which colours it means";
+        return Err(Diagnostic::new(BAD_COLOUR, message).at(&place.span));
+    }
+    Ok(assembly.net)
+}
+
+struct Assembly<'a> {
+    colours: &'a Colours,
+    net: Net,
+    ids: Namespace,
+    groups: Vec<Group>,
+}
+
+/// The places that one coloured place has become.
+struct Group {
+    first: usize,
+    /// A capacity bounds all colours together, so a further place counts them and carries it.
+    total: Option<usize>,
+}
+
+impl Assembly<'_> {
+    fn add_places(
+        &mut self,
+        place: &Place,
+        domain: &[SortId],
+        marking: &[(usize, Count)],
+    ) -> Result<(), Diagnostic> {
+        let (first, size): (usize, usize) = (self.net.places.len(), self.colours.size(domain));
+        for index in 0..size {
+            let (id, label) = self.names(&place.id, &place.label, &self.suffix(domain, index));
+            let whole: Place = if size == 1 { place.clone() } else { Place::default() };
+            self.net.places.push(Place { id, label, tokens: 0, ..whole });
+        }
+        for &(index, count) in marking {
+            self.net.places[first + index].tokens = count;
+        }
+        let total: Option<usize> = (size > 1 && place.capacity.is_some()).then_some(first + size);
+        if total.is_some() {
+            let (id, label) = self.names(&place.id, &place.label, "_total");
+            self.net.places.push(Place {
+                id,
+                label,
+                tokens: sum(marking, &place.id)?,
+                ..place.clone()
+            });
+        }
+        self.groups.push(Group { first, total });
+        Ok(())
+    }
+
+    fn add_mode(
+        &mut self,
+        transition: &Transition,
+        variables: &[usize],
+        mode: &Mode,
+    ) -> Result<(), Diagnostic> {
+        let values = variables.iter().zip(&mode.binding);
+        let suffix: String = values
+            .map(|(&variable, &index)| self.suffix(&self.colours.variables[variable].domain, index))
+            .collect();
+        let (id, label) = self.names(&transition.id, &transition.label, &suffix);
+        for &Flow { place, kind, ref tokens } in &mode.flows {
+            let Group { first, total } = self.groups[place];
+            let counted: Option<(usize, Count)> = match kind {
+                ArcKind::Input | ArcKind::Output if total.is_some() => {
+                    total.zip(Some(sum(tokens, &id)?))
+                }
+                ArcKind::Reset => total.zip(Some(1)),
+                _ => None,
+            };
+            for (place, weight) in
+                tokens.iter().map(|&(index, count)| (first + index, count)).chain(counted)
+            {
+                let place: Name = self.net.places[place].id.clone();
+                self.net.arcs.push(Arc {
+                    place,
+                    transition: id.clone(),
+                    kind,
+                    weight,
+                    bends: Vec::new(),
+                });
+            }
+        }
+        let position = transition.position.filter(|_| suffix.is_empty());
+        self.net.transitions.push(Transition { id, label, position, ..transition.clone() });
+        Ok(())
+    }
+
+    fn names(&mut self, id: &Name, label: &Option<String>, suffix: &str) -> (Name, Option<String>) {
+        let text: String = self.ids.claim(&format!("{id}{suffix}"));
+        (Name::new(text, id.span.clone()), label.as_ref().map(|label| format!("{label}{suffix}")))
+    }
+
+    /// A colour as it appears in a name, such as `_red_3`. A plain token adds nothing.
+    fn suffix(&self, domain: &[SortId], index: usize) -> String {
+        let word = |atom: Atom| -> Option<String> {
+            match atom {
+                Atom::Dot => None,
+                Atom::Bool(truth) => Some(format!("_{truth}")),
+                Atom::Integer(value) => Some(format!("_{value}")),
+                Atom::Member { sort, index } => match &self.colours.sorts[sort] {
+                    Sort::Enumeration(names) => Some(format!("_{}", names[index])),
+                    _ => None,
+                },
+            }
+        };
+        colour(self.colours, domain, index).into_iter().filter_map(word).collect()
+    }
+}
+
+fn sum(tokens: &[(usize, Count)], node: &Name) -> Result<Count, Diagnostic> {
+    tokens.iter().try_fold(0, |sum: Count, (_, count)| sum.checked_add(*count)).ok_or_else(|| {
+        let message: String = format!("`{node}` counts more than {} tokens", Count::MAX);
+        Diagnostic::new(BAD_COUNT, message).at(&node.span)
+    })
+}

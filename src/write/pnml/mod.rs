@@ -1,0 +1,164 @@
+//! PNML: the standard's place/transition nets, with an annotation for what they cannot say.
+
+mod annotation;
+mod text;
+
+use std::collections::HashMap;
+
+use serde::Serialize;
+
+use self::annotation::Annotation;
+use super::template::{Template, template};
+use crate::diagnostic::{Outcome, Report};
+use crate::model::Name;
+use crate::model::net::{Arc, ArcKind, Count, Net, Point};
+use crate::model::unique::Namespace;
+
+const NETS: Template = template!("pnml/nets.pnml.j2");
+
+/// Writes one file that holds `nets`, the main one first. Each must have passed `check::net`.
+pub(crate) fn write(nets: &[&Net], report: &mut Report) -> Outcome<String> {
+    // XML ids are unique in the whole file. Nodes choose first, since users refer to them.
+    let mut ids: Namespace = Namespace::default();
+    let node_ids: Vec<Vec<String>> =
+        nets.iter().map(|net| ids.claim_all(&node_names(net), text::xml_name)).collect();
+    let nets: Vec<NetView<'_>> =
+        nets.iter().zip(&node_ids).map(|(net, nodes)| view(net, nodes, &mut ids)).collect();
+    NETS.render(&File { nets }, report)
+}
+
+#[derive(Serialize)]
+struct File<'a> {
+    nets: Vec<NetView<'a>>,
+}
+
+#[derive(Serialize)]
+struct NetView<'a> {
+    id: String,
+    name: String,
+    annotation: String,
+    page: String,
+    nodes: Vec<NodeView<'a>>,
+    arcs: Vec<ArcView<'a>>,
+    final_markings: Vec<Vec<(&'a str, Count)>>,
+}
+
+#[derive(Serialize)]
+struct NodeView<'a> {
+    tag: &'static str,
+    id: &'a str,
+    name: String,
+    position: Option<[String; 2]>,
+    tokens: Count,
+    silent: bool,
+    annotation: String,
+}
+
+#[derive(Serialize)]
+struct ArcView<'a> {
+    id: String,
+    source: &'a str,
+    target: &'a str,
+    weight: Count,
+    kind: Option<&'static str>,
+    bends: Vec<[String; 2]>,
+}
+
+fn node_names(net: &Net) -> Vec<&str> {
+    let places = net.places.iter().map(|place| place.id.as_str());
+    places.chain(net.transitions.iter().map(|transition| transition.id.as_str())).collect()
+}
+
+fn view<'a>(net: &'a Net, node_ids: &'a [String], ids: &mut Namespace) -> NetView<'a> {
+    let xml_ids: HashMap<&str, &str> =
+        node_names(net).into_iter().zip(node_ids.iter().map(String::as_str)).collect();
+    let id: String = ids.claim(&text::xml_name(net.name.as_str()));
+    let (name, mut annotation) = naming(&net.name, &id, net.label.as_deref());
+    annotation.text("doc", net.doc.as_deref());
+    let places = net.places.iter().map(|place| -> NodeView<'a> {
+        let id: &str = xml_ids[place.id.as_str()];
+        let (name, mut annotation) = naming(&place.id, id, place.label.as_deref());
+        annotation.value("capacity", place.capacity);
+        let position: Option<[String; 2]> = place.position.map(coordinates);
+        NodeView {
+            tag: "place",
+            id,
+            name,
+            position,
+            tokens: place.tokens,
+            silent: false,
+            annotation: annotation.xml,
+        }
+    });
+    let transitions = net.transitions.iter().map(|transition| -> NodeView<'a> {
+        let id: &str = xml_ids[transition.id.as_str()];
+        let (name, mut annotation) = naming(&transition.id, id, transition.label.as_deref());
+        annotation.delay(transition.delay);
+        annotation.value("priority", Some(transition.priority).filter(|priority| *priority != 0));
+        annotation.value("weight", transition.weight);
+        let position: Option<[String; 2]> = transition.position.map(coordinates);
+        NodeView {
+            tag: "transition",
+            id,
+            name,
+            position,
+            tokens: 0,
+            silent: transition.silent,
+            annotation: annotation.xml,
+        }
+    });
+    let marking = |marking: &Vec<(Name, Count)>| -> Vec<(&'a str, Count)> {
+        marking.iter().map(|(place, tokens)| (xml_ids[place.as_str()], *tokens)).collect()
+    };
+    NetView {
+        id,
+        name,
+        annotation: annotation.xml,
+        page: ids.claim("page"),
+        nodes: places.chain(transitions).collect(),
+        arcs: (net.arcs.iter().zip(1..))
+            .map(|(arc, number): (&Arc, usize)| {
+                arc_view(arc, ids.claim(&format!("arc{number}")), &xml_ids)
+            })
+            .collect(),
+        final_markings: net.final_markings.iter().map(marking).collect(),
+    }
+}
+
+/// The text of the `name` label, and an annotation for what it and the XML id do not keep.
+fn naming(id: &Name, xml_id: &str, label: Option<&str>) -> (String, Annotation) {
+    let wanted: &str = label.unwrap_or(id.as_str());
+    let shown: String = text::printable(wanted);
+    let mut annotation: Annotation = Annotation::default();
+    annotation.text("id", Some(id.as_str()).filter(|id| *id != xml_id));
+    annotation.text(
+        "label",
+        label.filter(|label| *label != shown || label.is_empty() || *label == id.text),
+    );
+    // A name that differs from the id would be read back as a label.
+    let name: String =
+        if label.is_none() && shown != wanted { String::new() } else { text::escape(&shown) };
+    (name, annotation)
+}
+
+fn arc_view<'a>(arc: &Arc, id: String, xml_ids: &HashMap<&str, &'a str>) -> ArcView<'a> {
+    let (place, transition): (&str, &str) =
+        (xml_ids[arc.place.as_str()], xml_ids[arc.transition.as_str()]);
+    let (source, target) =
+        if arc.kind == ArcKind::Output { (transition, place) } else { (place, transition) };
+    let kind: Option<&str> = match arc.kind {
+        ArcKind::Input | ArcKind::Output => None,
+        ArcKind::Read => Some("test"),
+        ArcKind::Inhibitor => Some("inhibitor"),
+        ArcKind::Reset => Some("reset"),
+    };
+    let bends: Vec<[String; 2]> = arc.bends.iter().copied().map(coordinates).collect();
+    ArcView { id, source, target, weight: arc.weight, kind, bends }
+}
+
+fn coordinates(Point(x, y): Point) -> [String; 2] {
+    [x.to_string(), y.to_string()]
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,39 @@
+//! Users' text, made fit for XML.
+
+/// Whether an XML 1.0 document can hold `c` at all.
+pub(super) fn is_xml_char(c: char) -> bool {
+    matches!(c, '\t' | '\n' | '\r' | ' '..='\u{fffd}' | '\u{10000}'..)
+}
+
+/// `text` as the content of an element can keep it: trimmed, and with legal characters only.
+pub(super) fn printable(text: &str) -> String {
+    text.trim_ascii().replace(|c: char| !is_xml_char(c), "\u{fffd}")
+}
+
+/// Escapes text for an element or an attribute. White space is kept from being normalised.
+pub(super) fn escape(text: &str) -> String {
+    let mut escaped: String = String::with_capacity(text.len());
+    for c in text.chars() {
+        match c {
+            '<' => escaped.push_str("&lt;"),
+            '>' => escaped.push_str("&gt;"),
+            '&' => escaped.push_str("&amp;"),
+            '"' => escaped.push_str("&quot;"),
+            '\t' | '\n' | '\r' => escaped.push_str(&format!("&#{};", u32::from(c))),
+            _ => escaped.push(c),
+        }
+    }
+    escaped
+}
+
+/// The nearest text to `id` that is an XML name without a colon.
+pub(super) fn xml_name(id: &str) -> String {
+    let starts = |c: char| -> bool {
+        c == '_'
+            || c.is_alphabetic()
+                && matches!(c, 'A'..='z' | '\u{c0}'..='\u{2ff}' | '\u{370}'..='\u{1fff}' | '\u{3001}'..='\u{d7ff}')
+    };
+    let continues = |c: char| -> bool { starts(c) || matches!(c, '0'..='9' | '-' | '.') };
+    let name: String = id.replace(|c: char| !continues(c), "_");
+    if name.starts_with(starts) { name } else { format!("_{name}") }
+}
