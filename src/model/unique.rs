@@ -19,8 +19,13 @@ impl Namespace {
             }
             self.taken.insert(wanted.to_owned(), number);
         }
-        self.taken.insert(name.clone(), 1);
+        self.reserve(&name);
         name
+    }
+
+    /// Keeps `name` from being claimed.
+    pub fn reserve(&mut self, name: &str) {
+        self.taken.entry_ref(name).or_insert(1);
     }
 
     /// Claims a name for each of `names`. Those that `repair` leaves alone choose first, so a

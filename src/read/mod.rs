@@ -1,7 +1,9 @@
 //! One module for each format: text to IR.
 
 pub(crate) mod decode;
+pub(crate) mod lola;
 mod net;
 pub(crate) mod pnml;
 pub(crate) mod syntax;
+pub(crate) mod tina;
 pub(crate) mod xml;

@@ -1,11 +1,15 @@
 //! What the readers of all net formats have in common.
 
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
+use crate::diagnostic::codes::general::RENAMED;
 use crate::diagnostic::codes::net::{BAD_COUNT, NO_NET};
 use crate::diagnostic::{Diagnostic, Source, Span};
-use crate::model::Delay;
-use crate::model::net::{Count, Transition};
+use crate::model::net::{Count, Net, Transition};
+use crate::model::unique::Namespace;
+use crate::model::{Delay, Name};
+use crate::remarks::Remarks;
 
 /// The interval of a time Petri net's transition that states none.
 pub(super) const ANY_TIME: Delay =
@@ -56,5 +60,35 @@ pub(super) fn complete_intervals(transitions: &mut [Transition]) {
     let timed: bool = transitions.iter().any(|t| t.delay.is_some_and(|delay| delay != ANY_TIME));
     for transition in transitions {
         transition.delay = timed.then(|| transition.delay.unwrap_or(ANY_TIME));
+    }
+}
+
+/// The text formats let a transition have the name of a place; here it gets an id of its own.
+pub(super) fn separate_ids(net: &mut Net, remarks: &mut Remarks) {
+    let places: HashSet<&str> = net.places.iter().map(|place| place.id.as_str()).collect();
+    if !net.transitions.iter().any(|transition| places.contains(transition.id.as_str())) {
+        return;
+    }
+    let mut ids: Namespace = Namespace::default();
+    for id in places.iter().copied().chain(net.transitions.iter().map(|t| t.id.as_str())) {
+        ids.reserve(id);
+    }
+    let mut renamed: HashMap<String, String> = HashMap::new();
+    for transition in net.transitions.iter_mut().filter(|t| places.contains(t.id.as_str())) {
+        let Name { text, span } = &mut transition.id;
+        remarks.add(
+            RENAMED,
+            "a number is added to a transition that has a place's name",
+            text,
+            span,
+        );
+        transition.label.get_or_insert_with(|| text.clone());
+        let old: String = std::mem::take(text);
+        text.clone_from(renamed.entry(old).or_insert_with_key(|old| ids.claim(old)));
+    }
+    for arc in &mut net.arcs {
+        if let Some(id) = renamed.get(arc.transition.as_str()) {
+            arc.transition.text.clone_from(id);
+        }
     }
 }

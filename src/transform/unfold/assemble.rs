@@ -6,7 +6,7 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::net::{BAD_COLOUR, BAD_COUNT};
 use crate::model::Name;
 use crate::model::coloured::{Colours, Sort, SortId};
-use crate::model::net::{Arc, ArcKind, Count, Net, Place, Transition};
+use crate::model::net::{Arc, ArcKind, Count, Net, Place, Point, Transition};
 use crate::model::unique::Namespace;
 
 pub(super) fn assemble(coloured: &Net, colours: &Colours, plan: &Plan) -> Result<Net, Diagnostic> {
@@ -34,6 +34,10 @@ pub(super) fn assemble(coloured: &Net, colours: &Colours, plan: &Plan) -> Result
     if let Some((place, _)) = coloured.final_markings.iter().flatten().next() {
         let message: &str = "a final marking of a coloured net does not say which colours it means";
         return Err(Diagnostic::new(BAD_COLOUR, message).at(&place.span));
+    }
+    if assembly.net.places.is_empty() && assembly.net.transitions.is_empty() {
+        let message: &str = "the unfolding has no place, and no transition whose guard holds";
+        return Err(Diagnostic::new(BAD_COLOUR, message).at(&coloured.name.span));
     }
     Ok(assembly.net)
 }
@@ -115,7 +119,7 @@ impl Assembly<'_> {
                 });
             }
         }
-        let position = transition.position.filter(|_| suffix.is_empty());
+        let position: Option<Point> = transition.position.filter(|_| suffix.is_empty());
         self.net.transitions.push(Transition { id, label, position, ..transition.clone() });
         Ok(())
     }

@@ -1,0 +1,151 @@
+//! Breadth-first search of the reachability graph. Edges are counted, not kept.
+
+use super::store::Store;
+use super::{Firing, Rule, unbounded};
+use crate::model::net::{Count, Link, Net};
+
+/// Where a search gives up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Limits {
+    /// The most markings. The initial one is always kept.
+    pub states: usize,
+    /// The most memory for them.
+    pub bytes: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { states: 10_000_000, bytes: 600_000_000 }
+    }
+}
+
+/// Why a search ended before it had seen every marking.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stop {
+    States,
+    Memory,
+    /// A reachable marking has more tokens in `place` than a [`Count`] can hold.
+    Overflow {
+        place: usize,
+    },
+}
+
+/// The markings that a search found. If it was stopped, each figure is a lower bound.
+pub(crate) struct StateSpace {
+    /// One for each marking and transition enabled in it.
+    pub edges: u64,
+    /// The number of markings that enable nothing.
+    pub dead: usize,
+    /// The transitions of a shortest firing sequence to such a marking.
+    pub path_to_dead: Option<Vec<usize>>,
+    pub stop: Option<Stop>,
+    /// After a stop, a place that is proven to grow without bound, if one was found.
+    pub unbounded: Option<usize>,
+    store: Store,
+    /// For each marking but the first, the marking and the transition that led to it.
+    origins: Vec<(u32, u32)>,
+}
+
+impl StateSpace {
+    pub fn states(&self) -> usize {
+        self.store.len()
+    }
+
+    /// The tokens of each place in one marking. Marking 0 is the initial one.
+    pub fn marking(&self, state: usize) -> Vec<Count> {
+        self.store.marking(state)
+    }
+
+    /// Every marking found with its number, nearest to the initial one first.
+    pub fn markings(&self) -> impl Iterator<Item = (usize, Vec<Count>)> {
+        (0..self.states()).map(|state| (state, self.marking(state)))
+    }
+
+    /// The transitions of a shortest firing sequence to a marking.
+    pub fn path_to(&self, state: usize) -> Vec<usize> {
+        let mut path: Vec<usize> =
+            self.steps_back(state).map(|(_, transition)| transition).collect();
+        path.reverse();
+        path
+    }
+
+    /// That sequence from its end: each transition with the marking that it fired in.
+    pub(super) fn steps_back(&self, state: usize) -> impl Iterator<Item = (usize, usize)> {
+        let origin = |state: usize| -> Option<(usize, usize)> {
+            let (before, transition) = self.origins[state.checked_sub(1)?];
+            Some((before as usize, transition as usize))
+        };
+        std::iter::successors(origin(state), move |&(before, _)| origin(before))
+    }
+
+    fn search(&mut self, rule: &Rule) -> Result<(), Stop> {
+        let (waiting, always): (Vec<Vec<usize>>, Vec<usize>) = by_needed_place(rule);
+        let mut candidates: Vec<usize> = Vec::new();
+        let mut buffer: Vec<(usize, Count)> = Vec::new();
+        let mut state: usize = 0;
+        while state < self.store.len() {
+            candidates.clone_from(&always);
+            self.store.marked(state).for_each(|place| candidates.extend(&waiting[place]));
+            let edges_before: u64 = self.edges;
+            for &transition in &candidates {
+                match rule.changes(transition, |place| self.store.tokens(state, place), &mut buffer)
+                {
+                    Firing::Disabled => continue,
+                    Firing::Overflows { place } => return Err(Stop::Overflow { place }),
+                    Firing::Gives([]) => {}
+                    Firing::Gives(changes) => {
+                        if self.store.insert(state, changes)? {
+                            self.origins.push((state as u32, transition as u32));
+                        }
+                    }
+                }
+                self.edges += 1;
+            }
+            if self.edges == edges_before {
+                self.dead += 1;
+                if self.path_to_dead.is_none() {
+                    self.path_to_dead = Some(self.path_to(state));
+                }
+            }
+            state += 1;
+        }
+        Ok(())
+    }
+}
+
+/// Finds the markings of a net that has passed `check::net`. Delays and priorities are ignored.
+pub(crate) fn explore(net: &Net, limits: Limits) -> StateSpace {
+    let rule: Rule = Rule::new(net);
+    let initial: Vec<Count> = net.places.iter().map(|place| place.tokens).collect();
+    let mut space: StateSpace = StateSpace {
+        edges: 0,
+        dead: 0,
+        path_to_dead: None,
+        stop: None,
+        unbounded: None,
+        store: Store::new(&initial, limits),
+        origins: Vec::new(),
+    };
+    space.stop = space.search(&rule).err();
+    space.unbounded = space.stop.and_then(|_| unbounded::find_place(&space, &rule));
+    space
+}
+
+/// Files each transition under one place that it needs a token from, so that a marking tries few
+/// transitions. Those that need none are listed apart.
+fn by_needed_place(rule: &Rule) -> (Vec<Vec<usize>>, Vec<usize>) {
+    fn needed(links: &[Link]) -> impl Iterator<Item = usize> {
+        links.iter().filter(|link| link.take.max(link.read) > 0).map(|link| link.place)
+    }
+    let mut demand: Vec<usize> = vec![0; rule.capacities.len()];
+    rule.links.iter().flat_map(|links| needed(links)).for_each(|place| demand[place] += 1);
+    let mut waiting: Vec<Vec<usize>> = vec![Vec::new(); demand.len()];
+    let mut always: Vec<usize> = Vec::new();
+    for (transition, links) in rule.links.iter().enumerate() {
+        match needed(links).min_by_key(|&place| demand[place]) {
+            Some(place) => waiting[place].push(transition),
+            None => always.push(transition),
+        }
+    }
+    (waiting, always)
+}

@@ -1,0 +1,12 @@
+//! What a net can do, with time left out.
+
+mod explore;
+mod rule;
+mod store;
+mod unbounded;
+
+pub(crate) use explore::{Limits, StateSpace, Stop, explore};
+pub(crate) use rule::{Firing, Rule};
+
+#[cfg(test)]
+mod tests;

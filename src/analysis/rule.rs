@@ -1,0 +1,67 @@
+//! The firing rule on whole markings. Places and transitions go by their indices in the net.
+
+use crate::model::net::{Count, Link, Net};
+
+/// The firing rule of one net.
+pub(crate) struct Rule {
+    pub(super) links: Vec<Vec<Link>>,
+    pub(super) capacities: Vec<Option<Count>>,
+}
+
+/// What comes of trying to fire a transition.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Firing<T = Vec<Count>> {
+    Disabled,
+    Gives(T),
+    /// The transition is enabled, but `place` would hold more than a [`Count`] can.
+    Overflows {
+        place: usize,
+    },
+}
+
+impl Rule {
+    /// The net must have passed `check::net`.
+    pub fn new(net: &Net) -> Self {
+        Self { links: net.links(), capacities: net.places.iter().map(|p| p.capacity).collect() }
+    }
+
+    pub fn is_enabled(&self, transition: usize, marking: &[Count]) -> bool {
+        let allows = |link: &Link| -> bool {
+            link.fire(marking[link.place], self.capacities[link.place]).is_some()
+        };
+        self.links[transition].iter().all(allows)
+    }
+
+    pub fn fire(&self, transition: usize, marking: &[Count]) -> Firing {
+        match self.changes(transition, |place| marking[place], &mut Vec::new()) {
+            Firing::Disabled => Firing::Disabled,
+            Firing::Overflows { place } => Firing::Overflows { place },
+            Firing::Gives(changes) => {
+                let mut successor: Vec<Count> = marking.to_vec();
+                changes.iter().for_each(|&(place, tokens)| successor[place] = tokens);
+                Firing::Gives(successor)
+            }
+        }
+    }
+
+    /// Lists in `buffer` the places that a firing changes, each with its new count.
+    pub(super) fn changes<'b>(
+        &self,
+        transition: usize,
+        tokens: impl Fn(usize) -> Count,
+        buffer: &'b mut Vec<(usize, Count)>,
+    ) -> Firing<&'b [(usize, Count)]> {
+        let mut overflow: Option<usize> = None;
+        buffer.clear();
+        for link in &self.links[transition] {
+            let before: Count = tokens(link.place);
+            match link.fire(before, self.capacities[link.place]).map(Count::try_from) {
+                None => return Firing::Disabled,
+                Some(Ok(after)) if after == before => {}
+                Some(Ok(after)) => buffer.push((link.place, after)),
+                Some(Err(_)) => overflow = Some(link.place),
+            }
+        }
+        overflow.map_or(Firing::Gives(buffer), |place| Firing::Overflows { place })
+    }
+}

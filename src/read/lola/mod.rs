@@ -1,0 +1,188 @@
+//! LoLA's place/transition nets (`.lola`).
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use pest::Parser;
+use pest::iterators::Pairs;
+
+use self::grammar::{Grammar, Rule};
+use super::net::{bad_count, empty_net, file_stem, parse_count, separate_ids};
+use super::syntax::syntax_error;
+use crate::diagnostic::codes::net::{BAD_ARC, BAD_COUNT, UNMODELLED};
+use crate::diagnostic::{Diagnostic, Outcome, Report, Source, Span};
+use crate::model::Name;
+use crate::model::net::{self, ArcKind, Count, Net, Place, Transition};
+use crate::remarks::Remarks;
+
+mod grammar {
+    #[derive(pest_derive::Parser)]
+    #[grammar = "../grammars/lola.pest"]
+    pub(super) struct Grammar;
+}
+
+type Pair<'a> = pest::iterators::Pair<'a, Rule>;
+
+/// Whether the first word of `text`, comments aside, is `PLACE`.
+pub(crate) fn recognise(text: &str) -> bool {
+    let mut rest: &str = text.trim_start();
+    while let Some((_, after)) = [("{", "}"), ("/*", "*/")]
+        .into_iter()
+        .find_map(|(open, close)| rest.strip_prefix(open)?.split_once(close))
+    {
+        rest = after.trim_start();
+    }
+    Grammar::parse(Rule::place_word, rest).is_ok()
+}
+
+pub(crate) fn read(source: &Arc<Source>, report: &mut Report) -> Outcome<Net> {
+    let sections: Pairs<'_, Rule> = Grammar::parse(Rule::file, &source.text)
+        .map_err(|error| report.error(syntax_error(&error, source, 0, describe)))?;
+    let net: Net = Net { name: Name::from(net_name(source)), ..Net::default() };
+    let mut reader: Reader<'_> = Reader { source, net, remarks: Remarks::default(), report };
+    for section in sections {
+        reader.report.unless_full()?;
+        match section.as_rule() {
+            Rule::places => reader.places(section),
+            Rule::marking => reader.marking(section)?,
+            Rule::transition => reader.transition(section),
+            _ => {}
+        }
+    }
+    let Reader { mut net, mut remarks, .. } = reader;
+    if net.places.is_empty() && net.transitions.is_empty() {
+        report.error(empty_net(&source.span(0..0)));
+    }
+    separate_ids(&mut net, &mut remarks);
+    remarks.report(report);
+    report.checkpoint().map(|()| net)
+}
+
+/// The format has no place for a name, so devsmith writes it in a first comment.
+fn net_name(source: &Source) -> &str {
+    let comment: Option<(&str, &str)> =
+        source.text.strip_prefix("{ net: ").and_then(|rest| rest.split_once(" }"));
+    comment
+        .map(|(name, _)| name)
+        .filter(|name| !name.is_empty() && !name.contains('}'))
+        .unwrap_or_else(|| file_stem(source))
+}
+
+fn describe(rule: Rule) -> Option<&'static str> {
+    Some(match rule {
+        Rule::places | Rule::place_word => "`PLACE`",
+        Rule::marking | Rule::marking_word => "`MARKING`",
+        Rule::transition | Rule::transition_word => "`TRANSITION`",
+        Rule::consume_word => "`CONSUME`",
+        Rule::produce_word => "`PRODUCE`",
+        Rule::name | Rule::entry | Rule::entries => "a name",
+        Rule::count => "a number",
+        Rule::comma => "`,`",
+        Rule::semicolon => "`;`",
+        _ => return None,
+    })
+}
+
+fn parts(pair: Pair<'_>, rule: Rule) -> impl Iterator<Item = Pair<'_>> {
+    pair.into_inner().filter(move |part| part.as_rule() == rule)
+}
+
+struct Reader<'a> {
+    source: &'a Arc<Source>,
+    net: Net,
+    remarks: Remarks,
+    report: &'a mut Report,
+}
+
+impl Reader<'_> {
+    /// `SAFE` is a promise that lets LoLA store markings tightly. It blocks no firing.
+    fn places(&mut self, section: Pair<'_>) {
+        for name in parts(section, Rule::name) {
+            self.net.places.push(Place { id: self.name(&name), ..Place::default() });
+        }
+    }
+
+    fn marking(&mut self, section: Pair<'_>) -> Outcome<()> {
+        let indices: HashMap<String, usize> = self
+            .net
+            .places
+            .iter()
+            .enumerate()
+            .map(|(at, place)| (place.id.text.clone(), at))
+            .collect();
+        for entry in parts(section, Rule::entries).flat_map(|list| parts(list, Rule::entry)) {
+            self.report.unless_full()?;
+            let Some((id, tokens)) = self.entry(entry, "the marking of") else { continue };
+            let Some(&at) = indices.get(id.as_str()) else {
+                let known = self.net.places.iter().map(|place| place.id.as_str());
+                let message: String = format!("the net has no place `{id}`");
+                self.report.error(
+                    Diagnostic::new(BAD_ARC, message).at(&id.span).suggest(id.as_str(), known),
+                );
+                continue;
+            };
+            let held: &mut Count = &mut self.net.places[at].tokens;
+            *held = held.checked_add(tokens).ok_or_else(|| {
+                let message: String = format!("the marking of `{id}` is above {}", Count::MAX);
+                self.report.error(Diagnostic::new(BAD_COUNT, message).at(&id.span))
+            })?;
+        }
+        Ok(())
+    }
+
+    fn transition(&mut self, section: Pair<'_>) {
+        let mut id: Name = Name::default();
+        let mut kind: ArcKind = ArcKind::Input;
+        for part in section.into_inner() {
+            match part.as_rule() {
+                Rule::name => id = self.name(&part),
+                Rule::fairness => self.remarks.add(
+                    UNMODELLED,
+                    "fairness is ignored",
+                    id.as_str(),
+                    &self.span(&part),
+                ),
+                Rule::produce_word => kind = ArcKind::Output,
+                Rule::entries => {
+                    parts(part, Rule::entry).for_each(|entry| self.arc(&id, kind, entry))
+                }
+                _ => {}
+            }
+        }
+        self.net.transitions.push(Transition { id, ..Transition::default() });
+    }
+
+    fn arc(&mut self, transition: &Name, kind: ArcKind, entry: Pair<'_>) {
+        if let Some((place, weight)) = self.entry(entry, "the weight of the arc at") {
+            let transition: Name = transition.clone();
+            self.net.arcs.push(net::Arc { place, transition, kind, weight, bends: Vec::new() });
+        }
+    }
+
+    /// A place and a count, which is 1 if left out.
+    fn entry(&mut self, entry: Pair<'_>, what: &str) -> Option<(Name, Count)> {
+        let mut parts: Pairs<'_, Rule> = entry.into_inner();
+        let place: Name = self.name(&parts.next()?);
+        let Some(count) = parts.next() else { return Some((place, 1)) };
+        let tokens: Option<Count> = parse_count(count.as_str());
+        if tokens.is_none() {
+            self.report.error(bad_count(
+                &format!("{what} `{place}`"),
+                count.as_str(),
+                &self.span(&count),
+            ));
+        }
+        Some((place, tokens?))
+    }
+
+    fn name(&self, name: &Pair<'_>) -> Name {
+        Name::new(name.as_str(), self.span(name))
+    }
+
+    fn span(&self, pair: &Pair<'_>) -> Span {
+        self.source.span(pair.as_span().start()..pair.as_span().end())
+    }
+}
+
+#[cfg(test)]
+mod tests;

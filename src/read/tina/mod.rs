@@ -1,0 +1,302 @@
+//! TINA's textual time Petri nets (`.net`).
+//!
+//! A node exists once it is mentioned, and the declarations of one node add up.
+
+mod priority;
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use pest::Parser;
+use pest::iterators::Pairs;
+
+use self::grammar::{Grammar, Rule};
+use self::priority::Order;
+use super::net::{
+    bad_count, complete_intervals, empty_net, file_stem, interval, parse_count, separate_ids,
+};
+use super::syntax::syntax_error;
+use crate::diagnostic::codes::general::SYNTAX;
+use crate::diagnostic::codes::net::{BAD_ARC, BAD_TIMING, REPEATED_NODE, UNMODELLED};
+use crate::diagnostic::{Diagnostic, Outcome, Report, Source, Span};
+use crate::model::net::{self, ArcKind, Count, Net, Place, Transition};
+use crate::model::{Delay, Name};
+use crate::remarks::Remarks;
+
+mod grammar {
+    #[derive(pest_derive::Parser)]
+    #[grammar = "../grammars/tina.pest"]
+    pub(super) struct Grammar;
+}
+
+type Pair<'a> = pest::iterators::Pair<'a, Rule>;
+
+/// Whether the first lines of `text` are TINA's declarations, one of them of a node.
+pub(crate) fn recognise(text: &str) -> bool {
+    let lines =
+        text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
+    let mut keywords = lines.map(|line| line.split([' ', '\t', '{']).next().unwrap_or_default());
+    matches!(keywords.find(|word| !matches!(*word, "net" | "nt" | "lb" | "pr")), Some("tr" | "pl"))
+}
+
+pub(crate) fn read(source: &Arc<Source>, report: &mut Report) -> Outcome<Net> {
+    let declarations: Pairs<'_, Rule> = Grammar::parse(Rule::file, &source.text)
+        .map_err(|error| report.error(syntax_error(&error, source, 0, describe)))?;
+    let mut reader: Reader<'_> = Reader {
+        source,
+        net: Net::default(),
+        places: IndexMap::new(),
+        transitions: IndexMap::new(),
+        labels: Vec::new(),
+        order: Order::default(),
+        remarks: Remarks::default(),
+    };
+    for declaration in declarations {
+        report.unless_full()?;
+        if let Err(diagnostic) = reader.declaration(declaration) {
+            report.error(diagnostic);
+        }
+    }
+    report.checkpoint()?;
+    reader.finish(report)
+}
+
+fn describe(rule: Rule) -> Option<&'static str> {
+    Some(match rule {
+        Rule::net | Rule::net_word | Rule::tr_word | Rule::pl_word | Rule::EOI => {
+            "a declaration such as `tr` or `pl`"
+        }
+        Rule::name | Rule::arc => "a name",
+        Rule::count | Rule::time => "a number",
+        Rule::infinity => "`w`",
+        Rule::closing_bracket => "`]` or `[`",
+        Rule::closing_parenthesis => "`)`",
+        Rule::comma => "`,`",
+        Rule::arrow => "`->`",
+        Rule::order => "`<` or `>`",
+        _ => return None,
+    })
+}
+
+struct Reader<'a> {
+    source: &'a Arc<Source>,
+    net: Net,
+    places: IndexMap<String, Place>,
+    transitions: IndexMap<String, Transition>,
+    /// The nodes and labels of `lb` declarations, which may come before those of their nodes.
+    labels: Vec<(Name, Option<String>)>,
+    order: Order,
+    remarks: Remarks,
+}
+
+impl Reader<'_> {
+    fn declaration(&mut self, declaration: Pair<'_>) -> Result<(), Diagnostic> {
+        let rule: Rule = declaration.as_rule();
+        let mut parts = declaration.into_inner().skip(1);
+        let Some(name) = parts.next().map(|name| self.name(&name)) else { return Ok(()) };
+        match rule {
+            Rule::net => self.net.name = name,
+            Rule::place | Rule::transition => self.node(&name, rule == Rule::place, parts)?,
+            Rule::labelling => self.labels.push((name, self.label(parts.next()))),
+            Rule::priority => self.priority(name, parts),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn node<'p>(
+        &mut self,
+        name: &Name,
+        is_place: bool,
+        parts: impl Iterator<Item = Pair<'p>>,
+    ) -> Result<(), Diagnostic> {
+        self.label_of(name, is_place);
+        let mut incoming: bool = true;
+        for part in parts {
+            match part.as_rule() {
+                Rule::label => {
+                    *self.label_of(name, is_place) = self.label(part.into_inner().next())
+                }
+                Rule::interval => self.interval(name, part)?,
+                Rule::marking => self.marking(name, part)?,
+                Rule::arrow => incoming = false,
+                _ => self.arc(name, is_place, is_place != incoming, part)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn place(&mut self, id: &Name) -> &mut Place {
+        self.places
+            .entry(id.text.clone())
+            .or_insert_with(|| Place { id: id.clone(), ..Place::default() })
+    }
+
+    fn transition(&mut self, id: &Name) -> &mut Transition {
+        self.transitions
+            .entry(id.text.clone())
+            .or_insert_with(|| Transition { id: id.clone(), ..Transition::default() })
+    }
+
+    /// The label of a node, which this creates if need be.
+    fn label_of(&mut self, id: &Name, is_place: bool) -> &mut Option<String> {
+        if is_place { &mut self.place(id).label } else { &mut self.transition(id).label }
+    }
+
+    fn marking(&mut self, id: &Name, marking: Pair<'_>) -> Result<(), Diagnostic> {
+        let tokens: Count =
+            self.count(marking.into_inner().next(), || format!("the marking of `{id}`"))?;
+        if std::mem::replace(&mut self.place(id).tokens, tokens) == 0 {
+            return Ok(());
+        }
+        Err(Diagnostic::new(REPEATED_NODE, format!("place `{id}` is given a second marking"))
+            .at(&id.span))
+    }
+
+    fn interval(&mut self, id: &Name, written: Pair<'_>) -> Result<(), Diagnostic> {
+        let span: Span = self.span(&written);
+        let parts: Vec<&str> = written.into_inner().map(|part| part.as_str()).collect();
+        let [start, earliest, _, latest, end] = parts[..] else { return Ok(()) };
+        let earliest: f64 = earliest.parse().unwrap_or(f64::NAN);
+        let delay: Delay = interval(earliest, latest.parse().ok(), start == "]", end == "[");
+        if self.transition(id).delay.replace(delay).is_none_or(|earlier| earlier == delay) {
+            return Ok(());
+        }
+        Err(Diagnostic::new(BAD_TIMING, format!("transition `{id}` is given a second interval"))
+            .at(&span))
+    }
+
+    fn arc(
+        &mut self,
+        node: &Name,
+        is_place: bool,
+        from_place: bool,
+        arc: Pair<'_>,
+    ) -> Result<(), Diagnostic> {
+        let span: Span = self.span(&arc);
+        let mut parts: Pairs<'_, Rule> = arc.into_inner();
+        let other: Name = parts.next().map(|name| self.name(&name)).unwrap_or_default();
+        self.label_of(&other, !is_place);
+        let (place, transition) =
+            if is_place { (node.clone(), other) } else { (other, node.clone()) };
+        let subject = || -> String {
+            if from_place {
+                format!("{place} -> {transition}")
+            } else {
+                format!("{transition} -> {place}")
+            }
+        };
+        let kind: ArcKind = match (parts.next().map_or("*", |kind| kind.as_str()), from_place) {
+            ("*", true) => ArcKind::Input,
+            ("*", false) => ArcKind::Output,
+            ("?", true) => ArcKind::Read,
+            ("?-", true) => ArcKind::Inhibitor,
+            (_, true) => {
+                self.remarks.add(UNMODELLED, "stopwatch arcs are ignored", &subject(), &span);
+                return Ok(());
+            }
+            (kind, false) => {
+                let message: String =
+                    format!("`{kind}` cannot mark the output arc `{}`", subject());
+                return Err(Diagnostic::new(BAD_ARC, message).at(&span));
+            }
+        };
+        let weight: Count =
+            self.count(parts.next(), || format!("the weight of `{}`", subject()))?;
+        self.net.arcs.push(net::Arc { place, transition, kind, weight, bends: Vec::new() });
+        Ok(())
+    }
+
+    fn priority<'p>(&mut self, first: Name, rest: impl Iterator<Item = Pair<'p>>) {
+        let mut sides: [Vec<Name>; 2] = [vec![first], Vec::new()];
+        let mut sign: Option<&str> = None;
+        for part in rest {
+            match part.as_rule() {
+                Rule::order => sign = Some(part.as_str()),
+                _ => sides[usize::from(sign.is_some())].push(self.name(&part)),
+            }
+        }
+        if sign == Some(">") {
+            sides.reverse();
+        }
+        for name in &sides[1] {
+            let cause: &str = "priority decides only among rivals for a place at one instant";
+            self.remarks.add(UNMODELLED, cause, name.as_str(), &name.span);
+        }
+        self.order.add(sides);
+    }
+
+    fn finish(mut self, report: &mut Report) -> Outcome<Net> {
+        for (id, label) in std::mem::take(&mut self.labels) {
+            let is_place: bool = !self.transitions.contains_key(id.as_str());
+            if is_place && !self.places.contains_key(id.as_str()) {
+                let message: String = format!("the net has no node `{id}` to label");
+                return Err(report.error(Diagnostic::new(SYNTAX, message).at(&id.span)));
+            }
+            *self.label_of(&id, is_place) = label;
+        }
+        if self.places.is_empty() && self.transitions.is_empty() {
+            return Err(report.error(empty_net(&self.source.span(0..0))));
+        }
+        self.order.rank(&mut self.transitions).map_err(|diagnostic| report.error(diagnostic))?;
+        let mut net: Net = self.net;
+        net.places = self.places.into_values().collect();
+        net.transitions = self.transitions.into_values().collect();
+        if net.name.text.is_empty() {
+            net.name = Name::from(file_stem(self.source));
+        }
+        complete_intervals(&mut net.transitions);
+        separate_ids(&mut net, &mut self.remarks);
+        self.remarks.report(report);
+        Ok(net)
+    }
+
+    /// A count that is left out is 1.
+    fn count(
+        &self,
+        count: Option<Pair<'_>>,
+        what: impl Fn() -> String,
+    ) -> Result<Count, Diagnostic> {
+        let Some(count) = count else { return Ok(1) };
+        let digits: &str = count.as_str().trim_end_matches(char::is_alphabetic);
+        let thousands: u32 = (["K", "M", "G", "T", "P", "E"].into_iter().zip(1..))
+            .find_map(|(suffix, power)| count.as_str().ends_with(suffix).then_some(power))
+            .unwrap_or(0);
+        parse_count(digits)
+            .and_then(|number| number.checked_mul(Count::pow(1000, thousands)))
+            .ok_or_else(|| {
+                bad_count(
+                    &what(),
+                    &format!("{digits}{}", "000".repeat(thousands as usize)),
+                    &self.span(&count),
+                )
+            })
+    }
+
+    fn label(&self, name: Option<Pair<'_>>) -> Option<String> {
+        name.map(|name| self.name(&name).text).filter(|text| !text.is_empty())
+    }
+
+    fn name(&self, name: &Pair<'_>) -> Name {
+        let written: &str = name.as_str();
+        let quoted: Option<&str> =
+            written.strip_prefix('{').and_then(|rest| rest.strip_suffix('}'));
+        let mut characters = quoted.unwrap_or(written).chars().peekable();
+        let mut text: String = String::new();
+        while let Some(c) = characters.next() {
+            text.push(
+                characters
+                    .next_if(|next| c == '\\' && matches!(next, '{' | '}' | '\\'))
+                    .unwrap_or(c),
+            );
+        }
+        Name::new(text, self.span(name))
+    }
+
+    fn span(&self, pair: &Pair<'_>) -> Span {
+        self.source.span(pair.as_span().start()..pair.as_span().end())
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,64 @@
+//! From TINA's partial order on transitions to numbered priorities.
+
+use indexmap::IndexMap;
+use petgraph::algo::toposort;
+use petgraph::graph::{DiGraph, NodeIndex};
+
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::net::BAD_TIMING;
+use crate::model::Name;
+use crate::model::net::Transition;
+
+/// For each `pr` declaration, its lower and its higher transitions.
+#[derive(Default)]
+pub(super) struct Order {
+    declarations: Vec<[Vec<Name>; 2]>,
+}
+
+impl Order {
+    pub fn add(&mut self, lower_and_higher: [Vec<Name>; 2]) {
+        self.declarations.push(lower_and_higher);
+    }
+
+    /// Gives each transition the length of the longest chain below it.
+    pub fn rank(&self, transitions: &mut IndexMap<String, Transition>) -> Result<(), Diagnostic> {
+        // Edges rise through a node for each declaration, which keeps their number linear.
+        let mut graph: DiGraph<i64, i64> = DiGraph::new();
+        let nodes: Vec<NodeIndex> = transitions.iter().map(|_| graph.add_node(0)).collect();
+        let node = |name: &Name| -> Result<NodeIndex, Diagnostic> {
+            transitions.get_index_of(name.as_str()).map(|at| nodes[at]).ok_or_else(|| {
+                Diagnostic::new(BAD_TIMING, format!("the net has no transition `{name}` to rank"))
+                    .at(&name.span)
+                    .suggest(name.as_str(), transitions.keys().map(String::as_str))
+            })
+        };
+        for [lower, higher] in &self.declarations {
+            let between: NodeIndex = graph.add_node(0);
+            for name in lower {
+                graph.add_edge(node(name)?, between, 0);
+            }
+            for name in higher {
+                graph.add_edge(between, node(name)?, 1);
+            }
+        }
+        let rising: Vec<NodeIndex> = toposort(&graph, None).map_err(|cycle| {
+            let at: usize = cycle.node_id().index();
+            let near: &Name = match at.checked_sub(nodes.len()) {
+                Some(declaration) => &self.declarations[declaration][0][0],
+                None => &transitions[at].id,
+            };
+            Diagnostic::new(BAD_TIMING, "the priorities form a cycle").at(&near.span)
+        })?;
+        for below in rising {
+            let mut edges = graph.neighbors(below).detach();
+            while let Some((edge, above)) = edges.next(&graph) {
+                graph[above] = graph[above].max(graph[below] + graph[edge]);
+            }
+        }
+        transitions
+            .values_mut()
+            .zip(nodes)
+            .for_each(|(transition, node)| transition.priority = graph[node]);
+        Ok(())
+    }
+}

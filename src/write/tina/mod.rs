@@ -1,0 +1,124 @@
+//! TINA's textual time Petri nets (`.net`).
+
+mod time;
+
+use std::collections::BTreeMap;
+
+use super::net::{Losses, refuse_arcs};
+use crate::diagnostic::{Outcome, Report};
+use crate::model::Name;
+use crate::model::net::{ArcKind, Count, Link, Net};
+use crate::model::unique::Namespace;
+
+const FORMAT: &str = "TINA";
+
+/// Writes a net that has passed `check::net`, or refuses one with reset arcs.
+pub(crate) fn write(net: &Net, report: &mut Report) -> Outcome<String> {
+    let resets = net.arcs.iter().filter(|arc| arc.kind == ArcKind::Reset);
+    refuse_arcs(resets, FORMAT, "reset arcs", report)?;
+    let mut losses: Losses = Losses::new(FORMAT, net);
+    let intervals: Vec<String> =
+        time::intervals(net, &mut losses).map_err(|error| report.error(error))?;
+    let (places, transitions) = losses.ids(net, &mut Namespace::default(), one_line);
+    let places: Vec<String> = places.iter().map(|id| quote(id)).collect();
+    let transitions: Vec<String> = transitions.iter().map(|id| quote(id)).collect();
+
+    losses.renamed_if(one_line(net.name.as_str()) != net.name.text, &net.name);
+    let mut lines: Vec<String> = vec![format!("net {}", quote(&one_line(net.name.as_str())))];
+    for (place, id) in net.places.iter().zip(&places) {
+        let marking: String =
+            if place.tokens == 0 { String::new() } else { format!(" ({})", place.tokens) };
+        lines.push(format!(
+            "pl {id}{}{marking}",
+            label(&place.id, place.label.as_deref(), &mut losses)
+        ));
+        if place.capacity.is_some() {
+            losses.encoded(
+                "a capacity is written as inhibitor arcs, which allow the same firings",
+                &place.id,
+            );
+        }
+    }
+    for (at, links) in net.links().iter().enumerate() {
+        let label: String =
+            label(&net.transitions[at].id, net.transitions[at].label.as_deref(), &mut losses);
+        lines.push(format!(
+            "tr {}{label}{}{}",
+            transitions[at],
+            intervals[at],
+            flow(links, net, &places)
+        ));
+    }
+    lines.extend(priorities(net, &transitions, &mut losses));
+    losses.report(report);
+    Ok(lines.join("\n") + "\n")
+}
+
+fn label(id: &Name, label: Option<&str>, losses: &mut Losses) -> String {
+    let Some(label) = label else { return String::new() };
+    let written: String = one_line(label);
+    losses.dropped_if(written != label || label.is_empty(), "the exact display name", id);
+    format!(" : {}", quote(&written))
+}
+
+fn flow(links: &[Link], net: &Net, places: &[String]) -> String {
+    let (mut inputs, mut outputs): (String, String) = Default::default();
+    for link in links {
+        let place: &str = &places[link.place];
+        let weighted = |weight: Count| -> String {
+            match weight {
+                0 => String::new(),
+                1 => format!(" {place}"),
+                _ => format!(" {place}*{weight}"),
+            }
+        };
+        let (read, inhibit): (Count, Option<Count>) = tests(link, net.places[link.place].capacity);
+        inputs.push_str(&weighted(link.take));
+        inputs.extend((read > 0).then(|| format!(" {place}?{read}")));
+        inputs.extend(inhibit.map(|bar| format!(" {place}?-{bar}")));
+        outputs.push_str(&weighted(link.give));
+    }
+    format!("{inputs} ->{outputs}")
+}
+
+/// The weights of a link's read and inhibitor arcs, made strict enough to keep a capacity.
+fn tests(link: &Link, capacity: Option<Count>) -> (Count, Option<Count>) {
+    let gain: Count = link.give - link.take;
+    match capacity.filter(|_| gain > 0).map(|most| most - gain + 1) {
+        None => (link.read, link.inhibit),
+        // The gain never fits, and no marking passes both of these tests.
+        Some(..1) => (link.read.max(1), Some(1)),
+        Some(bar) => (link.read, Some(link.inhibit.map_or(bar, |own| own.min(bar)))),
+    }
+}
+
+/// Ranks each level of priority above the one below it.
+fn priorities(net: &Net, ids: &[String], losses: &mut Losses) -> Vec<String> {
+    let mut levels: BTreeMap<i64, Vec<&str>> = BTreeMap::new();
+    for (transition, id) in net.transitions.iter().zip(ids) {
+        levels.entry(transition.priority).or_default().push(id);
+        if transition.priority != 0 {
+            let how: &str =
+                "priorities are written as an order, which TINA applies beyond rivals for a place";
+            losses.encoded(how, &transition.id);
+        }
+    }
+    let pairs = levels.values().zip(levels.values().skip(1));
+    pairs.map(|(lower, higher)| format!("pr {} > {}", higher.join(" "), lower.join(" "))).collect()
+}
+
+fn one_line(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
+fn quote(name: &str) -> String {
+    let plain: bool = name.chars().all(|c| c.is_ascii_alphanumeric() || matches!(c, '_' | '\''))
+        && !matches!(name, "" | "net" | "tr" | "pl" | "lb" | "pr" | "nt");
+    if plain {
+        return name.to_owned();
+    }
+    format!("{{{}}}", name.replace('\\', "\\\\").replace('{', "\\{").replace('}', "\\}"))
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,97 @@
+//! Delays as TINA's intervals, whose bounds are whole numbers.
+
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::net::INEXPRESSIBLE;
+use crate::model::Delay;
+use crate::model::net::{Net, Transition};
+use crate::write::net::Losses;
+
+/// The most decimal places by which times are shifted to make them whole.
+const MOST_DECIMALS: usize = 9;
+
+/// The times at which a transition may fire, with its bounds in decimal.
+struct Window {
+    earliest: String,
+    latest: Option<String>,
+    open_start: bool,
+    open_end: bool,
+}
+
+impl Window {
+    fn decimals(&self) -> usize {
+        let decimals =
+            |time: &String| -> usize { time.split_once('.').map_or(0, |(_, rest)| rest.len()) };
+        self.latest.iter().chain([&self.earliest]).map(decimals).max().unwrap_or(0)
+    }
+
+    /// With a space before it; the interval that TINA assumes is left out.
+    fn written(&self, decimals: usize) -> String {
+        let start: char = if self.open_start { ']' } else { '[' };
+        let end: char = if self.open_end { '[' } else { ']' };
+        match (shift(&self.earliest, decimals), &self.latest) {
+            (earliest, Some(latest)) => {
+                format!(" {start}{earliest},{}{end}", shift(latest, decimals))
+            }
+            (earliest, None) if earliest == "0" && !self.open_start => String::new(),
+            (earliest, None) => format!(" {start}{earliest},w["),
+        }
+    }
+}
+
+/// The interval of each transition.
+pub(super) fn intervals(net: &Net, losses: &mut Losses) -> Result<Vec<String>, Diagnostic> {
+    if !net.is_timed() {
+        return Ok(vec![String::new(); net.transitions.len()]);
+    }
+    let windows: Vec<Window> =
+        net.transitions.iter().map(|transition| window(transition, losses)).collect();
+    let finest = windows.iter().map(Window::decimals).zip(&net.transitions).max_by_key(|(n, _)| *n);
+    let decimals: usize = match finest {
+        Some((decimals, Transition { id, .. })) if decimals > MOST_DECIMALS => {
+            let message: String = format!(
+                "TINA's times are whole numbers, and the delay of `{id}` has {decimals} decimal places"
+            );
+            let hint: String = format!("round it to {MOST_DECIMALS} places or fewer");
+            return Err(Diagnostic::new(INEXPRESSIBLE, message).at(&id.span).help(hint));
+        }
+        Some((decimals @ 1.., _)) => {
+            let how: String = format!(
+                "to make them whole, all times are multiplied by {} in",
+                shift("1", decimals)
+            );
+            losses.encoded(&how, &net.name);
+            decimals
+        }
+        _ => 0,
+    };
+    Ok(windows.iter().map(|window| window.written(decimals)).collect())
+}
+
+fn window(transition: &Transition, losses: &mut Losses) -> Window {
+    let delay: Delay = transition.delay.unwrap_or(Delay::Constant(0.0));
+    let is_law: bool = !matches!(delay, Delay::Constant(_) | Delay::Interval { .. });
+    losses.dropped_if(is_law, "more than the range of the distribution", &transition.id);
+    let (earliest, latest, open_start, open_end): (f64, Option<f64>, bool, bool) = match delay {
+        Delay::Constant(time) => (time, Some(time), false, false),
+        Delay::Interval { earliest, latest, open_start, open_end } => {
+            (earliest, latest, open_start, open_end)
+        }
+        Delay::Uniform { low, high } | Delay::Triangular { low, high, .. } => {
+            (low, Some(high), false, false)
+        }
+        Delay::Exponential { .. }
+        | Delay::Normal { .. }
+        | Delay::Lognormal { .. }
+        | Delay::Gamma { .. }
+        | Delay::Weibull { .. } => (0.0, None, false, true),
+    };
+    let decimal = |time: f64| -> String { time.abs().to_string() };
+    Window { earliest: decimal(earliest), latest: latest.map(decimal), open_start, open_end }
+}
+
+/// Moves the decimal point to the right. Doing so in the text avoids rounding.
+fn shift(time: &str, decimals: usize) -> String {
+    let (whole, fraction): (&str, &str) = time.split_once('.').unwrap_or((time, ""));
+    let digits: String = format!("{whole}{fraction:0<decimals$}");
+    format!("{:0>1}", digits.trim_start_matches('0'))
+}
