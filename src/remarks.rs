@@ -1,6 +1,6 @@
 //! Warnings gathered by cause, so that a large model gives a few and not thousands.
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 
 use crate::diagnostic::{Code, Diagnostic, Report, Span};
 
@@ -13,8 +13,7 @@ pub(crate) struct Remarks {
 struct Subjects {
     code: Code,
     first: Span,
-    named: Vec<String>,
-    count: usize,
+    names: IndexSet<String>,
 }
 
 impl Remarks {
@@ -22,24 +21,17 @@ impl Remarks {
 
     /// Notes that `cause` applies to the element called `subject`.
     pub fn add(&mut self, code: Code, cause: &str, subject: &str, span: &Span) {
-        let subjects: &mut Subjects = self
-            .causes
-            .entry(cause.to_owned())
-            .or_insert_with(|| Subjects { code, first: span.clone(), named: Vec::new(), count: 0 });
-        let quoted: String = format!("`{subject}`");
-        if subjects.named.contains(&quoted) {
-            return;
-        }
-        subjects.count += 1;
-        if subjects.named.len() < Self::MOST_NAMED {
-            subjects.named.push(quoted);
-        }
+        let fresh =
+            || -> Subjects { Subjects { code, first: span.clone(), names: IndexSet::new() } };
+        self.causes.entry(cause.to_owned()).or_insert_with(fresh).names.insert(subject.to_owned());
     }
 
     /// Gives one warning for each cause, which names its first subjects and counts the rest.
     pub fn report(self, report: &mut Report) {
-        for (cause, Subjects { code, first, named, count }) in self.causes {
-            let rest: String = match count - named.len() {
+        for (cause, Subjects { code, first, names }) in self.causes {
+            let named: Vec<String> =
+                names.iter().take(Self::MOST_NAMED).map(|name| format!("`{name}`")).collect();
+            let rest: String = match names.len() - named.len() {
                 0 => String::new(),
                 more => format!(" and {more} more"),
             };

@@ -4,6 +4,9 @@ use super::store::Store;
 use super::{Firing, Rule, unbounded};
 use crate::model::net::{Count, Link, Net};
 
+/// With this many markings found, a search first looks for a proof that it cannot end.
+const FIRST_LOOK: usize = 100_000;
+
 /// Where a search gives up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Limits {
@@ -24,6 +27,8 @@ impl Default for Limits {
 pub(crate) enum Stop {
     States,
     Memory,
+    /// The search could never end: see [`StateSpace::unbounded`].
+    Unbounded,
     /// A reachable marking has more tokens in `place` than a [`Count`] can hold.
     Overflow {
         place: usize,
@@ -83,7 +88,14 @@ impl StateSpace {
         let mut candidates: Vec<usize> = Vec::new();
         let mut buffer: Vec<(usize, Count)> = Vec::new();
         let mut state: usize = 0;
+        let mut next_look: usize = FIRST_LOOK;
         while state < self.store.len() {
+            if self.store.len() >= next_look {
+                next_look *= 4;
+                if unbounded::find_place(self, rule).is_some() {
+                    return Err(Stop::Unbounded);
+                }
+            }
             candidates.clone_from(&always);
             self.store.marked(state).for_each(|place| candidates.extend(&waiting[place]));
             let edges_before: u64 = self.edges;

@@ -96,6 +96,15 @@ fn only_a_place_that_is_proven_unbounded_is_named() {
 }
 
 #[test]
+fn a_proof_of_unboundedness_ends_the_search_early() {
+    let space = explore(&read("tr t -> p"), Limits::default());
+    assert_eq!(
+        (space.stop, space.unbounded, space.states()),
+        (Some(Stop::Unbounded), Some(0), 100_000)
+    );
+}
+
+#[test]
 fn memory_and_the_range_of_counts_stop_a_search() {
     let space = explore(&read("tr t -> p"), Limits { bytes: 10_000, ..Limits::default() });
     assert_eq!(space.stop, Some(Stop::Memory));

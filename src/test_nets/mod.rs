@@ -79,8 +79,8 @@ pub(crate) fn marking(net: &Net) -> Vec<String> {
     net.places.iter().map(|place| format!("{}={}", place.id, place.tokens)).collect()
 }
 
-/// States, edges and dead markings, if there are at most `states` markings.
+/// States, edges and dead markings, if there are at most `states` markings and they fit in 200 MB.
 pub(crate) fn figures(net: &Net, states: usize) -> Option<(usize, u64, usize)> {
-    let space = explore(net, Limits { states, ..Limits::default() });
+    let space = explore(net, Limits { states, bytes: 200_000_000 });
     space.stop.is_none().then(|| (space.states(), space.edges, space.dead))
 }

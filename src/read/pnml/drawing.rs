@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use hashbrown::hash_map::Entry;
+use hashbrown::hash_map::{Entry, VacantEntry};
 use hashbrown::{HashMap, HashSet};
 
 use super::models::Model;
@@ -20,6 +20,8 @@ pub(super) struct Drawing<'a> {
     pub places: Vec<Node<'a>>,
     pub transitions: Vec<Node<'a>>,
     pub edges: Vec<Edge<'a>>,
+    /// The transitions that were replaced by the nets inside them.
+    pub subprocesses: Vec<Element<'a>>,
     /// The other children of the net, its pages and its module.
     pub labels: Vec<Element<'a>>,
     /// The index of the place that each id of a final marking stands for.
@@ -67,6 +69,7 @@ pub(super) fn flatten<'a>(
             places: Vec::new(),
             transitions: Vec::new(),
             edges: Vec::new(),
+            subprocesses: Vec::new(),
             labels: model
                 .module
                 .into_iter()
@@ -202,7 +205,7 @@ impl<'a> Flattener<'a, '_, '_> {
             let message: String = format!("this `<{}>` has no `id`", element.name());
             return self.error(Diagnostic::new(SYNTAX, message).at(&element.span()));
         };
-        let slot = match targets.entry(id) {
+        let slot: VacantEntry<'_, _, _> = match targets.entry(id) {
             Entry::Vacant(slot) => slot,
             Entry::Occupied(first) => {
                 return self.error(
@@ -214,7 +217,10 @@ impl<'a> Flattener<'a, '_, '_> {
         };
         let target: Target = match (element.name(), scope.boundary.get(id), subprocesses.get(id)) {
             ("place", Some(&outer), _) => Target::Place(outer),
-            ("transition", _, Some(&inner)) => Target::Subprocess(inner),
+            ("transition", _, Some(&inner)) => {
+                self.drawing.subprocesses.push(element);
+                Target::Subprocess(inner)
+            }
             ("place" | "transition", ..) => self.create(element, id, &scope.prefix),
             _ => Target::Reference,
         };
@@ -280,8 +286,9 @@ impl<'a> Flattener<'a, '_, '_> {
     }
 
     fn add_arc(&mut self, element: Element<'a>, from: &str, to: &str, targets: &Targets<'a>) {
-        let ends = (self.end(element, from, targets), self.end(element, to, targets));
-        let (Some((source_id, source)), Some((target_id, target))) = ends else { return };
+        let ends: [Option<(&str, Target)>; 2] =
+            [from, to].map(|end| self.end(element, end, targets));
+        let [Some((source_id, source)), Some((target_id, target))] = ends else { return };
         let from_place: bool = matches!(source, Target::Place(_));
         match (source, target) {
             (Target::Place(place), Target::Transition(transition))

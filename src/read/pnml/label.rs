@@ -13,27 +13,32 @@ pub(super) struct Label<'a> {
 }
 
 impl<'a> Label<'a> {
-    /// The content of a label element: its `text` or `value` child, its `value` attribute, or its
-    /// own text.
+    /// The content of a label element: the first that it has of a `text` child, a `value` child,
+    /// text of its own and a `value` attribute.
     pub fn of(label: Element<'a>) -> Option<Self> {
-        let inner: Option<Element<'a>> = label.children().find(|c| c.is("text") || c.is("value"));
-        let element: Element<'a> = inner.unwrap_or(label);
-        match element.text() {
-            "" => Self::attribute(label, "value"),
-            text => Some(Self { text, element, attribute: None }),
-        }
+        let content = |element: Element<'a>| -> Option<Self> {
+            Some(Self { text: element.text(), element, attribute: None })
+                .filter(|label| !label.text.is_empty())
+        };
+        (label.child("text").and_then(content))
+            .or_else(|| content(label.child("value")?))
+            .or_else(|| content(label))
+            .or_else(|| Self::attribute(label, "value"))
     }
 
+    #[inline]
     pub fn child(owner: Element<'a>, name: &str) -> Option<Self> {
         Self::of(owner.child(name)?)
     }
 
+    #[inline]
     pub fn attribute(element: Element<'a>, name: &'a str) -> Option<Self> {
         let text: &str = element.attribute(name)?.trim_ascii();
         (!text.is_empty()).then_some(Self { text, element, attribute: Some(name) })
     }
 
     /// The label `name`, written as a child or as an attribute.
+    #[inline]
     pub fn find(owner: Element<'a>, name: &'a str) -> Option<Self> {
         Self::child(owner, name).or_else(|| Self::attribute(owner, name))
     }
@@ -48,11 +53,13 @@ impl<'a> Label<'a> {
 }
 
 /// The blocks that the tool called `name` has attached to `owner`.
+#[inline]
 pub(super) fn tool_blocks<'a>(owner: Element<'a>, name: &str) -> impl Iterator<Item = Element<'a>> {
     owner.children_named("toolspecific").filter(move |block| block.attribute("tool") == Some(name))
 }
 
 /// The first element called `name` in any of those blocks.
+#[inline]
 pub(super) fn tool_child<'a>(owner: Element<'a>, tool: &str, name: &str) -> Option<Element<'a>> {
     tool_blocks(owner, tool).find_map(|block| block.child(name))
 }

@@ -42,8 +42,8 @@ pub(crate) fn read(source: &Arc<Source>, report: &mut Report) -> Outcome<Vec<Any
     let document: Document<'_> = xml::parse(source, report)?;
     let root: Element<'_> = document.root();
     let mut context: Context<'_, '_> = Context {
-        root,
         constants: constants(root),
+        declarations: root.children_named("declaration").collect(),
         stochastic: is_stochastic(root),
         remarks: Remarks::default(),
         report,
@@ -51,7 +51,7 @@ pub(crate) fn read(source: &Arc<Source>, report: &mut Report) -> Outcome<Vec<Any
     let mut names: Namespace = Namespace::default();
     let mut nets: Vec<AnyNet> = Vec::new();
     let mut empty: Vec<Name> = Vec::new();
-    for model in models::find(&mut context)? {
+    for model in models::find(root, &mut context)? {
         let drawing: Drawing<'_> = drawing::flatten(&model, &mut context)?;
         let mut name: Name = model.name(file_stem(source));
         if drawing.places.is_empty() && drawing.transitions.is_empty() {
@@ -74,7 +74,8 @@ pub(crate) fn read(source: &Arc<Source>, report: &mut Report) -> Outcome<Vec<Any
 
 /// What all the steps of reading one file share.
 struct Context<'a, 'r> {
-    root: Element<'a>,
+    /// The sorts and variables that a TAPAAL file declares outside its nets.
+    declarations: Vec<Element<'a>>,
     /// TAPAAL's constants and PIPE's named rates and markings.
     constants: HashMap<&'a str, &'a str>,
     /// False if a TAPAAL file says that its distributions are not in use.

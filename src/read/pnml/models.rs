@@ -29,8 +29,10 @@ impl Model<'_> {
     }
 }
 
-pub(super) fn find<'a>(context: &mut Context<'a, '_>) -> Outcome<Vec<Model<'a>>> {
-    let root: Element<'a> = context.root;
+pub(super) fn find<'a>(
+    root: Element<'a>,
+    context: &mut Context<'a, '_>,
+) -> Outcome<Vec<Model<'a>>> {
     let mut models: Vec<Model<'a>> = Vec::new();
     for element in std::iter::once(root).filter(|root| root.is("net")).chain(root.children()) {
         let module: Option<Element<'a>> = element.is("module").then_some(element);

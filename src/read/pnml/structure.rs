@@ -68,13 +68,14 @@ fn kinds<'a>(
     drawing: &Drawing<'a>,
     context: &mut Context<'a, '_>,
 ) -> &'static [ArcKind] {
+    const LABELS: [&str; 4] = ["type", "arctype", "arcType", "kind"];
     const ORDINARY: [&str; 6] = ["normal", "regular", "ordinary", "timed", "transport", "standard"];
     let element: Element<'a> = edge.element;
     let flow: &[ArcKind] = if edge.from_place { &[ArcKind::Input] } else { &[ArcKind::Output] };
     let stated =
-        element.children().filter(|c| c.is("type") || c.is("arctype")).filter_map(Label::of);
+        element.children().filter(|c| LABELS.iter().any(|name| c.is(name))).filter_map(Label::of);
     let special: Option<Label<'a>> = stated
-        .chain(Label::attribute(element, "type"))
+        .chain(LABELS.iter().filter_map(|name| Label::attribute(element, name)))
         .find(|label| !ORDINARY.iter().any(|word| word.eq_ignore_ascii_case(label.text)));
     let Some(label) = special else {
         return if element.is("inhibitorArc") { &[ArcKind::Inhibitor] } else { flow };

@@ -23,7 +23,8 @@ const ON_TRANSITIONS: &[&str] = &[
     "readVariable",
     "writeVariable",
 ];
-const ON_ARCS: &[&str] = &["inscription", "hlinscription", "type", "arctype", "arcpath"];
+const ON_ARCS: &[&str] =
+    &["inscription", "hlinscription", "type", "arctype", "arcType", "kind", "arcpath"];
 
 pub(super) fn note<'a>(drawing: &Drawing<'a>, context: &mut Context<'a, '_>) {
     for Node { id, element, .. } in &drawing.places {
@@ -39,6 +40,14 @@ pub(super) fn note<'a>(drawing: &Drawing<'a>, context: &mut Context<'a, '_>) {
     }
     for node in &drawing.transitions {
         transition(node, context);
+    }
+    for &subprocess in &drawing.subprocesses {
+        let setting = |name: &str| -> Option<Element<'a>> { tool_child(subprocess, "WoPeD", name) };
+        if setting("trigger").is_some() || setting("time").is_some_and(|time| time.text() != "0") {
+            let cause: &str =
+                "a subprocess is replaced by its net, and loses its own time and trigger";
+            context.unmodelled(cause, subprocess.attribute("id").unwrap_or_default(), subprocess);
+        }
     }
     for edge in &drawing.edges {
         let ages: Option<Label<'a>> = Label::attribute(edge.element, "inscription");
@@ -117,6 +126,13 @@ fn unknown_labels<'a>(
 ) {
     for label in owner.children() {
         let name: &str = label.name();
+        if matches!(name, "initialMarking" | "inscription") && contradicts_itself(label) {
+            context.unmodelled(
+                "a count's `text` and `value` differ, and `text` is used",
+                &subject(),
+                label,
+            );
+        }
         if known.contains(&name) || ON_ANY.contains(&name) || says_nothing(label) {
             continue;
         }
@@ -128,6 +144,11 @@ fn unknown_labels<'a>(
         };
         context.unmodelled(&cause, &subject(), label);
     }
+}
+
+fn contradicts_itself(label: Element<'_>) -> bool {
+    let content = |name: &str| -> Option<&str> { Some(Label::child(label, name)?.text) };
+    content("value").is_some_and(|value| content("text").is_some_and(|text| text != value))
 }
 
 fn says_nothing(label: Element<'_>) -> bool {

@@ -59,6 +59,7 @@ impl Document<'_> {
         Element { document: self, index: 0 }
     }
 
+    #[inline]
     fn string(&self, slice: Slice) -> &str {
         let (Range { start, end }, text): (Range<usize>, &str) = (slice.range(), &self.source.text);
         match start.checked_sub(text.len()) {
@@ -82,11 +83,13 @@ impl<'a> Element<'a> {
     }
 
     /// The name without its prefix.
+    #[inline]
     pub fn name(self) -> &'a str {
         self.document.string(self.node().name)
     }
 
     /// Whether the name without its prefix is `name`.
+    #[inline]
     pub fn is(self, name: &str) -> bool {
         self.document.source.text.as_bytes()[self.node().name.range()] == *name.as_bytes()
     }
@@ -102,6 +105,7 @@ impl<'a> Element<'a> {
     }
 
     /// The value of the attribute written as `name`, with its prefix if it has one.
+    #[inline]
     pub fn attribute(self, name: &str) -> Option<&'a str> {
         self.pair(name).map(|pair| self.document.string(pair.value))
     }
@@ -112,6 +116,7 @@ impl<'a> Element<'a> {
         self.pairs().iter().map(|pair| (document.string(pair.name), document.string(pair.value)))
     }
 
+    #[inline]
     pub fn children(self) -> impl Iterator<Item = Element<'a>> {
         let within = move |index: u32| -> Option<Self> {
             (index < self.node().end).then_some(Element { index, ..self })
@@ -119,11 +124,13 @@ impl<'a> Element<'a> {
         std::iter::successors(within(self.index + 1), move |child| within(child.node().end))
     }
 
+    #[inline]
     pub fn children_named(self, name: &str) -> impl Iterator<Item = Element<'a>> {
         self.children().filter(move |child| child.is(name))
     }
 
     /// The first child called `name`.
+    #[inline]
     pub fn child(self, name: &str) -> Option<Element<'a>> {
         self.children_named(name).next()
     }
@@ -162,10 +169,12 @@ impl<'a> Element<'a> {
             .then(|| source.span(slice.range()))
     }
 
+    #[inline]
     fn node(self) -> &'a Node {
         &self.document.nodes[self.index()]
     }
 
+    #[inline]
     fn pairs(self) -> &'a [Pair] {
         let Document { nodes, attributes, .. } = self.document;
         let next: Option<&Node> = nodes.get(self.index() + 1);
@@ -173,6 +182,7 @@ impl<'a> Element<'a> {
         &attributes[self.node().first_attribute as usize..end]
     }
 
+    #[inline]
     fn pair(self, name: &str) -> Option<&'a Pair> {
         let text: &[u8] = self.document.source.text.as_bytes();
         self.pairs().iter().find(|pair| text[pair.name.range()] == *name.as_bytes())

@@ -3,13 +3,22 @@
 use super::evaluate::{Atom, colour};
 use super::{Flow, Mode, Plan};
 use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::general::LIMIT;
 use crate::diagnostic::codes::net::{BAD_COLOUR, BAD_COUNT};
 use crate::model::Name;
 use crate::model::coloured::{Colours, Sort, SortId};
 use crate::model::net::{Arc, ArcKind, Count, Net, Place, Point, Transition};
 use crate::model::unique::Namespace;
 
-pub(super) fn assemble(coloured: &Net, colours: &Colours, plan: &Plan) -> Result<Net, Diagnostic> {
+/// The bytes of names allowed for each node or arc of the limit.
+const TEXT_PER_ELEMENT: usize = 128;
+
+pub(super) fn assemble(
+    coloured: &Net,
+    colours: &Colours,
+    plan: &Plan,
+    limit: usize,
+) -> Result<Net, Diagnostic> {
     let net: Net = Net {
         name: coloured.name.clone(),
         doc: coloured.doc.clone(),
@@ -17,13 +26,21 @@ pub(super) fn assemble(coloured: &Net, colours: &Colours, plan: &Plan) -> Result
         unfolded_from: Some(coloured.size()),
         ..Net::default()
     };
-    let mut assembly: Assembly<'_> =
-        Assembly { colours, net, ids: Namespace::default(), groups: Vec::new() };
+    let mut assembly: Assembly<'_> = Assembly {
+        colours,
+        net,
+        ids: Namespace::default(),
+        groups: Vec::new(),
+        text_left: limit.saturating_mul(TEXT_PER_ELEMENT).max(1 << 20),
+    };
     for ((place, domain), marking) in
         coloured.places.iter().zip(&colours.domains).zip(&plan.markings)
     {
         assembly.add_places(place, domain, marking)?;
     }
+    assembly.net.transitions.reserve_exact(plan.modes.len());
+    let flows = plan.modes.iter().flat_map(|mode| &mode.flows);
+    assembly.net.arcs.reserve_exact(flows.map(|flow| flow.tokens.len()).sum());
     for mode in &plan.modes {
         assembly.add_mode(
             &coloured.transitions[mode.transition],
@@ -47,6 +64,7 @@ struct Assembly<'a> {
     net: Net,
     ids: Namespace,
     groups: Vec<Group>,
+    text_left: usize,
 }
 
 /// The places that one coloured place has become.
@@ -65,7 +83,7 @@ impl Assembly<'_> {
     ) -> Result<(), Diagnostic> {
         let (first, size): (usize, usize) = (self.net.places.len(), self.colours.size(domain));
         for index in 0..size {
-            let (id, label) = self.names(&place.id, &place.label, &self.suffix(domain, index));
+            let (id, label) = self.names(&place.id, &place.label, &self.suffix(domain, index))?;
             let whole: Place = if size == 1 { place.clone() } else { Place::default() };
             self.net.places.push(Place { id, label, tokens: 0, ..whole });
         }
@@ -74,7 +92,7 @@ impl Assembly<'_> {
         }
         let total: Option<usize> = (size > 1 && place.capacity.is_some()).then_some(first + size);
         if total.is_some() {
-            let (id, label) = self.names(&place.id, &place.label, "_total");
+            let (id, label) = self.names(&place.id, &place.label, "_total")?;
             self.net.places.push(Place {
                 id,
                 label,
@@ -96,7 +114,7 @@ impl Assembly<'_> {
         let suffix: String = values
             .map(|(&variable, &index)| self.suffix(&self.colours.variables[variable].domain, index))
             .collect();
-        let (id, label) = self.names(&transition.id, &transition.label, &suffix);
+        let (id, label) = self.names(&transition.id, &transition.label, &suffix)?;
         for &Flow { place, kind, ref tokens } in &mode.flows {
             let Group { first, total } = self.groups[place];
             let counted: Option<(usize, Count)> = match kind {
@@ -110,6 +128,7 @@ impl Assembly<'_> {
                 tokens.iter().map(|&(index, count)| (first + index, count)).chain(counted)
             {
                 let place: Name = self.net.places[place].id.clone();
+                self.spend(place.text.len() + id.text.len(), &transition.id)?;
                 self.net.arcs.push(Arc {
                     place,
                     transition: id.clone(),
@@ -124,9 +143,25 @@ impl Assembly<'_> {
         Ok(())
     }
 
-    fn names(&mut self, id: &Name, label: &Option<String>, suffix: &str) -> (Name, Option<String>) {
+    fn names(
+        &mut self,
+        id: &Name,
+        label: &Option<String>,
+        suffix: &str,
+    ) -> Result<(Name, Option<String>), Diagnostic> {
         let text: String = self.ids.claim(&format!("{id}{suffix}"));
-        (Name::new(text, id.span.clone()), label.as_ref().map(|label| format!("{label}{suffix}")))
+        let label: Option<String> = label.as_ref().map(|label| format!("{label}{suffix}"));
+        self.spend(text.len() + label.as_ref().map_or(0, String::len), id)?;
+        Ok((Name::new(text, id.span.clone()), label))
+    }
+
+    fn spend(&mut self, bytes: usize, node: &Name) -> Result<(), Diagnostic> {
+        self.text_left = self.text_left.checked_sub(bytes).ok_or_else(|| {
+            let message: &str =
+                "the names made for this node are longer than the unfolding limit allows";
+            Diagnostic::new(LIMIT, message).at(&node.span)
+        })?;
+        Ok(())
     }
 
     /// A colour as it appears in a name, such as `_red_3`. A plain token adds nothing.

@@ -129,7 +129,7 @@ impl<'a> Evaluator<'a> {
                 }
             },
             Term::All(ref domain) => {
-                self.make_room(colours.size(domain))?;
+                self.make_room(colours.size(domain), domain.len())?;
                 let all = (0..colours.size(domain)).map(|at| (colour(colours, domain, at), 1));
                 Value::Bag(all.collect())
             }
@@ -140,7 +140,8 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Refuses a multiset that would take much of the budget, and of memory, before it is built.
-    fn make_room(&mut self, colours: usize) -> Result<(), Fault> {
+    fn make_room(&mut self, colours: usize, width: usize) -> Result<(), Fault> {
+        let colours: usize = colours.saturating_mul(width.div_ceil(4));
         if colours > self.steps_left / super::STEPS_PER_ELEMENT {
             return Err(Fault::OutOfSteps);
         }
@@ -297,7 +298,9 @@ impl<'a> Evaluator<'a> {
                     product.iter_mut().for_each(|(colour, _)| colour.push(atom));
                 }
                 Value::Bag(bag) => {
-                    self.make_room(product.len().saturating_mul(bag.len()))?;
+                    let width: usize =
+                        terms.len() + bag.keys().next().map_or(0, |colour| colour.len() - 1);
+                    self.make_room(product.len().saturating_mul(bag.len()), width)?;
                     let pairs =
                         product.iter().flat_map(|left| bag.iter().map(move |right| (left, right)));
                     product = pairs

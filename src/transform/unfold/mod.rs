@@ -16,12 +16,12 @@ use crate::model::Name;
 use crate::model::coloured::{AnyNet, Colours, Domain, Operator, Term};
 use crate::model::net::{Arc, ArcKind, Count, Net};
 
-/// A limit on places, transitions and arcs together that keeps unfolding within 1 GB.
-pub(crate) const DEFAULT_LIMIT: usize = 2_000_000;
+/// A limit on places, transitions and arcs together that keeps the unfolded net within about 500 MB.
+pub(crate) const DEFAULT_LIMIT: usize = 1_000_000;
 
 /// The evaluation steps allowed for each node or arc of the limit. Without such a bound, a guard
 /// that is seldom true could keep the search going for ever.
-const STEPS_PER_ELEMENT: usize = 64;
+const STEPS_PER_ELEMENT: usize = 128;
 
 /// Unfolds a net, if it has colours, into one of at most `limit` places, transitions and arcs.
 pub(crate) fn unfold(any: AnyNet, limit: usize, report: &mut Report) -> Outcome<Net> {
@@ -37,7 +37,7 @@ pub(crate) fn unfold(any: AnyNet, limit: usize, report: &mut Report) -> Outcome<
         plan: Plan::default(),
     };
     let unfolded: Result<Net, Diagnostic> =
-        unfolder.plan().and_then(|()| assemble::assemble(&net, &colours, &unfolder.plan));
+        unfolder.plan().and_then(|()| assemble::assemble(&net, &colours, &unfolder.plan, limit));
     unfolded.map_err(|diagnostic| report.error(diagnostic))
 }
 
@@ -169,7 +169,8 @@ impl<'a> Unfolder<'a> {
         arcs: &[Inscribed<'a>],
     ) -> Result<(), Diagnostic> {
         let id: &Name = &self.net.transitions[transition].id;
-        self.take_room(1, id)?;
+        // A binding of very many variables is as large as several nodes.
+        self.take_room(1 + binding.len() / 32, id)?;
         let mut flows: Vec<Flow> = Vec::new();
         for &(arc, place, inscription) in arcs {
             let domain: &Domain = &self.colours.domains[place];

@@ -158,6 +158,15 @@ fn the_limit_counts_nodes_and_arcs() {
 }
 
 #[test]
+fn long_names_count_towards_the_limit() {
+    let long = place(&range(100), "").replace("'p'", &format!("'{}'", "p".repeat(20_000)));
+    let source = Source::new("f", net("", &long));
+    let error =
+        Report::collect(|report| unfold(pnml::read(&source, report)?.remove(0), 100, report));
+    assert!(error.unwrap_err().diagnostics()[0].message().contains("names"));
+}
+
+#[test]
 fn a_guard_that_never_holds_does_not_search_for_ever() {
     let huge = format!("<variabledecl id='n'>{}</variabledecl>", range(1 << 60));
     let source = Source::new(

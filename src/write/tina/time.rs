@@ -19,9 +19,7 @@ struct Window {
 
 impl Window {
     fn decimals(&self) -> usize {
-        let decimals =
-            |time: &String| -> usize { time.split_once('.').map_or(0, |(_, rest)| rest.len()) };
-        self.latest.iter().chain([&self.earliest]).map(decimals).max().unwrap_or(0)
+        self.latest.iter().chain([&self.earliest]).map(|time| decimals(time)).max().unwrap_or(0)
     }
 
     /// With a space before it; the interval that TINA assumes is left out.
@@ -45,7 +43,8 @@ pub(super) fn intervals(net: &Net, losses: &mut Losses) -> Result<Vec<String>, D
     }
     let windows: Vec<Window> =
         net.transitions.iter().map(|transition| window(transition, losses)).collect();
-    let finest = windows.iter().map(Window::decimals).zip(&net.transitions).max_by_key(|(n, _)| *n);
+    let finest: Option<(usize, &Transition)> =
+        windows.iter().map(Window::decimals).zip(&net.transitions).max_by_key(|(n, _)| *n);
     let decimals: usize = match finest {
         Some((decimals, Transition { id, .. })) if decimals > MOST_DECIMALS => {
             let message: String = format!(
@@ -70,14 +69,14 @@ pub(super) fn intervals(net: &Net, losses: &mut Losses) -> Result<Vec<String>, D
 fn window(transition: &Transition, losses: &mut Losses) -> Window {
     let delay: Delay = transition.delay.unwrap_or(Delay::Constant(0.0));
     let is_law: bool = !matches!(delay, Delay::Constant(_) | Delay::Interval { .. });
-    losses.dropped_if(is_law, "more than the range of the distribution", &transition.id);
+    losses.dropped_if(is_law, "the distribution, beyond its range to 3 decimals,", &transition.id);
     let (earliest, latest, open_start, open_end): (f64, Option<f64>, bool, bool) = match delay {
         Delay::Constant(time) => (time, Some(time), false, false),
         Delay::Interval { earliest, latest, open_start, open_end } => {
             (earliest, latest, open_start, open_end)
         }
         Delay::Uniform { low, high } | Delay::Triangular { low, high, .. } => {
-            (low, Some(high), false, false)
+            (coarsen(low, f64::floor), Some(coarsen(high, f64::ceil)), false, false)
         }
         Delay::Exponential { .. }
         | Delay::Normal { .. }
@@ -87,6 +86,15 @@ fn window(transition: &Transition, losses: &mut Losses) -> Window {
     };
     let decimal = |time: f64| -> String { time.abs().to_string() };
     Window { earliest: decimal(earliest), latest: latest.map(decimal), open_start, open_end }
+}
+
+fn decimals(time: &str) -> usize {
+    time.split_once('.').map_or(0, |(_, fraction)| fraction.len())
+}
+
+/// Rounds a bound of a distribution to three decimal places. Fitted bounds have many more.
+fn coarsen(bound: f64, outwards: fn(f64) -> f64) -> f64 {
+    if decimals(&bound.to_string()) > 3 { outwards(bound * 1e3) / 1e3 } else { bound }
 }
 
 /// Moves the decimal point to the right. Doing so in the text avoids rounding.

@@ -36,7 +36,7 @@ pub(super) fn read<'a>(
     context: &mut Context<'a, '_>,
 ) -> Outcome<Colours> {
     let mut reader: Reader<'a> = Reader::default();
-    let outer = context.root.children_named("declaration");
+    let outer = context.declarations.iter().copied();
     for label in drawing.labels.iter().copied().filter(|label| label.is("declaration")).chain(outer)
     {
         reader.declare(label);

@@ -15,6 +15,12 @@ pub(super) struct Call<'a, 'c> {
     caller: Option<&'c Call<'a, 'c>>,
 }
 
+impl<'a> Call<'a, '_> {
+    fn argument(&self, parameter: &str) -> Option<Element<'a>> {
+        self.arguments.iter().find(|(name, _)| *name == parameter).map(|(_, value)| *value)
+    }
+}
+
 type Scope<'a, 'c> = Option<&'c Call<'a, 'c>>;
 
 fn operands(term: Element<'_>) -> impl Iterator<Item = Element<'_>> {
@@ -67,11 +73,8 @@ impl<'a> Reader<'a> {
             "subterm" => self.term(first_child(term)?, scope)?,
             "variable" => {
                 let id: Option<&str> = term.attribute("refvariable");
-                let argument = scope.and_then(|call| {
-                    call.arguments.iter().find(|(name, _)| Some(*name) == id).zip(Some(call.caller))
-                });
-                match argument {
-                    Some((&(_, value), caller)) => self.term(value, caller)?,
+                match scope.and_then(|call| Some((call.argument(id?)?, call.caller))) {
+                    Some((value, caller)) => self.term(value, caller)?,
                     None => Term::Variable(self.variable(term)?),
                 }
             }

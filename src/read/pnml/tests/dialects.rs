@@ -21,6 +21,14 @@ fn every_spelling_of_an_arc_kind() {
 }
 
 #[test]
+fn text_overrules_value_with_a_warning() {
+    let (net, warnings) = read_warned(&pnml_net(
+        "<place id='p'><initialMarking><value>1</value><text>2</text></initialMarking></place>",
+    ));
+    assert_eq!((net.places[0].tokens, warnings.len()), (2, 1));
+}
+
+#[test]
 fn pipe_colours_share_one_capacity() {
     let net = read(&pnml_net(
         "<place id='p'><initialMarking><value>Red,1,Blue,0</value></initialMarking>
