@@ -21,10 +21,18 @@ pub(crate) struct Colours {
     pub domains: Vec<Domain>,
     /// For each place, the multiset that it starts with.
     pub markings: Vec<Term>,
-    /// For each arc, the multiset that it moves or tests.
-    pub inscriptions: Vec<Term>,
+    pub inscriptions: Vec<Inscription>,
     /// By the index of the transition.
     pub guards: BTreeMap<usize, Term>,
+}
+
+/// What an arc moves or tests.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Inscription {
+    /// A multiset, which applies colour by colour.
+    Tokens(Term),
+    /// The weight of an inhibitor arc that counts the tokens of all colours together.
+    Total(Count),
 }
 
 /// An index into [`Colours::sorts`].

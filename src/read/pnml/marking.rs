@@ -8,7 +8,7 @@ use super::label::Label;
 use crate::diagnostic::codes::net::{BAD_ARC, BAD_COUNT};
 use crate::diagnostic::{Diagnostic, Outcome};
 use crate::model::Name;
-use crate::model::coloured::{Colours, Operator, Sort, Term};
+use crate::model::coloured::{Colours, Inscription, Operator, Sort, Term};
 use crate::model::net::{ArcKind, Count, Net};
 use crate::read::net::{bad_count, parse_count};
 use crate::read::xml::Element;
@@ -188,7 +188,7 @@ fn colours(mut palette: IndexSet<&str>, markings: &[Tokens], weights: &[Tokens])
     Colours {
         domains: vec![vec![0]; markings.len()],
         markings: markings.iter().map(&mut term).collect(),
-        inscriptions: weights.iter().map(&mut term).collect(),
+        inscriptions: weights.iter().map(&mut term).map(Inscription::Tokens).collect(),
         sorts: vec![Sort::Enumeration(palette.into_iter().map(str::to_owned).collect())],
         ..Colours::default()
     }

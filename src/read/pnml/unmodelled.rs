@@ -138,6 +138,7 @@ fn unknown_labels<'a>(
         }
         let cause: String = match name {
             "uplink" | "downlink" => "synchronous channels are ignored".to_owned(),
+            "colorinvariant" | "colorinterval" => "token ages by colour are ignored".to_owned(),
             "guard" => "data guards are ignored, which adds behaviour".to_owned(),
             "action" | "create" | "expression" => "Java inscriptions are ignored".to_owned(),
             _ => format!("the unknown label `{name}` is ignored"),

@@ -33,14 +33,13 @@ pub(super) fn assemble(
         groups: Vec::new(),
         text_left: limit.saturating_mul(TEXT_PER_ELEMENT).max(1 << 20),
     };
-    for ((place, domain), marking) in
-        coloured.places.iter().zip(&colours.domains).zip(&plan.markings)
-    {
-        assembly.add_places(place, domain, marking)?;
+    for (at, place) in coloured.places.iter().enumerate() {
+        let counted: bool = place.capacity.is_some() || plan.counted.contains(&at);
+        assembly.add_places(place, &colours.domains[at], &plan.markings[at], counted)?;
     }
     assembly.net.transitions.reserve_exact(plan.modes.len());
     let flows = plan.modes.iter().flat_map(|mode| &mode.flows);
-    assembly.net.arcs.reserve_exact(flows.map(|flow| flow.tokens.len()).sum());
+    assembly.net.arcs.reserve_exact(flows.map(|flow| flow.tokens.len().max(1)).sum());
     for mode in &plan.modes {
         assembly.add_mode(
             &coloured.transitions[mode.transition],
@@ -70,7 +69,7 @@ struct Assembly<'a> {
 /// The places that one coloured place has become.
 struct Group {
     first: usize,
-    /// A capacity bounds all colours together, so a further place counts them and carries it.
+    /// A further place that counts all colours together, for a capacity or an arc that needs it.
     total: Option<usize>,
 }
 
@@ -80,6 +79,7 @@ impl Assembly<'_> {
         place: &Place,
         domain: &[SortId],
         marking: &[(usize, Count)],
+        counted: bool,
     ) -> Result<(), Diagnostic> {
         let (first, size): (usize, usize) = (self.net.places.len(), self.colours.size(domain));
         for index in 0..size {
@@ -90,7 +90,7 @@ impl Assembly<'_> {
         for &(index, count) in marking {
             self.net.places[first + index].tokens = count;
         }
-        let total: Option<usize> = (size > 1 && place.capacity.is_some()).then_some(first + size);
+        let total: Option<usize> = (size > 1 && counted).then_some(first + size);
         if total.is_some() {
             let (id, label) = self.names(&place.id, &place.label, "_total")?;
             self.net.places.push(Place {
@@ -115,14 +115,14 @@ impl Assembly<'_> {
             .map(|(&variable, &index)| self.suffix(&self.colours.variables[variable].domain, index))
             .collect();
         let (id, label) = self.names(&transition.id, &transition.label, &suffix)?;
-        for &Flow { place, kind, ref tokens } in &mode.flows {
+        for &Flow { place, kind, ref tokens, total: weight } in &mode.flows {
             let Group { first, total } = self.groups[place];
             let counted: Option<(usize, Count)> = match kind {
                 ArcKind::Input | ArcKind::Output if total.is_some() => {
                     total.zip(Some(sum(tokens, &id)?))
                 }
                 ArcKind::Reset => total.zip(Some(1)),
-                _ => None,
+                _ => Some(total.unwrap_or(first)).zip(weight),
             };
             for (place, weight) in
                 tokens.iter().map(|&(index, count)| (first + index, count)).chain(counted)

@@ -13,7 +13,7 @@ use crate::diagnostic::codes::general::LIMIT;
 use crate::diagnostic::codes::net::BAD_COLOUR;
 use crate::diagnostic::{Diagnostic, Outcome, Report};
 use crate::model::Name;
-use crate::model::coloured::{AnyNet, Colours, Domain, Operator, Term};
+use crate::model::coloured::{AnyNet, Colours, Domain, Inscription, Operator, Term};
 use crate::model::net::{Arc, ArcKind, Count, Net};
 
 /// A limit on places, transitions and arcs together that keeps the unfolded net within about 500 MB.
@@ -49,6 +49,8 @@ struct Plan {
     /// For each coloured transition, its variables.
     variables: Vec<Vec<usize>>,
     modes: Vec<Mode>,
+    /// The coloured places whose tokens some arc counts together.
+    counted: BTreeSet<usize>,
 }
 
 /// A transition under one binding.
@@ -64,10 +66,12 @@ struct Flow {
     place: usize,
     kind: ArcKind,
     tokens: Vec<(usize, Count)>,
+    /// The weight of an arc that tests all colours together, and then has no `tokens`.
+    total: Option<Count>,
 }
 
 /// An arc of one transition, with the index of its place and its inscription.
-type Inscribed<'a> = (&'a Arc, usize, &'a Term);
+type Inscribed<'a> = (&'a Arc, usize, &'a Inscription);
 
 struct Unfolder<'a> {
     net: &'a Net,
@@ -113,8 +117,11 @@ impl<'a> Unfolder<'a> {
     fn transition(&mut self, index: usize, arcs: &[Inscribed<'a>]) -> Result<(), Diagnostic> {
         let (id, colours): (&Name, &'a Colours) = (&self.net.transitions[index].id, self.colours);
         let guard: Option<&Term> = colours.guards.get(&index);
-        let mut order: Vec<usize> =
-            variables(arcs.iter().map(|arc| arc.2).chain(guard)).into_iter().collect();
+        let terms = arcs.iter().filter_map(|(_, _, inscription)| match inscription {
+            Inscription::Tokens(term) => Some(term),
+            Inscription::Total(_) => None,
+        });
+        let mut order: Vec<usize> = variables(terms.chain(guard)).into_iter().collect();
         order.sort_by_key(|&variable| colours.variables[variable].rank);
         let sizes: Vec<usize> =
             order.iter().map(|&v| colours.size(&colours.variables[v].domain)).collect();
@@ -173,9 +180,23 @@ impl<'a> Unfolder<'a> {
         self.take_room(1 + binding.len() / 32, id)?;
         let mut flows: Vec<Flow> = Vec::new();
         for &(arc, place, inscription) in arcs {
+            let term: &Term = match *inscription {
+                Inscription::Tokens(ref term) => term,
+                Inscription::Total(weight) => {
+                    self.take_room(1, id)?;
+                    self.plan.counted.insert(place);
+                    flows.push(Flow {
+                        place,
+                        kind: arc.kind,
+                        tokens: Vec::new(),
+                        total: Some(weight),
+                    });
+                    continue;
+                }
+            };
             let domain: &Domain = &self.colours.domains[place];
             let mut tokens: Vec<(usize, Count)> =
-                self.evaluator.tokens(inscription, domain).map_err(|fault| {
+                self.evaluator.tokens(term, domain).map_err(|fault| {
                     self.explain(fault, &format!("the arc between `{id}` and"), &arc.place)
                 })?;
             if arc.kind == ArcKind::Reset {
@@ -183,7 +204,7 @@ impl<'a> Unfolder<'a> {
             }
             self.take_room(tokens.len(), id)?;
             if !tokens.is_empty() {
-                flows.push(Flow { place, kind: arc.kind, tokens });
+                flows.push(Flow { place, kind: arc.kind, tokens, total: None });
             }
         }
         self.plan.modes.push(Mode { transition, binding: binding.to_vec(), flows });

@@ -125,6 +125,29 @@ fn guards() {
 }
 
 #[test]
+fn inhibitors_go_by_colour_or_by_the_total() {
+    let inhibited = |kind, term: &str| {
+        let arc = format!(
+            "<arc source='p' target='t' type='{kind}'><hlinscription><structure>{term}</structure></hlinscription></arc>"
+        );
+        read(&net("", &format!("{}<transition id='t'/>{arc}", place(C, &named("low")))))
+    };
+    let two = |colour| apply("numberof", &[&number(2), &named(colour)]);
+    assert_eq!(arcs(&inhibited("inhibitor", &two("a"))), ["p_a?-2 -> t"]);
+    let blind = inhibited("tapnInhibitor", &two("dot"));
+    assert_eq!(arcs(&blind), ["p_total?-2 -> t"]);
+    assert_eq!(marking(&blind)[3], "p_total=2");
+}
+
+#[test]
+fn the_plain_token_needs_no_declaration() {
+    assert_eq!(
+        marking(&read(&net("", &place("<usersort declaration='dot'/>", &named("dot"))))),
+        ["p=1"]
+    );
+}
+
+#[test]
 fn what_has_no_meaning_is_refused() {
     let selfish = "<namedsort id='S'><usersort declaration='S'/></namedsort>";
     for (nodes, cause) in [

@@ -6,12 +6,12 @@ mod terms;
 use std::collections::{HashMap, HashSet};
 
 use super::Context;
-use super::drawing::{Drawing, Node};
+use super::drawing::{Drawing, Edge, Node};
 use super::label::Label;
 use crate::diagnostic::codes::net::BAD_COLOUR;
 use crate::diagnostic::{Diagnostic, Outcome};
-use crate::model::coloured::{Colours, Domain, Operator, Sort, SortId, Term};
-use crate::model::net::{ArcKind, Count, Net};
+use crate::model::coloured::{Colours, Domain, Inscription, Operator, Sort, SortId, Term};
+use crate::model::net::{Arc, ArcKind, Count, Net};
 use crate::read::xml::Element;
 
 type Read<T> = Result<T, Diagnostic>;
@@ -123,12 +123,27 @@ impl<'a> Reader<'a> {
             }
         }
         for (arc, edge) in net.arcs.iter().zip(origins.iter().map(|&at| &drawing.edges[at])) {
-            let weight: Count = if arc.kind == ArcKind::Reset { 0 } else { arc.weight };
-            let inscription: Term =
-                self.tokens(edge.element, "hlinscription", weight, edge.place)?;
+            let inscription: Inscription = self.inscription(arc, edge)?;
             self.colours.inscriptions.push(inscription);
         }
         Ok(())
+    }
+
+    fn inscription(&mut self, arc: &Arc, edge: &Edge<'a>) -> Read<Inscription> {
+        let Edge { element, place, .. } = *edge;
+        let term: Option<Element<'a>> = structure(element, "hlinscription")?;
+        // TAPAAL's inhibitor arcs are blind to colour, whichever one their inscription names.
+        let is_tapaal: bool =
+            element.is("inhibitorArc") || element.attribute("type") == Some("tapnInhibitor");
+        if arc.kind == ArcKind::Inhibitor && (is_tapaal || term.is_none()) {
+            let number: Option<Element<'a>> =
+                term.and_then(|term| term.descendants().find(|part| part.is("numberconstant")));
+            return number
+                .map_or(Ok(arc.weight), |number| integer(number, "value"))
+                .map(Inscription::Total);
+        }
+        let weight: Count = if arc.kind == ArcKind::Reset { 0 } else { arc.weight };
+        self.tokens(element, "hlinscription", weight, place).map(Inscription::Tokens)
     }
 
     /// The multiset in a label of `owner`, or else `plain` tokens of the only colour of `place`.

@@ -28,6 +28,12 @@ impl<'a> Reader<'a> {
 
     fn new_domain(&mut self, sort: Element<'a>) -> Read<Domain> {
         let basic: Sort = match sort.name() {
+            "usersort"
+                if sort.attribute("declaration") == Some("dot")
+                    && !self.declarations.contains_key(&(Kind::Sort, "dot")) =>
+            {
+                Sort::Dot
+            }
             "usersort" => return self.domain(self.declaration(Kind::Sort, sort, "declaration")?),
             "namedsort" => return self.domain(first_child(sort)?),
             "productsort" => return self.product(sort),

@@ -155,6 +155,10 @@ impl<'a> Reader<'a> {
         if let Some(&(owner, index)) = self.constants.get(id) {
             return Ok(Term::Constant { sort: self.basic_sort(owner)?, index });
         }
+        // TAPAAL uses the plain token without declaring it.
+        if id == "dot" && !self.declarations.contains_key(&(Kind::Operator, id)) {
+            return Ok(Term::Constant { sort: self.add_sort(Sort::Dot), index: 0 });
+        }
         let declaration: Element<'a> = self.declaration(Kind::Operator, term, "declaration")?;
         let parameters: Vec<&str> = declaration
             .children_named("parameter")
