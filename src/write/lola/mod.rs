@@ -12,6 +12,9 @@ use crate::model::unique::Namespace;
 
 const FORMAT: &str = "LoLA";
 
+/// A place and a number of tokens, which in a loop can be the sum of two counts.
+type Entry<'a> = (&'a str, i128);
+
 /// Writes a net that has passed `check::net`, or refuses one whose firings would change.
 pub(crate) fn write(net: &Net, report: &mut Report) -> Outcome<String> {
     refuse_inexpressible(net, report)?;
@@ -23,7 +26,7 @@ pub(crate) fn write(net: &Net, report: &mut Report) -> Outcome<String> {
             place.capacity.map(|most| (namespace.claim(&format!("{id}_free")), most))
         })
         .collect();
-    let mut marking: Vec<(&str, i128)> = Vec::new();
+    let mut marking: Vec<Entry<'_>> = Vec::new();
     for ((place, id), complement) in net.places.iter().zip(&places).zip(&complements) {
         marking.push((id, place.tokens.into()));
         marking.extend(
@@ -39,7 +42,7 @@ pub(crate) fn write(net: &Net, report: &mut Report) -> Outcome<String> {
         list(&marking, "\n  ")
     );
     for (id, links) in transitions.iter().zip(net.links()) {
-        let (mut consume, mut produce): (Vec<(&str, i128)>, Vec<(&str, i128)>) = Default::default();
+        let (mut consume, mut produce): (Vec<Entry<'_>>, Vec<Entry<'_>>) = Default::default();
         for link in &links {
             let free = complements[link.place]
                 .iter()
@@ -113,7 +116,7 @@ fn on_complement(link: &Link, capacity: Count) -> (i128, i128) {
 }
 
 /// `place: count` for each count above zero, each after `space`.
-fn list(entries: &[(&str, i128)], space: &str) -> String {
+fn list(entries: &[Entry<'_>], space: &str) -> String {
     let present = entries.iter().filter(|(_, count)| *count > 0);
     present
         .map(|(place, count)| format!("{space}{place}: {count}"))
