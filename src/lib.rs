@@ -9,6 +9,9 @@ mod remarks;
 #[cfg(test)]
 mod test_nets;
 mod transform;
+// Parts of the runtime serve generated code alone.
+#[allow(dead_code)]
+mod runtime;
 mod write;
 
 pub use diagnostic::{Diagnostic, Error, Location, Severity};

@@ -1,0 +1,155 @@
+//! The messages of one step. A value is stored once, however many receivers it has, and every
+//! buffer is reused, so a steady run allocates nothing here.
+
+use super::atomic::Port;
+
+/// Marks the end of a chain, or the want of an instance.
+pub const NONE: u32 = u32::MAX;
+
+/// A value that was put on a port.
+#[derive(Clone, Debug)]
+pub struct Sent<M> {
+    /// The atomic that sent it, or [`NONE`] for an input of the whole model.
+    pub sender: u32,
+    /// The sender's port.
+    pub port: Port,
+    /// The value.
+    pub value: M,
+}
+
+/// Where an output function puts its values.
+#[derive(Debug)]
+pub struct Outbox<M> {
+    pub(super) sent: Vec<Sent<M>>,
+    pub(super) sender: u32,
+    keeps: bool,
+}
+
+impl<M> Outbox<M> {
+    pub(super) fn new() -> Self {
+        Self { sent: Vec::new(), sender: NONE, keeps: true }
+    }
+
+    /// An outbox that drops what it is given.
+    pub fn discarding() -> Self {
+        Self { keeps: false, ..Self::new() }
+    }
+
+    /// Puts `value` on `port`.
+    #[inline]
+    pub fn emit(&mut self, port: Port, value: M) {
+        if self.keeps {
+            self.sent.push(Sent { sender: self.sender, port, value });
+        }
+    }
+}
+
+/// One delivery: a link in a receiver's chain.
+#[derive(Clone, Copy, Debug)]
+struct Envelope {
+    port: Port,
+    sent: u32,
+    next: u32,
+}
+
+/// One receiver's chain of envelopes.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Inbox {
+    first: u32,
+    last: u32,
+    in_order: bool,
+}
+
+impl Inbox {
+    pub(super) const EMPTY: Self = Self { first: NONE, last: NONE, in_order: true };
+
+    #[inline]
+    pub(super) fn is_empty(&self) -> bool {
+        self.first == NONE
+    }
+}
+
+/// The envelopes of all receivers.
+#[derive(Debug, Default)]
+pub(super) struct Post {
+    envelopes: Vec<Envelope>,
+    sorting: Vec<(Port, u32)>,
+}
+
+impl Post {
+    pub(super) fn clear(&mut self) {
+        self.envelopes.clear();
+    }
+
+    #[inline]
+    pub(super) fn deliveries(&self) -> usize {
+        self.envelopes.len()
+    }
+
+    /// Adds the value numbered `sent` to an inbox. Values must come in the order they were sent.
+    #[inline]
+    pub(super) fn deliver(&mut self, inbox: &mut Inbox, port: Port, sent: u32) {
+        let added: u32 = self.envelopes.len() as u32;
+        match self.envelopes.get_mut(inbox.last as usize) {
+            Some(last) => {
+                last.next = added;
+                inbox.in_order &= last.port <= port;
+            }
+            None => inbox.first = added,
+        }
+        inbox.last = added;
+        self.envelopes.push(Envelope { port, sent, next: NONE });
+    }
+
+    /// The contents of an inbox.
+    #[inline]
+    pub(super) fn open<'a, M>(&'a mut self, inbox: Inbox, sent: &'a [Sent<M>]) -> Bag<'a, M> {
+        if !inbox.in_order {
+            self.sort(inbox.first);
+        }
+        Bag { envelopes: &self.envelopes, sent, next: inbox.first }
+    }
+
+    fn sort(&mut self, first: u32) {
+        self.sorting.clear();
+        let mut at: u32 = first;
+        while let Some(envelope) = self.envelopes.get(at as usize) {
+            self.sorting.push((envelope.port, envelope.sent));
+            at = envelope.next;
+        }
+        self.sorting.sort_unstable();
+        at = first;
+        for &(port, sent) in &self.sorting {
+            let envelope: &mut Envelope = &mut self.envelopes[at as usize];
+            *envelope = Envelope { port, sent, next: envelope.next };
+            at = envelope.next;
+        }
+    }
+}
+
+/// The input of one transition: by port, then by sender, then in the order sent.
+#[derive(Debug)]
+pub struct Bag<'a, M> {
+    envelopes: &'a [Envelope],
+    sent: &'a [Sent<M>],
+    next: u32,
+}
+
+impl<M> Bag<'_, M> {
+    /// Whether no value is left.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.next == NONE
+    }
+}
+
+impl<'a, M> Iterator for Bag<'a, M> {
+    type Item = (Port, &'a M);
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        let envelope: &Envelope = self.envelopes.get(self.next as usize)?;
+        self.next = envelope.next;
+        Some((envelope.port, &self.sent[envelope.sent as usize].value))
+    }
+}

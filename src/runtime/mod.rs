@@ -1,0 +1,30 @@
+//! The simulation kernel, and all else that a running model needs.
+//!
+//! `devsmith simulate` runs this source and generated code carries a copy of it. So it uses `std`
+//! alone, names its siblings through `super`, and compiles in the 2021 edition as well as 2024.
+
+pub mod atomic;
+pub mod builder;
+pub mod command_line;
+pub mod csv;
+pub mod data;
+pub mod delay;
+pub mod error;
+pub mod events;
+pub mod flatten;
+pub mod json;
+pub mod kernel;
+pub mod mail;
+pub mod net;
+pub mod ops;
+pub mod random;
+pub mod rules;
+pub mod run;
+pub mod schedule;
+pub mod simulation;
+pub mod structure;
+pub mod table;
+pub mod trace;
+pub mod trace_net;
+pub mod trace_vcd;
+pub mod value;

@@ -1,0 +1,214 @@
+//! A whole run: step to a bound, and write a trace on the way.
+
+use std::io::{self, Write};
+
+use super::atomic::Atomic;
+use super::data::Real;
+use super::error::{Error, ErrorKind};
+use super::net::{NetView, Reporter};
+use super::simulation::{DEFAULT_MAX_STEPS, Simulation};
+use super::trace::{Cadmium, Jsonl, Outputs, Page, Summary, Trace, TraceKind};
+use super::trace_net::{Firings, Markings, NetSummary};
+use super::trace_vcd::Vcd;
+
+/// How far to run and what to print.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Options {
+    /// Run the events up to and at this time.
+    pub until: Option<f64>,
+    /// For a net, stop after this many firings.
+    pub firings: Option<u64>,
+    /// By default, `markings` for a net and `outputs` for the rest.
+    pub trace: Option<TraceKind>,
+    /// How many steps at one instant count as a zero-time loop.
+    pub max_steps: Option<u64>,
+    /// Whether the trace goes to a terminal, where a run with no bound is cut sooner.
+    pub terminal: bool,
+}
+
+/// Why a run ended.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Ending {
+    /// Nothing more can happen.
+    AtRest,
+    /// It reached `until` or `firings`.
+    AtBound,
+    /// It had no bound and was still going, so it was cut at this time.
+    Cut(f64),
+    /// Nobody reads the trace any more.
+    ReaderGone,
+}
+
+impl Ending {
+    /// What to tell the user about a run that was cut: a warning and a hint.
+    pub fn warning(self) -> Option<(String, &'static str)> {
+        let Self::Cut(time) = self else { return None };
+        let message: String =
+            format!("stopped at time {}: the model is still active and the run has no bound", Real(time));
+        Some((message, "give --until T, or --firings N for a net; --until inf lifts the limit"))
+    }
+}
+
+/// What a run with no bound may still spend once its input events are used up.
+#[derive(Debug)]
+struct Allowance {
+    lines: i64,
+    bytes: i64,
+    transitions: i64,
+}
+
+impl Allowance {
+    fn new(terminal: bool) -> Self {
+        let (lines, bytes): (i64, i64) = if terminal { (100, 20_000) } else { (10_000, 1_000_000) };
+        Self { lines, bytes, transitions: 2_000_000 }
+    }
+
+    fn spend_text(&mut self, text: &str) {
+        self.lines -= text.matches('\n').count() as i64;
+        self.bytes -= text.len() as i64;
+    }
+
+    fn is_spent(&self) -> bool {
+        self.lines <= 0 || self.bytes <= 0 || self.transitions <= 0
+    }
+}
+
+/// Runs `simulation` and writes its trace to `out`. `net` is given for a mapped net.
+///
+/// If the model fails, the trace up to the failure is written all the same.
+pub fn run<A: Atomic>(
+    simulation: &mut Simulation<A>,
+    net: Option<&NetView>,
+    options: &Options,
+    out: &mut dyn Write,
+) -> Result<Ending, Error> {
+    check(options, net.is_some())?;
+    simulation.set_max_steps(options.max_steps.unwrap_or(DEFAULT_MAX_STEPS));
+    let trace: Box<dyn Trace<A> + '_> = choose_trace(options.trace, net)?;
+    let mut run: Run<'_, A> = Run { simulation, net, options, trace, page: Page::default(), out };
+    run.trace.start(run.simulation, &mut run.page);
+    let ending: Result<Ending, Error> = run.advance();
+    if let Ok(ending) = ending {
+        let (now, next) = (run.simulation.kernel().now(), run.simulation.next_time());
+        let reached = |until: &f64| -> bool { ending == Ending::AtBound && next > *until };
+        let time: f64 = options.until.filter(reached).unwrap_or(now);
+        run.trace.finish(run.simulation, time, &mut run.page);
+    }
+    let written: Result<bool, Error> = run.flush();
+    ending.and_then(|ending| Ok(if written? { ending } else { Ending::ReaderGone }))
+}
+
+fn check(options: &Options, is_net: bool) -> Result<(), Error> {
+    if options.until.is_some_and(|until| until.is_nan() || until < 0.0) {
+        Err(Error::new(ErrorKind::Usage, "--until takes a time of 0 or more"))
+    } else if options.firings.is_some() && !is_net {
+        Err(Error::new(ErrorKind::Usage, "--firings is for Petri nets").help("use --until"))
+    } else {
+        Ok(())
+    }
+}
+
+fn choose_trace<'a, A: Atomic>(
+    kind: Option<TraceKind>,
+    net: Option<&'a NetView>,
+) -> Result<Box<dyn Trace<A> + 'a>, Error> {
+    Ok(match (kind, net) {
+        (Some(TraceKind::Outputs), _) | (None, None) => Box::new(Outputs),
+        (Some(TraceKind::Markings) | None, Some(net)) => Box::new(Markings::new(net)),
+        (Some(TraceKind::Firings), Some(net)) => Box::new(Firings(net)),
+        (Some(TraceKind::Summary), Some(net)) => Box::new(NetSummary::new(net)),
+        (Some(TraceKind::Summary), None) => Box::new(Summary),
+        (Some(TraceKind::Jsonl), _) => Box::new(Jsonl),
+        (Some(TraceKind::Vcd), _) => Box::new(Vcd::default()),
+        (Some(TraceKind::Cadmium), _) => Box::new(Cadmium),
+        (Some(TraceKind::Markings | TraceKind::Firings), None) => {
+            let message: &str = "the markings and firings traces are for Petri nets";
+            return Err(Error::new(ErrorKind::Usage, message).help("use --trace outputs"));
+        }
+    })
+}
+
+struct Run<'a, A: Atomic> {
+    simulation: &'a mut Simulation<A>,
+    net: Option<&'a NetView>,
+    options: &'a Options,
+    trace: Box<dyn Trace<A> + 'a>,
+    page: Page,
+    out: &'a mut dyn Write,
+}
+
+impl<A: Atomic> Run<'_, A> {
+    fn advance(&mut self) -> Result<Ending, Error> {
+        const PAGE_SIZE: usize = 1 << 15;
+        let Options { until, firings, terminal, .. } = *self.options;
+        let mut allowance: Option<Allowance> =
+            (until.is_none() && firings.is_none()).then(|| Allowance::new(terminal));
+        let mut firings_left: u64 = firings.unwrap_or(u64::MAX);
+        let mut fired: Vec<usize> = Vec::new();
+        loop {
+            let next: f64 = self.simulation.next_time();
+            if next == f64::INFINITY {
+                return Ok(Ending::AtRest);
+            } else if firings_left == 0 || until.is_some_and(|until| next > until) {
+                return Ok(Ending::AtBound);
+            } else if allowance.as_ref().is_some_and(Allowance::is_spent) {
+                return self.cut();
+            }
+            let on_its_own: bool = !self.simulation.awaits_events();
+            let (made, written) = (self.simulation.kernel().counts().internal, self.page.0.len());
+            self.simulation.step()?;
+            self.find_firings(&mut fired, firings_left);
+            firings_left -= fired.len() as u64;
+            if firings.is_some() && !fired.is_empty() {
+                self.simulation.note_progress();
+            }
+            self.trace.step(self.simulation, &fired, &mut self.page);
+            if let Some(allowance) = allowance.as_mut().filter(|_| on_its_own) {
+                allowance.spend_text(&self.page.0[written..]);
+                // However much happens at time 0, the guard against loops sees that it ends.
+                if next > 0.0 {
+                    allowance.transitions -= (self.simulation.kernel().counts().internal - made) as i64;
+                }
+            }
+            if self.page.0.len() >= PAGE_SIZE && !self.flush()? {
+                return Ok(Ending::ReaderGone);
+            }
+        }
+    }
+
+    fn find_firings(&self, fired: &mut Vec<usize>, most: u64) {
+        let Some(net) = self.net else { return };
+        let reporters = self.simulation.kernel().outputs().map(|(port, _)| net.reporter(port));
+        fired.clear();
+        fired.extend(reporters.filter_map(|reporter| match reporter {
+            Reporter::Transition(transition) => Some(transition),
+            Reporter::Place(_) => None,
+        }));
+        fired.truncate(usize::try_from(most).unwrap_or(usize::MAX));
+    }
+
+    /// Ends a run whose allowance is spent. The instant is run out unseen, so that a zero-time
+    /// loop is reported as one.
+    fn cut(&mut self) -> Result<Ending, Error> {
+        let now: f64 = self.simulation.kernel().now();
+        self.flush()?;
+        while self.simulation.next_time() == now {
+            self.simulation.step()?;
+        }
+        Ok(Ending::Cut(now))
+    }
+
+    /// Writes the page out, and gives whether anyone is still reading.
+    fn flush(&mut self) -> Result<bool, Error> {
+        let written: io::Result<()> =
+            self.out.write_all(self.page.0.as_bytes()).and_then(|()| self.out.flush());
+        self.page.0.clear();
+        match written {
+            Ok(()) => Ok(true),
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(false),
+            Err(error) => Err(Error::new(ErrorKind::Io, format!("cannot write the trace: {error}"))),
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! The future internal events: a heap that knows where each atomic is in it.
+
+use super::mail::NONE;
+
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    /// The bits of the time. Times are never negative, so they order as their bits do.
+    time: u64,
+    rank: u32,
+    atomic: u32,
+}
+
+impl Entry {
+    #[inline]
+    fn key(&self) -> u128 {
+        u128::from(self.time) << 32 | u128::from(self.rank)
+    }
+}
+
+/// At most one event for each atomic, earliest first, and of those the lowest rank first.
+#[derive(Debug)]
+pub(super) struct Schedule {
+    heap: Vec<Entry>,
+    positions: Vec<u32>,
+}
+
+/// Four children share a cache line and halve the height of the heap.
+const ARITY: usize = 4;
+
+impl Schedule {
+    pub(super) fn new(atomics: usize) -> Self {
+        Self { heap: Vec::new(), positions: vec![NONE; atomics] }
+    }
+
+    #[inline]
+    pub(super) fn next_time(&self) -> f64 {
+        self.heap.first().map_or(f64::INFINITY, |entry| f64::from_bits(entry.time))
+    }
+
+    /// Takes the first event if it is due at `time`.
+    #[inline]
+    pub(super) fn pop_due(&mut self, time: f64) -> Option<u32> {
+        let atomic: u32 = self.heap.first().filter(|entry| entry.time == time.to_bits())?.atomic;
+        self.cancel(atomic);
+        Some(atomic)
+    }
+
+    /// Adds the atomic's event, or moves the one it has.
+    pub(super) fn set(&mut self, atomic: u32, rank: u32, time: f64) {
+        let entry: Entry = Entry { time: time.to_bits(), rank, atomic };
+        match self.positions[atomic as usize] {
+            NONE => {
+                self.heap.push(entry);
+                self.settle(self.heap.len() - 1, entry);
+            }
+            position => self.settle(position as usize, entry),
+        }
+    }
+
+    /// Drops the atomic's event, if it has one.
+    pub(super) fn cancel(&mut self, atomic: u32) {
+        let position: u32 = std::mem::replace(&mut self.positions[atomic as usize], NONE);
+        if position == NONE {
+            return;
+        }
+        if let Some(last) = self.heap.pop().filter(|last| last.atomic != atomic) {
+            self.settle(position as usize, last);
+        }
+    }
+
+    /// Puts `entry` in the hole at `at`, after moving the hole to where the entry belongs.
+    fn settle(&mut self, mut at: usize, entry: Entry) {
+        while at > 0 && entry.key() < self.heap[(at - 1) / ARITY].key() {
+            self.put(at, self.heap[(at - 1) / ARITY]);
+            at = (at - 1) / ARITY;
+        }
+        while let Some(child) = self.first_child(at) {
+            if entry.key() <= self.heap[child].key() {
+                break;
+            }
+            self.put(at, self.heap[child]);
+            at = child;
+        }
+        self.put(at, entry);
+    }
+
+    #[inline]
+    fn first_child(&self, parent: usize) -> Option<usize> {
+        let eldest: usize = parent * ARITY + 1;
+        (eldest..self.heap.len().min(eldest + ARITY)).min_by_key(|&child| self.heap[child].key())
+    }
+
+    #[inline]
+    fn put(&mut self, at: usize, entry: Entry) {
+        self.heap[at] = entry;
+        self.positions[entry.atomic as usize] = at as u32;
+    }
+}

@@ -1,0 +1,146 @@
+//! The data of generated code. What grows with a model's size is a table in a string literal, one
+//! JSON list a row, so that a model of 100,000 parts compiles as fast as one of ten.
+
+use std::collections::HashMap;
+
+use super::builder::{Builder, Endpoint, Instance, Site};
+use super::data::Data;
+use super::error::Fault;
+use super::json;
+use super::net::{Effect, NetView, PlaceView, TransitionView};
+use super::structure::{Kind, PortKind};
+use super::value::Value;
+
+/// Calls `each` with the first word of every row and the rest of it.
+fn for_each_row(
+    table: &str,
+    mut each: impl FnMut(&str, &[Data]) -> Result<(), Fault>,
+) -> Result<(), Fault> {
+    table.lines().filter(|line| !line.trim().is_empty()).try_for_each(|line| {
+        let Some(Data::List(row)) = json::parse(line) else { return Err(damaged()) };
+        let [Data::Text(word), cells @ ..] = row.as_slice() else { return Err(damaged()) };
+        each(word, cells)
+    })
+}
+
+fn damaged() -> Fault {
+    Fault::new("a table in the generated code is damaged; generate the code again")
+}
+
+/// Reads a cell.
+pub fn cell<T: Value>(cells: &[Data], at: usize) -> Result<T, Fault> {
+    cells.get(at).and_then(|data| T::from_data(data).ok()).ok_or_else(damaged)
+}
+
+fn list(cells: &[Data], at: usize) -> Result<&[Data], Fault> {
+    if let Some(Data::List(items)) = cells.get(at) { Ok(items) } else { Err(damaged()) }
+}
+
+/// The model types. Rows: `["model", name]`, then for each of its ports
+/// `["in" or "out", name, type name, type id, is array]`.
+pub fn kinds(table: &str) -> Result<Vec<Kind>, Fault> {
+    let mut kinds: Vec<Kind> = Vec::new();
+    for_each_row(table, |word, cells| {
+        let name: String = cell(cells, 0)?;
+        if word == "model" {
+            kinds.push(Kind { name, ports: Vec::new() });
+            return Ok(());
+        }
+        kinds.last_mut().ok_or_else(damaged)?.ports.push(PortKind {
+            name,
+            is_input: word == "in",
+            type_name: cell(cells, 1)?,
+            type_id: cell::<i64>(cells, 2)? as usize,
+            is_array: cell(cells, 3)?,
+        });
+        Ok(())
+    })?;
+    Ok(kinds)
+}
+
+/// The net behind a mapped model. Rows: `["place", id, label, tokens]` and
+/// `["transition", id, label, [place, reset, change]...]`.
+pub fn net(table: &str) -> Result<NetView, Fault> {
+    let mut net: NetView = NetView::default();
+    for_each_row(table, |word, cells| {
+        let (id, label): (String, String) = (cell(cells, 0)?, cell(cells, 1)?);
+        if word == "place" {
+            net.places.push(PlaceView { id, label, tokens: cell(cells, 2)? });
+            return Ok(());
+        }
+        let effect = |at: usize| -> Result<Effect, Fault> {
+            let cells: &[Data] = list(cells, at)?;
+            let place: usize = cell::<i64>(cells, 0)? as usize;
+            Ok(Effect { place, reset: cell(cells, 1)?, change: cell(cells, 2)? })
+        };
+        let effects: Vec<Effect> = (2..cells.len()).map(effect).collect::<Result<_, _>>()?;
+        net.transitions.push(TransitionView { id, label, effects });
+        Ok(())
+    })?;
+    Ok(net)
+}
+
+/// Adds the parts and couplings of the coupled model `this`.
+///
+/// Rows: `["part", name, kind, arguments...]`, `["select", part]` and `["link", end, end]`, where
+/// an end is `[part or null, port, index]`. The argument `{"": n}` stands for `parameters[n]`.
+pub fn fill<A>(
+    builder: &mut Builder<A>,
+    this: Instance,
+    table: &str,
+    parameters: &[Data],
+    mut build: impl FnMut(&mut Builder<A>, Site<'_>, u32, &[Data]) -> Result<Instance, Fault>,
+) -> Result<(), Fault> {
+    let mut scope: Scope = Scope { this, parts: HashMap::new(), ports: HashMap::new() };
+    for_each_row(table, |word, cells| match word {
+        "part" => {
+            let (name, kind): (String, i64) = (cell(cells, 0)?, cell(cells, 1)?);
+            let arguments: Vec<Data> =
+                cells[2..].iter().map(|cell| argument(cell, parameters).clone()).collect();
+            let part: Instance = build(builder, this.part(&name), kind as u32, &arguments)?;
+            scope.parts.insert(name, part);
+            Ok(())
+        }
+        "select" => scope.instance(cells).map(|part| builder.select(&[part])),
+        _ => {
+            let from: Endpoint = scope.endpoint(builder, list(cells, 0)?)?;
+            let to: Endpoint = scope.endpoint(builder, list(cells, 1)?)?;
+            builder.connect(from, to)
+        }
+    })
+}
+
+fn argument<'a>(cell: &'a Data, parameters: &'a [Data]) -> &'a Data {
+    let Data::Record(fields) = cell else { return cell };
+    match fields.as_slice() {
+        [(name, Data::Int(at))] if name.is_empty() => parameters.get(*at as usize).unwrap_or(cell),
+        _ => cell,
+    }
+}
+
+struct Scope {
+    this: Instance,
+    parts: HashMap<String, Instance>,
+    /// For each kind met so far, its ports by name.
+    ports: HashMap<u32, HashMap<String, u32>>,
+}
+
+impl Scope {
+    fn instance(&self, cells: &[Data]) -> Result<Instance, Fault> {
+        match cells.first() {
+            Some(Data::Text(name)) => self.parts.get(name).copied().ok_or_else(damaged),
+            _ => Ok(self.this),
+        }
+    }
+
+    fn endpoint<A>(&mut self, builder: &Builder<A>, cells: &[Data]) -> Result<Endpoint, Fault> {
+        let instance: Instance = self.instance(cells)?;
+        let kind: u32 = builder.kind_of(instance);
+        let ports: &HashMap<String, u32> = self.ports.entry(kind).or_insert_with(|| {
+            let ports: &[PortKind] = &builder.structure().kinds[kind as usize].ports;
+            ports.iter().map(|port| port.name.clone()).zip(0..).collect()
+        });
+        let id: u32 = *ports.get(&cell::<String>(cells, 1)?).ok_or_else(damaged)?;
+        instance.port_at(id, cell(cells, 2)?)
+    }
+}

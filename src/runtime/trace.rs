@@ -1,0 +1,229 @@
+//! The kinds of trace, and those that suit any model.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::atomic::{Atomic, Port};
+use super::csv;
+use super::data::{Data, Real};
+use super::json::Json;
+use super::kernel::{Kernel, Transition};
+use super::mail::{NONE, Sent};
+use super::simulation::Simulation;
+use super::structure::{Structure, TOP};
+
+/// What a run prints.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TraceKind {
+    /// CSV `time,port,value` of the top model's output ports.
+    Outputs,
+    /// For nets: the marking after each firing, for people to read.
+    Markings,
+    /// For nets: CSV `time,transition`, in an order that is a legal firing sequence.
+    Firings,
+    /// One JSON object of totals, with mean tokens and throughputs for a net.
+    Summary,
+    /// Every output and transition of every atomic, one JSON object a line.
+    Jsonl,
+    /// The same as a value change dump, for waveform viewers.
+    Vcd,
+    /// The same as a Cadmium v2 log.
+    Cadmium,
+}
+
+impl TraceKind {
+    /// Every kind, with its name on the command line.
+    pub const ALL: &'static [(&'static str, TraceKind)] = &[
+        ("outputs", Self::Outputs),
+        ("markings", Self::Markings),
+        ("firings", Self::Firings),
+        ("summary", Self::Summary),
+        ("jsonl", Self::Jsonl),
+        ("vcd", Self::Vcd),
+        ("cadmium", Self::Cadmium),
+    ];
+}
+
+impl FromStr for TraceKind {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        let names: Vec<&str> = Self::ALL.iter().map(|&(name, _)| name).collect();
+        Ok(Self::ALL[Data::text(name).to_variant(&names)?].1)
+    }
+}
+
+/// Text on its way out.
+#[derive(Debug, Default)]
+pub struct Page(pub String);
+
+impl Page {
+    /// Adds a line.
+    pub fn line(&mut self, line: impl fmt::Display) {
+        // Writing to a string cannot fail.
+        let _ = fmt::Write::write_fmt(&mut self.0, format_args!("{line}\n"));
+    }
+}
+
+/// Watches a run and writes what it sees.
+pub trait Trace<A: Atomic> {
+    /// Called before the first step.
+    fn start(&mut self, _simulation: &Simulation<A>, _page: &mut Page) {}
+
+    /// Called after each step. `fired` has the transitions of a net that fired in it.
+    fn step(&mut self, _simulation: &Simulation<A>, _fired: &[usize], _page: &mut Page) {}
+
+    /// Called last, with the time up to which the model has been run.
+    fn finish(&mut self, _simulation: &Simulation<A>, _time: f64, _page: &mut Page) {}
+}
+
+/// What one atomic did in a step.
+#[derive(Debug)]
+pub struct Activity {
+    /// Its number among the atomics.
+    pub atomic: u32,
+    /// What it sent.
+    pub outputs: Vec<(Port, Data)>,
+    /// The function that it applied.
+    pub transition: Transition,
+}
+
+/// What each active atomic did in the latest step, in listing order.
+pub fn activities<A: Atomic>(simulation: &Simulation<A>) -> Vec<Activity> {
+    let kernel: &Kernel<A> = simulation.kernel();
+    let mut sent = kernel.sent().iter().filter(|sent| sent.sender != NONE).peekable();
+    let activity = |(atomic, transition): (u32, Transition)| -> Activity {
+        let node: u32 = kernel.structure().node_of(atomic);
+        let outputs: Vec<(Port, Data)> =
+            std::iter::from_fn(|| sent.next_if(|sent| sent.sender == atomic))
+                .map(|Sent { port, value, .. }| (*port, simulation.encode(node, *port, value)))
+                .collect();
+        Activity { atomic, outputs, transition }
+    };
+    kernel.transitions().into_iter().map(activity).collect()
+}
+
+/// [`TraceKind::Outputs`].
+#[derive(Debug)]
+pub struct Outputs;
+
+impl<A: Atomic> Trace<A> for Outputs {
+    fn start(&mut self, _: &Simulation<A>, page: &mut Page) {
+        page.line("time,port,value");
+    }
+
+    fn step(&mut self, simulation: &Simulation<A>, _: &[usize], page: &mut Page) {
+        let kernel: &Kernel<A> = simulation.kernel();
+        for (port, message) in kernel.outputs() {
+            let name: String = kernel.structure().port_name(TOP, port);
+            let value: String = csv::value(&simulation.encode(TOP, port, message), ',');
+            page.line(format_args!("{},{},{value}", Real(kernel.now()), csv::text(&name, ',')));
+        }
+    }
+}
+
+/// [`TraceKind::Summary`] of a model that is not a net.
+#[derive(Debug)]
+pub struct Summary;
+
+/// The fields that every summary starts with.
+pub fn totals<A: Atomic>(kernel: &Kernel<A>, time: f64) -> Vec<(&'static str, Data)> {
+    vec![
+        ("time", Data::Real(time)),
+        ("internal", Data::Int(kernel.counts().internal as i64)),
+        ("external", Data::Int(kernel.counts().external as i64)),
+    ]
+}
+
+impl<A: Atomic> Trace<A> for Summary {
+    fn finish(&mut self, simulation: &Simulation<A>, time: f64, page: &mut Page) {
+        page.line(Data::record(totals(simulation.kernel(), time)));
+    }
+}
+
+/// [`TraceKind::Jsonl`].
+#[derive(Debug)]
+pub struct Jsonl;
+
+impl Jsonl {
+    fn write<A: Atomic>(kernel: &Kernel<A>, atomic: u32, event: &str, rest: [(&str, Data); 2], page: &mut Page) {
+        let model: String = kernel.structure().path(kernel.structure().node_of(atomic));
+        let head: [(&str, Data); 3] =
+            [("time", Data::Real(kernel.now())), ("model", Data::Text(model)), ("event", Data::text(event))];
+        page.line(Json(&Data::record(head.into_iter().chain(rest))));
+    }
+
+    fn write_state<A: Atomic>(kernel: &Kernel<A>, atomic: u32, event: &str, page: &mut Page) {
+        let deadline: f64 = kernel.deadline(atomic);
+        let next: Data = if deadline.is_finite() { Data::Real(deadline) } else { Data::Unit };
+        Self::write(kernel, atomic, event, [("state", kernel.model(atomic).state()), ("next", next)], page);
+    }
+}
+
+impl<A: Atomic> Trace<A> for Jsonl {
+    fn start(&mut self, simulation: &Simulation<A>, page: &mut Page) {
+        for atomic in 0..simulation.kernel().structure().atomics() {
+            Self::write_state(simulation.kernel(), atomic, "start", page);
+        }
+    }
+
+    fn step(&mut self, simulation: &Simulation<A>, _: &[usize], page: &mut Page) {
+        let kernel: &Kernel<A> = simulation.kernel();
+        for Activity { atomic, outputs, transition } in activities(simulation) {
+            for (port, value) in outputs {
+                let name: String = kernel.structure().port_name(kernel.structure().node_of(atomic), port);
+                Self::write(kernel, atomic, "output", [("port", Data::Text(name)), ("value", value)], page);
+            }
+            let event: &str = match transition {
+                Transition::Internal => "internal",
+                Transition::External => "external",
+                Transition::Confluent => "confluent",
+            };
+            Self::write_state(kernel, atomic, event, page);
+        }
+    }
+}
+
+/// [`TraceKind::Cadmium`].
+#[derive(Debug)]
+pub struct Cadmium;
+
+impl Cadmium {
+    /// An output row, or with no port a state row.
+    fn write<A: Atomic>(kernel: &Kernel<A>, atomic: u32, port: Option<Port>, data: &Data, page: &mut Page) {
+        let structure: &Structure = kernel.structure();
+        let node: u32 = structure.node_of(atomic);
+        let model: String = structure.name(node);
+        let port: String = port.map(|port| structure.port_name(node, port)).unwrap_or_default();
+        let (model, port, data) = (csv::text(&model, ';'), csv::text(&port, ';'), csv::value(data, ';'));
+        page.line(format_args!("{};{node};{model};{port};{data}", Real(kernel.now())));
+    }
+
+    fn write_states<A: Atomic>(kernel: &Kernel<A>, page: &mut Page) {
+        for atomic in 0..kernel.structure().atomics() {
+            Self::write(kernel, atomic, None, &kernel.model(atomic).state(), page);
+        }
+    }
+}
+
+impl<A: Atomic> Trace<A> for Cadmium {
+    fn start(&mut self, simulation: &Simulation<A>, page: &mut Page) {
+        page.line("time;model_id;model_name;port_name;data");
+        Self::write_states(simulation.kernel(), page);
+    }
+
+    fn step(&mut self, simulation: &Simulation<A>, _: &[usize], page: &mut Page) {
+        let kernel: &Kernel<A> = simulation.kernel();
+        for Activity { atomic, outputs, .. } in activities(simulation) {
+            for (port, value) in outputs {
+                Self::write(kernel, atomic, Some(port), &value, page);
+            }
+            Self::write(kernel, atomic, None, &kernel.model(atomic).state(), page);
+        }
+    }
+
+    fn finish(&mut self, simulation: &Simulation<A>, _: f64, page: &mut Page) {
+        Self::write_states(simulation.kernel(), page);
+    }
+}
