@@ -4,8 +4,10 @@ mod analysis;
 mod check;
 mod diagnostic;
 mod model;
+mod program;
 mod read;
 mod remarks;
+mod simulate;
 #[cfg(test)]
 mod test_nets;
 mod transform;

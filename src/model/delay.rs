@@ -47,3 +47,37 @@ pub(crate) enum Delay {
         high: f64,
     },
 }
+
+impl Delay {
+    /// The delay that a law of this name gives with these parameters, in their usual order.
+    pub fn of_law(law: &str, parameters: &[f64]) -> Option<Self> {
+        Some(match (law, parameters) {
+            ("constant", &[time]) => Self::Constant(time),
+            ("uniform", &[low, high]) => Self::Uniform { low, high },
+            ("exponential", &[rate]) => Self::Exponential { rate },
+            ("normal", &[mean, deviation]) => Self::Normal { mean, deviation },
+            ("lognormal", &[mu, sigma]) => Self::Lognormal { mu, sigma },
+            ("gamma", &[shape, scale]) => Self::Gamma { shape, scale },
+            ("weibull", &[shape, scale]) => Self::Weibull { shape, scale },
+            ("triangular", &[low, mode, high]) => Self::Triangular { low, mode, high },
+            _ => return None,
+        })
+    }
+
+    /// The name of its law, and the parameters. An interval gives its two ends.
+    pub fn law(&self) -> (&'static str, Vec<f64>) {
+        match *self {
+            Self::Constant(time) => ("constant", vec![time]),
+            Self::Interval { earliest, latest, .. } => {
+                ("interval", vec![earliest, latest.unwrap_or(f64::INFINITY)])
+            }
+            Self::Uniform { low, high } => ("uniform", vec![low, high]),
+            Self::Exponential { rate } => ("exponential", vec![rate]),
+            Self::Normal { mean, deviation } => ("normal", vec![mean, deviation]),
+            Self::Lognormal { mu, sigma } => ("lognormal", vec![mu, sigma]),
+            Self::Gamma { shape, scale } => ("gamma", vec![shape, scale]),
+            Self::Weibull { shape, scale } => ("weibull", vec![shape, scale]),
+            Self::Triangular { low, mode, high } => ("triangular", vec![low, mode, high]),
+        }
+    }
+}

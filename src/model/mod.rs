@@ -2,12 +2,21 @@
 
 pub(crate) mod coloured;
 mod delay;
+pub(crate) mod devs;
+mod document;
+pub(crate) mod expr;
 mod name;
 pub(crate) mod net;
+mod references;
 pub(crate) mod unique;
 
 pub(crate) use delay::Delay;
+pub use document::Semantics;
+pub(crate) use document::{Definition, Document, FORMAT_VERSION, Import};
 pub(crate) use name::{Name, locating_names};
+
+/// The deepest that blocks, operators and types may nest. Passes over the IR recurse.
+pub(crate) const MOST_NESTING: usize = 500;
 
 /// Lets serde leave out a field that says nothing.
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {

@@ -1,6 +1,8 @@
 //! One module for each format: text to IR.
 
 pub(crate) mod decode;
+pub(crate) mod devs;
+pub(crate) mod json;
 pub(crate) mod lola;
 mod net;
 pub(crate) mod pnml;

@@ -50,9 +50,15 @@ impl Clock {
     /// Sets the next internal event to `advance` from now.
     #[inline]
     pub fn schedule(&mut self, advance: f64) -> Result<(), Fault> {
+        self.next = self.now + Self::advance(advance)?;
+        Ok(())
+    }
+
+    /// Refuses a time advance that is negative or not a number.
+    #[inline]
+    pub fn advance(advance: f64) -> Result<f64, Fault> {
         if advance >= 0.0 {
-            self.next = self.now + advance;
-            Ok(())
+            Ok(advance)
         } else {
             Err(Fault::new(format!("the time advance is {}, not 0 or more", Real(advance))))
         }

@@ -172,7 +172,9 @@ impl<A> Builder<A> {
     ) -> Result<Instance, Fault> {
         if self.levels == MOST_LEVELS {
             let cause: String = format!("it is nested more than {MOST_LEVELS} levels deep");
-            return Err(Fault::new(cause).within(|| self.structure.kinds[kind as usize].name.clone()));
+            return Err(
+                Fault::new(cause).within(|| self.structure.kinds[kind as usize].name.clone())
+            );
         }
         self.levels += 1;
         let built: Result<Instance, Fault> = self.add(site, kind, sizes, fill);

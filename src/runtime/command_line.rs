@@ -11,24 +11,25 @@ use super::kernel::Semantics;
 use super::net::NetView;
 use super::run::{Ending, Options, run};
 use super::simulation::Simulation;
+use super::value::Value;
 use super::{delay, events};
 
-const HELP: &str = "\
-Runs the model and prints its trace.
-
-Options:
-  --until T          Run the events up to and at time T
-  --firings N        Stop a net after N firings
-  --seed N           Seed of all random streams [default: 0]
-  --events FILE      Input events: CSV time,port,value or a CD++ .ev file; - is standard input
-  --trace KIND       outputs, markings, firings, summary, jsonl, vcd or cadmium
-  --set NAME=VALUE   Give a parameter of the main model a value
-  --delay EXPR       Delay of every transition of a net that has no timing
-  --semantics KIND   parallel or classic
-  --max-steps N      Steps at one instant that count as a zero-time loop [default: 1000000]
-  --deny-warnings    Exit with status 1 after a warning
-  -h, --help         Print this help
-";
+const HELP: &[&str] = &[
+    "Runs the model and prints its trace.",
+    "",
+    "Options:",
+    "  --until T          Run the events up to and at time T",
+    "  --firings N        Stop a net after N firings",
+    "  --seed N           Seed of all random streams [default: 0]",
+    "  --events FILE      Input events: CSV time,port,value or a CD++ .ev file; - is standard input",
+    "  --trace KIND       outputs, markings, firings, summary, jsonl, vcd or cadmium",
+    "  --set NAME=VALUE   Give a parameter of the main model a value",
+    "  --delay EXPR       Delay of every transition of a net that has no timing",
+    "  --semantics KIND   parallel or classic",
+    "  --max-steps N      Steps at one instant that count as a zero-time loop [default: 1000000]",
+    "  --deny-warnings    Exit with status 1 after a warning",
+    "  -h, --help         Print this help",
+];
 
 /// What the command line asks for.
 #[derive(Clone, Debug, Default)]
@@ -36,8 +37,7 @@ Options:
 pub struct Request {
     /// The seed of all random streams.
     pub seed: u64,
-    /// Values for parameters of the main model.
-    pub settings: Vec<(String, Data)>,
+    settings: Vec<(String, Data)>,
     /// Semantics in place of the model's own.
     pub semantics: Option<Semantics>,
     delay: Option<Data>,
@@ -56,6 +56,12 @@ fn parsed<T: FromStr>(text: &str, wanted: &str) -> Result<T, String> {
 }
 
 impl Request {
+    /// The main model's parameters: those that are set, and the defaults of the rest.
+    pub fn parameters<P: Value>(&self) -> Result<P, Error> {
+        P::from_data(&Data::Record(self.settings.clone()))
+            .map_err(|cause| usage(format!("--set: {cause}")))
+    }
+
     fn parse(mut arguments: impl Iterator<Item = String>) -> Result<Self, Error> {
         let mut request: Self = Self::default();
         while let Some(argument) = arguments.next() {
@@ -71,7 +77,11 @@ impl Request {
         Ok(request)
     }
 
-    fn apply(&mut self, option: &str, value: impl FnOnce() -> Result<String, String>) -> Result<(), String> {
+    fn apply(
+        &mut self,
+        option: &str,
+        value: impl FnOnce() -> Result<String, String>,
+    ) -> Result<(), String> {
         const COUNT: &str = "a whole number, 0 or more";
         match option {
             "--until" => self.options.until = Some(parsed(&value()?, "a time")?),
@@ -98,22 +108,18 @@ impl Request {
     }
 }
 
-/// What the command line needs to know of a generated model.
-#[derive(Debug)]
-pub struct Subject {
-    /// The net behind the model, if it is a mapped one.
-    pub net: Option<NetView>,
-    /// Whether it is a net with no timing, whose parameter `delay` is what `--delay` sets.
-    pub takes_delay: bool,
-}
+/// A model at time 0, with the net behind it if it is a mapped one.
+pub type Started<A> = (Simulation<A>, Option<NetView>);
 
 /// Does what the process's arguments ask, with the simulation that `create` makes for them.
+///
+/// `takes_delay` is for a net with no timing, whose parameter `delay` is what `--delay` sets.
 pub fn main<A: Atomic>(
-    subject: Result<Subject, Error>,
-    create: impl FnOnce(&Request) -> Result<Simulation<A>, Error>,
+    takes_delay: bool,
+    create: impl FnOnce(&Request) -> Result<Started<A>, Error>,
 ) -> ExitCode {
     let arguments = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
-    match Request::parse(arguments).and_then(|request| serve(request, subject?, create)) {
+    match Request::parse(arguments).and_then(|request| serve(request, takes_delay, create)) {
         Ok(code) => code,
         Err(error) => {
             say("error", &error);
@@ -129,28 +135,29 @@ fn say(severity: &str, message: impl std::fmt::Display) {
 
 fn serve<A: Atomic>(
     mut request: Request,
-    subject: Subject,
-    create: impl FnOnce(&Request) -> Result<Simulation<A>, Error>,
+    takes_delay: bool,
+    create: impl FnOnce(&Request) -> Result<Started<A>, Error>,
 ) -> Result<ExitCode, Error> {
     if request.help {
-        let _ = io::stdout().write_all(HELP.as_bytes());
+        let _ = writeln!(io::stdout(), "{}", HELP.join("\n"));
         return Ok(ExitCode::SUCCESS);
     }
     let mut warnings: Vec<String> = Vec::new();
     match request.delay.take() {
-        Some(delay) if subject.takes_delay => request.settings.push(("delay".to_owned(), delay)),
+        Some(delay) if takes_delay => request.settings.push(("delay".to_owned(), delay)),
         Some(_) => warnings.push("--delay has no effect: it is for nets with no timing".to_owned()),
         None => {}
     }
-    let mut simulation: Simulation<A> = create(&request)?;
+    let (mut simulation, net): Started<A> = create(&request)?;
     if let Some(path) = &request.events {
         events::load(&mut simulation, &read_text(path)?).map_err(|error| {
-            let message: String = format!("{path}:{}: {}", error.origin.unwrap_or(1), error.message);
+            let message: String =
+                format!("{path}:{}: {}", error.origin.unwrap_or(1), error.message);
             Error { message, ..error }
         })?;
     }
     let options: Options = Options { terminal: io::stdout().is_terminal(), ..request.options };
-    let ending: Ending = run(&mut simulation, subject.net.as_ref(), &options, &mut io::stdout().lock())?;
+    let ending: Ending = run(&mut simulation, net.as_ref(), &options, &mut io::stdout().lock())?;
     warnings.extend(ending.warning().map(|(message, hint)| format!("{message}\n  = help: {hint}")));
     warnings.iter().for_each(|warning| say("warning", warning));
     Ok(ExitCode::from(u8::from(request.deny_warnings && !warnings.is_empty())))
@@ -161,7 +168,8 @@ fn read_text(path: &str) -> Result<String, Error> {
     let mut bytes: Vec<u8> = Vec::new();
     let read: io::Result<usize> = match path {
         "-" => io::Read::read_to_end(&mut io::stdin(), &mut bytes),
-        _ => std::fs::File::open(path).and_then(|mut file| io::Read::read_to_end(&mut file, &mut bytes)),
+        _ => std::fs::File::open(path)
+            .and_then(|mut file| io::Read::read_to_end(&mut file, &mut bytes)),
     };
     let failed = |cause: &dyn std::fmt::Display| -> Error {
         Error::new(ErrorKind::Io, format!("cannot read {path}: {cause}"))

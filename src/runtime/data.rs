@@ -90,7 +90,11 @@ impl Data {
         let text: String = self.to_string();
         variants.iter().position(|variant| variant.as_ref() == text).ok_or_else(|| {
             let names: Vec<&str> = variants.iter().map(AsRef::as_ref).collect();
-            self.mismatch(&format!("one of {}", names.join(", ")))
+            self.mismatch(&if names.is_empty() {
+                "no name".to_owned()
+            } else {
+                format!("one of {}", names.join(", "))
+            })
         })
     }
 
@@ -110,8 +114,7 @@ impl Data {
         };
         let mut values: Vec<Option<Data>> = vec![None; names.len()];
         for (name, value) in fields {
-            let found: Option<usize> = names.iter().position(|known| known.as_ref() == name);
-            values[found.ok_or_else(|| format!("the record has no field `{name}`"))?] = Some(value);
+            values[Self::Text(name).to_variant(names)?] = Some(value);
         }
         Ok(values)
     }

@@ -29,10 +29,11 @@ pub fn load<A: Atomic>(simulation: &mut Simulation<A>, text: &str) -> Result<(),
         let seconds: f64 = clock_time(&time)
             .or_else(|| decimal(&time, separator).parse().ok())
             .ok_or_else(|| bad(line, Data::Text(time).mismatch("a time")))?;
-        let text: String = match simulation.kernel().structure().port_kind(TOP, port).type_name.as_str() {
-            "int" | "real" => decimal(&value, separator),
-            _ => csv::unguarded(&value).to_owned(),
-        };
+        let text: String =
+            match simulation.kernel().structure().port_kind(TOP, port).type_name.as_str() {
+                "int" | "real" => decimal(&value, separator),
+                _ => csv::unguarded(&value).to_owned(),
+            };
         let message: A::Message = simulation
             .decode(port, &Data::Text(text))
             .map_err(|cause| bad(line, format!("bad value for port `{name}`: {cause}")))?;
@@ -111,14 +112,19 @@ fn table(text: &str, separator: char) -> Result<Vec<Record>, Error> {
     let rows: Vec<Row> =
         csv::rows(text, separator).map_err(|line| bad(line, "this quote is never closed"))?;
     let is_title = |row: &&Row| -> bool { decimal(&row.fields[0], ';').parse::<f64>().is_err() };
-    let header: Option<(usize, [usize; 3])> =
-        rows.iter().take_while(is_title).enumerate().find_map(|(at, row)| Some((at, columns(row)?)));
+    let header: Option<(usize, [usize; 3])> = rows
+        .iter()
+        .take_while(is_title)
+        .enumerate()
+        .find_map(|(at, row)| Some((at, columns(row)?)));
     let (skipped, width, [time, port, value]) =
         header.map_or((0, 3, [0, 1, 2]), |(at, columns)| (at + 1, rows[at].fields.len(), columns));
     let record = |row: &Row| -> Result<Record, Error> {
-        if row.fields.len() <= port || row.fields.iter().skip(width).any(|extra| !extra.is_empty()) {
+        if row.fields.len() <= port || row.fields.iter().skip(width).any(|extra| !extra.is_empty())
+        {
             let cause: String = format!("this row has {} fields, not {width}", row.fields.len());
-            let hint: String = format!("rows are time, port, value; quote a value with `{separator}`");
+            let hint: String =
+                format!("rows are time, port, value; quote a value with `{separator}`");
             return Err(bad(row.line, cause).help(hint));
         }
         let field = |at: usize| -> String { row.fields.get(at).cloned().unwrap_or_default() };
@@ -134,7 +140,9 @@ pub struct Inputs(HashMap<String, Port>);
 impl Inputs {
     /// The inputs of `structure`.
     pub fn of(structure: &Structure) -> Self {
-        Self(structure.ports(TOP, true).map(|port| (structure.port_name(TOP, port), port)).collect())
+        Self(
+            structure.ports(TOP, true).map(|port| (structure.port_name(TOP, port), port)).collect(),
+        )
     }
 
     /// The port of this name, or else the only one that differs from it in letter case alone.
@@ -154,6 +162,7 @@ impl Inputs {
             [] => "it has no inputs".to_owned(),
             _ => format!("its inputs include {}", known.join(", ")),
         };
-        Err(Error::new(ErrorKind::Event, format!("the model has no input port `{name}`")).help(hint))
+        Err(Error::new(ErrorKind::Event, format!("the model has no input port `{name}`"))
+            .help(hint))
     }
 }

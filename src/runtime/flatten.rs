@@ -26,7 +26,10 @@ impl Routes {
     ///
     /// Couplings lead up, across and then down, never from an input straight to an output, so
     /// every path ends.
-    pub(super) fn new(structure: &Structure, mut edges: Vec<(u32, Endpoint)>) -> Result<Self, Fault> {
+    pub(super) fn new(
+        structure: &Structure,
+        mut edges: Vec<(u32, Endpoint)>,
+    ) -> Result<Self, Fault> {
         edges.sort_unstable_by_key(|&(pin, to)| (pin, to.node, to.port));
         let pins: usize = structure.first_pins.last().map_or(0, |&pins| pins as usize);
         let mut first_edges: Vec<u32> = vec![0; pins + 1];
@@ -46,8 +49,10 @@ impl Routes {
                     true if atomic != NONE => targets.push(Target { atomic, port }),
                     false if node == TOP => targets.push(Target { atomic: NONE, port }),
                     _ => {
-                        let pin: usize = (structure.pins(node, port.id).start + port.index) as usize;
-                        let onward = &edges[first_edges[pin] as usize..first_edges[pin + 1] as usize];
+                        let pin: usize =
+                            (structure.pins(node, port.id).start + port.index) as usize;
+                        let onward =
+                            &edges[first_edges[pin] as usize..first_edges[pin + 1] as usize];
                         pending.extend(onward.iter().rev().map(|&(_, to)| to));
                     }
                 }

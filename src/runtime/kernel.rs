@@ -89,7 +89,7 @@ impl<A: Atomic> Kernel<A> {
             scheduled: false,
         };
         let mut kernel: Self = Self {
-            routes: Routes::new(&structure, edges).map_err(|fault| fault.at(None))?,
+            routes: Routes::new(&structure, edges)?,
             ranks: (semantics == Semantics::Classic).then(|| select_ranks(&structure, &selected)),
             slots: vec![idle; models.len()],
             schedule: Schedule::new(models.len()),

@@ -1,4 +1,4 @@
-//! The operations of the `.devs` language that can fail. Each gives a fault, never a panic.
+//! The operations of the `.devs` language that Rust's own do not match. None of them panics.
 
 use std::collections::VecDeque;
 
@@ -37,6 +37,29 @@ checked!(rem, checked_rem, "%");
 #[inline]
 pub fn abs(value: i64) -> Result<i64, Fault> {
     if value < 0 { sub(0, value) } else { Ok(value) }
+}
+
+/// The smaller real. Unlike `f64::min`, it settles which of two zeros that is.
+#[inline]
+pub fn min(left: f64, right: f64) -> f64 {
+    if right < left || left.is_nan() { right } else { left }
+}
+
+/// The larger real.
+#[inline]
+pub fn max(left: f64, right: f64) -> f64 {
+    if right > left || left.is_nan() { right } else { left }
+}
+
+/// An int as a real.
+#[inline]
+pub fn real(value: i64) -> f64 {
+    value as f64
+}
+
+/// The number of characters in a string.
+pub fn characters(text: &str) -> i64 {
+    text.chars().count() as i64
 }
 
 /// A real cut towards zero.

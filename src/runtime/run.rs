@@ -45,8 +45,10 @@ impl Ending {
     /// What to tell the user about a run that was cut: a warning and a hint.
     pub fn warning(self) -> Option<(String, &'static str)> {
         let Self::Cut(time) = self else { return None };
-        let message: String =
-            format!("stopped at time {}: the model is still active and the run has no bound", Real(time));
+        let message: String = format!(
+            "stopped at time {}: the model is still active and the run has no bound",
+            Real(time)
+        );
         Some((message, "give --until T, or --firings N for a net; --until inf lifts the limit"))
     }
 }
@@ -169,7 +171,8 @@ impl<A: Atomic> Run<'_, A> {
                 allowance.spend_text(&self.page.0[written..]);
                 // However much happens at time 0, the guard against loops sees that it ends.
                 if next > 0.0 {
-                    allowance.transitions -= (self.simulation.kernel().counts().internal - made) as i64;
+                    allowance.transitions -=
+                        (self.simulation.kernel().counts().internal - made) as i64;
                 }
             }
             if self.page.0.len() >= PAGE_SIZE && !self.flush()? {
@@ -208,7 +211,9 @@ impl<A: Atomic> Run<'_, A> {
         match written {
             Ok(()) => Ok(true),
             Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(false),
-            Err(error) => Err(Error::new(ErrorKind::Io, format!("cannot write the trace: {error}"))),
+            Err(error) => {
+                Err(Error::new(ErrorKind::Io, format!("cannot write the trace: {error}")))
+            }
         }
     }
 }

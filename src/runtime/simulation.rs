@@ -9,7 +9,7 @@ use super::kernel::{Counts, Kernel, Transition};
 use super::structure::{Structure, TOP};
 
 /// Converts between a model's messages and [`Data`], given the port's `type_id`.
-pub trait Codec<M> {
+pub trait Codec<M>: Send {
     /// The message as traces show it.
     fn encode(&self, type_id: usize, message: &M) -> Data;
 
@@ -68,7 +68,9 @@ impl<A: Atomic> Simulation<A> {
         let now: f64 = self.kernel.now();
         if !(now..f64::INFINITY).contains(&time) {
             let (time, now) = (Real(time), Real(now));
-            return Err(refuse(format!("an event's time is {time}; it must be finite, from {now} on")));
+            return Err(refuse(format!(
+                "an event's time is {time}; it must be finite, from {now} on"
+            )));
         }
         // Adding zero turns a negative zero into the zero that the schedule knows.
         let event: (f64, Port, A::Message) = (time + 0.0, port, message);
@@ -156,12 +158,17 @@ impl<A: Atomic> Simulation<A> {
             if self.next_time() != now || self.step_at(now).is_err() {
                 break;
             }
-            active.extend(self.kernel.transitions().into_iter().filter_map(|(atomic, how)| {
-                (how != Transition::External).then_some(atomic)
-            }));
+            active.extend(
+                self.kernel
+                    .transitions()
+                    .into_iter()
+                    .filter_map(|(atomic, how)| (how != Transition::External).then_some(atomic)),
+            );
         }
         let structure: &Structure = self.kernel.structure();
-        let name = |&atomic: &u32| -> String { format!("`{}`", structure.path(structure.node_of(atomic))) };
+        let name = |&atomic: &u32| -> String {
+            format!("`{}`", structure.path(structure.node_of(atomic)))
+        };
         let mut names: Vec<String> = active.iter().take(MOST_NAMED).map(name).collect();
         if active.len() > MOST_NAMED {
             names.push(format!("and {} more", active.len() - MOST_NAMED));

@@ -83,7 +83,7 @@ pub fn net(table: &str) -> Result<NetView, Fault> {
 /// Adds the parts and couplings of the coupled model `this`.
 ///
 /// Rows: `["part", name, kind, arguments...]`, `["select", part]` and `["link", end, end]`, where
-/// an end is `[part or null, port, index]`. The argument `{"": n}` stands for `parameters[n]`.
+/// an end is `[part or null, port, index]`. The argument `[null, n]` stands for `parameters[n]`.
 pub fn fill<A>(
     builder: &mut Builder<A>,
     this: Instance,
@@ -111,9 +111,9 @@ pub fn fill<A>(
 }
 
 fn argument<'a>(cell: &'a Data, parameters: &'a [Data]) -> &'a Data {
-    let Data::Record(fields) = cell else { return cell };
-    match fields.as_slice() {
-        [(name, Data::Int(at))] if name.is_empty() => parameters.get(*at as usize).unwrap_or(cell),
+    let Data::List(items) = cell else { return cell };
+    match items.as_slice() {
+        [Data::Unit, Data::Int(at)] => parameters.get(*at as usize).unwrap_or(cell),
         _ => cell,
     }
 }

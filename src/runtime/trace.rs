@@ -147,17 +147,32 @@ impl<A: Atomic> Trace<A> for Summary {
 pub struct Jsonl;
 
 impl Jsonl {
-    fn write<A: Atomic>(kernel: &Kernel<A>, atomic: u32, event: &str, rest: [(&str, Data); 2], page: &mut Page) {
+    fn write<A: Atomic>(
+        kernel: &Kernel<A>,
+        atomic: u32,
+        event: &str,
+        rest: [(&str, Data); 2],
+        page: &mut Page,
+    ) {
         let model: String = kernel.structure().path(kernel.structure().node_of(atomic));
-        let head: [(&str, Data); 3] =
-            [("time", Data::Real(kernel.now())), ("model", Data::Text(model)), ("event", Data::text(event))];
+        let head: [(&str, Data); 3] = [
+            ("time", Data::Real(kernel.now())),
+            ("model", Data::Text(model)),
+            ("event", Data::text(event)),
+        ];
         page.line(Json(&Data::record(head.into_iter().chain(rest))));
     }
 
     fn write_state<A: Atomic>(kernel: &Kernel<A>, atomic: u32, event: &str, page: &mut Page) {
         let deadline: f64 = kernel.deadline(atomic);
         let next: Data = if deadline.is_finite() { Data::Real(deadline) } else { Data::Unit };
-        Self::write(kernel, atomic, event, [("state", kernel.model(atomic).state()), ("next", next)], page);
+        Self::write(
+            kernel,
+            atomic,
+            event,
+            [("state", kernel.model(atomic).state()), ("next", next)],
+            page,
+        );
     }
 }
 
@@ -172,8 +187,15 @@ impl<A: Atomic> Trace<A> for Jsonl {
         let kernel: &Kernel<A> = simulation.kernel();
         for Activity { atomic, outputs, transition } in activities(simulation) {
             for (port, value) in outputs {
-                let name: String = kernel.structure().port_name(kernel.structure().node_of(atomic), port);
-                Self::write(kernel, atomic, "output", [("port", Data::Text(name)), ("value", value)], page);
+                let name: String =
+                    kernel.structure().port_name(kernel.structure().node_of(atomic), port);
+                Self::write(
+                    kernel,
+                    atomic,
+                    "output",
+                    [("port", Data::Text(name)), ("value", value)],
+                    page,
+                );
             }
             let event: &str = match transition {
                 Transition::Internal => "internal",
@@ -191,12 +213,19 @@ pub struct Cadmium;
 
 impl Cadmium {
     /// An output row, or with no port a state row.
-    fn write<A: Atomic>(kernel: &Kernel<A>, atomic: u32, port: Option<Port>, data: &Data, page: &mut Page) {
+    fn write<A: Atomic>(
+        kernel: &Kernel<A>,
+        atomic: u32,
+        port: Option<Port>,
+        data: &Data,
+        page: &mut Page,
+    ) {
         let structure: &Structure = kernel.structure();
         let node: u32 = structure.node_of(atomic);
         let model: String = structure.name(node);
         let port: String = port.map(|port| structure.port_name(node, port)).unwrap_or_default();
-        let (model, port, data) = (csv::text(&model, ';'), csv::text(&port, ';'), csv::value(data, ';'));
+        let (model, port, data) =
+            (csv::text(&model, ';'), csv::text(&port, ';'), csv::value(data, ';'));
         page.line(format_args!("{};{node};{model};{port};{data}", Real(kernel.now())));
     }
 

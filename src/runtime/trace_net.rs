@@ -156,11 +156,17 @@ impl<A: Atomic> Trace<A> for NetSummary<'_> {
         };
         let places = net.places.iter().zip(&self.marking.places).map(|(place, level)| {
             let mean: Data = per_time(level.area_until(time));
-            (place.id.as_str(), Data::record([("tokens", Data::Int(level.tokens)), ("mean_tokens", mean)]))
+            (
+                place.id.as_str(),
+                Data::record([("tokens", Data::Int(level.tokens)), ("mean_tokens", mean)]),
+            )
         });
         let transitions = net.transitions.iter().zip(&self.firings).map(|(transition, &count)| {
             let rate: Data = per_time(count as f64);
-            (transition.id.as_str(), Data::record([("firings", Data::Int(count)), ("throughput", rate)]))
+            (
+                transition.id.as_str(),
+                Data::record([("firings", Data::Int(count)), ("throughput", rate)]),
+            )
         });
         let mut fields: Vec<(&str, Data)> = totals(simulation.kernel(), time);
         fields.push(("firings", Data::Int(self.firings.iter().sum())));

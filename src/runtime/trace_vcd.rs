@@ -84,7 +84,8 @@ impl Vcd {
         let structure: &Structure = kernel.structure();
         let node: u32 = structure.node_of(atomic);
         let outputs: Vec<Port> = structure.ports(node, false).collect();
-        let scope: Scope = Scope { first: self.signals, variables: variables(kernel, atomic), outputs };
+        let scope: Scope =
+            Scope { first: self.signals, variables: variables(kernel, atomic), outputs };
         self.declare("", "transition", page);
         for (name, value) in &scope.variables {
             let type_name: &str = match value {
@@ -142,7 +143,9 @@ impl<A: Atomic> Trace<A> for Vcd {
             }
             change(scope.first, &Data::Unit, page);
             let current: Vec<(String, Data)> = variables(simulation.kernel(), atomic);
-            for (signal, (old, new)) in (scope.first + 1..).zip(scope.variables.iter_mut().zip(current)) {
+            for (signal, (old, new)) in
+                (scope.first + 1..).zip(scope.variables.iter_mut().zip(current))
+            {
                 if *old != new {
                     change(signal, &new.1, page);
                     *old = new;

@@ -22,7 +22,12 @@ pub fn field<T: Value>(name: &str, data: &Option<Data>, default: Option<T>) -> R
 
 /// The error for a record that lacks a field with no default.
 pub fn missing_field(name: &str) -> String {
-    format!("the field `{name}` is missing")
+    format!("the value of `{name}` is missing")
+}
+
+/// A value as the language's `string` gives it.
+pub fn show<T: Value>(value: &T) -> String {
+    value.to_data().to_string()
 }
 
 macro_rules! scalar {

@@ -1,3 +1,4 @@
 //! Passes from IR to IR.
 
+pub(crate) mod reservation;
 pub(crate) mod unfold;

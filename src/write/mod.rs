@@ -1,7 +1,14 @@
 //! One module for each format: IR to text.
 
+pub(crate) mod devs;
+mod file;
+pub(crate) mod json;
+pub(crate) mod lines;
 pub(crate) mod lola;
 mod net;
 pub(crate) mod pnml;
+pub(crate) mod rust;
 pub(crate) mod template;
 pub(crate) mod tina;
+
+pub use file::File;

@@ -13,14 +13,17 @@ use crate::diagnostic::{Diagnostic, Outcome, Report};
 pub(crate) struct Template {
     pub name: &'static str,
     pub text: &'static str,
+    /// The templates that it includes or imports.
+    pub parts: &'static [Template],
 }
 
-/// The [`Template`] at a path below `templates/`.
+/// The [`Template`] at a path below `templates/`, `with` its parts if it has any.
 macro_rules! template {
-    ($name:literal) => {
+    ($name:literal $(, with $($part:literal),+)?) => {
         $crate::write::template::Template {
             name: $name,
             text: include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/templates/", $name)),
+            parts: &[$($($crate::write::template::template!($part)),+)?],
         }
     };
 }
@@ -46,6 +49,9 @@ impl Template {
         environment.set_debug(true);
         environment.set_undefined_behavior(UndefinedBehavior::Strict);
         environment.set_auto_escape_callback(|_| AutoEscape::None);
+        for part in self.parts {
+            environment.add_template(part.name, part.text)?;
+        }
         environment.render_named_str(self.name, self.text, Serde(context))
     }
 }

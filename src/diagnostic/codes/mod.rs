@@ -17,4 +17,5 @@ macro_rules! codes {
 }
 
 pub(crate) mod general;
+pub(crate) mod language;
 pub(crate) mod net;

@@ -1,0 +1,128 @@
+//! The state and the rules of an atomic model.
+
+use std::collections::HashMap;
+use std::hash::Hash;
+
+use super::expr::unknown;
+use super::scope::Context;
+use super::{Checker, unique};
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::language::{ARGUMENTS, COUPLING, MISMATCH, UNREACHABLE_RULE};
+use crate::model::devs::{self, Component, Confluent};
+use crate::model::{Name, expr};
+use crate::program::{AfterRule, Atomic, Expr, OnRule, Origin, Port, Role, Slot, Type};
+use crate::runtime::rules::Collision;
+
+impl Checker<'_> {
+    pub(super) fn atomic(&mut self, component: &Component, atomic: &devs::Atomic) -> Atomic {
+        if !atomic.state.is_empty() {
+            let variables = component.parameters.iter().chain(&atomic.state);
+            unique(variables.map(|variable| &variable.name), "variables", self.report);
+        }
+        let state: Vec<(Slot, Expr)> =
+            atomic.state.iter().map(|item| self.state(&component.name, item)).collect();
+        let (collision, own): (Collision, &[devs::OnRule]) = match &atomic.confluent {
+            Confluent::InternalFirst => (Collision::InternalFirst, &[]),
+            Confluent::ExternalFirst => (Collision::ExternalFirst, &[]),
+            Confluent::Rules(rules) => (Collision::OwnRules, rules),
+        };
+        let rules =
+            own.iter().map(|rule| (rule, true)).chain(atomic.on.iter().map(|rule| (rule, false)));
+        let mut on: Vec<OnRule> =
+            rules.filter_map(|(rule, is_confluent)| self.on(rule, is_confluent)).collect();
+        let mut after: Vec<AfterRule> = atomic.after.iter().map(|rule| self.after(rule)).collect();
+        self.drop_hidden(&mut on, |rule| {
+            ((rule.port, rule.is_confluent), rule.origin, rule.guard.is_some())
+        });
+        self.drop_hidden(&mut after, |rule| ((), rule.origin, rule.guard.is_some()));
+        Atomic { state, on, after, collision }
+    }
+
+    fn state(&mut self, owner: &Name, item: &devs::Variable) -> (Slot, Expr) {
+        self.scope.context = Context::InitialValue;
+        let ty: Type = self.resolve(&item.ty, &format!("{owner} {}", item.name));
+        let initial: Expr =
+            item.value.as_ref().map(|value| self.expect(value, &ty)).unwrap_or_else(|| {
+                self.error(
+                    ARGUMENTS,
+                    &item.name.span,
+                    format!("`{}` needs an initial value", item.name),
+                );
+                unknown()
+            });
+        let slot: Slot = self.scope.declare(&item.name, ty, Role::State);
+        self.scope.variables[slot].doc.clone_from(&item.doc);
+        (slot, initial)
+    }
+
+    fn on(&mut self, rule: &devs::OnRule, is_confluent: bool) -> Option<OnRule> {
+        let port: Option<usize> = self.port_id(self.scope.component, &rule.port, true);
+        let declared: Option<&Port> =
+            port.map(|id| &self.program.components[self.scope.component].ports[id]);
+        let is_single: bool = declared.is_some_and(|port| port.size.is_none());
+        let ty: Type = declared.map_or(Type::Unknown, |port| self.program.port_type(port).clone());
+        if let Some(index) = rule.index.as_ref().filter(|_| is_single) {
+            self.error(COUPLING, &index.span, format!("`{}` is not an array", rule.port));
+        }
+        let start: usize = self.scope.enter();
+        let index: Option<Slot> =
+            rule.index.as_ref().map(|name| self.scope.declare(name, Type::Int, Role::Bound));
+        let value: Option<Slot> =
+            rule.value.as_ref().map(|name| self.bind_value(&rule.port, name, ty));
+        let guard: Option<Expr> = self.guard(rule.guard.as_ref(), Context::OnGuard);
+        self.scope.context = Context::OnBody;
+        let body = self.block(&rule.body);
+        self.scope.leave(start);
+        let (doc, origin, resume) = (rule.doc.clone(), self.origin(&rule.port.span), rule.resume);
+        Some(OnRule { doc, origin, is_confluent, port: port?, index, value, guard, body, resume })
+    }
+
+    fn bind_value(&mut self, port: &Name, name: &Name, ty: Type) -> Slot {
+        if ty == Type::Unit {
+            self.error(MISMATCH, &name.span, format!("port `{port}` carries no value"));
+        } else if self.variant(&ty, name).is_some() {
+            let message: String =
+                format!("`{name}` here names the value, whichever variant that is");
+            let hint: String =
+                format!("to match the variant, write `on {port}(value) when value == {name}`");
+            self.emit(Diagnostic::new(MISMATCH, message).at(&name.span).help(hint));
+        }
+        self.scope.declare(name, ty, Role::Bound)
+    }
+
+    fn after(&mut self, rule: &devs::AfterRule) -> AfterRule {
+        self.scope.context = Context::AfterTime;
+        let time: Expr = self.expect(&rule.time, &Type::Real);
+        let guard: Option<Expr> = self.guard(rule.guard.as_ref(), Context::AfterGuard);
+        self.scope.context = Context::AfterBody;
+        let body = self.block(&rule.body);
+        AfterRule { doc: rule.doc.clone(), origin: self.origin(&rule.time.span), time, guard, body }
+    }
+
+    fn guard(&mut self, guard: Option<&expr::Expr>, context: Context) -> Option<Expr> {
+        self.scope.context = context;
+        guard.map(|guard| self.expect(guard, &Type::Bool))
+    }
+
+    /// Warns of the rules that can never run, and drops them. `describe` gives a rule's trigger,
+    /// its position, and whether it has a guard.
+    fn drop_hidden<R, T: Eq + Hash>(
+        &mut self,
+        rules: &mut Vec<R>,
+        describe: impl Fn(&R) -> (T, Origin, bool),
+    ) {
+        let mut unguarded: HashMap<T, Origin> = HashMap::new();
+        rules.retain(|rule| {
+            let (trigger, origin, has_guard) = describe(rule);
+            let Some(&earlier) = unguarded.get(&trigger) else {
+                unguarded.extend((!has_guard).then_some((trigger, origin)));
+                return true;
+            };
+            let warning: Diagnostic = Diagnostic::new(UNREACHABLE_RULE, "this rule can never run")
+                .at(&self.program.origins[origin])
+                .related(&self.program.origins[earlier], "this one comes first and has no guard");
+            self.report.warn(warning);
+            false
+        });
+    }
+}

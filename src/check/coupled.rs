@@ -1,0 +1,277 @@
+//! The parts and couplings of a coupled model.
+
+use std::collections::HashMap;
+
+use super::scope::Context;
+use super::{Checker, is_known, no_such};
+use crate::diagnostic::codes::language::{COUPLING, MISMATCH, MISPLACED, REPEATED, UNKNOWN_NAME};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::model::Name;
+use crate::model::devs::{self, Member as Written};
+use crate::model::expr::Indexed;
+use crate::program::{
+    Component, Coupled, Element, Endpoint, Expr, Member, MemberKind, Parameter, Part, Port, Role,
+    Slot, Type,
+};
+
+/// The parts met so far.
+#[derive(Default)]
+struct Parts<'d> {
+    all: Vec<Part>,
+    /// Those in sight. One whose model is unknown has no position.
+    visible: HashMap<&'d str, Option<usize>>,
+    /// Those that may exist beside the next one: all but those in the other branch of its `if`s.
+    taken: HashMap<&'d str, &'d Name>,
+    in_loop: bool,
+}
+
+impl Checker<'_> {
+    pub(super) fn coupled(&mut self, members: &[Written]) -> Coupled {
+        self.scope.context = Context::Structure;
+        let mut parts: Parts<'_> = Parts::default();
+        let members: Vec<Member> = self.members(members, &mut parts);
+        Coupled { parts: parts.all, members }
+    }
+
+    /// Members that make parts go first, so that a coupling may be written above its parts.
+    fn members<'d>(&mut self, members: &'d [Written], parts: &mut Parts<'d>) -> Vec<Member> {
+        let (building, wiring): (Vec<&Written>, Vec<&Written>) =
+            members.iter().partition(|member| makes_parts(member));
+        let mut checked: Vec<Member> = Vec::with_capacity(members.len());
+        for member in building.into_iter().chain(wiring) {
+            if self.report.unless_full().is_ok() {
+                self.member(member, parts, &mut checked);
+            }
+        }
+        for member in members {
+            if let Written::Part(part) = member {
+                parts.visible.remove(part.name.as_str());
+            }
+        }
+        checked
+    }
+
+    fn member<'d>(
+        &mut self,
+        member: &'d Written,
+        parts: &mut Parts<'d>,
+        checked: &mut Vec<Member>,
+    ) {
+        let mut add = |checker: &mut Self, kind: Option<MemberKind>, span: &Span| {
+            checked.extend(kind.map(|kind| Member { kind, origin: checker.origin(span) }));
+        };
+        match member {
+            Written::Part(part) => {
+                let id: Option<usize> = self.part(part, parts);
+                parts.visible.insert(part.name.as_str(), id);
+                add(self, id.map(MemberKind::Part), &part.name.span);
+            }
+            Written::Coupling { from, to } => {
+                let kind: Option<MemberKind> = self.coupling(from, to, parts);
+                add(self, kind, &span_of(from).to(&span_of(to)));
+            }
+            Written::Select(selected) => {
+                for part in selected {
+                    let element: Option<Element> =
+                        self.part_element(part, part.index.is_some(), parts);
+                    add(self, element.map(MemberKind::Select), &part.name.span);
+                }
+            }
+            Written::If { condition, then, otherwise } => {
+                let test: Expr = self.expect(condition, &Type::Bool);
+                let before: HashMap<&str, &Name> =
+                    if makes_parts(member) { parts.taken.clone() } else { HashMap::new() };
+                let then: Vec<Member> = self.members(then, parts);
+                let in_then: HashMap<&str, &Name> = std::mem::replace(&mut parts.taken, before);
+                let otherwise: Vec<Member> = self.members(otherwise, parts);
+                let in_otherwise: HashMap<&str, &Name> =
+                    std::mem::replace(&mut parts.taken, in_then);
+                parts.taken.extend(in_otherwise);
+                add(self, Some(MemberKind::If(test, then, otherwise)), &condition.span);
+            }
+            Written::For { variable, over, body } => {
+                let was_in_loop: bool = std::mem::replace(&mut parts.in_loop, true);
+                let (slot, over, body) =
+                    self.repetition(variable, over, |checker| checker.members(body, parts));
+                parts.in_loop = was_in_loop;
+                add(self, Some(MemberKind::For(slot, over, body)), &variable.span);
+            }
+        }
+    }
+
+    fn part<'d>(&mut self, part: &'d devs::Part, parts: &mut Parts<'d>) -> Option<usize> {
+        let name: &Name = &part.name;
+        if parts.in_loop {
+            let hint: String = format!(
+                "declare an array above the loop: `part {name}[i in 0..n]: {}`",
+                part.model
+            );
+            self.emit(
+                Diagnostic::new(MISPLACED, "a part cannot be declared in a loop")
+                    .at(&name.span)
+                    .help(hint),
+            );
+        }
+        if let Some(other) = parts.taken.insert(name.as_str(), name) {
+            let message: String = format!("two parts are named `{name}`");
+            self.emit(
+                Diagnostic::new(REPEATED, message)
+                    .at(&name.span)
+                    .related(&other.span, "the other one"),
+            );
+        }
+        let size: Option<Expr> = part.size.as_ref().map(|size| self.expect(size, &Type::Int));
+        let component: usize = self.component(&part.model)?;
+        let parameters: Vec<Parameter> = self.program.components[component].parameters.clone();
+        let start: usize = self.scope.enter();
+        let index: Option<Slot> = part
+            .index
+            .as_ref()
+            .filter(|_| size.is_some())
+            .map(|index| self.scope.declare(index, Type::Int, Role::Bound));
+        let arguments: Vec<Expr> = self.arguments(&part.model, &parameters, &part.arguments);
+        self.scope.leave(start);
+        parts.all.push(Part {
+            name: name.to_string(),
+            component,
+            size,
+            index,
+            arguments,
+            is_used: false,
+        });
+        Some(parts.all.len() - 1)
+    }
+
+    fn coupling(
+        &mut self,
+        from: &devs::Endpoint,
+        to: &devs::Endpoint,
+        parts: &mut Parts<'_>,
+    ) -> Option<MemberKind> {
+        let (source, target) = (self.endpoint(from, true, parts), self.endpoint(to, false, parts));
+        let ((source, sent), (target, received)) = (source?, target?);
+        if from.part.is_none() && to.part.is_none() {
+            let message: &str =
+                "an input cannot be coupled straight to an output of the same model";
+            self.emit(
+                Diagnostic::new(COUPLING, message)
+                    .at(&span_of(to))
+                    .help("pass it through an atomic"),
+            );
+        } else if sent != received && is_known(&sent) && is_known(&received) {
+            let message: String = format!(
+                "this port takes {}, and is sent {}",
+                self.describe(&received),
+                self.describe(&sent)
+            );
+            self.emit(
+                Diagnostic::new(MISMATCH, message)
+                    .at(&span_of(to))
+                    .related(&span_of(from), "from here"),
+            );
+        }
+        Some(MemberKind::Coupling(source, target))
+    }
+
+    fn endpoint(
+        &mut self,
+        end: &devs::Endpoint,
+        is_source: bool,
+        parts: &mut Parts<'_>,
+    ) -> Option<(Endpoint, Type)> {
+        let part: Option<Element> = match &end.part {
+            Some(part) => Some(self.part_element(part, true, parts)?),
+            None => None,
+        };
+        let component: usize =
+            part.as_ref().map_or(self.scope.component, |part| parts.all[part.id].component);
+        let (port, ty): (Element, Type) =
+            self.port(component, &end.port, is_source == part.is_none())?;
+        Some((Endpoint { part, port }, ty))
+    }
+
+    fn part_element(
+        &mut self,
+        part: &Indexed,
+        needs_index: bool,
+        parts: &mut Parts<'_>,
+    ) -> Option<Element> {
+        let name: &Name = &part.name;
+        let Some(&id) = parts.visible.get(name.as_str()) else {
+            let diagnostic: Diagnostic =
+                no_such("part", name).suggest(name.as_str(), parts.visible.keys().copied());
+            let hint: &str = "a part declared inside an `if` can be coupled only there";
+            self.emit(if parts.taken.contains_key(name.as_str()) {
+                diagnostic.help(hint)
+            } else {
+                diagnostic
+            });
+            return None;
+        };
+        let declared: &mut Part = &mut parts.all[id?];
+        declared.is_used = true;
+        Some(self.element(id?, part, declared.size.is_some() && needs_index))
+    }
+
+    /// A port of `component`, which must be an input or must be an output, with its type.
+    pub(super) fn port(
+        &mut self,
+        component: usize,
+        port: &Indexed,
+        is_input: bool,
+    ) -> Option<(Element, Type)> {
+        let id: usize = self.port_id(component, &port.name, is_input)?;
+        let declared: &Port = &self.program.components[component].ports[id];
+        let ty: Type = self.program.port_type(declared).clone();
+        Some((self.element(id, port, declared.size.is_some()), ty))
+    }
+
+    pub(super) fn port_id(
+        &mut self,
+        component: usize,
+        name: &Name,
+        is_input: bool,
+    ) -> Option<usize> {
+        let Component { name: owner, ports, .. } = &self.program.components[component];
+        let [wanted, other]: [&str; 2] =
+            if is_input { ["input", "output"] } else { ["output", "input"] };
+        let diagnostic: Diagnostic = match self.ports[component].get(name.as_str()) {
+            Some(&id) if ports[id].is_input == is_input => return Some(id),
+            Some(_) => Diagnostic::new(
+                COUPLING,
+                format!("`{name}` is an {other} of `{owner}`; an {wanted} is needed here"),
+            ),
+            None => {
+                let fitting = ports
+                    .iter()
+                    .filter(|port| port.is_input == is_input)
+                    .map(|port| port.name.as_str());
+                Diagnostic::new(UNKNOWN_NAME, format!("`{owner}` has no {wanted} `{name}`"))
+                    .suggest(name.as_str(), fitting)
+            }
+        };
+        self.emit(diagnostic.at(&name.span));
+        None
+    }
+
+    fn element(&mut self, id: usize, Indexed { name, index }: &Indexed, is_array: bool) -> Element {
+        if index.is_some() != is_array {
+            let fault: &str =
+                if is_array { "is an array and needs an index" } else { "is not an array" };
+            self.error(COUPLING, &name.span, format!("`{name}` {fault}"));
+        }
+        Element { id, index: index.as_ref().map(|index| Box::new(self.expect(index, &Type::Int))) }
+    }
+}
+
+fn makes_parts(member: &Written) -> bool {
+    match member {
+        Written::Part(_) => true,
+        Written::If { then, otherwise, .. } => then.iter().chain(otherwise).any(makes_parts),
+        Written::Coupling { .. } | Written::Select(_) | Written::For { .. } => false,
+    }
+}
+
+fn span_of(end: &devs::Endpoint) -> Span {
+    end.part.as_ref().unwrap_or(&end.port).name.span.to(&end.port.name.span)
+}

@@ -1,0 +1,225 @@
+//! Types, functions, and the outsides of models.
+
+use std::sync::Arc;
+
+use super::scope::{Context, Scope};
+use super::stmt::always_returns;
+use super::{Checker, Symbol, unique};
+use crate::diagnostic::codes::general::LIMIT;
+use crate::diagnostic::codes::language::{FAULT, MISMATCH, NO_RESULT, REPEATED};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::model::devs::{self, Direction};
+use crate::model::{Document, Name, expr};
+use crate::program::eval::Eval;
+use crate::program::{self, Body, Enum, Expr, Parameter, Port, Role, Stmt, Type, Value, builtin};
+use crate::runtime::random::Random;
+
+/// The most values that a default may be made of.
+const LARGEST_DEFAULT: usize = 1_000_000;
+/// The most lists directly within each other.
+const DEEPEST_LIST: usize = 16;
+
+impl Checker<'_> {
+    pub(super) fn declare_primitives(&mut self, document: &Document) {
+        for ty in [Type::Bool, Type::Int, Type::Real, Type::String] {
+            self.symbols.insert(self.program.type_name(&ty), Symbol::Type(ty));
+        }
+        for definition in &document.definitions {
+            let name: &Name = definition.name();
+            let is_function: bool = builtin::functions().any(|(known, _)| known == name.text);
+            if self.symbols.contains_key(name.as_str()) || is_function && !definition.is_model() {
+                self.error(REPEATED, &name.span, format!("the name `{name}` is built in"));
+            }
+        }
+    }
+
+    pub(super) fn declare_enum(&mut self, item: &devs::Enum) {
+        let ty: Type =
+            self.add_enum(item.name.to_string(), false, item.doc.clone(), &item.variants);
+        self.symbols.insert(item.name.to_string(), Symbol::Type(ty));
+    }
+
+    fn add_enum(
+        &mut self,
+        name: String,
+        is_inline: bool,
+        doc: Option<String>,
+        variants: &[Name],
+    ) -> Type {
+        unique(variants, "variants", self.report);
+        if variants.is_empty() {
+            self.error(MISMATCH, &Span::default(), "an enum needs a variant");
+        }
+        self.program.enums.push(Enum {
+            name,
+            is_inline,
+            doc,
+            variants: variants.iter().map(Name::to_string).collect(),
+        });
+        Type::Enum(self.program.enums.len() - 1)
+    }
+
+    pub(super) fn declare_record(&mut self, item: &devs::Record) {
+        let fields: Vec<Parameter> = self.parameters(&item.name, &item.fields, "fields");
+        self.symbols
+            .insert(item.name.to_string(), Symbol::Type(Type::Record(self.program.records.len())));
+        self.program.records.push(program::Record {
+            name: item.name.to_string(),
+            doc: item.doc.clone(),
+            fields,
+        });
+    }
+
+    pub(super) fn declare_function(&mut self, item: &devs::Function) {
+        let parameters: Vec<Parameter> =
+            self.parameters(&item.name, &item.parameters, "parameters");
+        let result: Type = self.resolve(&item.result, &format!("{} result", item.name));
+        self.scope.context = Context::Function(result.clone());
+        let body: Vec<Stmt> = self.block(&item.body);
+        if !always_returns(&body) {
+            self.error(
+                NO_RESULT,
+                &item.name.span,
+                format!("`{}` can end without a `return`", item.name),
+            );
+        }
+        let (name, doc, variables) =
+            (item.name.to_string(), item.doc.clone(), std::mem::take(&mut self.scope).variables);
+        self.symbols.insert(name.clone(), Symbol::Function(self.program.functions.len()));
+        self.program.functions.push(program::Function {
+            name,
+            doc,
+            parameters,
+            result,
+            variables,
+            body,
+        });
+    }
+
+    /// Adds a model with its parameters and ports. Its body is checked once all are known.
+    pub(super) fn declare_component(&mut self, item: &devs::Component) {
+        let parameters: Vec<Parameter> =
+            self.parameters(&item.name, &item.parameters, "parameters");
+        unique(item.ports.iter().map(|port| &port.name), "ports", self.report);
+        self.scope.context = Context::Structure;
+        let component: program::Component = program::Component {
+            name: item.name.to_string(),
+            doc: item.doc.clone(),
+            origin: self.origin(&item.name.span),
+            parameters,
+            ports: item.ports.iter().map(|port| self.declare_port(&item.name, port)).collect(),
+            variables: std::mem::take(&mut self.scope).variables,
+            body: Body::Extern,
+        };
+        self.ports.push(item.ports.iter().map(|port| port.name.to_string()).zip(0..).collect());
+        self.symbols
+            .insert(component.name.clone(), Symbol::Component(self.program.components.len()));
+        self.program.components.push(component);
+    }
+
+    fn declare_port(&mut self, owner: &Name, port: &devs::Port) -> Port {
+        let ty: Type = port
+            .ty
+            .as_ref()
+            .map_or(Type::Unit, |ty| self.resolve(ty, &format!("{owner} {}", port.name)));
+        let known: &mut Vec<Type> = &mut self.program.message_types;
+        let message_type: usize =
+            known.iter().position(|known| *known == ty).unwrap_or_else(|| {
+                known.push(ty);
+                known.len() - 1
+            });
+        Port {
+            name: port.name.to_string(),
+            doc: port.doc.clone(),
+            is_input: port.direction == Direction::In,
+            size: port.size.as_ref().map(|size| self.expect(size, &Type::Int)),
+            message_type,
+        }
+    }
+
+    /// Checks parameters or fields, and starts a scope that holds them. Defaults cannot see it.
+    fn parameters(&mut self, owner: &Name, items: &[devs::Variable], what: &str) -> Vec<Parameter> {
+        unique(items.iter().map(|item| &item.name), what, self.report);
+        self.scope = Scope::default();
+        let parameter = |item: &devs::Variable| -> Parameter {
+            let ty: Type = self.resolve(&item.ty, &format!("{owner} {}", item.name));
+            let default: Option<Value> = item.value.as_ref().map(|value| self.constant(value, &ty));
+            Parameter { name: item.name.to_string(), doc: item.doc.clone(), ty, default }
+        };
+        let parameters: Vec<Parameter> = items.iter().map(parameter).collect();
+        for (item, parameter) in items.iter().zip(&parameters) {
+            self.scope.declare(&item.name, parameter.ty.clone(), Role::Parameter);
+        }
+        parameters
+    }
+
+    fn constant(&mut self, written: &expr::Expr, ty: &Type) -> Value {
+        let checked: Expr = self.expect(written, ty);
+        if self.report.checkpoint().is_err() {
+            return Value::Unit;
+        }
+        match Eval::new(&self.program, &Random::new(0), 0.0, 0.0).value(&checked, &[]) {
+            Ok(value) if value.fits(&mut LARGEST_DEFAULT.clone()) => return value,
+            Ok(_) => self.error(
+                LIMIT,
+                &written.span,
+                format!("this default has over {LARGEST_DEFAULT} values"),
+            ),
+            Err(fault) => self.error(FAULT, &written.span, fault.at(None).message),
+        }
+        Value::Unit
+    }
+
+    /// The type that is written. An enum first met here is named after `place`.
+    pub(super) fn resolve(&mut self, ty: &expr::Type, place: &str) -> Type {
+        match ty {
+            expr::Type::Named(name) => self.named_type(name),
+            expr::Type::List(item) => {
+                let item: Type = self.resolve(item, place);
+                self.list_of(item, &Span::default())
+            }
+            expr::Type::Enum(variants) => {
+                let key: Vec<String> = variants.iter().map(Name::to_string).collect();
+                let next: usize = self.program.enums.len();
+                match *self.inline_enums.entry(key).or_insert(next) {
+                    id if id == next => self.add_enum(place.to_owned(), true, None, variants),
+                    id => Type::Enum(id),
+                }
+            }
+        }
+    }
+
+    pub(super) fn named_type(&mut self, name: &Name) -> Type {
+        if let Some(Symbol::Type(ty)) = self.symbols.get(name.as_str()) {
+            return ty.clone();
+        }
+        let ours: Option<&str> = match name.as_str() {
+            "float" | "double" | "f32" | "f64" | "time" => Some("real"),
+            "integer" | "long" | "i32" | "i64" | "u32" | "u64" | "usize" => Some("int"),
+            "boolean" => Some("bool"),
+            "str" | "text" => Some("string"),
+            _ => None,
+        };
+        match ours {
+            Some(ours) => {
+                self.emit(super::no_such("type", name).help(format!("did you mean `{ours}`?")))
+            }
+            None => self.unknown("type", name, |symbol| matches!(symbol, Symbol::Type(_))),
+        }
+        Type::Unknown
+    }
+
+    pub(super) fn list_of(&mut self, item: Type, span: &Span) -> Type {
+        let levels = std::iter::successors(Some(&item), |ty| {
+            if let Type::List(inner) = ty { Some(inner) } else { None }
+        });
+        if levels.count() > DEEPEST_LIST {
+            self.emit(
+                Diagnostic::new(LIMIT, format!("lists are nested more than {DEEPEST_LIST} deep"))
+                    .at(span),
+            );
+            return Type::Unknown;
+        }
+        Type::List(Arc::new(item))
+    }
+}

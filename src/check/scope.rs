@@ -1,0 +1,111 @@
+//! The variables in sight, and what the code at hand may do.
+
+use std::collections::HashMap;
+
+use crate::model::Name;
+use crate::program::{Role, Slot, Type, Variable};
+
+/// Where an expression or a statement stands.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) enum Context {
+    /// The default of a parameter or a field.
+    #[default]
+    Default,
+    /// A coupled model, or the size of a port array.
+    Structure,
+    /// A function with this result.
+    Function(Type),
+    InitialValue,
+    OnGuard,
+    OnBody,
+    /// It is evaluated when the event is scheduled and again when it is due, and must not differ
+    /// for the mere passing of time.
+    AfterGuard,
+    AfterTime,
+    AfterBody,
+}
+
+impl Context {
+    pub fn may_draw(&self) -> bool {
+        matches!(self, Self::InitialValue | Self::OnBody | Self::AfterTime | Self::AfterBody)
+    }
+
+    pub fn has_now(&self) -> bool {
+        *self == Self::AfterTime || self.has_elapsed()
+    }
+
+    pub fn has_elapsed(&self) -> bool {
+        matches!(self, Self::OnGuard | Self::OnBody | Self::AfterBody)
+    }
+
+    pub fn describe(&self) -> &'static str {
+        match self {
+            Self::Default => "a default value",
+            Self::Structure => "the structure of a model",
+            Self::Function(_) => "a function",
+            Self::InitialValue => "an initial value",
+            Self::OnGuard => "a guard",
+            Self::OnBody => "an `on` rule",
+            Self::AfterGuard => "the guard of an `after` rule",
+            Self::AfterTime => "a time advance",
+            Self::AfterBody => "an `after` rule",
+        }
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Scope {
+    pub context: Context,
+    /// The component at hand; of no use elsewhere.
+    pub component: usize,
+    pub variables: Vec<Variable>,
+    visible: HashMap<String, Slot>,
+    /// Each variable in sight, with the one that it hides.
+    declared: Vec<(Slot, Option<Slot>)>,
+}
+
+impl Scope {
+    pub fn of_component(component: usize, parameters: Vec<Variable>) -> Self {
+        let visible: HashMap<String, Slot> =
+            parameters.iter().map(|variable| variable.name.clone()).zip(0..).collect();
+        Self { component, variables: parameters, visible, ..Self::default() }
+    }
+
+    pub fn declare(&mut self, name: &Name, ty: Type, role: Role) -> Slot {
+        let slot: Slot = self.variables.len();
+        let name: String = name.to_string();
+        self.declared.push((slot, self.visible.insert(name.clone(), slot)));
+        self.variables.push(Variable {
+            name,
+            doc: None,
+            ty,
+            role,
+            is_read: false,
+            is_changed: false,
+        });
+        slot
+    }
+
+    pub fn find(&self, name: &Name) -> Option<Slot> {
+        self.visible.get(name.as_str()).copied()
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.visible.keys().map(String::as_str)
+    }
+
+    /// The start of a block, to be given to [`Scope::leave`] at its end.
+    pub fn enter(&self) -> usize {
+        self.declared.len()
+    }
+
+    pub fn leave(&mut self, start: usize) {
+        for (slot, hidden) in self.declared.drain(start..).rev() {
+            let name: &String = &self.variables[slot].name;
+            match hidden {
+                Some(hidden) => self.visible.insert(name.clone(), hidden),
+                None => self.visible.remove(name),
+            };
+        }
+    }
+}

@@ -1,0 +1,362 @@
+//! The meaning of expressions and statements. Generated code must agree with this file.
+
+use std::borrow::Cow;
+use std::cell::Cell;
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+use super::builtin::Builtin;
+use super::{
+    Element, Expr, ExprKind, Function, Program, Sequence, Slot, Stmt, StmtKind, Update, Value,
+};
+use crate::model::expr::BinaryOp;
+use crate::runtime::atomic::Port;
+use crate::runtime::error::Fault;
+use crate::runtime::mail::Outbox;
+use crate::runtime::ops::{self, List, ListOps};
+use crate::runtime::random::Random;
+
+/// The most loop rounds and calls in one rule, or in building a model.
+const FUEL: u32 = 100_000_000;
+
+/// What an evaluation can see besides its variables.
+pub(crate) struct Eval<'a> {
+    program: &'a Program,
+    random: &'a Random,
+    now: f64,
+    elapsed: f64,
+    fuel: Cell<u32>,
+}
+
+impl<'a> Eval<'a> {
+    #[inline]
+    pub fn new(program: &'a Program, random: &'a Random, now: f64, elapsed: f64) -> Self {
+        Self { program, random, now, elapsed, fuel: Cell::new(FUEL) }
+    }
+
+    /// Whether a guard holds. No guard always does.
+    #[inline]
+    pub fn holds(&self, guard: Option<&Expr>, variables: &[Value]) -> Result<bool, Fault> {
+        guard.map_or(Ok(true), |guard| self.test(guard, variables))
+    }
+
+    #[inline]
+    pub fn value(&self, expr: &Expr, variables: &[Value]) -> Result<Value, Fault> {
+        self.view(expr, variables).map(Cow::into_owned)
+    }
+
+    pub fn values<C: FromIterator<Value>>(
+        &self,
+        exprs: &[Expr],
+        variables: &[Value],
+    ) -> Result<C, Fault> {
+        exprs.iter().map(|expr| self.value(expr, variables)).collect()
+    }
+
+    #[inline]
+    pub fn int(&self, expr: &Expr, variables: &[Value]) -> Result<i64, Fault> {
+        self.view(expr, variables).map(|value| value.int())
+    }
+
+    fn test(&self, expr: &Expr, variables: &[Value]) -> Result<bool, Fault> {
+        let ExprKind::Binary(op, left, right) = &expr.kind else {
+            return self.view(expr, variables).map(|value| value.bool());
+        };
+        Ok(match op {
+            BinaryOp::And => self.test(left, variables)? && self.test(right, variables)?,
+            BinaryOp::Or => self.test(left, variables)? || self.test(right, variables)?,
+            _ => compare(*op, &*self.view(left, variables)?, &*self.view(right, variables)?),
+        })
+    }
+
+    /// The value, borrowed where it is stored already.
+    #[inline]
+    fn view<'v>(&self, expr: &'v Expr, variables: &'v [Value]) -> Result<Cow<'v, Value>, Fault> {
+        match &expr.kind {
+            ExprKind::Constant(value) => Ok(Cow::Borrowed(value)),
+            ExprKind::Variable(slot) => Ok(Cow::Borrowed(&variables[*slot])),
+            _ => self.compute(expr, variables),
+        }
+    }
+
+    fn compute<'v>(&self, expr: &'v Expr, variables: &'v [Value]) -> Result<Cow<'v, Value>, Fault> {
+        Ok(Cow::Owned(match &expr.kind {
+            ExprKind::Constant(_) | ExprKind::Variable(_) => return self.view(expr, variables),
+            ExprKind::Field(record, field) => {
+                return item(self.view(record, variables)?, *field as i64);
+            }
+            ExprKind::Index(list, index) => {
+                return item(self.view(list, variables)?, self.int(index, variables)?);
+            }
+            ExprKind::If(condition, then, otherwise) => {
+                return self.view(
+                    if self.test(condition, variables)? { then } else { otherwise },
+                    variables,
+                );
+            }
+            ExprKind::Now => Value::Real(self.now),
+            ExprKind::Elapsed => Value::Real(self.elapsed),
+            ExprKind::List(items) | ExprKind::Record(items) => self.values(items, variables)?,
+            ExprKind::Binary(op, left, right) if op.is_arithmetic() => {
+                arithmetic(*op, &*self.view(left, variables)?, &*self.view(right, variables)?)?
+            }
+            ExprKind::Binary(..) => Value::Bool(self.test(expr, variables)?),
+            ExprKind::Call(function, arguments) => {
+                self.call(&self.program.functions[*function], self.values(arguments, variables)?)?
+            }
+            ExprKind::Builtin(builtin, arguments) => {
+                self.builtin(*builtin, arguments, variables)?
+            }
+        }))
+    }
+
+    fn call(&self, function: &Function, mut variables: Vec<Value>) -> Result<Value, Fault> {
+        self.burn()?;
+        variables.resize(function.variables.len(), Value::Unit);
+        let result: Option<Value> =
+            self.run(&function.body, &mut variables, &mut Outbox::discarding())?;
+        Ok(result.unwrap_or_else(|| unreachable!("a checked function returns")))
+    }
+
+    fn builtin(
+        &self,
+        builtin: Builtin,
+        arguments: &[Expr],
+        variables: &[Value],
+    ) -> Result<Value, Fault> {
+        let argument = |at: usize| -> Result<Cow<'_, Value>, Fault> {
+            arguments
+                .get(at)
+                .map_or(Ok(Cow::Owned(Value::Real(0.0))), |expr| self.view(expr, variables))
+        };
+        let (first, second): (Cow<'_, Value>, Cow<'_, Value>) = (argument(0)?, argument(1)?);
+        Ok(match (builtin, &*first) {
+            (Builtin::Not, _) => Value::Bool(!first.bool()),
+            (Builtin::Negate, Value::Int(value)) => Value::Int(ops::sub(0, *value)?),
+            (Builtin::Negate, _) => Value::Real(-first.real()),
+            (Builtin::Repeat, item) => {
+                Value::Items(Arc::new(ops::repeat(item.clone(), second.int())?))
+            }
+            (Builtin::Length, Value::String(text)) => Value::Int(text.chars().count() as i64),
+            (Builtin::Length, _) => Value::Int(first.items().length()),
+            (Builtin::IsEmpty, Value::String(text)) => Value::Bool(text.is_empty()),
+            (Builtin::IsEmpty, _) => Value::Bool(first.items().is_empty()),
+            (Builtin::Contains, Value::String(text)) => Value::Bool(text.contains(second.text())),
+            (Builtin::Contains, _) => Value::Bool(first.items().contains(&second)),
+            (Builtin::Abs, Value::Int(value)) => Value::Int(ops::abs(*value)?),
+            (Builtin::Abs, _) => Value::Real(first.real().abs()),
+            (Builtin::Min, Value::Int(value)) => Value::Int(second.int().min(*value)),
+            (Builtin::Min, _) => Value::Real(ops::min(first.real(), second.real())),
+            (Builtin::Max, Value::Int(value)) => Value::Int(second.int().max(*value)),
+            (Builtin::Max, _) => Value::Real(ops::max(first.real(), second.real())),
+            (Builtin::ToInt, _) => Value::Int(ops::int(first.real())?),
+            (Builtin::ToReal, _) => Value::Real(first.int() as f64),
+            (Builtin::ToString, value) => {
+                Value::string(self.program.encode(&arguments[0].ty, value).to_string())
+            }
+            (Builtin::Maths(maths), _) => Value::Real((maths.apply)(first.real(), second.real())),
+            (Builtin::Draw(draw), _) => (draw.apply)(
+                self.random,
+                &[first.into_owned(), second.into_owned(), argument(2)?.into_owned()],
+            )?,
+        })
+    }
+
+    /// Runs statements, and gives the value of a `return` if one is reached.
+    #[inline]
+    pub fn run(
+        &self,
+        block: &[Stmt],
+        variables: &mut [Value],
+        out: &mut Outbox<Value>,
+    ) -> Result<Option<Value>, Fault> {
+        for Stmt { kind, origin } in block {
+            let result: Option<Value> =
+                self.execute(kind, variables, out).map_err(|fault| fault.with_origin(*origin))?;
+            if result.is_some() {
+                return Ok(result);
+            }
+        }
+        Ok(None)
+    }
+
+    fn execute(
+        &self,
+        statement: &StmtKind,
+        variables: &mut [Value],
+        out: &mut Outbox<Value>,
+    ) -> Result<Option<Value>, Fault> {
+        match statement {
+            StmtKind::Let(slot, value) => variables[*slot] = self.value(value, variables)?,
+            StmtKind::Assign(target, op, value) => {
+                let value: Value = self.value(value, variables)?;
+                let target: &mut Value = self.target(target, variables)?;
+                *target = if let Some(op) = op { arithmetic(*op, target, &value)? } else { value };
+            }
+            StmtKind::Update(list, update, arguments) => {
+                self.update(list, *update, arguments, variables)?
+            }
+            StmtKind::If(condition, then, otherwise) => {
+                return self.run(
+                    if self.test(condition, variables)? { then } else { otherwise },
+                    variables,
+                    out,
+                );
+            }
+            StmtKind::For(slot, over, body) => {
+                return self
+                    .repeat(*slot, over, variables, |variables| self.run(body, variables, out));
+            }
+            StmtKind::Emit(port, value) => {
+                let port: Port = self.port(port, variables)?;
+                out.emit(
+                    port,
+                    value.as_ref().map_or(Ok(Value::Unit), |value| self.value(value, variables))?,
+                );
+            }
+            StmtKind::Assert(condition, message) => {
+                if !self.test(condition, variables)? {
+                    return Err(Fault::new(self.view(message, variables)?.text()));
+                }
+            }
+            StmtKind::Return(value) => return self.value(value, variables).map(Some),
+        }
+        Ok(None)
+    }
+
+    #[inline]
+    pub fn port(&self, port: &Element, variables: &[Value]) -> Result<Port, Fault> {
+        match &port.index {
+            Some(index) => Port::element(port.id as u32, self.int(index, variables)?),
+            None => Ok(Port::single(port.id as u32)),
+        }
+    }
+
+    /// Runs `body` with each value of a sequence in `slot`, until it gives something.
+    pub fn repeat<T>(
+        &self,
+        slot: Slot,
+        over: &Sequence,
+        variables: &mut [Value],
+        mut body: impl FnMut(&mut [Value]) -> Result<Option<T>, Fault>,
+    ) -> Result<Option<T>, Fault> {
+        let (range, list): (std::ops::Range<i64>, Option<Value>) = match over {
+            Sequence::Range(start, end) => {
+                (self.int(start, variables)?..self.int(end, variables)?, None)
+            }
+            Sequence::List(list) => (0..0, Some(self.value(list, variables)?)),
+        };
+        for value in range.map(Value::Int).chain(list.iter().flat_map(Value::items).cloned()) {
+            self.burn()?;
+            variables[slot] = value;
+            if let Some(result) = body(variables)? {
+                return Ok(Some(result));
+            }
+        }
+        Ok(None)
+    }
+
+    fn update(
+        &self,
+        list: &Expr,
+        update: Update,
+        arguments: &[Expr],
+        variables: &mut [Value],
+    ) -> Result<(), Fault> {
+        let argument = |at: usize| -> Result<Value, Fault> {
+            arguments.get(at).map_or(Ok(Value::Unit), |expr| self.value(expr, variables))
+        };
+        let (first, second): (Value, Value) = (argument(0)?, argument(1)?);
+        let list: &mut List<Value> = self.target(list, variables)?.items_mut();
+        match update {
+            Update::Push => list.push_item(first)?,
+            Update::Insert => list.insert_at(first.int(), second)?,
+            Update::Remove => list.remove_at(first.int())?,
+            Update::Clear => list.clear(),
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn target<'v>(
+        &self,
+        target: &Expr,
+        variables: &'v mut [Value],
+    ) -> Result<&'v mut Value, Fault> {
+        if let ExprKind::Variable(slot) = target.kind {
+            return Ok(&mut variables[slot]);
+        }
+        let mut path: Vec<i64> = Vec::new();
+        let root: Slot = self.path(target, variables, &mut path)?;
+        path.into_iter().try_fold(&mut variables[root], |whole, at| whole.items_mut().at_mut(at))
+    }
+
+    /// Gives a target's variable, and adds the positions that lead from there to the target.
+    fn path(&self, target: &Expr, variables: &[Value], path: &mut Vec<i64>) -> Result<Slot, Fault> {
+        let (root, at): (Slot, i64) = match &target.kind {
+            ExprKind::Variable(slot) => return Ok(*slot),
+            ExprKind::Field(record, field) => (self.path(record, variables, path)?, *field as i64),
+            ExprKind::Index(list, index) => {
+                (self.path(list, variables, path)?, self.int(index, variables)?)
+            }
+            _ => unreachable!("a checked target is a piece of a variable"),
+        };
+        path.push(at);
+        Ok(root)
+    }
+
+    #[inline]
+    fn burn(&self) -> Result<(), Fault> {
+        let left: Option<u32> = self.fuel.get().checked_sub(1);
+        self.fuel.set(left.ok_or_else(|| {
+            Fault::new(format!("loops and calls pass the limit of {FUEL} rounds"))
+        })?);
+        Ok(())
+    }
+}
+
+fn item(whole: Cow<'_, Value>, at: i64) -> Result<Cow<'_, Value>, Fault> {
+    match whole {
+        Cow::Borrowed(whole) => whole.items().at(at).map(Cow::Borrowed),
+        Cow::Owned(whole) => whole.items().at(at).cloned().map(Cow::Owned),
+    }
+}
+
+#[inline]
+fn compare(op: BinaryOp, left: &Value, right: &Value) -> bool {
+    let order: Option<Ordering> = match (left, right) {
+        (Value::Int(left), Value::Int(right)) => left.partial_cmp(right),
+        (Value::Real(left), Value::Real(right)) => left.partial_cmp(right),
+        (Value::Variant(left), Value::Variant(right)) => left.partial_cmp(right),
+        (Value::String(left), Value::String(right)) => left.partial_cmp(right),
+        _ => (left == right).then_some(Ordering::Equal),
+    };
+    match op {
+        BinaryOp::Equal => order.is_some_and(Ordering::is_eq),
+        BinaryOp::Less => order.is_some_and(Ordering::is_lt),
+        BinaryOp::LessOrEqual => order.is_some_and(Ordering::is_le),
+        BinaryOp::Greater => order.is_some_and(Ordering::is_gt),
+        BinaryOp::GreaterOrEqual => order.is_some_and(Ordering::is_ge),
+        _ => !order.is_some_and(Ordering::is_eq),
+    }
+}
+
+fn arithmetic(op: BinaryOp, left: &Value, right: &Value) -> Result<Value, Fault> {
+    Ok(match (left, right) {
+        (&Value::Int(left), &Value::Int(right)) => Value::Int(match op {
+            BinaryOp::Add => ops::add(left, right)?,
+            BinaryOp::Subtract => ops::sub(left, right)?,
+            BinaryOp::Multiply => ops::mul(left, right)?,
+            BinaryOp::Divide => ops::div(left, right)?,
+            _ => ops::rem(left, right)?,
+        }),
+        (&Value::Real(left), &Value::Real(right)) => Value::Real(match op {
+            BinaryOp::Add => left + right,
+            BinaryOp::Subtract => left - right,
+            BinaryOp::Multiply => left * right,
+            BinaryOp::Divide => left / right,
+            _ => left % right,
+        }),
+        _ => Value::string(ops::join(left.text(), right.text())?),
+    })
+}

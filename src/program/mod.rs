@@ -1,0 +1,351 @@
+//! A document after checking: every name resolved to an index and every expression typed.
+//!
+//! The interpreter runs this, and code generators translate it.
+
+pub(crate) mod builtin;
+pub(crate) mod eval;
+mod value;
+
+use std::sync::Arc;
+
+pub(crate) use value::Value;
+
+use self::builtin::Builtin;
+use crate::diagnostic::Span;
+use crate::model::Semantics;
+use crate::model::expr::BinaryOp;
+use crate::runtime::rules::Collision;
+use crate::runtime::structure::{Kind, PortKind};
+
+#[derive(Debug, Default)]
+pub(crate) struct Program {
+    pub enums: Vec<Enum>,
+    /// Each after the records that it contains.
+    pub records: Vec<Record>,
+    /// Each after the functions that it calls.
+    pub functions: Vec<Function>,
+    pub components: Vec<Component>,
+    /// The types that ports carry, each once.
+    pub message_types: Vec<Type>,
+    pub main: Option<usize>,
+    pub semantics: Semantics,
+    /// Where each [`Origin`] is in the source.
+    pub origins: Vec<Span>,
+}
+
+/// An index into [`Program::origins`], which a fault carries out of the runtime.
+pub(crate) type Origin = usize;
+
+/// An index into the variables of the component or function at hand.
+pub(crate) type Slot = usize;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Type {
+    /// Of a port with no value.
+    Unit,
+    Bool,
+    Int,
+    Real,
+    String,
+    Enum(usize),
+    Record(usize),
+    List(Arc<Type>),
+    /// Of something already reported. It matches any type, and no checked program holds it.
+    Unknown,
+}
+
+#[derive(Debug)]
+pub(crate) struct Enum {
+    /// For one declared in place, a name made from that place.
+    pub name: String,
+    pub is_inline: bool,
+    pub doc: Option<String>,
+    pub variants: Vec<String>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Record {
+    pub name: String,
+    pub doc: Option<String>,
+    pub fields: Vec<Parameter>,
+}
+
+/// A parameter or a field.
+#[derive(Clone, Debug)]
+pub(crate) struct Parameter {
+    pub name: String,
+    pub doc: Option<String>,
+    pub ty: Type,
+    pub default: Option<Value>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Function {
+    pub name: String,
+    pub doc: Option<String>,
+    pub parameters: Vec<Parameter>,
+    pub result: Type,
+    /// The parameters, then the locals.
+    pub variables: Vec<Variable>,
+    pub body: Vec<Stmt>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Variable {
+    pub name: String,
+    pub doc: Option<String>,
+    pub ty: Type,
+    pub role: Role,
+    pub is_read: bool,
+    pub is_changed: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Parameter,
+    State,
+    /// Made by `let`.
+    Local,
+    /// An input value, an index or a loop's variable.
+    Bound,
+}
+
+#[derive(Debug)]
+pub(crate) struct Component {
+    pub name: String,
+    pub doc: Option<String>,
+    pub origin: Origin,
+    pub parameters: Vec<Parameter>,
+    pub ports: Vec<Port>,
+    /// The parameters, then the state variables, then the locals of all rules.
+    pub variables: Vec<Variable>,
+    pub body: Body,
+}
+
+#[derive(Debug)]
+pub(crate) struct Port {
+    pub name: String,
+    pub doc: Option<String>,
+    pub is_input: bool,
+    pub size: Option<Expr>,
+    /// An index into [`Program::message_types`].
+    pub message_type: usize,
+}
+
+#[derive(Debug)]
+pub(crate) enum Body {
+    Atomic(Arc<Atomic>),
+    Extern,
+    Coupled(Coupled),
+}
+
+#[derive(Debug)]
+pub(crate) struct Atomic {
+    /// Each state variable with its initial value.
+    pub state: Vec<(Slot, Expr)>,
+    pub on: Vec<OnRule>,
+    pub after: Vec<AfterRule>,
+    pub collision: Collision,
+}
+
+#[derive(Debug)]
+pub(crate) struct OnRule {
+    pub doc: Option<String>,
+    pub origin: Origin,
+    /// Whether it applies only in a collision. Such rules come first.
+    pub is_confluent: bool,
+    pub port: usize,
+    pub index: Option<Slot>,
+    pub value: Option<Slot>,
+    pub guard: Option<Expr>,
+    pub body: Vec<Stmt>,
+    pub resume: bool,
+}
+
+#[derive(Debug)]
+pub(crate) struct AfterRule {
+    pub doc: Option<String>,
+    pub origin: Origin,
+    pub time: Expr,
+    pub guard: Option<Expr>,
+    pub body: Vec<Stmt>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Coupled {
+    pub parts: Vec<Part>,
+    /// In each block, parts are built before they are coupled.
+    pub members: Vec<Member>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Part {
+    pub name: String,
+    pub component: usize,
+    pub size: Option<Expr>,
+    pub index: Option<Slot>,
+    /// One for each parameter.
+    pub arguments: Vec<Expr>,
+    /// Whether a coupling or a `select` names it.
+    pub is_used: bool,
+}
+
+#[derive(Debug)]
+pub(crate) struct Member {
+    pub kind: MemberKind,
+    pub origin: Origin,
+}
+
+#[derive(Debug)]
+pub(crate) enum MemberKind {
+    /// An index into [`Coupled::parts`].
+    Part(usize),
+    Coupling(Endpoint, Endpoint),
+    /// With no index, all elements of a part array.
+    Select(Element),
+    If(Expr, Vec<Member>, Vec<Member>),
+    For(Slot, Sequence, Vec<Member>),
+}
+
+/// A part or a port by its position, with an index if it is an array.
+#[derive(Debug)]
+pub(crate) struct Element {
+    pub id: usize,
+    pub index: Option<Box<Expr>>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Endpoint {
+    pub part: Option<Element>,
+    pub port: Element,
+}
+
+#[derive(Debug)]
+pub(crate) struct Stmt {
+    pub kind: StmtKind,
+    pub origin: Origin,
+}
+
+/// A change evaluates its operands first, and then the indices of its target from the left.
+#[derive(Debug)]
+pub(crate) enum StmtKind {
+    Let(Slot, Expr),
+    /// The target is a variable, or a field or an item of a target.
+    Assign(Expr, Option<BinaryOp>, Expr),
+    Update(Expr, Update, Vec<Expr>),
+    If(Expr, Vec<Stmt>, Vec<Stmt>),
+    For(Slot, Sequence, Vec<Stmt>),
+    Emit(Element, Option<Expr>),
+    Assert(Expr, Expr),
+    Return(Expr),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Update {
+    Push,
+    Insert,
+    Remove,
+    Clear,
+}
+
+#[derive(Debug)]
+pub(crate) enum Sequence {
+    Range(Expr, Expr),
+    List(Expr),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Expr {
+    pub kind: ExprKind,
+    pub ty: Type,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum ExprKind {
+    Constant(Value),
+    Variable(Slot),
+    Now,
+    Elapsed,
+    List(Vec<Expr>),
+    /// One value for each field.
+    Record(Vec<Expr>),
+    Field(Box<Expr>, usize),
+    Index(Box<Expr>, Box<Expr>),
+    /// Both operands have one type.
+    Binary(BinaryOp, Box<Expr>, Box<Expr>),
+    If(Box<Expr>, Box<Expr>, Box<Expr>),
+    /// An index into [`Program::functions`], and one value for each parameter.
+    Call(usize, Vec<Expr>),
+    Builtin(Builtin, Vec<Expr>),
+}
+
+impl Expr {
+    /// The expressions directly inside this one.
+    pub fn operands(&self) -> Vec<&Expr> {
+        match &self.kind {
+            ExprKind::Constant(_) | ExprKind::Variable(_) | ExprKind::Now | ExprKind::Elapsed => {
+                Vec::new()
+            }
+            ExprKind::List(all)
+            | ExprKind::Record(all)
+            | ExprKind::Call(_, all)
+            | ExprKind::Builtin(_, all) => all.iter().collect(),
+            ExprKind::Field(record, _) => vec![record],
+            ExprKind::Index(left, right) | ExprKind::Binary(_, left, right) => vec![left, right],
+            ExprKind::If(condition, then, otherwise) => vec![condition, then, otherwise],
+        }
+    }
+
+    /// The variable that this is, or is a piece of.
+    pub fn root(&self) -> Option<Slot> {
+        match &self.kind {
+            ExprKind::Variable(slot) => Some(*slot),
+            ExprKind::Field(whole, _) | ExprKind::Index(whole, _) => whole.root(),
+            _ => None,
+        }
+    }
+}
+
+impl Program {
+    /// A type as the language writes it.
+    pub fn type_name(&self, ty: &Type) -> String {
+        match ty {
+            Type::Unit => String::new(),
+            Type::Bool => "bool".to_owned(),
+            Type::Int => "int".to_owned(),
+            Type::Real => "real".to_owned(),
+            Type::String => "string".to_owned(),
+            Type::Enum(id) if self.enums[*id].is_inline => {
+                format!("enum {{ {} }}", self.enums[*id].variants.join(", "))
+            }
+            Type::Enum(id) => self.enums[*id].name.clone(),
+            Type::Record(id) => self.records[*id].name.clone(),
+            Type::List(item) => format!("[{}]", self.type_name(item)),
+            Type::Unknown => "_".to_owned(),
+        }
+    }
+
+    pub fn port_type(&self, port: &Port) -> &Type {
+        &self.message_types[port.message_type]
+    }
+
+    /// The model types as the runtime knows them.
+    pub fn kinds(&self) -> Vec<Kind> {
+        let port_kind = |port: &Port| -> PortKind {
+            PortKind {
+                name: port.name.clone(),
+                is_input: port.is_input,
+                is_array: port.size.is_some(),
+                type_name: self.type_name(self.port_type(port)),
+                type_id: port.message_type,
+            }
+        };
+        let kind = |component: &Component| -> Kind {
+            Kind {
+                name: component.name.clone(),
+                ports: component.ports.iter().map(port_kind).collect(),
+            }
+        };
+        self.components.iter().map(kind).collect()
+    }
+}

@@ -1,0 +1,174 @@
+//! Atomic and coupled models.
+
+use super::Rule;
+use super::expr::{arguments, expr, indexed, sequence, ty, wrapped};
+use super::stmt::{block, rule_body};
+use super::tree::{Children, Node, Parsed};
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::language::REPEATED;
+use crate::model::Name;
+use crate::model::devs::{
+    AfterRule, Atomic, Body, Component, Confluent, Direction, Endpoint, Member, OnRule, Part, Port,
+    Variable,
+};
+use crate::model::expr::{Expr, Indexed};
+
+/// Reads the `children` that follow the name of `item`.
+pub(super) fn component(
+    item: &Node<'_>,
+    name: Name,
+    mut children: Children<'_>,
+) -> Parsed<Component> {
+    let parameters: Option<Vec<Variable>> =
+        children.read(Rule::parameters, |list| list.children().map_all(variable))?;
+    let (ports, rest): (Vec<Node<'_>>, Vec<Node<'_>>) =
+        children.partition(|child| child.rule() == Rule::port);
+    Ok(Component {
+        name,
+        doc: item.doc(),
+        parameters: parameters.unwrap_or_default(),
+        ports: ports.iter().map(port).collect::<Parsed<_>>()?,
+        body: match item.rule() {
+            Rule::atomic => Body::Atomic(atomic(&rest)?),
+            Rule::coupled => Body::Coupled(rest.iter().map(member).collect::<Parsed<_>>()?),
+            _ => Body::Extern,
+        },
+    })
+}
+
+/// A parameter, a field or a state variable.
+pub(super) fn variable(node: &Node<'_>) -> Parsed<Variable> {
+    let mut children: Children<'_> = node.children();
+    Ok(Variable {
+        name: children.name()?,
+        doc: node.doc(),
+        ty: ty(&children.required())?,
+        value: children.read(Rule::expr, expr)?,
+    })
+}
+
+fn port(node: &Node<'_>) -> Parsed<Port> {
+    let mut children: Children<'_> = node.children();
+    Ok(Port {
+        direction: if children.required().rule() == Rule::kw_input {
+            Direction::In
+        } else {
+            Direction::Out
+        },
+        name: children.name()?,
+        doc: node.doc(),
+        size: children.read(Rule::index, wrapped)?,
+        ty: children.read(Rule::ty, ty)?,
+    })
+}
+
+fn atomic(members: &[Node<'_>]) -> Parsed<Atomic> {
+    let mut atomic: Atomic = Atomic::default();
+    let mut has_confluent: bool = false;
+    for node in members {
+        match node.rule() {
+            Rule::state => atomic.state.push(variable(node)?),
+            Rule::on => atomic.on.push(on(node)?),
+            Rule::after => atomic.after.push(after(node)?),
+            _ if std::mem::replace(&mut has_confluent, true) => {
+                return Err(Diagnostic::new(REPEATED, "the model has a second `confluent`")
+                    .at(&node.span())
+                    .into());
+            }
+            _ => atomic.confluent = confluent(&node.inner())?,
+        }
+    }
+    Ok(atomic)
+}
+
+fn on(node: &Node<'_>) -> Parsed<OnRule> {
+    let binder = |binder: Option<Node<'_>>| -> Parsed<Option<Name>> {
+        let name: Option<Node<'_>> = binder.and_then(|binder| binder.children().next());
+        name.filter(|name| name.text() != "_").as_ref().map(Node::name).transpose()
+    };
+    let mut children: Children<'_> = node.children();
+    let port: Name = children.name()?;
+    let index: Option<Name> = binder(children.optional(Rule::index_binder))?;
+    let value: Option<Name> = binder(children.optional(Rule::value_binder))?;
+    let guard: Option<Expr> = children.read(Rule::guard, wrapped)?;
+    let (body, resume) = rule_body(&children.required())?;
+    Ok(OnRule { doc: node.doc(), port, index, value, guard, body, resume })
+}
+
+fn after(node: &Node<'_>) -> Parsed<AfterRule> {
+    let mut children: Children<'_> = node.children();
+    Ok(AfterRule {
+        doc: node.doc(),
+        time: expr(&children.required())?,
+        guard: children.read(Rule::guard, wrapped)?,
+        body: block(&children.required())?,
+    })
+}
+
+fn confluent(node: &Node<'_>) -> Parsed<Confluent> {
+    Ok(match node.rule() {
+        Rule::internal_first => Confluent::InternalFirst,
+        Rule::external_first => Confluent::ExternalFirst,
+        _ => Confluent::Rules(node.children().map_all(on)?),
+    })
+}
+
+/// The members of a block, or the one `if` that follows an `else`.
+fn members(node: &Node<'_>) -> Parsed<Vec<Member>> {
+    let node: Node<'_> = node.nested(1)?;
+    match node.rule() {
+        Rule::members => node.children().map_all(member),
+        _ => Ok(vec![member(&node)?]),
+    }
+}
+
+fn member(node: &Node<'_>) -> Parsed<Member> {
+    let mut children: Children<'_> = node.children();
+    Ok(match node.rule() {
+        Rule::part => Member::Part(part(node)?),
+        Rule::select => Member::Select(children.map_all(indexed)?),
+        Rule::if_member => Member::If {
+            condition: expr(&children.required())?,
+            then: members(&children.required())?,
+            otherwise: children.next().as_ref().map(members).transpose()?.unwrap_or_default(),
+        },
+        Rule::for_member => Member::For {
+            variable: children.name()?,
+            over: sequence(&children.required())?,
+            body: members(&children.required())?,
+        },
+        _ => Member::Coupling {
+            from: endpoint(&children.required())?,
+            to: endpoint(&children.required())?,
+        },
+    })
+}
+
+fn part(node: &Node<'_>) -> Parsed<Part> {
+    let mut children: Children<'_> = node.children();
+    let name: Name = children.name()?;
+    let (index, size): (Option<Name>, Option<Expr>) = match children.optional(Rule::numbered) {
+        Some(numbered) => {
+            let mut range: Children<'_> = numbered.children();
+            (Some(range.name()?), Some(expr(&range.required())?))
+        }
+        None => (None, children.read(Rule::index, wrapped)?),
+    };
+    Ok(Part {
+        name,
+        doc: node.doc(),
+        size: size.map(Box::new),
+        index,
+        model: children.name()?,
+        arguments: children.read(Rule::arguments, arguments)?.unwrap_or_default(),
+    })
+}
+
+fn endpoint(node: &Node<'_>) -> Parsed<Endpoint> {
+    let mut children: Children<'_> = node.children();
+    let first: Indexed = indexed(&children.required())?;
+    Ok(match children.read(Rule::indexed, indexed)? {
+        Some(port) => Endpoint { part: Some(first), port },
+        None => Endpoint { part: None, port: first },
+    })
+}

@@ -1,0 +1,216 @@
+//! `net` blocks. Their attributes are written as named arguments with literal values.
+
+use std::collections::HashSet;
+
+use super::Rule;
+use super::expr::arguments;
+use super::tree::{Children, Node, Parsed};
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::language::{ARGUMENTS, MISMATCH};
+use crate::diagnostic::codes::net::{BAD_ARC, BAD_TIMING};
+use crate::model::expr::{Argument, Expr, ExprKind};
+use crate::model::net::{Arc, ArcKind, Count, Net, Place, Point, Transition};
+use crate::model::{Delay, Name};
+
+/// Reads the `children` that follow the net's name.
+pub(super) fn net(name: Name, doc: Option<String>, mut children: Children<'_>) -> Parsed<Net> {
+    let attributes: Attributes = Attributes::read(&mut children, &["label"])?;
+    let mut net: Net = Net { name, doc, label: attributes.get("label", text)?, ..Net::default() };
+    let mut arcs: Vec<Node<'_>> = Vec::new();
+    for node in children {
+        match node.rule() {
+            Rule::place => net.places.push(place(node.children())?),
+            Rule::transition => net.transitions.push(transition(node.children())?),
+            Rule::final_marking => net.final_markings.push(marking(&node.inner())?),
+            _ => arcs.push(node),
+        }
+    }
+    let places: HashSet<&str> = net.places.iter().map(|place| place.id.as_str()).collect();
+    let transitions: HashSet<&str> = net.transitions.iter().map(|t| t.id.as_str()).collect();
+    let is_output = |source: &Name, target: &Name| -> bool {
+        transitions.contains(source.as_str())
+            || !places.contains(source.as_str()) && places.contains(target.as_str())
+    };
+    net.arcs = arcs.iter().map(|node| arc(node, is_output)).collect::<Parsed<_>>()?;
+    Ok(net)
+}
+
+fn place(mut children: Children<'_>) -> Parsed<Place> {
+    let id: Name = children.name()?;
+    let attributes: Attributes =
+        Attributes::read(&mut children, &["tokens", "capacity", "label", "at"])?;
+    Ok(Place {
+        id,
+        label: attributes.get("label", text)?,
+        tokens: attributes.get("tokens", int)?.unwrap_or(0),
+        capacity: attributes.get("capacity", int)?,
+        position: attributes.get("at", point)?,
+    })
+}
+
+fn transition(mut children: Children<'_>) -> Parsed<Transition> {
+    let id: Name = children.name()?;
+    let known: [&str; 6] = ["delay", "priority", "weight", "silent", "label", "at"];
+    let attributes: Attributes = Attributes::read(&mut children, &known)?;
+    Ok(Transition {
+        id,
+        label: attributes.get("label", text)?,
+        delay: attributes.get("delay", delay)?,
+        priority: attributes.get("priority", int)?.unwrap_or(0),
+        weight: attributes.get("weight", real)?,
+        silent: attributes.get("silent", boolean)?.unwrap_or(false),
+        position: attributes.get("at", point)?,
+    })
+}
+
+fn arc(node: &Node<'_>, is_output: impl Fn(&Name, &Name) -> bool) -> Parsed<Arc> {
+    let mut children: Children<'_> = node.children();
+    let (source, target): (Name, Name) = (children.name()?, children.name()?);
+    let attributes: Attributes = Attributes::read(&mut children, &["weight", "kind", "via"])?;
+    let (place, transition, kind) =
+        match (attributes.get("kind", arc_kind)?, is_output(&source, &target)) {
+            (None, true) => (target, source, ArcKind::Output),
+            (kind, false) => (source, target, kind.unwrap_or(ArcKind::Input)),
+            (Some(_), true) => {
+                let message: &str =
+                    "a read, inhibitor or reset arc runs from a place to a transition";
+                return Err(Diagnostic::new(BAD_ARC, message).at(&node.span()).into());
+            }
+        };
+    let weight: Count = attributes.get("weight", int)?.unwrap_or(1);
+    let bends: Option<Vec<Point>> =
+        attributes.get("via", |list| items(list)?.iter().map(point).collect())?;
+    Ok(Arc { place, transition, kind, weight, bends: bends.unwrap_or_default() })
+}
+
+fn marking(node: &Node<'_>) -> Parsed<Vec<(Name, Count)>> {
+    let entry = |Argument { name, value }: Argument| -> Parsed<(Name, Count)> {
+        Ok((name.ok_or_else(|| expected("`place = tokens`", &value))?, int(&value)?))
+    };
+    arguments(node)?.into_iter().map(entry).collect()
+}
+
+struct Attributes(Vec<(Name, Expr)>);
+
+impl Attributes {
+    fn read(children: &mut Children<'_>, known: &[&str]) -> Parsed<Self> {
+        Self::new(children.read(Rule::arguments, arguments)?.unwrap_or_default(), known)
+    }
+
+    fn new(arguments: Vec<Argument>, known: &[&str]) -> Parsed<Self> {
+        let mut attributes: Vec<(Name, Expr)> = Vec::new();
+        for Argument { name, value } in arguments {
+            let name: Name = name.ok_or_else(|| expected("`name = value`", &value))?;
+            let fault: &str = if !known.contains(&name.as_str()) {
+                "is not known here"
+            } else if attributes.iter().any(|(earlier, _)| *earlier == name) {
+                "is given twice"
+            } else {
+                attributes.push((name, value));
+                continue;
+            };
+            return Err(Diagnostic::new(ARGUMENTS, format!("the attribute `{name}` {fault}"))
+                .at(&name.span)
+                .help(format!("the attributes are {}", known.join(", ")))
+                .suggest(name.as_str(), known.iter().copied())
+                .into());
+        }
+        Ok(Self(attributes))
+    }
+
+    fn get<T>(&self, name: &str, read: impl FnOnce(&Expr) -> Parsed<T>) -> Parsed<Option<T>> {
+        self.0
+            .iter()
+            .find(|(given, _)| given.text == name)
+            .map(|(_, value)| read(value))
+            .transpose()
+    }
+}
+
+fn expected(what: &str, found: &Expr) -> Box<Diagnostic> {
+    Diagnostic::new(MISMATCH, format!("expected {what}")).at(&found.span).into()
+}
+
+fn int(value: &Expr) -> Parsed<i64> {
+    if let ExprKind::Int(value) = value.kind {
+        Ok(value)
+    } else {
+        Err(expected("a whole number", value))
+    }
+}
+
+fn real(value: &Expr) -> Parsed<f64> {
+    match &value.kind {
+        ExprKind::Int(value) => Ok(*value as f64),
+        ExprKind::Real(value) => Ok(*value),
+        _ => Err(expected("a number", value)),
+    }
+}
+
+fn boolean(value: &Expr) -> Parsed<bool> {
+    if let ExprKind::Bool(value) = value.kind {
+        Ok(value)
+    } else {
+        Err(expected("`true` or `false`", value))
+    }
+}
+
+fn text(value: &Expr) -> Parsed<String> {
+    if let ExprKind::String(text) = &value.kind {
+        Ok(text.clone())
+    } else {
+        Err(expected("a string", value))
+    }
+}
+
+fn items(value: &Expr) -> Parsed<&[Expr]> {
+    if let ExprKind::List(items) = &value.kind { Ok(items) } else { Err(expected("a list", value)) }
+}
+
+fn point(value: &Expr) -> Parsed<Point> {
+    if let [x, y] = items(value)? {
+        Ok(Point(real(x)?, real(y)?))
+    } else {
+        Err(expected("`[x, y]`", value))
+    }
+}
+
+fn arc_kind(value: &Expr) -> Parsed<ArcKind> {
+    match &value.kind {
+        ExprKind::Name(name) if name.text == "read" => Ok(ArcKind::Read),
+        ExprKind::Name(name) if name.text == "inhibitor" => Ok(ArcKind::Inhibitor),
+        ExprKind::Name(name) if name.text == "reset" => Ok(ArcKind::Reset),
+        _ => Err(expected("`read`, `inhibitor` or `reset`", value)),
+    }
+}
+
+fn delay(value: &Expr) -> Parsed<Delay> {
+    let ExprKind::Call { function, arguments } = &value.kind else {
+        return real(value).map(Delay::Constant);
+    };
+    let positional: usize = arguments.iter().take_while(|argument| argument.name.is_none()).count();
+    let delay: Option<Delay> = match (function.as_str(), arguments.split_at(positional)) {
+        ("interval", ([earliest, latest], named)) => {
+            let ends: Attributes = Attributes::new(named.to_vec(), &["open_start", "open_end"])?;
+            Some(Delay::Interval {
+                earliest: real(&earliest.value)?,
+                latest: (latest.value != Expr::name("inf"))
+                    .then(|| real(&latest.value))
+                    .transpose()?,
+                open_start: ends.get("open_start", boolean)?.unwrap_or(false),
+                open_end: ends.get("open_end", boolean)?.unwrap_or(false),
+            })
+        }
+        (law, (parameters, [])) => {
+            let parameters: Parsed<Vec<f64>> =
+                parameters.iter().map(|argument| real(&argument.value)).collect();
+            Delay::of_law(law, &parameters?)
+        }
+        _ => None,
+    };
+    let hint: &str = "write a number, interval(a, b), uniform(a, b), exponential(rate), normal(mean, deviation),\n\
+                      lognormal(mu, sigma), gamma(shape, scale), weibull(shape, scale) or triangular(a, mode, b)";
+    delay.ok_or_else(|| {
+        Diagnostic::new(BAD_TIMING, "this is not a delay").at(&value.span).help(hint).into()
+    })
+}

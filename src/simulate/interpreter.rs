@@ -1,0 +1,142 @@
+//! Atomic models that run their rules straight from the checked program.
+
+use std::sync::Arc;
+
+use crate::program::eval::Eval;
+use crate::program::{AfterRule, Atomic, Program, Value, Variable};
+use crate::runtime::atomic::{Clock, Port};
+use crate::runtime::data::Data;
+use crate::runtime::error::Fault;
+use crate::runtime::mail::Outbox;
+use crate::runtime::random::Random;
+use crate::runtime::rules::{Collision, Reaction, Rules, Timer};
+use crate::runtime::simulation::Codec;
+
+/// What all instances of one model type share.
+#[derive(Debug)]
+pub(super) struct Behaviour {
+    pub program: Arc<Program>,
+    pub component: usize,
+    pub rules: Arc<Atomic>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Interpreted {
+    behaviour: Arc<Behaviour>,
+    variables: Box<[Value]>,
+    random: Random,
+}
+
+impl Interpreted {
+    /// An instance in its initial state. `variables` starts with the parameters.
+    pub(super) fn new(
+        behaviour: &Arc<Behaviour>,
+        mut variables: Vec<Value>,
+        random: Random,
+    ) -> Result<Self, Fault> {
+        let eval: Eval<'_> = Eval::new(&behaviour.program, &random, 0.0, 0.0);
+        for (slot, initial) in &behaviour.rules.state {
+            variables[*slot] = eval.value(initial, &variables)?;
+        }
+        Ok(Self { behaviour: Arc::clone(behaviour), variables: variables.into(), random })
+    }
+}
+
+#[inline]
+fn due_rule<'r>(
+    rules: &'r Atomic,
+    eval: &Eval<'_>,
+    variables: &[Value],
+) -> Result<Option<&'r AfterRule>, Fault> {
+    for rule in &rules.after {
+        if eval
+            .holds(rule.guard.as_ref(), variables)
+            .map_err(|fault| fault.with_origin(rule.origin))?
+        {
+            return Ok(Some(rule));
+        }
+    }
+    Ok(None)
+}
+
+impl Rules for Interpreted {
+    type Message = Value;
+
+    fn collision(&self) -> Collision {
+        self.behaviour.rules.collision
+    }
+
+    fn time_advance(&self, now: f64) -> Result<f64, Fault> {
+        let eval: Eval<'_> = Eval::new(&self.behaviour.program, &self.random, now, 0.0);
+        let Some(rule) = due_rule(&self.behaviour.rules, &eval, &self.variables)? else {
+            return Ok(f64::INFINITY);
+        };
+        // The kernel would refuse a bad advance too, but could not say which rule gave it.
+        let advance: Result<f64, Fault> =
+            eval.value(&rule.time, &self.variables).and_then(|time| Clock::advance(time.real()));
+        advance.map_err(|fault| fault.with_origin(rule.origin))
+    }
+
+    fn expire(&mut self, clock: &Clock, out: &mut Outbox<Value>) -> Result<(), Fault> {
+        let eval: Eval<'_> =
+            Eval::new(&self.behaviour.program, &self.random, clock.now, clock.elapsed());
+        if let Some(rule) = due_rule(&self.behaviour.rules, &eval, &self.variables)? {
+            eval.run(&rule.body, &mut self.variables, out)?;
+        }
+        Ok(())
+    }
+
+    fn receive(
+        &mut self,
+        timer: &mut Timer,
+        port: Port,
+        message: &Value,
+    ) -> Result<Reaction, Fault> {
+        let eval: Eval<'_> = Eval::new(
+            &self.behaviour.program,
+            &self.random,
+            timer.clock.now,
+            timer.clock.elapsed(),
+        );
+        for rule in &self.behaviour.rules.on {
+            if rule.port != port.id as usize || rule.is_confluent && !timer.collided {
+                continue;
+            }
+            if let Some(slot) = rule.index {
+                self.variables[slot] = Value::Int(i64::from(port.index));
+            }
+            if let Some(slot) = rule.value {
+                self.variables[slot] = message.clone();
+            }
+            if eval
+                .holds(rule.guard.as_ref(), &self.variables)
+                .map_err(|fault| fault.with_origin(rule.origin))?
+            {
+                if rule.resume {
+                    timer.settle(self)?;
+                }
+                eval.run(&rule.body, &mut self.variables, &mut Outbox::discarding())?;
+                return Ok(if rule.resume { Reaction::Resume } else { Reaction::Restart });
+            }
+        }
+        Ok(Reaction::Ignored)
+    }
+
+    fn variables(&self) -> Data {
+        let Behaviour { program, component, rules } = &*self.behaviour;
+        Data::record(rules.state.iter().map(|&(slot, _)| {
+            let Variable { name, ty, .. } = &program.components[*component].variables[slot];
+            (name.as_str(), Program::encode(program, ty, &self.variables[slot]))
+        }))
+    }
+}
+
+impl Codec<Value> for Arc<Program> {
+    fn encode(&self, type_id: usize, message: &Value) -> Data {
+        Program::encode(self, &self.message_types[type_id], message)
+    }
+
+    fn decode(&self, type_id: usize, data: &Data) -> Result<Value, String> {
+        Program::decode(self, &self.message_types[type_id], data)
+    }
+}

@@ -1,0 +1,17 @@
+//! The IR as JSON.
+
+use serde::Serialize;
+
+use crate::model::{Document, FORMAT_VERSION};
+
+#[derive(Serialize)]
+struct File<'a> {
+    devsmith: u32,
+    model: &'a Document,
+}
+
+pub(crate) fn write(document: &Document) -> String {
+    let file: File<'_> = File { devsmith: FORMAT_VERSION, model: document };
+    let json: serde_json::Result<String> = serde_json::to_string_pretty(&file);
+    json.unwrap_or_else(|error| unreachable!("the IR has only string keys: {error}")) + "\n"
+}

@@ -1,0 +1,337 @@
+//! Expressions. `program::eval` says what they must mean.
+
+use std::collections::{HashMap, HashSet};
+
+use super::catalogue::Catalogue;
+use super::names::Idents;
+use crate::model::expr::{BinaryOp, Precedence};
+use crate::program::builtin::Builtin;
+use crate::program::{Expr, ExprKind, Role, Slot, Type, Value, Variable};
+use crate::write::lines::{commas, if_expression};
+
+/// Translates the code of one function or model, and notes what that code uses.
+pub(super) struct Translator<'a> {
+    pub catalogue: &'a Catalogue<'a>,
+    pub variables: &'a [Variable],
+    /// The model at hand; of no use in a function.
+    pub component: usize,
+    /// Whether parameters, state and the random stream are fields of `self`.
+    pub in_method: bool,
+    /// How the method at hand reaches its `Clock`, if it has one and not just `now`.
+    pub clock: Option<&'static str>,
+    /// The variables that hold references.
+    pub borrowed: HashSet<Slot>,
+    pub used_variables: HashSet<Slot>,
+    /// The arguments of the Rust function at hand that have been used.
+    used_arguments: HashSet<&'static str>,
+    idents: Vec<String>,
+    pub free: Idents,
+}
+
+/// A Rust expression.
+struct Code {
+    text: String,
+    precedence: Precedence,
+    form: Form,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Form {
+    /// A value of its own.
+    Owned,
+    /// A place, which must not be moved from.
+    Place,
+    Reference,
+}
+
+impl Code {
+    fn atom(text: String, form: Form) -> Self {
+        Self { text, precedence: Precedence::Atom, form }
+    }
+
+    fn owned(text: String, precedence: Precedence) -> Self {
+        Self { text, precedence, form: Form::Owned }
+    }
+
+    fn within(self, needed: Precedence) -> String {
+        if self.precedence < needed { format!("({})", self.text) } else { self.text }
+    }
+
+    fn dereferenced(self) -> Self {
+        match self.form {
+            Form::Reference => Self {
+                text: format!("*{}", self.text),
+                precedence: Precedence::Prefix,
+                form: Form::Place,
+            },
+            _ => self,
+        }
+    }
+}
+
+impl<'a> Translator<'a> {
+    pub fn new(catalogue: &'a Catalogue<'a>, variables: &'a [Variable], component: usize) -> Self {
+        let mut free: Idents = catalogue.values.clone();
+        // Variables of one name hide each other in Rust just as they do in the model.
+        let mut by_name: HashMap<&str, String> = HashMap::new();
+        let ident = |variable: &'a Variable| -> String {
+            by_name.entry(&variable.name).or_insert_with(|| free.claim(&variable.name)).clone()
+        };
+        Self {
+            catalogue,
+            variables,
+            component,
+            in_method: false,
+            clock: None,
+            borrowed: HashSet::new(),
+            used_variables: HashSet::new(),
+            used_arguments: HashSet::new(),
+            idents: variables.iter().map(ident).collect(),
+            free,
+        }
+    }
+
+    pub fn ident(&self, slot: Slot) -> &str {
+        &self.idents[slot]
+    }
+
+    /// A variable as it is declared: marked as unused, or as mutable, if it is.
+    pub fn binding(&self, slot: Slot) -> String {
+        let Variable { is_read, is_changed, .. } = self.variables[slot];
+        format!(
+            "{}{}",
+            if is_changed {
+                "mut "
+            } else if is_read {
+                ""
+            } else {
+                "_"
+            },
+            self.ident(slot)
+        )
+    }
+
+    /// Notes the use of an argument of the Rust function at hand.
+    pub fn using(&mut self, argument: &'static str) -> &'static str {
+        self.used_arguments.insert(argument);
+        argument
+    }
+
+    /// An argument as it is declared, once the function's body has been translated.
+    pub fn argument(&mut self, argument: &'static str) -> String {
+        format!("{}{argument}", if self.used_arguments.remove(argument) { "" } else { "_" })
+    }
+
+    /// The expression as a value of its own.
+    pub fn value(&mut self, expr: &Expr) -> String {
+        self.operand(expr, Precedence::Conditional)
+    }
+
+    pub fn operand(&mut self, expr: &Expr, needed: Precedence) -> String {
+        let code: Code = self.code(expr);
+        if code.form == Form::Owned || self.catalogue.is_copy(&expr.ty) {
+            code.dereferenced().within(needed)
+        } else {
+            format!("{}.clone()", code.text)
+        }
+    }
+
+    /// The expression as something to call a method on.
+    pub fn receiver(&mut self, expr: &Expr) -> String {
+        self.code(expr).within(Precedence::Atom)
+    }
+
+    fn reference(&mut self, expr: &Expr) -> String {
+        let code: Code = self.code(expr);
+        if code.form == Form::Reference {
+            code.text
+        } else {
+            format!("&{}", code.within(Precedence::Prefix))
+        }
+    }
+
+    /// A string as a `&str`.
+    pub fn text(&mut self, expr: &Expr) -> String {
+        match &expr.kind {
+            ExprKind::Constant(Value::String(text)) => format!("{text:?}"),
+            _ => format!("{}.as_str()", self.receiver(expr)),
+        }
+    }
+
+    pub fn variable(&mut self, slot: Slot) -> String {
+        self.used_variables.insert(slot);
+        let is_field: bool =
+            self.in_method && matches!(self.variables[slot].role, Role::Parameter | Role::State);
+        format!("{}{}", if is_field { "self." } else { "" }, self.ident(slot))
+    }
+
+    pub fn field(&self, record: &Type, at: usize) -> &str {
+        let Type::Record(id) = record else { unreachable!("only records have fields") };
+        &self.catalogue.records[*id].members[at]
+    }
+
+    fn code(&mut self, expr: &Expr) -> Code {
+        let text: String = match (&expr.kind, &expr.ty) {
+            (ExprKind::Variable(slot), _) => {
+                return Code::atom(
+                    self.variable(*slot),
+                    if self.borrowed.contains(slot) { Form::Reference } else { Form::Place },
+                );
+            }
+            (ExprKind::Field(record, at), _) => {
+                return Code::atom(
+                    format!("{}.{}", self.receiver(record), self.field(&record.ty, *at)),
+                    Form::Place,
+                );
+            }
+            (ExprKind::Index(list, index), _) => {
+                return Code::atom(
+                    format!("{}.at({})?", self.receiver(list), self.value(index)),
+                    Form::Reference,
+                );
+            }
+            (ExprKind::Binary(op, left, right), _) => return self.binary(*op, left, right),
+            (ExprKind::If(..), _) => {
+                return Code::owned(self.conditional(expr), Precedence::Conditional);
+            }
+            (ExprKind::Constant(value), ty) => self.catalogue.literal(ty, value),
+            (ExprKind::Now, _) => self.clock_reading("now"),
+            (ExprKind::Elapsed, _) => self.clock_reading("elapsed()"),
+            (ExprKind::List(items), Type::List(ty)) => {
+                self.catalogue.list(ty, items.iter().map(|item| self.value(item)))
+            }
+            (ExprKind::Record(fields), Type::Record(id)) => {
+                self.catalogue.record(*id, fields.iter().map(|field| self.value(field)))
+            }
+            (ExprKind::List(_) | ExprKind::Record(_), _) => {
+                unreachable!("a checked expression has its type")
+            }
+            (ExprKind::Call(function, arguments), _) => {
+                let passed = |argument: &Expr| -> String {
+                    if self.catalogue.is_copy(&argument.ty) {
+                        self.value(argument)
+                    } else {
+                        self.reference(argument)
+                    }
+                };
+                let arguments: String = commas(arguments.iter().map(passed));
+                format!("{}({arguments})?", self.catalogue.functions[*function])
+            }
+            (ExprKind::Builtin(builtin, arguments), _) => self.builtin(*builtin, arguments),
+        };
+        // A struct literal needs parentheses wherever a block could follow it.
+        let precedence: Precedence = match text.as_bytes() {
+            [.., b'}'] => Precedence::Conditional,
+            [b'-' | b'!', ..] => Precedence::Prefix,
+            _ => Precedence::Atom,
+        };
+        Code::owned(text, precedence)
+    }
+
+    fn clock_reading(&mut self, reading: &str) -> String {
+        match self.clock {
+            Some("timer") => format!("{}.clock.{reading}", self.using("timer")),
+            Some(clock) => format!("{}.{reading}", self.using(clock)),
+            None => self.using("now").to_owned(),
+        }
+    }
+
+    fn conditional(&mut self, mut expr: &Expr) -> String {
+        let mut branches: Vec<(String, String)> = Vec::new();
+        while let ExprKind::If(condition, then, otherwise) = &expr.kind {
+            branches.push((self.value(condition), self.value(then)));
+            expr = otherwise;
+        }
+        if_expression(&branches, &self.value(expr))
+    }
+
+    fn binary(&mut self, op: BinaryOp, left: &Expr, right: &Expr) -> Code {
+        let (on_left, on_right) = op.operand_precedences();
+        let (left, right): (String, String) = match left.ty {
+            Type::Int if op.is_arithmetic() => {
+                return Code::atom(checked(op, &self.value(left), &self.value(right)), Form::Owned);
+            }
+            Type::String if op.is_arithmetic() => {
+                return Code::atom(
+                    format!("ops::join({}, {})?", self.text(left), self.text(right)),
+                    Form::Owned,
+                );
+            }
+            Type::String => (self.text(left), self.text(right)),
+            _ => (
+                self.code(left).dereferenced().within(on_left),
+                self.code(right).dereferenced().within(on_right),
+            ),
+        };
+        Code::owned(format!("{left} {} {right}", op.symbol()), op.precedence())
+    }
+
+    fn builtin(&mut self, builtin: Builtin, arguments: &[Expr]) -> String {
+        let first: &Expr = &arguments[0];
+        let (function, can_fail): (String, bool) = match (builtin, &first.ty) {
+            (Builtin::Not, _) => return format!("!{}", self.operand(first, Precedence::Prefix)),
+            (Builtin::Negate, Type::Int) => {
+                return checked(BinaryOp::Subtract, "0", &self.value(first));
+            }
+            (Builtin::Negate, _) => return format!("-{}", self.operand(first, Precedence::Atom)),
+            (Builtin::Length, Type::String) => {
+                return format!("ops::characters({})", self.text(first));
+            }
+            (Builtin::Length, _) => return format!("{}.length()", self.receiver(first)),
+            (Builtin::IsEmpty, _) => return format!("{}.is_empty()", self.receiver(first)),
+            (Builtin::Contains, Type::String) => {
+                return format!("{}.contains({})", self.receiver(first), self.text(&arguments[1]));
+            }
+            (Builtin::Contains, _) => {
+                return format!(
+                    "{}.contains({})",
+                    self.receiver(first),
+                    self.reference(&arguments[1])
+                );
+            }
+            (Builtin::ToString, ty) => {
+                return format!(
+                    "value::show::<{}>({})",
+                    self.catalogue.ty(ty),
+                    self.reference(first)
+                );
+            }
+            (Builtin::Repeat, _) => ("ops::repeat".to_owned(), true),
+            (Builtin::Abs, Type::Int) => ("ops::abs".to_owned(), true),
+            (Builtin::Abs, _) => ("f64::abs".to_owned(), false),
+            (Builtin::Min, Type::Int) => ("i64::min".to_owned(), false),
+            (Builtin::Min, _) => ("ops::min".to_owned(), false),
+            (Builtin::Max, Type::Int) => ("i64::max".to_owned(), false),
+            (Builtin::Max, _) => ("ops::max".to_owned(), false),
+            (Builtin::ToInt, _) => ("ops::int".to_owned(), true),
+            (Builtin::ToReal, _) => ("ops::real".to_owned(), false),
+            (Builtin::Maths(maths), _) => (format!("f64::{}", maths.method), false),
+            (Builtin::Draw(draw), _) => (
+                format!(
+                    "{}{}.{}",
+                    if self.in_method { "self." } else { "" },
+                    self.using("random"),
+                    draw.name
+                ),
+                true,
+            ),
+        };
+        format!(
+            "{function}({}){}",
+            commas(arguments.iter().map(|argument| self.value(argument))),
+            if can_fail { "?" } else { "" }
+        )
+    }
+}
+
+/// Arithmetic on ints, which faults where Rust's would panic or wrap.
+pub(super) fn checked(op: BinaryOp, left: &str, right: &str) -> String {
+    let function: &str = match op {
+        BinaryOp::Add => "add",
+        BinaryOp::Subtract => "sub",
+        BinaryOp::Multiply => "mul",
+        BinaryOp::Divide => "div",
+        _ => "rem",
+    };
+    format!("ops::{function}({left}, {right})?")
+}

@@ -1,0 +1,149 @@
+//! Rust simulators, as one module or as a package. `docs/rust.md` describes what is generated.
+
+mod atomic;
+mod catalogue;
+mod coupled;
+mod expr;
+mod names;
+mod runtime;
+mod stmt;
+mod tables;
+mod view;
+
+use serde::Serialize;
+
+use self::catalogue::{Catalogue, comment};
+use self::expr::Translator;
+use self::names::{Case, Idents};
+use self::tables::Table;
+use self::view::{FunctionView, ModelView, PortEnum, TypeView};
+use super::File;
+use super::template::{Template, template};
+use crate::diagnostic::{Outcome, Report};
+use crate::model::Semantics;
+use crate::program::{Component, Program};
+use crate::runtime::net::NetView;
+
+const MODULE: Template = template!("rust/module.rs.j2", with "rust/macros.rs.j2", "rust/model.rs.j2", "rust/simulator.rs.j2");
+const MANIFEST: Template = template!("rust/Cargo.toml.j2");
+const MAIN: Template = template!("rust/main.rs.j2");
+const EXTERNS: Template = template!("rust/externs.rs.j2");
+
+/// What to generate code for.
+#[derive(Clone, Copy)]
+pub(crate) struct Subject<'a> {
+    pub program: &'a Program,
+    pub main: usize,
+    /// The net that the main model was mapped from.
+    pub net: Option<&'a NetView>,
+    /// The name of the input file, without its folder.
+    pub source: &'a str,
+}
+
+pub(crate) fn module(subject: Subject<'_>, report: &mut Report) -> Outcome<String> {
+    MODULE.render(&ModuleView::new(subject), report)
+}
+
+pub(crate) fn package(subject: Subject<'_>, report: &mut Report) -> Outcome<Vec<File>> {
+    let view: ModuleView = ModuleView::new(subject);
+    let mut files: Vec<File> = vec![
+        File::new("src/model.rs", MODULE.render(&view, report)?),
+        File::new("src/main.rs", MAIN.render(&view, report)?),
+        File::new("Cargo.toml", MANIFEST.render(&view, report)?),
+    ];
+    if view.has_externs {
+        files.push(File::new("src/externs.rs", EXTERNS.render(&view, report)?).for_editing());
+    }
+    Ok(files)
+}
+
+#[derive(Serialize)]
+struct ModuleView {
+    source: String,
+    package: String,
+    enums: Vec<TypeView>,
+    records: Vec<TypeView>,
+    functions: Vec<FunctionView>,
+    models: Vec<ModelView>,
+    /// The variants of `Message`, each with its type.
+    messages: Vec<(String, String)>,
+    parameters: TypeView,
+    inputs: PortEnum,
+    /// None for a net, whose outputs are numbered and not named.
+    outputs: Option<PortEnum>,
+    /// The call that builds the main model.
+    build: String,
+    is_classic: bool,
+    has_externs: bool,
+    tables: Vec<Table>,
+    runtime: String,
+}
+
+impl ModuleView {
+    fn new(Subject { program, main, net, source }: Subject<'_>) -> Self {
+        let catalogue: Catalogue<'_> = Catalogue::new(program);
+        let mut tables: Vec<Table> =
+            [tables::kinds(program)].into_iter().chain(net.map(tables::net)).collect();
+        let mut factories: Idents = Idents::new(Case::Snake, []);
+        let mut models: Vec<ModelView> = (0..program.components.len())
+            .map(|id| ModelView::new(&catalogue, id, &mut factories, &mut tables))
+            .collect();
+        for &(component, port) in catalogue.used_ports.borrow().iter() {
+            models[component]
+                .ports
+                .push((catalogue.components[component].members[port].clone(), port));
+        }
+        let top: &Component = &program.components[main];
+        let fields: Vec<String> = Idents::all(
+            Case::Snake,
+            top.parameters.iter().map(|parameter| parameter.name.as_str()),
+        );
+        let arguments: Vec<String> =
+            fields.iter().map(|field| format!("parameters.{field}")).collect();
+        let doc: Vec<String> =
+            comment(Some(&format!("The parameters of `{}`, the main model.", top.name)));
+        Self {
+            source: comment(Some(source)).join(" "),
+            package: package_name(&top.name),
+            enums: (0..program.enums.len()).map(|id| TypeView::of_enum(&catalogue, id)).collect(),
+            records: (0..program.records.len())
+                .map(|id| TypeView::of_record(&catalogue, id))
+                .collect(),
+            functions: (0..program.functions.len())
+                .map(|id| FunctionView::new(&catalogue, id))
+                .collect(),
+            models,
+            messages: catalogue
+                .messages
+                .iter()
+                .cloned()
+                .zip(program.message_types.iter().map(|ty| catalogue.ty(ty)))
+                .collect(),
+            parameters: TypeView::of_fields(&catalogue, "Parameters", doc, &top.parameters),
+            inputs: PortEnum::new(&catalogue, "Input".to_owned(), main, true),
+            outputs: net
+                .is_none()
+                .then(|| PortEnum::new(&catalogue, "Output".to_owned(), main, false)),
+            build: Translator::new(&catalogue, &[], main).build_call(
+                main,
+                "Site::top(seed)",
+                arguments,
+            ),
+            is_classic: program.semantics == Semantics::Classic,
+            has_externs: catalogue.has_externs,
+            tables,
+            runtime: runtime::source(),
+        }
+    }
+}
+
+fn package_name(model: &str) -> String {
+    const LONGEST: usize = 60;
+    let refused: [&str; 9] =
+        ["alloc", "build", "core", "deps", "examples", "incremental", "proc_macro", "std", "test"];
+    let short: String = Idents::new(Case::Snake, []).claim(model).chars().take(LONGEST).collect();
+    let name: String = Idents::new(Case::Snake, refused).claim(&short);
+    name.strip_suffix('_')
+        .map_or(name.clone(), |keyword| format!("{keyword}_model"))
+        .replace('_', "-")
+}

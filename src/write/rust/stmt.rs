@@ -1,0 +1,183 @@
+//! Statements.
+
+use super::expr::{Translator, checked};
+use crate::model::expr::{BinaryOp, Precedence};
+use crate::program::{Element, Expr, ExprKind, Sequence, Slot, Stmt, StmtKind, Type, Update};
+use crate::write::lines::{Lines, commas};
+
+impl Translator<'_> {
+    pub fn block(&mut self, statements: &[Stmt], out: &mut Lines) {
+        statements.iter().for_each(|statement| self.statement(&statement.kind, out));
+    }
+
+    fn statement(&mut self, statement: &StmtKind, out: &mut Lines) {
+        match statement {
+            StmtKind::Let(slot, value) => {
+                let ty: String = self.catalogue.ty(&self.variables[*slot].ty);
+                out.line(format!("let {}: {ty} = {};", self.binding(*slot), self.value(value)));
+            }
+            StmtKind::Assign(target, op, value) => self.assign(target, *op, value, out),
+            StmtKind::Update(list, update, arguments) => {
+                let (list, arguments) =
+                    self.change(list, &arguments.iter().collect::<Vec<&Expr>>(), out);
+                out.line(match update {
+                    Update::Push => format!("{list}.push_item({})?;", commas(arguments)),
+                    Update::Insert => format!("{list}.insert_at({})?;", commas(arguments)),
+                    Update::Remove => format!("{list}.remove_at({})?;", commas(arguments)),
+                    Update::Clear => format!("{list}.clear();"),
+                });
+            }
+            StmtKind::If(condition, then, otherwise) => {
+                self.branches(condition, then, otherwise, out)
+            }
+            StmtKind::For(slot, over, body) => {
+                self.open_loop(*slot, over, |list| changes(body, list), out);
+                self.block(body, out);
+                out.close("}");
+            }
+            StmtKind::Emit(port, value) => self.emit(port, value.as_ref(), out),
+            StmtKind::Assert(condition, message) => {
+                out.open(format!("if !{} {{", self.operand(condition, Precedence::Prefix)));
+                out.line(format!("return Err(Fault::new({}));", self.text(message)));
+                out.close("}");
+            }
+            StmtKind::Return(value) => out.line(format!("return Ok({});", self.value(value))),
+        }
+    }
+
+    fn branches(
+        &mut self,
+        condition: &Expr,
+        then: &[Stmt],
+        mut otherwise: &[Stmt],
+        out: &mut Lines,
+    ) {
+        out.open(format!("if {} {{", self.value(condition)));
+        self.block(then, out);
+        while let [Stmt { kind: StmtKind::If(condition, then, rest), .. }] = otherwise {
+            out.reopen(format!("}} else if {} {{", self.value(condition)));
+            self.block(then, out);
+            otherwise = rest;
+        }
+        if !otherwise.is_empty() {
+            out.reopen("} else {");
+            self.block(otherwise, out);
+        }
+        out.close("}");
+    }
+
+    /// A loop runs over the list as it was at the start, so a list that `is_changed` is copied.
+    pub fn open_loop(
+        &mut self,
+        slot: Slot,
+        over: &Sequence,
+        is_changed: impl Fn(Slot) -> bool,
+        out: &mut Lines,
+    ) {
+        let items: String = match over {
+            Sequence::Range(start, end) => format!(
+                "{}..{}",
+                self.operand(start, Precedence::Or),
+                self.operand(end, Precedence::Or)
+            ),
+            Sequence::List(list) if list.root().is_none_or(is_changed) => self.value(list),
+            Sequence::List(list) => {
+                self.borrowed.insert(slot);
+                format!("{}.iter()", self.receiver(list))
+            }
+        };
+        out.open(format!("for {} in {items} {{", self.binding(slot)));
+    }
+
+    fn emit(&mut self, port: &Element, value: Option<&Expr>, out: &mut Lines) {
+        let id: String = self.catalogue.port(self.component, self.component, port.id);
+        let message: String = self.catalogue.message(self.component, port.id);
+        let port: String = match &port.index {
+            Some(index) => format!("Port::element({id}, {})?", self.value(index)),
+            None => format!("Port::single({id})"),
+        };
+        let value: String = value.map_or_else(|| "()".to_owned(), |value| self.value(value));
+        out.line(format!("{}.emit({port}, {message}({value}));", self.using("out")));
+    }
+
+    fn assign(&mut self, target: &Expr, op: Option<BinaryOp>, value: &Expr, out: &mut Lines) {
+        let (mut place, operands): (String, Vec<String>) = self.change(target, &[value], out);
+        if matches!(target.kind, ExprKind::Index(..)) {
+            place.insert(0, '*');
+        }
+        let value: &str = &operands[0];
+        out.line(match (op, &target.ty) {
+            (None, _) => format!("{place} = {value};"),
+            (Some(op), Type::Int) => format!("{place} = {};", checked(op, &place, value)),
+            (Some(_), Type::String) => format!("{place} = ops::join(&{place}, &{value})?;"),
+            (Some(op), _) => format!("{place} {}= {value};", op.symbol()),
+        });
+    }
+
+    /// A target and the operands of a change to it. If the target has an index, Rust borrows the
+    /// whole variable while it works that out, so whatever is not plain is evaluated beforehand.
+    fn change(
+        &mut self,
+        target: &Expr,
+        operands: &[&Expr],
+        out: &mut Lines,
+    ) -> (String, Vec<String>) {
+        let root: Option<Slot> = target.root();
+        let operand = |operand: &&Expr| -> String {
+            if has_index(target) {
+                self.settled(operand, root, "operand", out)
+            } else {
+                self.value(operand)
+            }
+        };
+        let operands: Vec<String> = operands.iter().map(operand).collect();
+        (self.place(target, out), operands)
+    }
+
+    fn place(&mut self, target: &Expr, out: &mut Lines) -> String {
+        match &target.kind {
+            ExprKind::Field(record, at) => {
+                format!("{}.{}", self.place(record, out), self.field(&record.ty, *at))
+            }
+            ExprKind::Index(list, index) => {
+                format!(
+                    "{}.at_mut({})?",
+                    self.place(list, out),
+                    self.settled(index, None, "index", out)
+                )
+            }
+            _ => self.receiver(target),
+        }
+    }
+
+    /// A constant or a variable other than `root` as it is; anything else in a new variable.
+    fn settled(&mut self, expr: &Expr, root: Option<Slot>, name: &str, out: &mut Lines) -> String {
+        let value: String = self.value(expr);
+        if matches!(expr.kind, ExprKind::Constant(_))
+            || matches!(expr.kind, ExprKind::Variable(slot) if Some(slot) != root)
+        {
+            return value;
+        }
+        let name: String = self.free.claim(name);
+        out.line(format!("let {name}: {} = {value};", self.catalogue.ty(&expr.ty)));
+        name
+    }
+}
+
+fn has_index(target: &Expr) -> bool {
+    match &target.kind {
+        ExprKind::Field(record, _) => has_index(record),
+        kind => matches!(kind, ExprKind::Index(..)),
+    }
+}
+
+fn changes(block: &[Stmt], variable: Slot) -> bool {
+    block.iter().any(|statement| match &statement.kind {
+        StmtKind::Assign(target, ..) | StmtKind::Update(target, ..) => {
+            target.root() == Some(variable)
+        }
+        StmtKind::If(_, then, otherwise) => changes(then, variable) || changes(otherwise, variable),
+        StmtKind::For(_, _, body) => changes(body, variable),
+        _ => false,
+    })
+}

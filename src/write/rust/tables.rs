@@ -1,0 +1,107 @@
+//! The tables of generated code. `runtime::table` reads them and describes their rows.
+
+use serde::Serialize;
+
+use crate::program::{
+    Coupled, Element, Endpoint, Expr, ExprKind, MemberKind, Part, Program, Value,
+};
+use crate::runtime::data::Data;
+use crate::runtime::net::{Effect, NetView};
+use crate::runtime::structure::{Kind, PortKind};
+
+/// A constant that holds rows.
+#[derive(Serialize)]
+pub(super) struct Table {
+    pub name: String,
+    rows: String,
+}
+
+impl Table {
+    pub fn new(name: &str, rows: impl IntoIterator<Item = Data>) -> Self {
+        // With no `#` in it, nothing can end the raw string early.
+        let rows: String =
+            rows.into_iter().map(|row| format!("{row}\n").replace('#', "\\u0023")).collect();
+        Self { name: name.to_owned(), rows }
+    }
+}
+
+fn row(word: &str, cells: impl IntoIterator<Item = Data>) -> Data {
+    Data::List([Data::text(word)].into_iter().chain(cells).collect())
+}
+
+pub(super) fn kinds(program: &Program) -> Table {
+    let port = |PortKind { name, is_input, is_array, type_name, type_id }: PortKind| -> Data {
+        let cells: [Data; 4] = [
+            Data::Text(name),
+            Data::Text(type_name),
+            Data::Int(type_id as i64),
+            Data::Bool(is_array),
+        ];
+        row(if is_input { "in" } else { "out" }, cells)
+    };
+    let kind = |Kind { name, ports }: Kind| {
+        [row("model", [Data::Text(name)])].into_iter().chain(ports.into_iter().map(port))
+    };
+    Table::new("KINDS", program.kinds().into_iter().flat_map(kind))
+}
+
+pub(super) fn net(net: &NetView) -> Table {
+    let effect = |&Effect { place, reset, change }: &Effect| -> Data {
+        Data::List(vec![Data::Int(place as i64), Data::Bool(reset), Data::Int(change)])
+    };
+    let places = net.places.iter().map(|place| {
+        row("place", [Data::text(&place.id), Data::text(&place.label), Data::Int(place.tokens)])
+    });
+    let transitions = net.transitions.iter().map(|transition| {
+        let names: [Data; 2] = [Data::text(&transition.id), Data::text(&transition.label)];
+        row("transition", names.into_iter().chain(transition.effects.iter().map(effect)))
+    });
+    Table::new("NET", places.chain(transitions))
+}
+
+/// The rows of a coupled model, unless it has a loop, a branch, an array or a computed value.
+pub(super) fn parts(program: &Program, component: usize, coupled: &Coupled) -> Option<Vec<Data>> {
+    let argument = |argument: &Expr| -> Option<Data> {
+        match &argument.kind {
+            ExprKind::Constant(value) => Some(program.encode(&argument.ty, value)),
+            ExprKind::Variable(slot) => Some(Data::List(vec![Data::Unit, Data::Int(*slot as i64)])),
+            _ => None,
+        }
+    };
+    let end = |Endpoint { part, port: Element { id, index } }: &Endpoint| -> Option<Data> {
+        let part: Option<&Part> = part.as_ref().map(|part| &coupled.parts[part.id]);
+        let port: &str =
+            &program.components[part.map_or(component, |part| part.component)].ports[*id].name;
+        let index: i64 = match index.as_deref().map(|index| &index.kind) {
+            Some(ExprKind::Constant(Value::Int(index))) => *index,
+            Some(_) => return None,
+            None => 0,
+        };
+        Some(Data::List(vec![
+            part.map_or(Data::Unit, |part| Data::text(&part.name)),
+            Data::text(port),
+            Data::Int(index),
+        ]))
+    };
+    let member = |member: &MemberKind| -> Option<Data> {
+        match member {
+            MemberKind::Part(id) => {
+                let Part { name, component, arguments, size: None, .. } = &coupled.parts[*id]
+                else {
+                    return None;
+                };
+                let arguments: Vec<Data> = arguments.iter().map(argument).collect::<Option<_>>()?;
+                Some(row(
+                    "part",
+                    [Data::text(name), Data::Int(*component as i64)].into_iter().chain(arguments),
+                ))
+            }
+            MemberKind::Coupling(from, to) => Some(row("link", [end(from)?, end(to)?])),
+            MemberKind::Select(part) => {
+                Some(row("select", [Data::text(&coupled.parts[part.id].name)]))
+            }
+            MemberKind::If(..) | MemberKind::For(..) => None,
+        }
+    };
+    coupled.members.iter().map(|item| member(&item.kind)).collect()
+}
