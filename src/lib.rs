@@ -1,19 +1,60 @@
-//! Converts, checks and simulates Petri nets and DEVS models.
+//! Converts, checks and simulates Petri nets and DEVS models, and generates Rust from them.
+//!
+//! A [`Model`] is read from any [`Format`], and can then be converted, run or examined:
+//!
+//! ```
+//! use devsmith::{Format, Model, Run};
+//!
+//! let model = Model::parse(
+//!     "clock.devs",
+//!     "atomic Clock {
+//!          out tick: int
+//!          state count: int = 0
+//!          after 1.5 {
+//!              count += 1;
+//!              emit tick(count);
+//!          }
+//!      }",
+//! )?;
+//!
+//! let mut trace = Vec::new();
+//! model.simulate(&Run::new().until(3.0), &mut trace)?;
+//! assert_eq!(trace, b"time,port,value\n1.5,tick,1\n3,tick,2\n");
+//!
+//! let rust = model.convert(Format::Rust)?;
+//! assert!(rust.text().contains("pub struct Simulator"));
+//! # Ok::<(), devsmith::Error>(())
+//! ```
+//!
+//! A build script needs only [`compile`], and can turn the default features off: see
+//! [`build_script`].
 
 mod analysis;
+pub mod build_script;
 mod check;
 mod diagnostic;
+mod driver;
+mod fidelity;
+mod files;
 mod model;
 mod program;
 mod read;
 mod remarks;
+// Parts of the runtime serve generated code alone.
+#[allow(dead_code)]
+mod runtime;
 mod simulate;
 #[cfg(test)]
 mod test_nets;
 mod transform;
-// Parts of the runtime serve generated code alone.
-#[allow(dead_code)]
-mod runtime;
 mod write;
 
+pub use build_script::compile;
 pub use diagnostic::{Diagnostic, Error, Location, Severity};
+pub use driver::{
+    DevsInfo, Format, Info, Mapping, Model, NetInfo, OopnInfo, Options, Output, Run, StateSpace,
+};
+pub use fidelity::Verification;
+pub use model::Semantics;
+pub use runtime::trace::TraceKind;
+pub use write::File;

@@ -106,6 +106,7 @@ impl Checker<'_> {
             name: item.name.to_string(),
             doc: item.doc.clone(),
             origin: self.origin(&item.name.span),
+            annotations: item.annotations.clone(),
             parameters,
             ports: item.ports.iter().map(|port| self.declare_port(&item.name, port)).collect(),
             variables: std::mem::take(&mut self.scope).variables,

@@ -94,7 +94,9 @@ impl Checker<'_> {
                     self.declare_component(item);
                     components.push(item);
                 }
-                Definition::Net(_) => unreachable!("nets are mapped before checking"),
+                Definition::Net(_) | Definition::Oopn(_) => {
+                    unreachable!("nets are mapped before checking")
+                }
             }
         }
         for (id, component) in components.into_iter().enumerate() {

@@ -168,6 +168,16 @@ impl Report {
         if self.errors < Self::MOST_ERRORS { Ok(()) } else { Err(Failed(())) }
     }
 
+    /// Runs `work` and keeps only its errors.
+    pub fn without_warnings<T>(&mut self, work: impl FnOnce(&mut Report) -> T) -> T {
+        let known: usize = self.diagnostics.len();
+        let value: T = work(self);
+        let found: Vec<Diagnostic> = self.diagnostics.split_off(known);
+        self.diagnostics
+            .extend(found.into_iter().filter(|found| found.severity() == Severity::Error));
+        value
+    }
+
     /// Runs `work` on a fresh report, and gives its value with its warnings, or all it reported.
     pub fn collect<T>(
         work: impl FnOnce(&mut Report) -> Outcome<T>,
@@ -192,6 +202,21 @@ impl Error {
     /// Everything that was reported, in the order found.
     pub fn diagnostics(&self) -> &[Diagnostic] {
         &self.diagnostics
+    }
+
+    pub(crate) fn new(diagnostics: Vec<Diagnostic>) -> Self {
+        Self { diagnostics }
+    }
+
+    pub(crate) fn followed_by(mut self, next: Error) -> Self {
+        self.diagnostics.extend(next.diagnostics);
+        self
+    }
+}
+
+impl From<std::io::Error> for Error {
+    fn from(error: std::io::Error) -> Self {
+        Diagnostic::new(codes::general::IO, error.to_string()).into()
     }
 }
 

@@ -9,7 +9,7 @@ use super::{Diagnostic, Location, Severity, Source, Span};
 
 impl Diagnostic {
     /// The message with its source lines and carets, in terminal colours or plain.
-    pub(crate) fn render(&self, colour: bool) -> String {
+    pub fn render(&self, colour: bool) -> String {
         let level: Level<'_> = match self.severity() {
             Severity::Error => Level::ERROR,
             Severity::Warning => Level::WARNING,

@@ -27,6 +27,13 @@ impl Source {
         Span { source: Some(Arc::clone(self)), start, end: clamp(bytes.end).max(start) }
     }
 
+    /// The span of the line with this number, from 1.
+    pub fn line(self: &Arc<Self>, number: usize) -> Span {
+        let start: usize =
+            self.text.split_inclusive('\n').take(number.saturating_sub(1)).map(str::len).sum();
+        self.span(self.line_at(start).1)
+    }
+
     /// The number, from 1, and the byte range of the line that holds `offset`.
     pub(super) fn line_at(&self, offset: usize) -> (usize, Range<usize>) {
         let starts: &[usize] = self.line_starts.get_or_init(|| {

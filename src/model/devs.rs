@@ -1,5 +1,7 @@
 //! Atomic and coupled DEVS models, and the types and functions that they use.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::expr::{Argument, Expr, Indexed, Sequence, Stmt, Type};
@@ -59,6 +61,9 @@ pub(crate) struct Component {
     pub parameters: Vec<Variable>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub ports: Vec<Port>,
+    /// What another format says of the model and the IR has no other place for, by key.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub annotations: BTreeMap<String, String>,
     pub body: Body,
 }
 

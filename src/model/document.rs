@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::devs::{Component, Enum, Function, Record};
 use super::net::Net;
+use super::oopn::Oopn;
 use super::{Name, is_default};
 
 /// The version of IR JSON that this release writes, and the newest that it reads.
@@ -44,6 +45,7 @@ pub(crate) enum Definition {
     Function(Function),
     Component(Component),
     Net(Net),
+    Oopn(Oopn),
 }
 
 /// `import "path" as name`, before the file is read.
@@ -61,6 +63,7 @@ impl Definition {
             | Self::Record(Record { name, .. })
             | Self::Function(Function { name, .. })
             | Self::Component(Component { name, .. })
+            | Self::Oopn(Oopn { name, .. })
             | Self::Net(Net { name, .. }) => name,
         }
     }
@@ -71,6 +74,7 @@ impl Definition {
             | Self::Record(Record { name, .. })
             | Self::Function(Function { name, .. })
             | Self::Component(Component { name, .. })
+            | Self::Oopn(Oopn { name, .. })
             | Self::Net(Net { name, .. }) => name,
         }
     }
@@ -138,6 +142,22 @@ impl Document {
         }
     }
 
+    /// Frees `name`, if a definition has it, by calling that one `prefix_name`.
+    pub fn make_way(&mut self, name: &str, prefix: &str) {
+        if self.find(name).is_some() {
+            self.move_aside(name, prefix, |_| false);
+        }
+    }
+
+    fn move_aside(&mut self, old: &str, prefix: &str, is_taken: impl Fn(&str) -> bool) -> String {
+        let mut new: String = format!("{prefix}_{old}");
+        while is_taken(&new) || self.find(&new).is_some() {
+            new.push('_');
+        }
+        self.rename(old, &new);
+        new
+    }
+
     /// Puts the definitions of `other` ahead of this document's own.
     ///
     /// One that this document has already, to the letter, is shared. One whose name is taken by
@@ -152,11 +172,7 @@ impl Document {
         // A renaming changes the definitions that refer to it, which may then clash in their turn.
         while let Some(clash) = other.definitions.iter().find(clashes) {
             let old: String = clash.name().to_string();
-            let mut new: String = format!("{prefix}_{old}");
-            while own.contains_key(new.as_str()) || other.find(&new).is_some() {
-                new.push('_');
-            }
-            other.rename(&old, &new);
+            let new: String = other.move_aside(&old, prefix, |name| own.contains_key(name));
             renamed.insert(old, new);
         }
         other.definitions.retain(|theirs| !own.contains_key(theirs.name().as_str()));

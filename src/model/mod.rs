@@ -1,5 +1,6 @@
 //! The intermediate representation. Readers and writers meet here and nowhere else.
 
+pub(crate) mod cdpp;
 pub(crate) mod coloured;
 mod delay;
 pub(crate) mod devs;
@@ -7,7 +8,9 @@ mod document;
 pub(crate) mod expr;
 mod name;
 pub(crate) mod net;
+pub(crate) mod oopn;
 mod references;
+pub(crate) mod uml;
 pub(crate) mod unique;
 
 pub(crate) use delay::Delay;

@@ -22,7 +22,7 @@ impl Definition {
     pub fn visit_references(&mut self, visit: &mut dyn FnMut(&mut Name)) {
         let mut walk: Walk<'_> = Walk(visit);
         match self {
-            Self::Enum(_) | Self::Net(_) => {}
+            Self::Enum(_) | Self::Net(_) | Self::Oopn(_) => {}
             Self::Record(record) => walk.variables(&mut record.fields),
             Self::Function(function) => {
                 walk.variables(&mut function.parameters);

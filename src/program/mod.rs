@@ -6,6 +6,7 @@ pub(crate) mod builtin;
 pub(crate) mod eval;
 mod value;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 pub(crate) use value::Value;
@@ -115,6 +116,7 @@ pub(crate) struct Component {
     pub name: String,
     pub doc: Option<String>,
     pub origin: Origin,
+    pub annotations: BTreeMap<String, String>,
     pub parameters: Vec<Parameter>,
     pub ports: Vec<Port>,
     /// The parameters, then the state variables, then the locals of all rules.
@@ -280,22 +282,6 @@ pub(crate) enum ExprKind {
 }
 
 impl Expr {
-    /// The expressions directly inside this one.
-    pub fn operands(&self) -> Vec<&Expr> {
-        match &self.kind {
-            ExprKind::Constant(_) | ExprKind::Variable(_) | ExprKind::Now | ExprKind::Elapsed => {
-                Vec::new()
-            }
-            ExprKind::List(all)
-            | ExprKind::Record(all)
-            | ExprKind::Call(_, all)
-            | ExprKind::Builtin(_, all) => all.iter().collect(),
-            ExprKind::Field(record, _) => vec![record],
-            ExprKind::Index(left, right) | ExprKind::Binary(_, left, right) => vec![left, right],
-            ExprKind::If(condition, then, otherwise) => vec![condition, then, otherwise],
-        }
-    }
-
     /// The variable that this is, or is a piece of.
     pub fn root(&self) -> Option<Slot> {
         match &self.kind {

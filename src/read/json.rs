@@ -46,8 +46,7 @@ fn parse<'a, T: Deserialize<'a>>(source: &'a Arc<Source>, report: &mut Report) -
     let mut json = serde_json::Deserializer::from_str(&source.text);
     json.disable_recursion_limit();
     T::deserialize(&mut json).and_then(|value| json.end().map(|()| value)).map_err(|error| {
-        let lines = source.text.split_inclusive('\n').take(error.line().saturating_sub(1));
-        let at: usize = lines.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
+        let at: usize = source.line(error.line()).bytes().start + error.column().saturating_sub(1);
         let message: String = error.to_string();
         let cause: &str = message.rsplit_once(" at line ").map_or(&message, |(cause, _)| cause);
         report.error(

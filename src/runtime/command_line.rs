@@ -22,7 +22,7 @@ const HELP: &[&str] = &[
     "  --firings N        Stop a net after N firings",
     "  --seed N           Seed of all random streams [default: 0]",
     "  --events FILE      Input events: CSV time,port,value or a CD++ .ev file; - is standard input",
-    "  --trace KIND       outputs, markings, firings, summary, jsonl, vcd or cadmium",
+    "  --trace KIND       outputs, markings, firings, summary, jsonl, vcd, cadmium or cdpp",
     "  --set NAME=VALUE   Give a parameter of the main model a value",
     "  --delay EXPR       Delay of every transition of a net that has no timing",
     "  --semantics KIND   parallel or classic",

@@ -25,6 +25,7 @@ pub mod simulation;
 pub mod structure;
 pub mod table;
 pub mod trace;
+pub mod trace_cdpp;
 pub mod trace_net;
 pub mod trace_vcd;
 pub mod value;

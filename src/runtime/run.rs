@@ -7,9 +7,7 @@ use super::data::Real;
 use super::error::{Error, ErrorKind};
 use super::net::{NetView, Reporter};
 use super::simulation::{DEFAULT_MAX_STEPS, Simulation};
-use super::trace::{Cadmium, Jsonl, Outputs, Page, Summary, Trace, TraceKind};
-use super::trace_net::{Firings, Markings, NetSummary};
-use super::trace_vcd::Vcd;
+use super::trace::{self, Page, Trace, TraceKind};
 
 /// How far to run and what to print.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -88,7 +86,7 @@ pub fn run<A: Atomic>(
 ) -> Result<Ending, Error> {
     check(options, net.is_some())?;
     simulation.set_max_steps(options.max_steps.unwrap_or(DEFAULT_MAX_STEPS));
-    let trace: Box<dyn Trace<A> + '_> = choose_trace(options.trace, net)?;
+    let trace: Box<dyn Trace<A> + '_> = trace::choose(options.trace, net)?;
     let mut run: Run<'_, A> = Run { simulation, net, options, trace, page: Page::default(), out };
     run.trace.start(run.simulation, &mut run.page);
     let ending: Result<Ending, Error> = run.advance();
@@ -110,26 +108,6 @@ fn check(options: &Options, is_net: bool) -> Result<(), Error> {
     } else {
         Ok(())
     }
-}
-
-fn choose_trace<'a, A: Atomic>(
-    kind: Option<TraceKind>,
-    net: Option<&'a NetView>,
-) -> Result<Box<dyn Trace<A> + 'a>, Error> {
-    Ok(match (kind, net) {
-        (Some(TraceKind::Outputs), _) | (None, None) => Box::new(Outputs),
-        (Some(TraceKind::Markings) | None, Some(net)) => Box::new(Markings::new(net)),
-        (Some(TraceKind::Firings), Some(net)) => Box::new(Firings(net)),
-        (Some(TraceKind::Summary), Some(net)) => Box::new(NetSummary::new(net)),
-        (Some(TraceKind::Summary), None) => Box::new(Summary),
-        (Some(TraceKind::Jsonl), _) => Box::new(Jsonl),
-        (Some(TraceKind::Vcd), _) => Box::new(Vcd::default()),
-        (Some(TraceKind::Cadmium), _) => Box::new(Cadmium),
-        (Some(TraceKind::Markings | TraceKind::Firings), None) => {
-            let message: &str = "the markings and firings traces are for Petri nets";
-            return Err(Error::new(ErrorKind::Usage, message).help("use --trace outputs"));
-        }
-    })
 }
 
 struct Run<'a, A: Atomic> {

@@ -6,11 +6,15 @@ use std::str::FromStr;
 use super::atomic::{Atomic, Port};
 use super::csv;
 use super::data::{Data, Real};
+use super::error::{Error, ErrorKind};
 use super::json::Json;
 use super::kernel::{Kernel, Transition};
 use super::mail::{NONE, Sent};
+use super::net::NetView;
 use super::simulation::Simulation;
 use super::structure::{Structure, TOP};
+use super::trace_net::{Firings, Markings, NetSummary};
+use super::trace_vcd::Vcd;
 
 /// What a run prints.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -76,6 +80,27 @@ pub trait Trace<A: Atomic> {
 
     /// Called last, with the time up to which the model has been run.
     fn finish(&mut self, _simulation: &Simulation<A>, _time: f64, _page: &mut Page) {}
+}
+
+/// The trace of this kind, or the default one. `net` is given for a mapped net.
+pub fn choose<'a, A: Atomic>(
+    kind: Option<TraceKind>,
+    net: Option<&'a NetView>,
+) -> Result<Box<dyn Trace<A> + 'a>, Error> {
+    Ok(match (kind, net) {
+        (Some(TraceKind::Outputs), _) | (None, None) => Box::new(Outputs),
+        (Some(TraceKind::Markings) | None, Some(net)) => Box::new(Markings::new(net)),
+        (Some(TraceKind::Firings), Some(net)) => Box::new(Firings(net)),
+        (Some(TraceKind::Summary), Some(net)) => Box::new(NetSummary::new(net)),
+        (Some(TraceKind::Summary), None) => Box::new(Summary),
+        (Some(TraceKind::Jsonl), _) => Box::new(Jsonl),
+        (Some(TraceKind::Vcd), _) => Box::new(Vcd::default()),
+        (Some(TraceKind::Cadmium), _) => Box::new(Cadmium),
+        (Some(TraceKind::Markings | TraceKind::Firings), None) => {
+            let message: &str = "the markings and firings traces are for Petri nets";
+            return Err(Error::new(ErrorKind::Usage, message).help("use --trace outputs"));
+        }
+    })
 }
 
 /// What one atomic did in a step.

@@ -1,4 +1,7 @@
 //! Passes from IR to IR.
 
+pub(crate) mod cdpp;
+pub(crate) mod oopn;
 pub(crate) mod reservation;
+pub(crate) mod uml;
 pub(crate) mod unfold;

@@ -1,7 +1,7 @@
 //! Petri nets to coupled DEVS, by Algorithm 1 of Redjimi and Boukelkoul, "Algorithmic Tools for the
 //! Transformation of Petri Nets to DEVS". The behaviour is in `templates/devs/reservation.devs`.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use crate::model::devs::{Body, Component, Direction, Endpoint, Member, Part, Port, Variable};
 use crate::model::expr::{Argument, Expr, ExprKind, Indexed, Type};
@@ -225,6 +225,7 @@ impl<'a> Mapping<'a> {
             doc: net.doc.clone().or_else(|| net.label.clone()),
             parameters: if is_timed { Vec::new() } else { vec![parameter] },
             ports,
+            annotations: BTreeMap::new(),
             body: Body::Coupled(members),
         }
     }

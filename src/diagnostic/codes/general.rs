@@ -9,6 +9,7 @@ codes! {
     WRONG_KIND = "E0006", "The command or target format does not apply to this kind of model.";
     VERSION = "E0007", "The file is in a format version that this release does not know.";
     TEMPLATE = "E0008", "A template cannot be rendered.";
+    DENIED = "E0009", "There are warnings, and warnings are denied.";
     GUESSED_ENCODING = "W0001", "The file is not UTF-8 and names no encoding; it was read as Windows-1252.";
     DROPPED = "W0002", "The target format has no place for something in the model, which was left out.";
     RENAMED = "W0003", "A name is not legal in the target format and was changed.";

@@ -16,6 +16,9 @@ macro_rules! codes {
     };
 }
 
+pub(crate) mod cdpp;
 pub(crate) mod general;
 pub(crate) mod language;
 pub(crate) mod net;
+pub(crate) mod oopn;
+pub(crate) mod uml;

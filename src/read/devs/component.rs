@@ -23,7 +23,10 @@ pub(super) fn component(
         children.read(Rule::parameters, |list| list.children().map_all(variable))?;
     let (ports, rest): (Vec<Node<'_>>, Vec<Node<'_>>) =
         children.partition(|child| child.rule() == Rule::port);
+    let (annotations, rest): (Vec<Node<'_>>, Vec<Node<'_>>) =
+        rest.into_iter().partition(|child| child.rule() == Rule::annotation);
     Ok(Component {
+        annotations: annotations.iter().map(annotation).collect::<Parsed<_>>()?,
         name,
         doc: item.doc(),
         parameters: parameters.unwrap_or_default(),
@@ -45,6 +48,11 @@ pub(super) fn variable(node: &Node<'_>) -> Parsed<Variable> {
         ty: ty(&children.required())?,
         value: children.read(Rule::expr, expr)?,
     })
+}
+
+fn annotation(node: &Node<'_>) -> Parsed<(String, String)> {
+    let mut children: Children<'_> = node.children();
+    Ok((children.required().unquoted()?, children.required().unquoted()?))
 }
 
 fn port(node: &Node<'_>) -> Parsed<Port> {

@@ -185,7 +185,7 @@ fn is_punctuation(rule: Rule) -> bool {
         rule,
         open_brace | close_brace | open_paren | close_paren | open_bracket | close_bracket | arrow
             | colon | colons | comma | semicolon | dots | dot | equals | zero
-            | kw_after | kw_as | kw_assert | kw_atomic | kw_confluent | kw_coupled | kw_else
+            | kw_after | kw_annotation | kw_as | kw_assert | kw_atomic | kw_confluent | kw_coupled | kw_else
             | kw_emit | kw_enum | kw_extern | kw_final | kw_fn | kw_for | kw_if | kw_import | kw_in
             | kw_let | kw_main | kw_net | kw_on | kw_part | kw_place | kw_record | kw_resume
             | kw_return | kw_select | kw_semantics | kw_state | kw_transition | kw_when

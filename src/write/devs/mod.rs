@@ -57,6 +57,7 @@ fn definition(definition: &Definition, out: &mut Lines) {
             out.close("}");
         }
         Definition::Component(item) => component(item, out),
+        Definition::Oopn(_) => {}
         Definition::Net(item) => net::write(item, out),
     }
 }
@@ -103,6 +104,14 @@ fn component(component: &Component, out: &mut Lines) {
             (optional("[", size.as_ref(), expr, "]"), optional(": ", its_type.as_ref(), ty, ""));
         out.doc(doc.as_deref());
         out.line(format_args!("{keyword} {}{size}{its_type}", name(named)));
+    }
+    out.gap();
+    for (key, text) in &component.annotations {
+        out.line(format_args!(
+            "annotation {} = {}",
+            expr(&Expr::string(key)),
+            expr(&Expr::string(text))
+        ));
     }
     out.gap();
     match &component.body {

@@ -12,7 +12,7 @@ pub(super) fn source() -> String {
     let modules: &[(&str, &str)] = &sources![
         "atomic", "builder", "command_line", "csv", "data", "delay", "error", "events",
         "flatten", "json", "kernel", "mail", "net", "ops", "random", "rules", "run", "schedule",
-        "simulation", "structure", "table", "trace", "trace_net", "trace_vcd", "value",
+        "simulation", "structure", "table", "trace", "trace_cdpp", "trace_net", "trace_vcd", "value",
     ];
     let module = |(name, text): &(&str, &str)| -> String {
         format!("pub mod {name} {{\n{}}}\n", indented(text))

@@ -1,0 +1,186 @@
+//! The commands and their options.
+
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::error::ErrorKind;
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
+use clap_complete::Shell;
+use devsmith::{Format, Mapping, Options, Semantics};
+
+use super::convert::Convert;
+use super::inspect::{Check, InfoArgs, Verify};
+use super::simulate::Simulate;
+
+/// Converts, checks and simulates Petri nets and DEVS models, and generates Rust from them
+#[derive(Parser)]
+#[command(
+    name = "devsmith",
+    version,
+    max_term_width = 100,
+    after_help = "\
+Examples:
+  devsmith simulate net.pnml --firings 20
+  devsmith convert net.pnml --to rust -o simulator
+  devsmith info net.pnml --states
+
+Exit status: 0 if all is well; 1 for a bad input or a check that failed; 2 for bad usage."
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+
+    /// Fail if there is any warning
+    #[arg(long, global = true, help_heading = "Messages")]
+    pub deny_warnings: bool,
+
+    /// How to write errors and warnings
+    #[arg(
+        long,
+        global = true,
+        value_enum,
+        default_value_t,
+        value_name = "FORMAT",
+        help_heading = "Messages"
+    )]
+    pub message_format: MessageFormat,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub enum MessageFormat {
+    #[default]
+    Human,
+    Json,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Convert models to other formats, or generate code from them
+    #[command(after_help = "\
+Examples:
+  devsmith convert net.pnml --to devs -o net.devs       the coupled model that the net maps to
+  devsmith convert shop.devs --to rust -o src/shop.rs   one module
+  devsmith convert shop.devs --to rust -o shop          a Cargo package
+  devsmith convert *.pnml --to net,json --out-dir out")]
+    Convert(Convert),
+
+    /// Run a model and print its trace
+    #[command(after_help = "\
+Examples:
+  devsmith simulate shop.devs --events orders.csv --set stages=3
+  devsmith simulate net.pnml --firings 20 --seed 7
+  devsmith simulate net.pnml --delay 'uniform(1, 3)' --until 1000 --trace summary")]
+    Simulate(Simulate),
+
+    /// Print the size of a model, and the state space of a net
+    #[command(after_help = "\
+Examples:
+  devsmith info shop.devs
+  devsmith info net.pnml --states --json")]
+    Info(InfoArgs),
+
+    /// Look for errors in models
+    #[command(after_help = "\
+Examples:
+  devsmith check shop.devs net.pnml
+  devsmith check *.devs --deny-warnings --message-format json")]
+    Check(Check),
+
+    /// Check a net's DEVS model against the firing rule, in every reachable marking
+    #[command(after_help = "\
+Examples:
+  devsmith verify net.pnml
+  devsmith verify net.pnml --against edited.devs --json")]
+    Verify(Verify),
+
+    /// Print a completion script for a shell
+    #[command(after_help = "\
+Examples:
+  devsmith completions bash > ~/.local/share/bash-completion/completions/devsmith
+  devsmith completions fish > ~/.config/fish/completions/devsmith.fish")]
+    Completions {
+        /// The shell to complete for
+        shell: Shell,
+    },
+}
+
+/// What every command lets the user say about its input.
+#[derive(Args)]
+#[command(next_help_heading = "Model")]
+pub struct ModelArgs {
+    /// Read the input as this format, and do not judge by its content
+    #[arg(long, value_name = "FORMAT", value_parser = formats(|format| format.is_readable()))]
+    from: Option<Format>,
+
+    /// The main model, where a file has several
+    #[arg(long, value_name = "NAME")]
+    main: Option<String>,
+
+    /// Another file of the same model, for a model that is spread over several
+    #[arg(long, value_name = "FILE")]
+    with: Vec<PathBuf>,
+
+    /// Give a parameter of the main model a value
+    #[arg(long, value_name = "NAME=VALUE", value_parser = setting)]
+    set: Vec<(String, String)>,
+
+    /// The delay of every transition of a net with no timing [default: exponential(1)]
+    #[arg(long, value_name = "EXPR", allow_negative_numbers = true)]
+    delay: Option<String>,
+
+    /// How a net becomes a DEVS model
+    #[arg(long, value_parser = choice(&[("reservation", Mapping::Reservation)]))]
+    mapping: Option<Mapping>,
+
+    /// How simultaneous events are ordered [default: as the model says, or else parallel]
+    #[arg(long, value_name = "KIND", value_parser = choice(&[("parallel", Semantics::Parallel), ("classic", Semantics::Classic)]))]
+    semantics: Option<Semantics>,
+
+    /// The most places, transitions and arcs that a coloured net may unfold to [default: 1000000]
+    #[arg(long, value_name = "N")]
+    max_unfolding: Option<usize>,
+}
+
+impl ModelArgs {
+    pub fn options(&self) -> Options {
+        let options: Options = self.from.into_iter().fold(Options::new(), Options::from);
+        let options: Options = self.main.iter().fold(options, Options::main);
+        let options: Options = self.delay.iter().fold(options, Options::delay);
+        let options: Options = self.mapping.into_iter().fold(options, Options::mapping);
+        let options: Options = self.semantics.into_iter().fold(options, Options::semantics);
+        let options: Options = self.max_unfolding.into_iter().fold(options, Options::max_unfolding);
+        let options: Options = self.with.iter().fold(options, Options::with_file);
+        self.set.iter().fold(options, |options, (name, value)| options.set(name, value))
+    }
+}
+
+pub fn formats(offered: fn(&Format) -> bool) -> impl TypedValueParser<Value = Format> {
+    let values = Format::all()
+        .filter(offered)
+        .map(|format| PossibleValue::new(format.name()).help(format.summary()));
+    PossibleValuesParser::new(values).try_map(|name| Format::from_str(&name))
+}
+
+pub fn choice<T: Copy + Send + Sync>(
+    choices: &'static [(&'static str, T)],
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(choices.iter().map(|&(name, _)| name)).try_map(|name| {
+        choices
+            .iter()
+            .find(|(known, _)| *known == name)
+            .map(|&(_, value)| value)
+            .ok_or("no such value")
+    })
+}
+
+fn setting(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=')
+        .map(|(name, value)| (name.to_owned(), value.to_owned()))
+        .ok_or("write NAME=VALUE")
+}
+
+/// Ends the process for options that are each valid but do not go together.
+pub fn refuse(message: &str) -> ! {
+    Cli::command().error(ErrorKind::ArgumentConflict, message).exit()
+}

@@ -1,0 +1,154 @@
+//! `devsmith info`, `check` and `verify`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use devsmith::{Error, Info, Model, Options, StateSpace, Verification};
+use serde::Serialize;
+use serde_json::Value;
+
+use super::args::ModelArgs;
+use super::console::{Console, print, printable};
+use super::load;
+
+#[derive(Args)]
+pub struct InfoArgs {
+    /// The model; - is standard input
+    #[arg(value_name = "MODEL")]
+    input: PathBuf,
+
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+
+    /// Explore a net's reachability graph, with delays and priorities left out
+    #[arg(long)]
+    states: bool,
+
+    /// The most markings to explore
+    #[arg(long, value_name = "N", default_value_t = 10_000_000)]
+    max_states: usize,
+
+    #[command(flatten)]
+    model: ModelArgs,
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// The models; - is standard input
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+
+    #[command(flatten)]
+    model: ModelArgs,
+}
+
+#[derive(Args)]
+pub struct Verify {
+    /// The net; - is standard input
+    #[arg(value_name = "NET")]
+    input: PathBuf,
+
+    /// Check this saved or edited translation, and not a fresh one
+    #[arg(long, value_name = "MODEL")]
+    against: Option<PathBuf>,
+
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+
+    /// The most markings to try
+    #[arg(long, value_name = "N", default_value_t = 100_000)]
+    max_states: usize,
+
+    #[command(flatten)]
+    model: ModelArgs,
+}
+
+#[derive(Serialize)]
+struct Figures {
+    #[serde(flatten)]
+    size: Info,
+    #[serde(flatten)]
+    space: Option<StateSpace>,
+}
+
+fn to_json(value: &impl Serialize) -> Result<String, Error> {
+    Ok(serde_json::to_string(value).map_err(std::io::Error::from)? + "\n")
+}
+
+pub fn info(args: &InfoArgs, console: &mut Console) -> Result<(), Error> {
+    let model: Model = load(&args.input, &args.model.options(), console)?;
+    let space: Option<StateSpace> =
+        args.states.then(|| model.state_space(args.max_states)).transpose()?;
+    let json: String = to_json(&Figures { size: model.info()?, space })?;
+    if args.json {
+        return print(&json);
+    }
+    let fields: serde_json::Map<String, Value> =
+        serde_json::from_str(&json).map_err(std::io::Error::from)?;
+    let given = fields.iter().filter(|(_, value)| !value.is_null());
+    print(
+        &given
+            .map(|(name, value)| format!("{:14}{}\n", name.replace('_', " "), plain(value)))
+            .collect::<String>(),
+    )
+}
+
+/// A field of `info`, for people.
+fn plain(value: &Value) -> String {
+    let words: Vec<String> = match value {
+        Value::String(text) => return printable(text),
+        Value::Array(items) if items.is_empty() => return "(none)".to_owned(),
+        Value::Array(items) => items.iter().map(plain).collect(),
+        Value::Object(fields) => fields
+            .iter()
+            .filter(|(_, count)| count.is_number())
+            .map(|(name, count)| format!("{count} {name}"))
+            .collect(),
+        _ => return value.to_string(),
+    };
+    words.join(", ")
+}
+
+pub fn check(args: &Check, console: &mut Console) -> Result<(), Error> {
+    let options: Options = args.model.options();
+    let mut sound: usize = 0;
+    for input in &args.inputs {
+        let checked = load(input, &options, console).and_then(|model| model.check());
+        sound += usize::from(checked.is_ok());
+        let checked: Result<(), Error> = checked.map(|warnings| console.show(&warnings));
+        console.report(checked);
+    }
+    console.note(&format!("{sound} of {} without errors", args.inputs.len()));
+    Ok(())
+}
+
+pub fn verify(args: &Verify, console: &mut Console) -> Result<(), Error> {
+    let net: Model = load(&args.input, &args.model.options(), console)?;
+    let result: Verification = match &args.against {
+        Some(path) => {
+            net.verify_against(&load(path, &Options::new(), console)?, args.max_states)?
+        }
+        None => net.verify(args.max_states)?,
+    };
+    let covered: String = format!("{} markings and {} firings", result.states, result.edges);
+    let verdict: String = match (&result.failure, &result.limit) {
+        (Some(failure), _) => {
+            console.fail();
+            format!(
+                "NOT FAITHFUL {}\nBefore that, {covered} agreed with the firing rule.\n",
+                printable(failure)
+            )
+        }
+        (None, Some(limit)) => {
+            console.count_warning();
+            format!(
+                "CUT SHORT: {}.\nThe {covered} that were tried agree with the firing rule.\n",
+                printable(limit)
+            )
+        }
+        (None, None) => format!("Faithful: all {covered} agree with the firing rule.\n"),
+    };
+    print(&if args.json { to_json(&result)? } else { verdict })
+}

@@ -1,0 +1,57 @@
+//! The command line: results go to standard output, and all else to standard error.
+
+mod args;
+mod console;
+mod convert;
+mod inspect;
+mod simulate;
+
+use std::io::{self, Read};
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+use devsmith::{Error, Model, Options};
+
+use self::args::{Cli, Command};
+use self::console::Console;
+
+pub fn main() -> ExitCode {
+    let cli: Cli = Cli::parse();
+    let mut console: Console = Console::new(cli.message_format, cli.deny_warnings);
+    let done: Result<(), Error> = match &cli.command {
+        Command::Convert(args) => convert::run(args, &mut console),
+        Command::Simulate(args) => simulate::run(args, &mut console),
+        Command::Info(args) => inspect::info(args, &mut console),
+        Command::Check(args) => inspect::check(args, &mut console),
+        Command::Verify(args) => inspect::verify(args, &mut console),
+        Command::Completions { shell } => {
+            let mut script: Vec<u8> = Vec::new();
+            clap_complete::generate(*shell, &mut Cli::command(), "devsmith", &mut script);
+            console::print(&String::from_utf8_lossy(&script))
+        }
+    };
+    console.report(done);
+    console.finish()
+}
+
+/// Whether a path is `-`, for standard input or output.
+fn is_standard(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+fn read_standard_input() -> io::Result<Vec<u8>> {
+    let mut bytes: Vec<u8> = Vec::new();
+    io::stdin().read_to_end(&mut bytes).map(|_| bytes)
+}
+
+/// Reads a model and shows its warnings.
+fn load(path: &Path, options: &Options, console: &mut Console) -> Result<Model, Error> {
+    let model: Model = if is_standard(path) {
+        options.parse("<stdin>", read_standard_input()?)?
+    } else {
+        options.load(path)?
+    };
+    console.show(model.warnings());
+    Ok(model)
+}

@@ -1,0 +1,3 @@
+//! Codes 06xx: Object Oriented Petri Nets.
+
+codes! {}

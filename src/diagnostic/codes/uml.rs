@@ -1,0 +1,3 @@
+//! Codes 05xx: UML and pictures.
+
+codes! {}

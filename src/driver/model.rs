@@ -1,0 +1,141 @@
+//! A model that has been read and checked.
+
+use std::path::{Path, PathBuf};
+
+use super::lower::{Lowered, map_by_reservation};
+use super::{Options, work};
+use crate::diagnostic::codes::general::WRONG_KIND;
+use crate::diagnostic::codes::language::NO_MAIN;
+use crate::diagnostic::{Diagnostic, Error, Outcome, Report, Span};
+use crate::model::net::Net;
+use crate::model::{Definition, Document, Name};
+use crate::{check, simulate};
+
+/// A model of any kind, read and checked, with the [`Options`] that it was read under.
+#[derive(Clone, Debug)]
+pub struct Model {
+    pub(crate) document: Document,
+    pub(super) options: Options,
+    pub(super) path: PathBuf,
+    warnings: Vec<Diagnostic>,
+}
+
+impl Model {
+    /// [`Options::load`] with the default options.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Options::new().load(path)
+    }
+
+    /// [`Options::parse`] with the default options.
+    pub fn parse(name: &str, content: impl AsRef<[u8]>) -> Result<Self, Error> {
+        Options::new().parse(name, content)
+    }
+
+    /// The same model under other options. Those that only affect reading come too late.
+    pub fn with_options(self, options: &Options) -> Result<Self, Error> {
+        let Self { document, path, warnings, .. } = self;
+        Ok(Self { warnings, ..Self::checked(&path, options, |_| Ok(document))? })
+    }
+
+    /// What reading the model had to drop or assume, and what looks wrong in it.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// Builds every instance of the main model, to find what names and types cannot show: an index
+    /// out of range, say. A model whose parameters lack values is not built. Gives any warnings.
+    pub fn check(&self) -> Result<Vec<Diagnostic>, Error> {
+        let is_plain_net: bool =
+            self.document.main_net().is_some() && self.options.settings.is_empty();
+        let built = work(|report| match self.document.main {
+            Some(_) if !is_plain_net => self.lower_and_try(report).map(drop),
+            _ => self.delay(report).map(drop),
+        });
+        built.map(|((), warnings)| warnings)
+    }
+
+    /// Lowers the model, and builds it if it can be built.
+    pub(super) fn lower_and_try(&self, report: &mut Report) -> Outcome<Lowered> {
+        let lowered: Lowered = self.lower(report)?;
+        let main: usize = simulate::main_of(&lowered.program, report)?;
+        if lowered.program.components[main]
+            .parameters
+            .iter()
+            .all(|parameter| parameter.default.is_some())
+        {
+            simulate::build(&lowered.program, 0, report)?;
+        }
+        Ok(lowered)
+    }
+
+    /// Checks the document that `read` gives.
+    pub(super) fn checked(
+        path: &Path,
+        options: &Options,
+        read: impl FnOnce(&mut Report) -> Outcome<Document>,
+    ) -> Result<Self, Error> {
+        let (document, warnings) = work(|report| {
+            let mut document: Document = read(report)?;
+            document.semantics = options.semantics.unwrap_or(document.semantics);
+            document.main = options.main.as_deref().map(Name::from).or(document.main);
+            check_document(&document, report).map(|()| document)
+        })?;
+        Ok(Self { document, options: options.clone(), path: path.to_owned(), warnings })
+    }
+
+    /// The main model, which must be a net for `purpose`.
+    pub(crate) fn net(&self, purpose: &str, report: &mut Report) -> Outcome<&Net> {
+        self.document.main_net().ok_or_else(|| {
+            let span: Span = self
+                .document
+                .main_definition()
+                .map(|main| main.name().span.clone())
+                .unwrap_or_default();
+            let message: String = format!(
+                "{purpose} needs a Petri net, and the main model of {} is not one",
+                self.path.display()
+            );
+            let diagnostic: Diagnostic = Diagnostic::new(WRONG_KIND, message).at(&span);
+            let hint: Option<String> = self
+                .document
+                .nets()
+                .next()
+                .map(|net| format!("--main {} chooses that net", net.name));
+            report.error(hint.into_iter().fold(diagnostic, Diagnostic::help))
+        })
+    }
+}
+
+fn check_document(document: &Document, report: &mut Report) -> Outcome<()> {
+    let checked: Vec<Outcome<()>> =
+        document.nets().map(|net| check::net::check(net, report)).collect();
+    checked.into_iter().collect::<Outcome<()>>()?;
+    if let Some(main) = document
+        .main
+        .as_ref()
+        .filter(|_| !document.main_definition().is_some_and(Definition::is_model))
+    {
+        let models = || {
+            document
+                .definitions
+                .iter()
+                .filter(|item| item.is_model())
+                .map(|item| item.name().as_str())
+        };
+        let hint: String =
+            format!("the models include {}", models().take(10).collect::<Vec<&str>>().join(", "));
+        report.error(
+            Diagnostic::new(NO_MAIN, format!("there is no model `{main}`"))
+                .at(&main.span)
+                .help(hint)
+                .suggest(main.as_str(), models()),
+        );
+    }
+    // What a valid net maps to is valid.
+    if document.nets().count() < document.definitions.len() {
+        let mut mapped: Document = Document { main: None, ..document.clone() };
+        map_by_reservation(&mut mapped, None, report)?;
+        check::check(&mapped, report)?;
+    }
+    report.checkpoint()
+}

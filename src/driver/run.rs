@@ -1,0 +1,120 @@
+//! Running a model.
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::lower::Lowered;
+use super::{Model, work};
+use crate::diagnostic::codes::language::RUN_CUT;
+use crate::diagnostic::{Diagnostic, Error, Outcome, Report, Source, Span};
+use crate::files;
+use crate::program::Program;
+use crate::read::decode::decode;
+use crate::runtime::events;
+use crate::runtime::run::{self, Ending};
+use crate::runtime::simulation::Simulation;
+use crate::runtime::trace::TraceKind;
+use crate::simulate::{self, Interpreted};
+
+/// How far to run a model, with what input, and what to print.
+///
+/// A run with neither [`until`](Self::until) nor [`firings`](Self::firings) that does not come to
+/// rest is cut short with a warning.
+#[derive(Clone, Debug, Default)]
+pub struct Run {
+    seed: u64,
+    /// A file, or the name and the bytes of events in memory.
+    events: Option<(PathBuf, Option<Vec<u8>>)>,
+    options: run::Options,
+}
+
+impl Run {
+    /// A run with seed 0, no bound and no input.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The seed that every random stream derives from.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Runs the events up to and at this time.
+    pub fn until(mut self, time: f64) -> Self {
+        self.options.until = Some(time);
+        self
+    }
+
+    /// Stops a net after this many firings.
+    pub fn firings(mut self, firings: u64) -> Self {
+        self.options.firings = Some(firings);
+        self
+    }
+
+    /// What to print. The default is the markings of a net, and the outputs of any other model.
+    pub fn trace(mut self, kind: TraceKind) -> Self {
+        self.options.trace = Some(kind);
+        self
+    }
+
+    /// Takes input events from a file: CSV with `time,port,value`, or a CD++ `.ev`.
+    pub fn events_file(self, path: impl Into<PathBuf>) -> Self {
+        Self { events: Some((path.into(), None)), ..self }
+    }
+
+    /// Takes input events from memory. `name` is for messages.
+    pub fn events(self, name: &str, content: impl Into<Vec<u8>>) -> Self {
+        Self { events: Some((name.into(), Some(content.into()))), ..self }
+    }
+
+    /// How many steps at one instant count as a zero-time loop. The default is a million.
+    pub fn max_steps(mut self, steps: u64) -> Self {
+        self.options.max_steps = Some(steps);
+        self
+    }
+
+    /// Whether the trace goes to a terminal, where a run with no bound is cut sooner.
+    pub fn on_terminal(mut self, terminal: bool) -> Self {
+        self.options.terminal = terminal;
+        self
+    }
+
+    fn load_events(
+        &self,
+        simulation: &mut Simulation<Interpreted>,
+        program: &Program,
+        report: &mut Report,
+    ) -> Outcome<()> {
+        let Some((path, content)) = &self.events else { return Ok(()) };
+        let bytes: Vec<u8> = content
+            .clone()
+            .map_or_else(|| files::read(path), Ok)
+            .map_err(|error| report.error(files::failure("read", path, &error)))?;
+        let source: Arc<Source> = decode(&path.display().to_string(), &bytes, report)?;
+        events::load(simulation, &source.text).map_err(|error| {
+            let line: Span = source.line(error.origin.unwrap_or(1));
+            report.error(simulate::explain(program, error).at(&line))
+        })
+    }
+}
+
+impl Model {
+    /// Runs the main model and writes its trace to `out`. A net is run as its mapped DEVS model.
+    /// Gives any warnings. If the model fails, the trace up to the failure has been written.
+    pub fn simulate(&self, run: &Run, mut out: impl Write) -> Result<Vec<Diagnostic>, Error> {
+        let finished = work(|report| {
+            let Lowered { program, net } = self.lower(report)?;
+            let mut simulation: Simulation<Interpreted> =
+                simulate::start(&program, run.seed, report)?;
+            run.load_events(&mut simulation, &program, report)?;
+            let ending: Ending = run::run(&mut simulation, net.as_ref(), &run.options, &mut out)
+                .map_err(|error| report.error(simulate::explain(&program, error)))?;
+            if let Some((message, hint)) = ending.warning() {
+                report.warn(Diagnostic::new(RUN_CUT, message).help(hint));
+            }
+            Ok(())
+        });
+        finished.map(|((), warnings)| warnings)
+    }
+}

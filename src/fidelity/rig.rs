@@ -1,0 +1,143 @@
+//! A mapped net on the kernel, driven through `InitP` and `InitT` and watched through its `Out` ports.
+
+use std::collections::HashMap;
+
+use crate::model::net::{Count, Net};
+use crate::program::Value;
+use crate::runtime::atomic::Port;
+use crate::runtime::data::Data;
+use crate::runtime::events::Inputs;
+use crate::runtime::net::Reporter;
+use crate::runtime::simulation::Simulation;
+use crate::runtime::structure::{Structure, TOP};
+use crate::simulate::Interpreted;
+use crate::transform::reservation::out_port;
+
+/// The steps after which a model that should fire or come to rest is taken to do neither.
+const MOST_STEPS: usize = 10_000;
+
+/// What the model did wrong.
+pub(super) type Misbehaviour = String;
+
+pub(super) struct Rig<'a> {
+    net: &'a Net,
+    simulation: Simulation<Interpreted>,
+    init_p: Port,
+    init_t: Port,
+    /// By port id.
+    reporters: Vec<Option<Reporter>>,
+    /// What each place last reported, or -1.
+    marking: Vec<Count>,
+    fired: Vec<usize>,
+}
+
+impl<'a> Rig<'a> {
+    /// Pauses every transition before any can fire.
+    pub fn new(net: &'a Net, simulation: Simulation<Interpreted>) -> Result<Self, Misbehaviour> {
+        let structure: &Structure = simulation.kernel().structure();
+        let inputs: Inputs = Inputs::of(structure);
+        let input = |name: &str| -> Result<Port, Misbehaviour> {
+            inputs.find(name).map_err(|error| error.message)
+        };
+        let outputs: HashMap<String, Port> = structure
+            .ports(TOP, false)
+            .map(|port| (structure.port_name(TOP, port), port))
+            .collect();
+        let mut reporters: Vec<Option<Reporter>> = vec![None; structure.kind(TOP).ports.len()];
+        let places =
+            net.places.iter().enumerate().map(|(at, place)| (&place.id, Reporter::Place(at)));
+        for (id, reporter) in places.chain(
+            net.transitions.iter().enumerate().map(|(at, t)| (&t.id, Reporter::Transition(at))),
+        ) {
+            let name: String = out_port(id);
+            let port: &Port = outputs
+                .get(&name)
+                .ok_or_else(|| format!("the model has no output port `{name}`"))?;
+            reporters[port.id as usize] = Some(reporter);
+        }
+        let (init_p, init_t, marking) =
+            (input("InitP")?, input("InitT")?, vec![-1; net.places.len()]);
+        let mut rig: Self =
+            Self { net, simulation, init_p, init_t, reporters, marking, fired: Vec::new() };
+        rig.command("pause", &[])?;
+        rig.settle()?;
+        Ok(rig)
+    }
+
+    /// The marking as the places report it.
+    pub fn marking(&self) -> &[Count] {
+        &self.marking
+    }
+
+    /// Orders the places that differ from `marking` to take it, with the next step.
+    pub fn set_marking(&mut self, marking: &[Count]) -> Result<(), Misbehaviour> {
+        let net: &Net = self.net;
+        for (at, (place, &tokens)) in net.places.iter().zip(marking).enumerate() {
+            if self.marking[at] != tokens {
+                self.send(
+                    self.init_p,
+                    &Data::record([
+                        ("place", Data::text(place.id.as_str())),
+                        ("tokens", Data::Int(tokens)),
+                    ]),
+                )?;
+            }
+        }
+        self.settle()
+    }
+
+    /// Gives an order to these transitions, or to all if there are none.
+    pub fn command(&mut self, order: &str, transitions: &[usize]) -> Result<(), Misbehaviour> {
+        let ids: Vec<Data> = transitions
+            .iter()
+            .map(|&at| Data::text(self.net.transitions[at].id.as_str()))
+            .collect();
+        self.send(
+            self.init_t,
+            &Data::record([("order", Data::text(order)), ("transitions", Data::List(ids))]),
+        )
+    }
+
+    /// Runs until something fires or nothing is left to happen, pauses all, and gives the firings.
+    pub fn run(&mut self) -> Result<Vec<usize>, Misbehaviour> {
+        self.step_while(|rig| rig.fired.is_empty())?;
+        self.command("pause", &[])?;
+        self.settle()?;
+        Ok(std::mem::take(&mut self.fired))
+    }
+
+    fn settle(&mut self) -> Result<(), Misbehaviour> {
+        self.step_while(|_| true)
+    }
+
+    fn send(&mut self, port: Port, data: &Data) -> Result<(), Misbehaviour> {
+        let name = || -> String { self.simulation.kernel().structure().port_name(TOP, port) };
+        let message: Value = self
+            .simulation
+            .decode(port, data)
+            .map_err(|cause| format!("`{}` does not take {data}: {cause}", name()))?;
+        self.simulation
+            .send(self.simulation.kernel().now(), port, message)
+            .map_err(|error| error.message)
+    }
+
+    fn step_while(&mut self, goes_on: impl Fn(&Self) -> bool) -> Result<(), Misbehaviour> {
+        self.simulation.note_progress();
+        for _ in 0..MOST_STEPS {
+            if self.simulation.next_time() == f64::INFINITY || !goes_on(self) {
+                return Ok(());
+            }
+            self.simulation.step().map_err(|error| format!("the model fails {}", error.message))?;
+            for (port, message) in self.simulation.kernel().outputs() {
+                match (self.reporters[port.id as usize], message) {
+                    (Some(Reporter::Place(place)), Value::Int(tokens)) => {
+                        self.marking[place] = *tokens
+                    }
+                    (Some(Reporter::Transition(transition)), _) => self.fired.push(transition),
+                    _ => {}
+                }
+            }
+        }
+        Err(format!("the model is still busy after {MOST_STEPS} steps"))
+    }
+}
