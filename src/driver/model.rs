@@ -110,6 +110,13 @@ fn check_document(document: &Document, report: &mut Report) -> Outcome<()> {
     let checked: Vec<Outcome<()>> =
         document.nets().map(|net| check::net::check(net, report)).collect();
     checked.into_iter().collect::<Outcome<()>>()?;
+    // What a valid net maps to is valid.
+    if document.nets().count() < document.definitions.len() {
+        let mut mapped: Document = Document { main: None, ..document.clone() };
+        map_by_reservation(&mut mapped, None, report)?;
+        // Its errors are in the report, and one of the main model may join them.
+        let _ = check::check(&mapped, report);
+    }
     if let Some(main) = document
         .main
         .as_ref()
@@ -130,12 +137,6 @@ fn check_document(document: &Document, report: &mut Report) -> Outcome<()> {
                 .help(hint)
                 .suggest(main.as_str(), models()),
         );
-    }
-    // What a valid net maps to is valid.
-    if document.nets().count() < document.definitions.len() {
-        let mut mapped: Document = Document { main: None, ..document.clone() };
-        map_by_reservation(&mut mapped, None, report)?;
-        check::check(&mapped, report)?;
     }
     report.checkpoint()
 }

@@ -113,12 +113,7 @@ impl ModuleView {
                 .map(|id| FunctionView::new(&catalogue, id))
                 .collect(),
             models,
-            messages: catalogue
-                .messages
-                .iter()
-                .cloned()
-                .zip(program.message_types.iter().map(|ty| catalogue.ty(ty)))
-                .collect(),
+            messages: message_variants(&catalogue),
             parameters: TypeView::of_fields(&catalogue, "Parameters", doc, &top.parameters),
             inputs: PortEnum::new(&catalogue, "Input".to_owned(), main, true),
             outputs: net
@@ -135,6 +130,13 @@ impl ModuleView {
             runtime: runtime::source(),
         }
     }
+}
+
+/// A model with no ports still gets a variant, as code that handles an empty enum is unreachable.
+fn message_variants(catalogue: &Catalogue<'_>) -> Vec<(String, String)> {
+    let types = catalogue.program.message_types.iter().map(|ty| catalogue.ty(ty));
+    let variants: Vec<(String, String)> = catalogue.messages.iter().cloned().zip(types).collect();
+    if variants.is_empty() { vec![("Signal".to_owned(), "()".to_owned())] } else { variants }
 }
 
 fn package_name(model: &str) -> String {

@@ -1,0 +1,24 @@
+//! End-to-end tests of the language, the kernel, nets, generated code and the command line.
+#![allow(clippy::unwrap_used)]
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod abstract_simulator;
+mod build_script;
+mod cells;
+#[cfg(feature = "cli")]
+mod cli;
+mod distributions;
+mod documents;
+mod events;
+mod generated;
+mod imports;
+mod kernel;
+mod language;
+mod mapping;
+mod published;
+mod token_game;
+mod traces;
+mod verify;
+mod xdevs_oracle;
