@@ -1,6 +1,8 @@
 //! A mapped net against the firing rule, in every reachable marking. `docs/verify.md` says what
 //! this proves.
 
+use std::collections::BTreeMap;
+
 use serde::Serialize;
 
 use super::rig::{Misbehaviour, Rig};
@@ -84,16 +86,31 @@ fn try_all(
 ) -> Result<(), Misbehaviour> {
     let mut trial: Trial<'_> = Trial { net, rule: Rule::new(net), rig: Rig::new(net, simulation)? };
     trial.expect(&space.marking(0), "at the start")?;
+    let locate = |state: usize, trial: &Trial<'_>, cause: Misbehaviour| -> Misbehaviour {
+        let route: String = match trial.ids(&space.path_to(state)).as_str() {
+            "" => "the initial one".to_owned(),
+            path => format!("reached by {path}"),
+        };
+        format!("in the marking {} ({route}): {cause}", trial.show(&space.marking(state)))
+    };
+    let mut first_enabled: BTreeMap<usize, usize> = BTreeMap::new();
     for (state, marking) in space.markings() {
-        let edges: Option<u64> = trial.marking(&marking).map_err(|cause| {
-            let route: String = match trial.ids(&space.path_to(state)).as_str() {
-                "" => "the initial one".to_owned(),
-                path => format!("reached by {path}"),
-            };
-            format!("in the marking {} ({route}): {cause}", trial.show(&marking))
-        })?;
-        covered.states += usize::from(edges.is_some());
-        covered.edges += edges.unwrap_or(0);
+        let Some(enabled) =
+            trial.marking(&marking).map_err(|cause| locate(state, &trial, cause))?
+        else {
+            continue;
+        };
+        covered.states += 1;
+        covered.edges += enabled.len() as u64;
+        for transition in enabled {
+            first_enabled.entry(transition).or_insert(state);
+        }
+    }
+    // A transition that its last firing left stuck has not shown it yet.
+    for (transition, state) in first_enabled {
+        trial
+            .alone(&space.marking(state), transition)
+            .map_err(|cause| locate(state, &trial, cause))?;
     }
     Ok(())
 }
@@ -105,9 +122,9 @@ struct Trial<'a> {
 }
 
 impl Trial<'_> {
-    /// Makes the three experiments, and gives the number of enabled transitions. A marking in
+    /// Makes the three experiments, and gives the enabled transitions. A marking in
     /// which a firing would overflow a count is left out; the search has reported that as a limit.
-    fn marking(&mut self, marking: &[Count]) -> Result<Option<u64>, Misbehaviour> {
+    fn marking(&mut self, marking: &[Count]) -> Result<Option<Vec<usize>>, Misbehaviour> {
         let enabled: Vec<usize> = (0..self.net.transitions.len())
             .filter(|&at| self.rule.is_enabled(at, marking))
             .collect();
@@ -118,16 +135,18 @@ impl Trial<'_> {
         self.experiment(marking, &[], &enabled, false)
             .map_err(|cause| format!("with the disabled transitions released, {cause}"))?;
         for &transition in &enabled {
-            let alone = self.experiment(marking, &[transition], &[], true);
-            alone.map_err(|cause| {
-                format!("with {} released alone, {cause}", self.ids(&[transition]))
-            })?;
+            self.alone(marking, transition)?;
         }
         if !enabled.is_empty() {
             self.experiment(marking, &[], &[], true)
                 .map_err(|cause| format!("with all transitions released, {cause}"))?;
         }
-        Ok(Some(enabled.len() as u64))
+        Ok(Some(enabled))
+    }
+
+    fn alone(&mut self, marking: &[Count], transition: usize) -> Result<(), Misbehaviour> {
+        self.experiment(marking, &[transition], &[], true)
+            .map_err(|cause| format!("with {} released alone, {cause}", self.ids(&[transition])))
     }
 
     /// Releases `released`, or all if it is empty, but for those `held`, and judges what follows.

@@ -85,7 +85,11 @@ impl Ran {
 pub fn run(command: &mut Command) -> Ran {
     let output = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
     let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-    Ran { status: output.status.code().unwrap_or(-1), out: text(&output.stdout), err: text(&output.stderr) }
+    Ran {
+        status: output.status.code().unwrap_or(-1),
+        out: text(&output.stdout),
+        err: text(&output.stderr),
+    }
 }
 
 /// The command under test, started in the project's root.
@@ -113,7 +117,11 @@ impl Compiled {
     pub fn program(main: &str, modules: &[(&str, &Model)]) -> Self {
         let folder = tempfile::tempdir().unwrap();
         for (name, model) in modules {
-            model.convert(Format::Rust).unwrap().save_as(folder.path().join(format!("src/{name}.rs"))).unwrap();
+            model
+                .convert(Format::Rust)
+                .unwrap()
+                .save_as(folder.path().join(format!("src/{name}.rs")))
+                .unwrap();
         }
         std::fs::write(folder.path().join("src/main.rs"), main).unwrap();
         Self::build(folder, "2024")

@@ -4,8 +4,16 @@
 use crate::cells::{Bag, Cell, End, Event, History, Message, Spec, part_path};
 
 enum Processor {
-    Simulator { cell: Cell, last: f64 },
-    Coordinator { children: Vec<Processor>, couplings: Vec<(End, End)>, select: Vec<usize>, mail: Vec<Bag> },
+    Simulator {
+        cell: Cell,
+        last: f64,
+    },
+    Coordinator {
+        children: Vec<Processor>,
+        couplings: Vec<(End, End)>,
+        select: Vec<usize>,
+        mail: Vec<Bag>,
+    },
 }
 
 impl Processor {
@@ -16,7 +24,11 @@ impl Processor {
                 Self::Simulator { cell: Cell::new(spec, path, *senders), last: 0.0 }
             }
             Spec::Coupled { parts, couplings, select } => Self::Coordinator {
-                children: parts.iter().enumerate().map(|(at, part)| Self::new(part, &part_path(path, at), senders)).collect(),
+                children: parts
+                    .iter()
+                    .enumerate()
+                    .map(|(at, part)| Self::new(part, &part_path(path, at), senders))
+                    .collect(),
                 couplings: couplings.clone(),
                 select: select.iter().copied().chain(0..parts.len()).collect(),
                 mail: vec![Bag::new(); parts.len()],
@@ -27,16 +39,27 @@ impl Processor {
     fn next_time(&self) -> f64 {
         match self {
             Self::Simulator { cell, last } => last + cell.sigma,
-            Self::Coordinator { children, .. } => children.iter().map(Self::next_time).fold(f64::INFINITY, f64::min),
+            Self::Coordinator { children, .. } => {
+                children.iter().map(Self::next_time).fold(f64::INFINITY, f64::min)
+            }
         }
     }
 
     /// Parallel DEVS, first half: the outputs of all imminent children.
     fn get_out(&mut self, time: f64) -> Bag {
         match self {
-            Self::Simulator { cell, last } => if *last + cell.sigma == time { cell.lambda() } else { Bag::new() },
+            Self::Simulator { cell, last } => {
+                if *last + cell.sigma == time {
+                    cell.lambda()
+                } else {
+                    Bag::new()
+                }
+            }
             Self::Coordinator { children, couplings, mail, .. } => {
-                let outputs = children.iter_mut().enumerate().map(|(at, child)| route(couplings, Some(at), child.get_out(time), mail));
+                let outputs = children
+                    .iter_mut()
+                    .enumerate()
+                    .map(|(at, child)| route(couplings, Some(at), child.get_out(time), mail));
                 outputs.flatten().collect()
             }
         }
@@ -47,14 +70,21 @@ impl Processor {
         match self {
             Self::Simulator { cell, last } if *last + cell.sigma == time => {
                 let function = if bag.is_empty() { "internal" } else { "confluent" };
-                if bag.is_empty() { cell.delta_int() } else { cell.delta_con(bag) }
+                if bag.is_empty() {
+                    cell.delta_int()
+                } else {
+                    cell.delta_con(bag)
+                }
                 *last = time;
                 cell.record(time, function, history);
             }
             Self::Simulator { .. } => self.x_message(time, bag, history),
             Self::Coordinator { children, couplings, mail, .. } => {
                 route(couplings, None, bag, mail);
-                children.iter_mut().zip(mail).for_each(|(child, bag)| child.apply_delta(time, std::mem::take(bag), history));
+                children
+                    .iter_mut()
+                    .zip(mail)
+                    .for_each(|(child, bag)| child.apply_delta(time, std::mem::take(bag), history));
             }
         }
     }
@@ -69,7 +99,8 @@ impl Processor {
                 output
             }
             Self::Coordinator { children, couplings, select, mail } => {
-                let chosen = *select.iter().find(|&&child| children[child].next_time() == time).unwrap();
+                let chosen =
+                    *select.iter().find(|&&child| children[child].next_time() == time).unwrap();
                 route(couplings, Some(chosen), children[chosen].star_message(time, history), mail)
             }
         }
@@ -85,7 +116,10 @@ impl Processor {
             }
             Self::Coordinator { children, couplings, mail, .. } => {
                 route(couplings, None, bag, mail);
-                children.iter_mut().zip(mail).for_each(|(child, bag)| child.x_message(time, std::mem::take(bag), history));
+                children
+                    .iter_mut()
+                    .zip(mail)
+                    .for_each(|(child, bag)| child.x_message(time, std::mem::take(bag), history));
             }
         }
     }
@@ -112,14 +146,22 @@ pub fn simulate(spec: &Spec, events: &[Event], is_classic: bool) -> History {
             return history;
         }
         let due = events.extract_if(.., |event| event.0 == time).enumerate();
-        let input: Bag = due.map(|(number, (_, port, value))| (port, Message { sender: 0, number, value })).collect();
+        let input: Bag = due
+            .map(|(number, (_, port, value))| (port, Message { sender: 0, number, value }))
+            .collect();
         let mut output = match is_classic {
             false => root.get_out(time),
             true if input.is_empty() => root.star_message(time, &mut history),
             true => Bag::new(),
         };
-        if is_classic { root.x_message(time, input, &mut history) } else { root.apply_delta(time, input, &mut history) }
+        if is_classic {
+            root.x_message(time, input, &mut history)
+        } else {
+            root.apply_delta(time, input, &mut history)
+        }
         output.sort();
-        history.outputs.extend(output.into_iter().map(|(port, message)| (time, port, message.value)));
+        history
+            .outputs
+            .extend(output.into_iter().map(|(port, message)| (time, port, message.value)));
     }
 }

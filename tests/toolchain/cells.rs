@@ -42,7 +42,8 @@ pub type Event = (f64, usize, i64);
 /// With `feedback`, a part may be coupled to itself, which Classic DEVS forbids.
 pub fn spec(feedback: bool) -> impl Strategy<Value = Spec> {
     let delay = || prop::sample::select(vec![0.0, 0.0, 0.5, 1.0, 1.0, 2.0, f64::INFINITY]);
-    let policy = prop::sample::select(vec![Policy::InternalFirst, Policy::ExternalFirst, Policy::OwnRules]);
+    let policy =
+        prop::sample::select(vec![Policy::InternalFirst, Policy::ExternalFirst, Policy::OwnRules]);
     let cell = ([delay(), delay(), delay()], policy, 5..40_i64)
         .prop_map(|(delays, policy, budget)| Spec::Cell(CellSpec { delays, policy, budget }));
     let coupled = move |part: BoxedStrategy<Spec>| {
@@ -51,8 +52,13 @@ pub fn spec(feedback: bool) -> impl Strategy<Value = Spec> {
             let couplings = prop::collection::btree_set((end(), end()), 2..10);
             let select = prop::collection::vec(0..parts.len(), 0..3);
             (Just(parts), couplings, select).prop_map(move |(parts, couplings, select)| {
-                let is_legal = |(from, to): &(End, End)| from.0 != to.0 || feedback && from.0.is_some();
-                Spec::Coupled { parts, couplings: couplings.into_iter().filter(is_legal).collect(), select }
+                let is_legal =
+                    |(from, to): &(End, End)| from.0 != to.0 || feedback && from.0.is_some();
+                Spec::Coupled {
+                    parts,
+                    couplings: couplings.into_iter().filter(is_legal).collect(),
+                    select,
+                }
             })
         })
     };
@@ -60,7 +66,10 @@ pub fn spec(feedback: bool) -> impl Strategy<Value = Spec> {
 }
 
 pub fn events() -> impl Strategy<Value = Vec<Event>> {
-    prop::collection::vec(((0..8_u8).prop_map(|half| f64::from(half) / 2.0), 0..2_usize, 0..100_i64), 0..5)
+    prop::collection::vec(
+        ((0..8_u8).prop_map(|half| f64::from(half) / 2.0), 0..2_usize, 0..100_i64),
+        0..5,
+    )
 }
 
 const PORTS: &str = "in in0: int\nin in1: int\nout out0: int\nout out1: int";
@@ -96,8 +105,16 @@ impl Spec {
     pub fn to_devs(&self) -> String {
         let own = "confluent { on in0(v) { hash = (hash + v) % 1009; left -= 1; } }";
         let mut text = String::new();
-        for (name, policy) in [("InternalFirst", ""), ("ExternalFirst", "confluent external first"), ("OwnRules", own)] {
-            writeln!(text, "atomic {name}(delays: [real], budget: int) {{\n{PORTS}{RULES}\n{policy}\n}}").unwrap();
+        for (name, policy) in [
+            ("InternalFirst", ""),
+            ("ExternalFirst", "confluent external first"),
+            ("OwnRules", own),
+        ] {
+            writeln!(
+                text,
+                "atomic {name}(delays: [real], budget: int) {{\n{PORTS}{RULES}\n{policy}\n}}"
+            )
+            .unwrap();
         }
         self.define("Top", &mut text);
         text + "main Top\n"
@@ -106,7 +123,9 @@ impl Spec {
     /// Adds the definitions that this needs, and gives it as the model of a part.
     fn define(&self, name: &str, text: &mut String) -> String {
         let (parts, couplings, select) = match self {
-            Spec::Cell(cell) => return format!("{:?}({:?}, {})", cell.policy, cell.delays, cell.budget),
+            Spec::Cell(cell) => {
+                return format!("{:?}({:?}, {})", cell.policy, cell.delays, cell.budget);
+            }
             Spec::Coupled { parts, couplings, select } => (parts, couplings, select),
         };
         let mut body = String::new();
@@ -162,7 +181,16 @@ pub struct Cell {
 impl Cell {
     pub fn new(spec: &CellSpec, path: &str, sender: usize) -> Self {
         let (sigma, left) = (spec.delays[0], spec.budget);
-        Self { spec: spec.clone(), path: path.to_owned(), sender, hash: 1, phase: 0, left, sigma, quiet: 0.0 }
+        Self {
+            spec: spec.clone(),
+            path: path.to_owned(),
+            sender,
+            hash: 1,
+            phase: 0,
+            left,
+            sigma,
+            quiet: 0.0,
+        }
     }
 
     pub fn record(&self, time: f64, function: &str, history: &mut History) {
@@ -172,8 +200,15 @@ impl Cell {
 
     pub fn lambda(&self) -> Bag {
         let values = [(0, self.hash), (1, self.hash + 1), (0, self.hash + 2)];
-        let count = if self.left <= 0 { 0 } else if self.phase == 1 { 3 } else { 1 };
-        let message = |(number, &(port, value))| (port, Message { sender: self.sender, number, value });
+        let count = if self.left <= 0 {
+            0
+        } else if self.phase == 1 {
+            3
+        } else {
+            1
+        };
+        let message =
+            |(number, &(port, value))| (port, Message { sender: self.sender, number, value });
         values[..count].iter().enumerate().map(message).collect()
     }
 
@@ -223,11 +258,13 @@ impl Cell {
     }
 
     fn act(&mut self, hash: i64, turn: i64) {
-        (self.hash, self.phase, self.left, self.quiet) = (hash % 1009, (self.phase + turn) % 3, self.left - 1, 0.0);
+        (self.hash, self.phase, self.left, self.quiet) =
+            (hash % 1009, (self.phase + turn) % 3, self.left - 1, 0.0);
     }
 
     fn restart(&mut self) {
-        self.sigma = if self.left > 0 { self.spec.delays[self.phase as usize] } else { f64::INFINITY };
+        self.sigma =
+            if self.left > 0 { self.spec.delays[self.phase as usize] } else { f64::INFINITY };
         self.quiet = 0.0;
     }
 }
@@ -238,7 +275,8 @@ pub fn part_path(parent: &str, part: usize) -> String {
 
 /// A run with these events, until the model is at rest.
 pub fn run_with(events: &[Event]) -> Run {
-    let rows: String = events.iter().map(|(time, port, value)| format!("{time},in{port},{value}\n")).collect();
+    let rows: String =
+        events.iter().map(|(time, port, value)| format!("{time},in{port},{value}\n")).collect();
     Run::new().until(f64::INFINITY).events("events.csv", format!("time,port,value\n{rows}"))
 }
 
@@ -250,12 +288,20 @@ pub fn observe(text: &str, events: &[Event]) -> History {
         let (path, event) = (row["model"].as_str().unwrap(), row["event"].as_str().unwrap());
         if event != "start" && event != "output" {
             let state = ["hash", "phase", "left"].map(|name| row["state"][name].as_i64().unwrap());
-            history.cells.entry(path.to_owned()).or_default().push((row["time"].as_f64().unwrap(), event.to_owned(), state));
+            history.cells.entry(path.to_owned()).or_default().push((
+                row["time"].as_f64().unwrap(),
+                event.to_owned(),
+                state,
+            ));
         }
     }
     for line in trace(&model, &run_with(events)).lines().skip(1) {
         let [time, port, value] = line.split(',').collect::<Vec<_>>()[..] else { panic!("{line}") };
-        history.outputs.push((time.parse().unwrap(), port[3..].parse().unwrap(), value.parse().unwrap()));
+        history.outputs.push((
+            time.parse().unwrap(),
+            port[3..].parse().unwrap(),
+            value.parse().unwrap(),
+        ));
     }
     history
 }

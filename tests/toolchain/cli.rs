@@ -24,8 +24,14 @@ fn info_and_verify_print_the_contracts_fields() {
     assert_eq!(json_of("info fixtures/shop.devs --json --set counters=3"), shop);
     let verified = json!({"faithful": true, "complete": true, "states": 3, "edges": 4, "failure": null, "limit": null});
     assert_eq!(json_of("verify fixtures/nets/mutex.pnml --json"), verified);
-    assert!(command("verify fixtures/nets/mutex.pnml --max-states 2").ok().starts_with("CUT SHORT"));
-    assert!(command("info fixtures/nets/kiln.devs --states").ok().contains("path to dead  shape, shape, "));
+    assert!(
+        command("verify fixtures/nets/mutex.pnml --max-states 2").ok().starts_with("CUT SHORT")
+    );
+    assert!(
+        command("info fixtures/nets/kiln.devs --states")
+            .ok()
+            .contains("path to dead  shape, shape, ")
+    );
 }
 
 #[test]
@@ -55,14 +61,26 @@ fn the_status_tells_bad_input_from_bad_usage() {
 fn messages_can_be_json_lines() {
     let ran = command("check fixtures/errors/cycle.devs --message-format json");
     let message: Value = serde_json::from_str(&ran.err).unwrap();
-    assert_eq!([&message["severity"], &message["code"], &message["file"]], ["error", "E0108", "fixtures/errors/cycle.devs"]);
+    assert_eq!(
+        [&message["severity"], &message["code"], &message["file"]],
+        ["error", "E0108", "fixtures/errors/cycle.devs"]
+    );
     assert_eq!([&message["line"], &message["column"]], [1, 4]);
 }
 
 #[test]
 fn a_dash_is_standard_input_and_the_content_tells_the_format() {
-    for name in ["nets/mutex.pnml", "nets/oven.net", "nets/lock.lola", "nets/kiln.devs", "stored/1/kiln.json"] {
-        let piped = run(devsmith().args(["info", "-", "--json"]).stdin(fs::File::open(fixture(name)).unwrap())).ok();
+    for name in [
+        "nets/mutex.pnml",
+        "nets/oven.net",
+        "nets/lock.lola",
+        "nets/kiln.devs",
+        "stored/1/kiln.json",
+    ] {
+        let piped = run(devsmith()
+            .args(["info", "-", "--json"])
+            .stdin(fs::File::open(fixture(name)).unwrap()))
+        .ok();
         assert!(piped.starts_with("{\"kind\":\"net\""), "{name}");
     }
 }
@@ -70,7 +88,8 @@ fn a_dash_is_standard_input_and_the_content_tells_the_format() {
 #[test]
 fn a_closed_pipe_is_no_error() {
     let arguments = ["simulate", "fixtures/nets/mutex.pnml", "--until", "inf"];
-    let mut child = devsmith().args(arguments).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child =
+        devsmith().args(arguments).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     drop(child.stdout.take());
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), output.stderr.len()), (Some(0), 0));
@@ -79,10 +98,17 @@ fn a_closed_pipe_is_no_error() {
 #[test]
 fn a_package_runs_under_cargo_and_replaces_no_file_of_the_users() {
     let folder = tempfile::tempdir().unwrap();
-    let generate = || run(devsmith().args(["convert", "fixtures/nets/mutex.pnml", "--to", "rust", "-o"]).arg(folder.path()));
+    let generate = || {
+        run(devsmith()
+            .args(["convert", "fixtures/nets/mutex.pnml", "--to", "rust", "-o"])
+            .arg(folder.path()))
+    };
     generate().ok();
     let mut cargo = std::process::Command::new(env!("CARGO"));
-    let ran = run(cargo.args(["run", "-q", "--", "--firings", "9"]).current_dir(&folder).env_remove("CARGO_TARGET_DIR"));
+    let ran = run(cargo
+        .args(["run", "-q", "--", "--firings", "9"])
+        .current_dir(&folder)
+        .env_remove("CARGO_TARGET_DIR"));
     assert_eq!(ran, command("simulate fixtures/nets/mutex.pnml --firings 9"));
 
     fs::write(folder.path().join("src/main.rs"), "mine").unwrap();
@@ -94,7 +120,11 @@ fn a_package_runs_under_cargo_and_replaces_no_file_of_the_users() {
 fn every_command_has_examples_and_completions() {
     let completions = command("completions bash").ok();
     for name in ["convert", "simulate", "info", "check", "verify"] {
-        assert!(command(&format!("{name} --help")).ok().contains(&format!("Examples:\n  devsmith {name} ")));
+        assert!(
+            command(&format!("{name} --help"))
+                .ok()
+                .contains(&format!("Examples:\n  devsmith {name} "))
+        );
         assert!(completions.contains(name));
     }
 }

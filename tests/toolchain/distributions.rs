@@ -25,7 +25,11 @@ fn draws_have_their_theoretical_mean_and_variance() {
     ] {
         let model = devs(&format!("atomic A {{ out x: real\n after 1 {{ emit x({draw}); }} }}"));
         let out = trace(&model, &Run::new().until(DRAWS));
-        let sample: Vec<f64> = out.lines().skip(1).map(|row| row.rsplit(',').next().unwrap().parse().unwrap()).collect();
+        let sample: Vec<f64> = out
+            .lines()
+            .skip(1)
+            .map(|row| row.rsplit(',').next().unwrap().parse().unwrap())
+            .collect();
         let found = sample.iter().sum::<f64>() / DRAWS;
         let spread = sample.iter().map(|x| (x - found).powi(2)).sum::<f64>() / DRAWS;
         assert!((found - mean).abs() < 4.0 * (variance / DRAWS).sqrt(), "{draw}: mean {found}");

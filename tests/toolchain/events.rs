@@ -22,7 +22,8 @@ fn echo() -> Model {
 fn every_spelling_gives_the_clean_files_result() {
     let expected = "time,port,value\n0.5,said,#1.25\n2,said,é\n";
     let clean = "time,port,value\n0.5,level,1.25\n2,label,é\n";
-    let utf16: Vec<u8> = "\u{feff}".encode_utf16().chain(clean.encode_utf16()).flat_map(u16::to_le_bytes).collect();
+    let utf16: Vec<u8> =
+        "\u{feff}".encode_utf16().chain(clean.encode_utf16()).flat_map(u16::to_le_bytes).collect();
     let spellings = [
         clean,
         "0.5,level,1.25\n2,label,é",
@@ -34,14 +35,22 @@ fn every_spelling_gives_the_clean_files_result() {
     ];
     let latin1 = b"time,port,value\n0.5,level,1.25\n2,label,\xe9\n".to_vec();
     for bytes in spellings.map(|text| text.as_bytes().to_vec()).into_iter().chain([utf16, latin1]) {
-        assert_eq!(trace(&echo(), &Run::new().events("e.csv", bytes.clone())), expected, "{}", String::from_utf8_lossy(&bytes));
+        assert_eq!(
+            trace(&echo(), &Run::new().events("e.csv", bytes.clone())),
+            expected,
+            "{}",
+            String::from_utf8_lossy(&bytes)
+        );
     }
 }
 
 #[test]
 fn text_goes_out_as_text_and_comes_back_the_same() {
     let written = "time,port,value\n1,said,'=1+1\n2,said,\"a \"\"b\"\",\nc\"\n3,said,\" padded \"\n4,said,''@x\n";
-    assert_eq!(trace(&echo(), &Run::new().events("e.csv", written.replace("said", "label"))), written);
+    assert_eq!(
+        trace(&echo(), &Run::new().events("e.csv", written.replace("said", "label"))),
+        written
+    );
 }
 
 #[test]

@@ -11,10 +11,22 @@ use crate::common::{Compiled, converted, devs, fixture, run, seeded, shared, tra
 fn assert_same_bytes(model: &Model, until: f64) -> Compiled {
     let program = Compiled::simulator(model);
     let is_net = matches!(model.info().unwrap(), devsmith::Info::Net(_));
-    for &(name, kind) in TraceKind::ALL.iter().filter(|(name, _)| is_net || !["markings", "firings"].contains(name)) {
+    for &(name, kind) in
+        TraceKind::ALL.iter().filter(|(name, _)| is_net || !["markings", "firings"].contains(name))
+    {
         for seed in [0, 7] {
-            let generated = run(program.command().args(["--trace", name, "--seed", &seed.to_string(), &format!("--until={until}")])).ok();
-            assert!(generated == trace(model, &Run::new().trace(kind).seed(seed).until(until)), "{name}, seed {seed}");
+            let generated = run(program.command().args([
+                "--trace",
+                name,
+                "--seed",
+                &seed.to_string(),
+                &format!("--until={until}"),
+            ]))
+            .ok();
+            assert!(
+                generated == trace(model, &Run::new().trace(kind).seed(seed).until(until)),
+                "{name}, seed {seed}"
+            );
         }
     }
     program
@@ -24,8 +36,17 @@ fn assert_same_bytes(model: &Model, until: f64) -> Compiled {
 fn the_whole_language() {
     let model = Model::load(fixture("tour.devs")).unwrap();
     let program = assert_same_bytes(&model, 100.0);
-    let options = Options::new().set("lanes", "3").set("names", "[\"x\"]").semantics(Semantics::Classic);
-    let generated = run(program.command().args(["--set", "lanes=3", "--set", "names=[\"x\"]", "--semantics", "classic"])).ok();
+    let options =
+        Options::new().set("lanes", "3").set("names", "[\"x\"]").semantics(Semantics::Classic);
+    let generated = run(program.command().args([
+        "--set",
+        "lanes=3",
+        "--set",
+        "names=[\"x\"]",
+        "--semantics",
+        "classic",
+    ]))
+    .ok();
     assert_eq!(generated, trace(&model.with_options(&options).unwrap(), &Run::new()));
     assert!(generated.contains("delivered[2]"));
 
@@ -33,7 +54,11 @@ fn the_whole_language() {
         (&["--set", "lanes=0"][..], 1, "in `the hub` at time"),
         (&["--set", "lane=1"], 2, "expected one of lanes"),
         (&["--until"], 2, "needs a value"),
-        (&["--events", "fixtures/shop.events.csv"], 1, "shop.events.csv:2: the model has no input port `order`"),
+        (
+            &["--events", "fixtures/shop.events.csv"],
+            1,
+            "shop.events.csv:2: the model has no input port `order`",
+        ),
         (&["--delay", "1", "--deny-warnings"], 1, "no effect"),
     ] {
         let ran = run(program.command().args(arguments));
@@ -55,26 +80,48 @@ fn a_net_with_every_kind_of_arc() {
 
 /// A ring of `size` places, with ids that could end a raw string.
 fn ring(size: usize) -> Model {
-    let node = |at| format!("place `\"#{at}`(tokens = {}) transition t{at} `\"#{at}` -> t{at} t{at} -> `\"#{}`\n", at % 2, (at + 1) % size);
+    let node = |at| {
+        format!(
+            "place `\"#{at}`(tokens = {}) transition t{at} `\"#{at}` -> t{at} t{at} -> `\"#{}`\n",
+            at % 2,
+            (at + 1) % size
+        )
+    };
     devs(&format!("net Ring {{ {} }}", (0..size).map(node).collect::<String>()))
 }
 
 #[test]
 fn a_large_net_is_data_and_takes_its_delay_when_it_runs() {
     let program = assert_same_bytes(&ring(20), 3.0);
-    let generated = run(program.command().args(["--delay", "uniform(1, 2)", "--firings", "30"])).ok();
-    assert_eq!(generated, trace(&ring(20).with_options(&Options::new().delay("uniform(1, 2)")).unwrap(), &Run::new().firings(30)));
+    let generated =
+        run(program.command().args(["--delay", "uniform(1, 2)", "--firings", "30"])).ok();
+    assert_eq!(
+        generated,
+        trace(
+            &ring(20).with_options(&Options::new().delay("uniform(1, 2)")).unwrap(),
+            &Run::new().firings(30)
+        )
+    );
 
-    let code = |size| converted(&ring(size), Format::Rust).lines().filter(|line| !line.starts_with("[\"")).collect::<String>();
+    let code = |size| {
+        converted(&ring(size), Format::Rust)
+            .lines()
+            .filter(|line| !line.starts_with("[\""))
+            .collect::<String>()
+    };
     assert_eq!(code(20), code(200));
 }
 
 #[test]
 fn random_models() {
     let mut runner = TestRunner::new(seeded(1));
-    let parts: Vec<Spec> = (0..12).map(|_| spec(true).new_tree(&mut runner).unwrap().current()).collect();
+    let parts: Vec<Spec> =
+        (0..12).map(|_| spec(true).new_tree(&mut runner).unwrap().current()).collect();
     let couplings = (0..parts.len()).map(|part| ((Some(part), 0), (None, part % 2))).collect();
-    assert_same_bytes(&devs(&Spec::Coupled { parts, couplings, select: Vec::new() }.to_devs()), 100.0);
+    assert_same_bytes(
+        &devs(&Spec::Coupled { parts, couplings, select: Vec::new() }.to_devs()),
+        100.0,
+    );
 }
 
 #[test]
@@ -112,9 +159,13 @@ a_takes and b_takes both fired
 
 #[test]
 fn a_package_with_an_extern_builds_says_what_is_missing_and_keeps_the_users_file() {
-    let model = devs("extern atomic Sensor { out level: real } coupled Tank { part sensor: Sensor }");
+    let model =
+        devs("extern atomic Sensor { out level: real } coupled Tank { part sensor: Sensor }");
     let ran = run(&mut Compiled::simulator(&model).command());
-    assert!(ran.status == 1 && ran.err.contains("implement `SensorBehaviour` in src/externs.rs"), "{ran:?}");
+    assert!(
+        ran.status == 1 && ran.err.contains("implement `SensorBehaviour` in src/externs.rs"),
+        "{ran:?}"
+    );
 
     let (folder, package) = (tempfile::tempdir().unwrap(), model.rust_package().unwrap());
     package.save_in(&folder).unwrap();

@@ -27,7 +27,9 @@ fn a_net_is_a_part_that_its_parent_can_set_pause_and_stop() {
             order -> mill.InitT
             mill.Outgrind -> ground
         }";
-    let model = load(&[("top.devs", top), ("nets/mill.net", "pl grain (2)\ntr grind grain -> flour\n")]).unwrap();
+    let model =
+        load(&[("top.devs", top), ("nets/mill.net", "pl grain (2)\ntr grind grain -> flour\n")])
+            .unwrap();
     let events = r#"time;port;value
         4;set;{"place": "grain", "tokens": 100}
         5.5;order;{"order": "pause", "transitions": ["grind"]}
@@ -54,7 +56,12 @@ fn equal_definitions_are_shared_and_others_kept_apart() {
     };
     let top = "import \"a.devs\" as A\n import \"b.devs\" as B
         coupled Main { out beep: Note\n part a: A\n part b: B\n a.beep -> beep\n b.beep -> beep }";
-    let files = [("top.devs", top), ("a.devs", &beeper("low")), ("b.devs", &beeper("high")), ("types.devs", "record Note { text: string }")];
+    let files = [
+        ("top.devs", top),
+        ("a.devs", &beeper("low")),
+        ("b.devs", &beeper("high")),
+        ("types.devs", "record Note { text: string }"),
+    ];
     let out = trace(&load(&files).unwrap(), &Run::new().until(1.0)).replace('"', "");
     assert_eq!(out, "time,port,value\n1,beep,{text:low}\n1,beep,{text:high}\n");
 }
@@ -69,7 +76,11 @@ fn a_bad_import_is_reported_where_it_is_written() {
     ] {
         let error = load(&[("top.devs", "\nimport \"other.devs\" as Other"), other]).unwrap_err();
         let location = error.diagnostics()[0].location().unwrap();
-        assert_eq!((error.diagnostics()[0].code(), location.file.as_str(), location.line), (code, file, 2), "{error}");
+        assert_eq!(
+            (error.diagnostics()[0].code(), location.file.as_str(), location.line),
+            (code, file, 2),
+            "{error}"
+        );
     }
 }
 
@@ -81,6 +92,9 @@ fn a_model_in_memory_opens_no_file() {
 
 #[test]
 fn an_import_for_other_semantics_is_warned_of() {
-    let files = [("top.devs", "import \"old.devs\" as Old\ncoupled Top { part old: Old }"), ("old.devs", "atomic A {}\nsemantics classic")];
+    let files = [
+        ("top.devs", "import \"old.devs\" as Old\ncoupled Top { part old: Old }"),
+        ("old.devs", "atomic A {}\nsemantics classic"),
+    ];
     assert_eq!(codes(load(&files).unwrap().warnings()), ["W0102"]);
 }

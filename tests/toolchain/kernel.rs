@@ -90,13 +90,18 @@ fn a_fault_names_the_model_the_time_and_the_line() {
         ("after 2.0 - n { n += 3; }", "time 2: the time advance is -1"),
         ("after 1.0 / (1 - n) * (1 - n) { n = 1; }", "time 1: the time advance is NaN"),
         ("after 1.0 { n = 1 / n; }", "time 1: 1 / 0 divides by zero"),
-        ("after 1.0 { n += 9223372036854775807; }", "time 2: 9223372036854775807 + 9223372036854775807 overflows"),
+        (
+            "after 1.0 { n += 9223372036854775807; }",
+            "time 2: 9223372036854775807 + 9223372036854775807 overflows",
+        ),
         ("after 1.0 { n = [1][n]; }", "time 2: index 1 is out of range for a length of 1"),
         ("after 1.0 { n = int(1e19); }", "time 1: 1e19 does not fit"),
         ("after 1.0 { assert n > 0, \"n is \" + string(n); }", "time 1: n is 0"),
         ("after exponential(n) { }", "time 0: exponential(0) needs"),
     ] {
-        let text = format!("atomic A {{ state n: int = 0\n{rule} }}\ncoupled B {{ part a[1]: A }} coupled C {{ part b: B }}");
+        let text = format!(
+            "atomic A {{ state n: int = 0\n{rule} }}\ncoupled B {{ part a[1]: A }} coupled C {{ part b: B }}"
+        );
         let (error, _) = failure(&text, &Run::new());
         let fault = &error.diagnostics()[0];
         assert_eq!((fault.code(), fault.location().unwrap().line), ("E0201", 2), "{error}");
@@ -120,7 +125,8 @@ fn a_model_that_cannot_be_built_is_refused() {
         ("part a[5000000]: A", "from 0 to 4000000"),
         ("part again: Top", "nested more than 2000 levels"),
     ] {
-        let model = devs(&format!("atomic A {{ in i\n out o }} coupled Top {{ {members} }} main Top"));
+        let model =
+            devs(&format!("atomic A {{ in i\n out o }} coupled Top {{ {members} }} main Top"));
         let error = model.check().unwrap_err();
         assert!(error.diagnostics()[0].message().contains(cause), "{error}");
         assert!(error.diagnostics()[0].location().is_some());
@@ -143,7 +149,8 @@ fn a_random_stream_depends_on_the_seed_and_the_path_alone() {
 
 #[test]
 fn an_extern_atomic_is_refused_by_name_and_still_counted() {
-    let model = devs("extern atomic Sensor { out level: real } coupled Tank { part sensor: Sensor }");
+    let model =
+        devs("extern atomic Sensor { out level: real } coupled Tank { part sensor: Sensor }");
     let error = model.simulate(&Run::new(), Vec::new()).unwrap_err();
     assert_eq!(codes(error.diagnostics()), ["E0205"]);
     assert!(error.to_string().contains("`Sensor`"));

@@ -16,19 +16,28 @@ fn errors_are_those_marked_in_the_fixtures() {
                 let at = found.iter().position(|diagnostic| {
                     // The rendering quotes source lines, and with them the marks.
                     let shown = diagnostic.to_string();
-                    let says = shown.lines().any(|shown| shown.contains(words) && !shown.contains("//~"));
+                    let says =
+                        shown.lines().any(|shown| shown.contains(words) && !shown.contains("//~"));
                     (diagnostic.code(), diagnostic.location().unwrap().line) == (code, line) && says
                 });
-                found.remove(at.unwrap_or_else(|| panic!("{}:{line} lacks {mark}\n{error}", path.display())));
+                found.remove(
+                    at.unwrap_or_else(|| panic!("{}:{line} lacks {mark}\n{error}", path.display())),
+                );
             }
         }
-        assert!(found.is_empty(), "not marked:\n{}", found.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n"));
+        assert!(
+            found.is_empty(),
+            "not marked:\n{}",
+            found.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n")
+        );
     }
 }
 
 #[test]
 fn an_error_looks_like_rustc() {
-    let error = Model::parse("a.devs", "atomic A {\n    state count: int = 0\n    after cuont { }\n}\n").unwrap_err();
+    let error =
+        Model::parse("a.devs", "atomic A {\n    state count: int = 0\n    after cuont { }\n}\n")
+            .unwrap_err();
     let expected = "\
 error[E0101]: there is no variable or variant `cuont`
  --> a.devs:3:11
@@ -65,7 +74,11 @@ fn expressions_have_their_usual_values() {
             "record Point {{ x: int = 0, y: real = 0 }}
              atomic A {{ out o: string\n after 1 {{ emit o(\"is \" + string({expression})); }} }}"
         );
-        assert_eq!(trace(&devs(&text), &Run::new().until(1.0)), format!("time,port,value\n1,o,is {value}\n"), "{expression}");
+        assert_eq!(
+            trace(&devs(&text), &Run::new().until(1.0)),
+            format!("time,port,value\n1,o,is {value}\n"),
+            "{expression}"
+        );
     }
 }
 
@@ -82,7 +95,10 @@ fn values_are_copied_and_never_shared() {
             emit o(copy);
         }
     }";
-    assert_eq!(trace(&devs(text), &Run::new().until(1.0)), "time,port,value\n1,o,\"[1,2,10,20]\"\n1,o,\"[7,2]\"\n");
+    assert_eq!(
+        trace(&devs(text), &Run::new().until(1.0)),
+        "time,port,value\n1,o,\"[1,2,10,20]\"\n1,o,\"[7,2]\"\n"
+    );
 }
 
 #[test]
@@ -92,7 +108,9 @@ fn printing_and_json_keep_every_fixture_whole() {
     for path in paths.iter().filter(|path| !path.starts_with(fixture("errors"))) {
         let model = keep.load(path).unwrap();
         let (text, json) = (converted(&model, Format::Devs), converted(&model, Format::Json));
-        for again in [keep.parse("again.devs", &text).unwrap(), keep.parse("again.json", &json).unwrap()] {
+        for again in
+            [keep.parse("again.devs", &text).unwrap(), keep.parse("again.json", &json).unwrap()]
+        {
             assert_eq!(converted(&again, Format::Devs), text, "{}", path.display());
             assert_eq!(converted(&again, Format::Json), json, "{}", path.display());
         }
@@ -103,7 +121,10 @@ fn printing_and_json_keep_every_fixture_whole() {
 #[test]
 fn the_shop_is_in_canonical_form() {
     let path = fixture("shop.devs");
-    assert_eq!(converted(&Model::load(&path).unwrap(), Format::Devs), std::fs::read_to_string(path).unwrap());
+    assert_eq!(
+        converted(&Model::load(&path).unwrap(), Format::Devs),
+        std::fs::read_to_string(path).unwrap()
+    );
 }
 
 /// Files under `stored/N` were written by the release with format version N. They never change.
@@ -112,7 +133,8 @@ fn stored_files_still_open_and_run_as_they_did() {
     let traces = files_in(&fixture("stored"), &["trace"]);
     assert!(traces.len() >= 2);
     for expected in traces {
-        let models = ["devs", "json", "pnml", "uml"].map(|extension| expected.with_extension(extension));
+        let models =
+            ["devs", "json", "pnml", "uml"].map(|extension| expected.with_extension(extension));
         for path in models.iter().filter(|path| path.exists()) {
             let run = trace(&Model::load(path).unwrap(), &Run::new().until(50.0));
             assert_eq!(run, std::fs::read_to_string(&expected).unwrap(), "{}", path.display());
@@ -130,13 +152,18 @@ fn bad_json_is_refused_with_its_line() {
     ] {
         let error = Model::parse("shop.json", json.replacen(old, new, 1)).unwrap_err();
         let line = json.lines().position(|line| line.contains(old)).unwrap() + 1;
-        assert_eq!((error.diagnostics()[0].code(), error.diagnostics()[0].location().unwrap().line), (code, line), "{error}");
+        assert_eq!(
+            (error.diagnostics()[0].code(), error.diagnostics()[0].location().unwrap().line),
+            (code, line),
+            "{error}"
+        );
     }
 }
 
 #[test]
 fn nesting_is_limited_and_never_overflows_the_stack() {
-    let function = |body: String| format!("fn f(x: int) -> int {{ {body} }} atomic A {{ after f(1) {{ }} }}");
+    let function =
+        |body: String| format!("fn f(x: int) -> int {{ {body} }} atomic A {{ after f(1) {{ }} }}");
     let shapes: [fn(usize) -> String; 4] = [
         |n| format!("{}x{}", "(".repeat(n), ")".repeat(n)),
         |n| format!("x{}", " * x".repeat(n)),
@@ -159,8 +186,16 @@ fn the_main_model_is_named_chosen_or_the_only_top_one() {
     let text = "atomic A { out a\n after 1 { emit a; } } atomic B { out b\n after 1 { emit b; } }";
     let run = Run::new().until(1.0);
     assert_eq!(codes(devs(text).simulate(&run, Vec::new()).unwrap_err().diagnostics()), ["E0109"]);
-    assert!(trace(&Options::new().main("B").parse("two.devs", text).unwrap(), &run).ends_with("1,b,\n"));
-    assert!(trace(&devs(&format!("{text} coupled C {{ out c\n part a: A\n part b: B\n a.a -> c }}")), &run).ends_with("1,c,\n"));
+    assert!(
+        trace(&Options::new().main("B").parse("two.devs", text).unwrap(), &run).ends_with("1,b,\n")
+    );
+    assert!(
+        trace(
+            &devs(&format!("{text} coupled C {{ out c\n part a: A\n part b: B\n a.a -> c }}")),
+            &run
+        )
+        .ends_with("1,c,\n")
+    );
 }
 
 #[test]

@@ -93,7 +93,10 @@ fn runs_of_the_contest_nets_replay_on_the_token_game() {
         let game = Game::from_pnml(&std::fs::read_to_string(&path).unwrap());
         for (seed, delay) in (1..).zip(DELAYS) {
             println!("{} with {delay}", path.display());
-            game.clone().replay(&firings(&Options::new().delay(delay).load(&path).unwrap(), seed, 500), 500);
+            game.clone().replay(
+                &firings(&Options::new().delay(delay).load(&path).unwrap(), seed, 500),
+                500,
+            );
         }
     }
 }
@@ -115,14 +118,20 @@ fn the_producer_and_consumer_have_the_papers_structure() {
 
 #[test]
 fn matrices_must_fit_each_other() {
-    let error = Model::from_matrices("Ragged", &[vec![1, 0], vec![1]], &[vec![0, 1], vec![0, 1]], &[1, 0]).unwrap_err();
+    let error =
+        Model::from_matrices("Ragged", &[vec![1, 0], vec![1]], &[vec![0, 1], vec![0, 1]], &[1, 0])
+            .unwrap_err();
     assert!(error.to_string().contains("PRE needs 2 rows"), "{error}");
-    assert_eq!(codes(Model::from_matrices("Huge", &[[1]], &[[0]], &[u64::MAX]).unwrap_err().diagnostics()), ["E0303"]);
+    assert_eq!(
+        codes(Model::from_matrices("Huge", &[[1]], &[[0]], &[u64::MAX]).unwrap_err().diagnostics()),
+        ["E0303"]
+    );
 }
 
 #[test]
 fn independent_transitions_fire_at_the_same_instant() {
-    let text = "net N { place a(tokens = 2) place b(tokens = 1) transition s transition t a -> s b -> t }";
+    let text =
+        "net N { place a(tokens = 2) place b(tokens = 1) transition s transition t a -> s b -> t }";
     assert_eq!(firings(&with_delay(text, "1"), 0, 10), "time,transition\n1,s\n1,t\n2,s\n");
 }
 
@@ -136,7 +145,8 @@ fn rivals(left: &str, right: &str, tokens: u32) -> String {
 
 #[test]
 fn each_of_two_rivals_wins_about_half_the_time() {
-    let text = "net N { place p(tokens = 1) place q transition left transition right transition back
+    let text =
+        "net N { place p(tokens = 1) place q transition left transition right transition back
                         p -> left left -> q p -> right right -> q q -> back back -> p }";
     for delay in DELAYS {
         let summary = summary(&with_delay(text, delay), Run::new().firings(4000));
@@ -154,7 +164,10 @@ fn priority_then_weight_decides_token_by_token() {
     ] {
         let summary = summary(&devs(&rivals(left, right, tokens)), Run::new().until(3000.0));
         let won = share(&summary, "left", 1500.0 * f64::from(tokens));
-        assert!((won - expected).abs() < if expected % 1.0 == 0.0 { 1e-9 } else { 0.04 }, "{left}: {summary}");
+        assert!(
+            (won - expected).abs() < if expected % 1.0 == 0.0 { 1e-9 } else { 0.04 },
+            "{left}: {summary}"
+        );
     }
 }
 
@@ -164,7 +177,10 @@ fn a_clock_runs_on_while_enabled_and_is_dropped_when_disabled() {
         transition slow(delay = 5) transition borrow(delay = 2) transition give_back(delay = 1) transition add(delay = 4)
         p -> slow stop -> slow
         p -> borrow once -> borrow borrow -> away away -> give_back give_back -> p more -> add add -> p }";
-    assert_eq!(firings(&devs(text), 0, 10), "time,transition\n2,borrow\n3,give_back\n4,add\n8,slow\n");
+    assert_eq!(
+        firings(&devs(text), 0, 10),
+        "time,transition\n2,borrow\n3,give_back\n4,add\n8,slow\n"
+    );
 }
 
 #[test]
@@ -175,7 +191,10 @@ fn transitions_that_fill_each_others_inhibiting_place_never_both_fire() {
         let model = with_delay(text, delay);
         let runs: Vec<String> = (0..20).map(|seed| firings(&model, seed, 10)).collect();
         assert!(runs.iter().all(|run| run.lines().count() == 2), "{runs:?}");
-        assert!(runs.iter().any(|run| run.ends_with("s\n")) && runs.iter().any(|run| run.ends_with("t\n")));
+        assert!(
+            runs.iter().any(|run| run.ends_with("s\n"))
+                && runs.iter().any(|run| run.ends_with("t\n"))
+        );
     }
 }
 
@@ -191,26 +210,55 @@ fn a_queue_has_its_analytic_length_and_throughput() {
     let length: f64 = (0..).zip(&odds).map(|(length, odds)| f64::from(length) * odds / total).sum();
     let summary = summary(&devs(&text), Run::new().until(8000.0));
     // Over this time both figures have a standard error of about 0.015.
-    assert!((summary["places"]["queue"]["mean_tokens"].as_f64().unwrap() - length).abs() < 0.05, "{summary}");
-    assert!((summary["transitions"]["serve"]["throughput"].as_f64().unwrap() - services * (1.0 - 1.0 / total)).abs() < 0.05, "{summary}");
+    assert!(
+        (summary["places"]["queue"]["mean_tokens"].as_f64().unwrap() - length).abs() < 0.05,
+        "{summary}"
+    );
+    assert!(
+        (summary["transitions"]["serve"]["throughput"].as_f64().unwrap()
+            - services * (1.0 - 1.0 / total))
+            .abs()
+            < 0.05,
+        "{summary}"
+    );
 }
 
 #[test]
 fn counts_have_64_bits_and_do_not_wrap() {
-    let model = with_delay("net N { place p(tokens = 9000000000) transition t t -> p (weight = 4611686018427387904) }", "1");
-    assert_eq!(summary(&model, Run::new().until(1.5))["places"]["p"]["tokens"], 4_611_686_027_427_387_904_i64);
-    assert_eq!(codes(model.simulate(&Run::new().until(2.0), Vec::new()).unwrap_err().diagnostics()), ["E0201"]);
+    let model = with_delay(
+        "net N { place p(tokens = 9000000000) transition t t -> p (weight = 4611686018427387904) }",
+        "1",
+    );
+    assert_eq!(
+        summary(&model, Run::new().until(1.5))["places"]["p"]["tokens"],
+        4_611_686_027_427_387_904_i64
+    );
+    assert_eq!(
+        codes(model.simulate(&Run::new().until(2.0), Vec::new()).unwrap_err().diagnostics()),
+        ["E0201"]
+    );
 }
 
 #[test]
 fn a_live_net_with_no_delay_and_no_bound_is_a_zero_time_loop() {
     let model = Options::new().delay("0").load(fixture("nets/mutex.pnml")).unwrap();
-    assert_eq!(codes(model.simulate(&Run::new().max_steps(1000), Vec::new()).unwrap_err().diagnostics()), ["E0202"]);
-    assert_eq!(trace(&model, &Run::new().max_steps(1000).firings(500).trace(TraceKind::Firings)).lines().count(), 501);
+    assert_eq!(
+        codes(model.simulate(&Run::new().max_steps(1000), Vec::new()).unwrap_err().diagnostics()),
+        ["E0202"]
+    );
+    assert_eq!(
+        trace(&model, &Run::new().max_steps(1000).firings(500).trace(TraceKind::Firings))
+            .lines()
+            .count(),
+        501
+    );
 }
 
 #[test]
 fn mapping_says_what_it_drops_and_what_it_ignores() {
     let model = Options::new().delay("3").load(fixture("nets/kiln.devs")).unwrap();
-    assert_eq!(codes(model.convert(Format::Devs).unwrap().warnings()), ["W0002", "W0303", "W0002", "W0004"]);
+    assert_eq!(
+        codes(model.convert(Format::Devs).unwrap().warnings()),
+        ["W0002", "W0303", "W0002", "W0004"]
+    );
 }

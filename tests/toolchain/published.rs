@@ -12,7 +12,9 @@ fn devstone_counts(name: &str, w: u64, d: u64) -> [u64; 5] {
         "li" => [a * b + 1, w * b + 1, 0, d, a * b + 1],
         "hi" => [a * b + 1, w * b + 1, w.saturating_sub(2) * b, d, t * b + 1],
         "ho" => [a * b + 1, (w + 1) * b + 1, w.saturating_sub(2) * b, w * b + 1, t * b + 1],
-        _ => [(a + t) * b + 1, (2 * a + 1) * b + 1, (a * a + t) * b, d, 1 + s * (t + a) + a * a * b],
+        _ => {
+            [(a + t) * b + 1, (2 * a + 1) * b + 1, (a * a + t) * b, d, 1 + s * (t + a) + a * a * b]
+        }
     }
 }
 
@@ -24,14 +26,25 @@ fn summary_with_seeder(transitions: u64) -> String {
 fn devstone_gives_the_published_counts() {
     for (name, inputs) in [("li", 1), ("hi", 1), ("ho", 2), ("homod", 2)] {
         let model = Model::load(fixture(&format!("devstone/{name}.devs"))).unwrap();
-        for (width, depth) in [1, 2, 3, 4, 7].into_iter().flat_map(|width| [1, 2, 3, 6].map(|depth| (width, depth))) {
-            let sized = Options::new().set("width", width.to_string()).set("depth", depth.to_string());
+        for (width, depth) in
+            [1, 2, 3, 4, 7].into_iter().flat_map(|width| [1, 2, 3, 6].map(|depth| (width, depth)))
+        {
+            let sized =
+                Options::new().set("width", width.to_string()).set("depth", depth.to_string());
             let model = model.clone().with_options(&sized).unwrap();
             let [atomics, eic, ic, eoc, transitions] = devstone_counts(name, width, depth);
             let Info::Devs(info) = model.info().unwrap() else { panic!() };
             // The published counts leave out the seeder and its couplings.
-            assert_eq!([info.atomics as u64 - 1, info.eic, info.ic - inputs, info.eoc], [atomics, eic, ic, eoc], "{name} {width} {depth}");
-            assert_eq!(trace(&model, &Run::new().trace(TraceKind::Summary)), summary_with_seeder(transitions), "{name} {width} {depth}");
+            assert_eq!(
+                [info.atomics as u64 - 1, info.eic, info.ic - inputs, info.eoc],
+                [atomics, eic, ic, eoc],
+                "{name} {width} {depth}"
+            );
+            assert_eq!(
+                trace(&model, &Run::new().trace(TraceKind::Summary)),
+                summary_with_seeder(transitions),
+                "{name} {width} {depth}"
+            );
         }
     }
 }
@@ -43,7 +56,10 @@ fn the_crossroad_loses_no_car() {
         let out = trace(&model, &Run::new().seed(seed).until(1000.0));
         for origin in ["north", "east"] {
             let cars = |port: &str| -> Vec<String> {
-                out.lines().filter(|row| row.contains(origin)).filter_map(|row| Some(row.split_once(port)?.1.to_owned())).collect()
+                out.lines()
+                    .filter(|row| row.contains(origin))
+                    .filter_map(|row| Some(row.split_once(port)?.1.to_owned()))
+                    .collect()
             };
             assert_eq!(cars(",made,").len(), 40);
             assert_eq!(cars(",gone,"), cars(",made,"));
@@ -62,8 +78,15 @@ fn the_shop_serves_in_order() {
 #[test]
 #[ignore = "needs ../shared"]
 fn the_reference_examples_give_their_results() {
-    let shop = trace(&Model::load(shared("examples/shop.devs")).unwrap(), &Run::new().events_file(shared("examples/shop.events.csv")));
+    let shop = trace(
+        &Model::load(shared("examples/shop.devs")).unwrap(),
+        &Run::new().events_file(shared("examples/shop.events.csv")),
+    );
     assert_eq!(shop, std::fs::read_to_string(shared("examples/shop.outputs.csv")).unwrap());
-    let hi = Options::new().set("width", "200").set("depth", "200").load(shared("examples/devstone-hi.devs")).unwrap();
+    let hi = Options::new()
+        .set("width", "200")
+        .set("depth", "200")
+        .load(shared("examples/devstone-hi.devs"))
+        .unwrap();
     assert_eq!(trace(&hi, &Run::new().trace(TraceKind::Summary)), summary_with_seeder(3_960_101));
 }

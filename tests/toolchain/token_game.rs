@@ -26,31 +26,48 @@ impl Game {
     /// The new counts of the places that a firing touches, if the transition is enabled.
     fn fire(&self, transition: usize) -> Option<HashMap<usize, i64>> {
         let arcs = &self.transitions[transition].1;
-        let of = |wanted| arcs.iter().filter(move |arc| arc.0 == wanted).map(|&(_, place, weight)| (place, weight));
-        let mut after: HashMap<usize, i64> = arcs.iter().map(|&(_, place, _)| (place, self.marking[place])).collect();
+        let of = |wanted| {
+            arcs.iter()
+                .filter(move |arc| arc.0 == wanted)
+                .map(|&(_, place, weight)| (place, weight))
+        };
+        let mut after: HashMap<usize, i64> =
+            arcs.iter().map(|&(_, place, _)| (place, self.marking[place])).collect();
         of(Kind::Input).for_each(|(place, weight)| *after.get_mut(&place).unwrap() -= weight);
         let enabled = after.values().all(|&left| left >= 0)
             && of(Kind::Read).all(|(place, weight)| self.marking[place] >= weight)
             && of(Kind::Inhibitor).all(|(place, weight)| self.marking[place] < weight);
         after.extend(of(Kind::Reset).map(|(place, _)| (place, 0)));
         of(Kind::Output).for_each(|(place, weight)| *after.get_mut(&place).unwrap() += weight);
-        let fits = after.iter().all(|(&place, &tokens)| self.capacities[place].is_none_or(|most| tokens <= most));
+        let fits = after
+            .iter()
+            .all(|(&place, &tokens)| self.capacities[place].is_none_or(|most| tokens <= most));
         (enabled && fits).then_some(after)
     }
 
     /// Plays a `firings` trace of at most `bound` rows, and gives the final marking.
     #[track_caller]
     pub fn replay(mut self, trace: &str, bound: usize) -> Vec<i64> {
-        let ids: HashMap<String, usize> = self.transitions.iter().map(|(id, _)| id.clone()).zip(0..).collect();
-        let rows: Vec<(f64, &str)> =
-            trace.lines().skip(1).map(|row| row.split_once(',').map(|(time, id)| (time.parse().unwrap(), id)).unwrap()).collect();
+        let ids: HashMap<String, usize> =
+            self.transitions.iter().map(|(id, _)| id.clone()).zip(0..).collect();
+        let rows: Vec<(f64, &str)> = trace
+            .lines()
+            .skip(1)
+            .map(|row| row.split_once(',').map(|(time, id)| (time.parse().unwrap(), id)).unwrap())
+            .collect();
         assert!(rows.len() <= bound && rows.is_sorted_by_key(|row| row.0));
         for (number, (_, id)) in rows.iter().enumerate() {
-            let after = self.fire(ids[*id]).unwrap_or_else(|| panic!("firing {number}: {id} is not enabled"));
+            let after = self
+                .fire(ids[*id])
+                .unwrap_or_else(|| panic!("firing {number}: {id} is not enabled"));
             after.into_iter().for_each(|(place, tokens)| self.marking[place] = tokens);
         }
         let is_dead = (0..self.transitions.len()).all(|transition| self.fire(transition).is_none());
-        assert!(rows.len() == bound || is_dead, "the run stops after {} firings in a live marking", rows.len());
+        assert!(
+            rows.len() == bound || is_dead,
+            "the run stops after {} firings in a live marking",
+            rows.len()
+        );
         self.marking
     }
 
@@ -59,25 +76,46 @@ impl Game {
         let text = text.replace('\'', "\"");
         let elements = |tag: &str| -> Vec<String> {
             let (open, close) = (format!("<{tag} "), format!("</{tag}>"));
-            text.split(&open).skip(1).map(|rest| format!(" {}", rest.split(&close).next().unwrap())).collect()
+            text.split(&open)
+                .skip(1)
+                .map(|rest| format!(" {}", rest.split(&close).next().unwrap()))
+                .collect()
         };
-        let between = |text: &str, start: &str, end: &str| Some(text.split_once(start)?.1.split_once(end)?.0.trim().to_owned());
-        let attribute = |element: &str, name: &str| between(element, &format!(" {name}=\""), "\"").unwrap();
+        let between = |text: &str, start: &str, end: &str| {
+            Some(text.split_once(start)?.1.split_once(end)?.0.trim().to_owned())
+        };
+        let attribute =
+            |element: &str, name: &str| between(element, &format!(" {name}=\""), "\"").unwrap();
         let number = |element: &str, label: &str, default: i64| {
-            element.split_once(label).map_or(default, |(_, rest)| between(rest, "<text>", "</text>").unwrap().parse().unwrap())
+            element.split_once(label).map_or(default, |(_, rest)| {
+                between(rest, "<text>", "</text>").unwrap().parse().unwrap()
+            })
         };
         let (places, transitions) = (elements("place"), elements("transition"));
-        let numbered = |nodes: &[String]| -> HashMap<String, usize> { nodes.iter().map(|node| attribute(node, "id")).zip(0..).collect() };
+        let numbered = |nodes: &[String]| -> HashMap<String, usize> {
+            nodes.iter().map(|node| attribute(node, "id")).zip(0..).collect()
+        };
         let (place_ids, transition_ids) = (numbered(&places), numbered(&transitions));
         let mut game = Self {
             marking: places.iter().map(|place| number(place, "<initialMarking", 0)).collect(),
             capacities: vec![None; places.len()],
-            transitions: transitions.iter().map(|transition| (attribute(transition, "id"), Vec::new())).collect(),
+            transitions: transitions
+                .iter()
+                .map(|transition| (attribute(transition, "id"), Vec::new()))
+                .collect(),
         };
         for arc in elements("arc") {
             let (source, target) = (attribute(&arc, "source"), attribute(&arc, "target"));
-            let (kind, place, transition) = if place_ids.contains_key(&source) { (Kind::Input, source, target) } else { (Kind::Output, target, source) };
-            game.transitions[transition_ids[&transition]].1.push((kind, place_ids[&place], number(&arc, "<inscription", 1)));
+            let (kind, place, transition) = if place_ids.contains_key(&source) {
+                (Kind::Input, source, target)
+            } else {
+                (Kind::Output, target, source)
+            };
+            game.transitions[transition_ids[&transition]].1.push((
+                kind,
+                place_ids[&place],
+                number(&arc, "<inscription", 1),
+            ));
         }
         game
     }
@@ -94,8 +132,12 @@ impl Game {
                 match kind {
                     Kind::Input => writeln!(text, "p{place} -> {id} (weight = {weight})"),
                     Kind::Output => writeln!(text, "{id} -> p{place} (weight = {weight})"),
-                    Kind::Read => writeln!(text, "p{place} -> {id} (kind = read, weight = {weight})"),
-                    Kind::Inhibitor => writeln!(text, "p{place} -> {id} (kind = inhibitor, weight = {weight})"),
+                    Kind::Read => {
+                        writeln!(text, "p{place} -> {id} (kind = read, weight = {weight})")
+                    }
+                    Kind::Inhibitor => {
+                        writeln!(text, "p{place} -> {id} (kind = inhibitor, weight = {weight})")
+                    }
                     Kind::Reset => writeln!(text, "p{place} -> {id} (kind = reset)"),
                 }
                 .unwrap();
@@ -108,13 +150,27 @@ impl Game {
 /// Small nets with every kind of arc, parallel arcs, self-loops and capacities.
 pub fn game() -> impl Strategy<Value = Game> {
     use Kind::*;
-    prop::collection::vec((0..4_i64, prop::option::weighted(0.3, 0..3_i64)), 1..6).prop_flat_map(|places| {
-        let kind = prop::sample::select(vec![Input, Input, Input, Output, Output, Output, Read, Inhibitor, Reset]);
-        let arcs = prop::collection::vec((kind, 0..places.len(), prop::sample::select(vec![1, 1, 1, 2, 3])), 0..5);
-        prop::collection::vec(arcs, 1..7).prop_map(move |transitions| Game {
-            marking: places.iter().map(|place| place.0).collect(),
-            capacities: places.iter().map(|(tokens, room)| room.map(|room| tokens + room)).collect(),
-            transitions: transitions.into_iter().enumerate().map(|(at, arcs)| (format!("t{at}"), arcs)).collect(),
-        })
-    })
+    prop::collection::vec((0..4_i64, prop::option::weighted(0.3, 0..3_i64)), 1..6).prop_flat_map(
+        |places| {
+            let kind = prop::sample::select(vec![
+                Input, Input, Input, Output, Output, Output, Read, Inhibitor, Reset,
+            ]);
+            let arcs = prop::collection::vec(
+                (kind, 0..places.len(), prop::sample::select(vec![1, 1, 1, 2, 3])),
+                0..5,
+            );
+            prop::collection::vec(arcs, 1..7).prop_map(move |transitions| Game {
+                marking: places.iter().map(|place| place.0).collect(),
+                capacities: places
+                    .iter()
+                    .map(|(tokens, room)| room.map(|room| tokens + room))
+                    .collect(),
+                transitions: transitions
+                    .into_iter()
+                    .enumerate()
+                    .map(|(at, arcs)| (format!("t{at}"), arcs))
+                    .collect(),
+            })
+        },
+    )
 }

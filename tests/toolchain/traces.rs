@@ -83,8 +83,13 @@ fn gtkwave_reads_every_signal_of_a_dump() {
         std::fs::write(folder.path().join("run.vcd"), &dump).unwrap();
         run(Command::new("vcd2fst").args(["run.vcd", "run.fst"]).current_dir(&folder)).ok();
         let back = run(Command::new("fst2vcd").arg("run.fst").current_dir(&folder)).ok();
-        let count = |text: &str, start: &str| text.lines().filter(|line| line.starts_with(start)).count();
-        assert_eq!([count(&back, "$var"), count(&back, "#")], [count(&dump, "$var"), count(&dump, "#")], "{name}");
+        let count =
+            |text: &str, start: &str| text.lines().filter(|line| line.starts_with(start)).count();
+        assert_eq!(
+            [count(&back, "$var"), count(&back, "#")],
+            [count(&dump, "$var"), count(&dump, "#")],
+            "{name}"
+        );
     }
 }
 
@@ -102,7 +107,10 @@ fn the_traces_of_a_net() {
     assert_eq!(trace(&net, &Run::new().trace(TraceKind::Outputs)), outputs);
     let summary = trace(&net, &Run::new().trace(TraceKind::Summary));
     let figures = r#""firings":1,"places":{"a":{"tokens":1,"mean_tokens":3},"b":{"tokens":1,"mean_tokens":0}},"transitions":{"=move":{"firings":1,"throughput":0.5}}}"#;
-    assert!(summary.starts_with("{\"time\":2,") && summary.trim_end().ends_with(figures), "{summary}");
+    assert!(
+        summary.starts_with("{\"time\":2,") && summary.trim_end().ends_with(figures),
+        "{summary}"
+    );
 }
 
 #[test]
@@ -115,7 +123,12 @@ fn until_is_inclusive_and_the_summary_runs_up_to_it() {
 
 #[test]
 fn the_options_of_nets_are_refused_for_other_models() {
-    for run in [Run::new().firings(1), Run::new().trace(TraceKind::Markings), Run::new().until(-1.0)] {
-        assert_eq!(codes(devs("atomic A {}").simulate(&run, Vec::new()).unwrap_err().diagnostics()), ["E0204"]);
+    for run in
+        [Run::new().firings(1), Run::new().trace(TraceKind::Markings), Run::new().until(-1.0)]
+    {
+        assert_eq!(
+            codes(devs("atomic A {}").simulate(&run, Vec::new()).unwrap_err().diagnostics()),
+            ["E0204"]
+        );
     }
 }

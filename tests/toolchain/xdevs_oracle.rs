@@ -19,9 +19,19 @@ struct Adapter {
 
 impl Adapter {
     fn bag(&self) -> Bag {
-        let unpack = |&word: &u64| Message { sender: (word >> 32) as usize, number: (word >> 16) as u16 as usize, value: i64::from(word as u16) };
+        let unpack = |&word: &u64| Message {
+            sender: (word >> 32) as usize,
+            number: (word >> 16) as u16 as usize,
+            value: i64::from(word as u16),
+        };
         // SAFETY: called only from this model's own transition functions.
-        (0..2).flat_map(|port| unsafe { self.inputs[port].get_values() }.iter().map(move |word| (port, unpack(word)))).collect()
+        (0..2)
+            .flat_map(|port| {
+                unsafe { self.inputs[port].get_values() }
+                    .iter()
+                    .map(move |word| (port, unpack(word)))
+            })
+            .collect()
     }
 
     fn record(&self, time: f64, function: &str) {
@@ -41,7 +51,10 @@ impl Atomic for Adapter {
     fn lambda(&self) {
         for (port, Message { sender, number, value }) in self.cell.lambda() {
             // SAFETY: this is the model's own output function.
-            unsafe { self.outputs[port].add_value((sender as u64) << 32 | (number as u64) << 16 | value as u64) };
+            unsafe {
+                self.outputs[port]
+                    .add_value((sender as u64) << 32 | (number as u64) << 16 | value as u64)
+            };
         }
     }
 
@@ -83,14 +96,28 @@ fn build(spec: &Spec, path: &str, senders: &mut usize, history: &Rc<RefCell<Hist
         let inputs = ["in0", "in1"].map(|name| component.add_in_port(name));
         let outputs = ["out0", "out1"].map(|name| component.add_out_port(name));
         let cell = Cell::new(spec, &path, *senders);
-        coupled.add_component(Box::new(Adapter { component, inputs, outputs, cell, history: Rc::clone(history) }));
+        coupled.add_component(Box::new(Adapter {
+            component,
+            inputs,
+            outputs,
+            cell,
+            history: Rc::clone(history),
+        }));
     }
     for &((from, from_port), (to, to_port)) in couplings {
         let name = |part| part_path(path, part);
         match (from.map(name), to.map(name)) {
-            (None, Some(to)) => coupled.add_eic(&format!("in{from_port}"), &to, &format!("in{to_port}")),
-            (Some(from), Some(to)) => coupled.add_ic(&from, &format!("out{from_port}"), &to, &format!("in{to_port}")),
-            (from, None) => coupled.add_eoc(&from.unwrap(), &format!("out{from_port}"), &format!("out{to_port}")),
+            (None, Some(to)) => {
+                coupled.add_eic(&format!("in{from_port}"), &to, &format!("in{to_port}"))
+            }
+            (Some(from), Some(to)) => {
+                coupled.add_ic(&from, &format!("out{from_port}"), &to, &format!("in{to_port}"))
+            }
+            (from, None) => coupled.add_eoc(
+                &from.unwrap(),
+                &format!("out{from_port}"),
+                &format!("out{to_port}"),
+            ),
         }
     }
     coupled

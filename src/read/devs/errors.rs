@@ -23,8 +23,10 @@ pub(super) fn explain(
     // What merely could have come next is left out when something is plainly missing.
     let has_need: bool =
         expected.iter().any(|&rule| matches!(describe(rule), Some((_, Need::Required))));
+    let wants_operand: bool = expected.contains(&Rule::number);
     let mut diagnostic: Diagnostic = syntax_error(error, source, offset, |rule| {
         describe(rule)
+            .filter(|_| !(wants_operand && matches!(rule, Rule::string | Rule::name)))
             .filter(|&(_, need)| need == Need::Required || !has_need)
             .map(|(words, _)| words)
     });
@@ -38,7 +40,7 @@ pub(super) fn explain(
         && expected.iter().any(|&rule| rule == Rule::expr || rule == Rule::name)
     {
         diagnostic = diagnostic.help("a string or a quoted name must end on its line");
-    } else if after.starts_with(';') {
+    } else if after.starts_with(';') && expected.contains(&Rule::close_brace) {
         diagnostic = diagnostic.help("statements end with `;`, declarations and couplings do not");
     } else if expected.contains(&Rule::arrow) {
         let words: [&str; 6] = ["part", "select", "in", "out", "place", "transition"];
@@ -50,12 +52,18 @@ pub(super) fn explain(
     (diagnostic, next_item(&source.text, at, item_start))
 }
 
-/// The first line from that of `at` on, and after `failed`, that starts with the word of an item.
+/// The first line from that of `at` on, and after `failed`, that starts with the word of an item
+/// or follows the unindented brace that ends one.
 fn next_item(text: &str, at: usize, failed: usize) -> usize {
     let from: usize = at.saturating_sub(1).max(failed);
     let breaks = (from..text.len()).filter(|&byte| text.as_bytes()[byte] == b'\n');
     let mut starts = breaks.map(|byte| byte + 1);
-    starts.find(|&start| ITEM_WORDS.contains(&word_at(&text[start..]))).unwrap_or(text.len())
+    starts
+        .find(|&start| {
+            ITEM_WORDS.contains(&word_at(&text[start..]))
+                || start > at && text[..start].ends_with("\n}\n")
+        })
+        .unwrap_or(text.len())
 }
 
 #[derive(Clone, Copy, PartialEq)]
