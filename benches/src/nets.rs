@@ -1,0 +1,133 @@
+//! Petri nets: generated code as nets grow, the cost of the protocol, reading, and state spaces.
+
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use devsmith::{Format, Model};
+use process_mining::core::process_models::case_centric::petri_net::pnml::import_pnml_reader;
+
+use crate::Outcome;
+use crate::measure::{Case, Sample, compare, header, output_of, timed};
+
+/// Takes the place of a generated package's `main`.
+const DRIVER: &str = include_str!("../models/firings.rs");
+const FIRINGS: usize = 2_000_000;
+
+pub fn report() -> Outcome<()> {
+    let case = |subject: &str, size: usize| -> Case { Case::new("nets", subject, "-", size) };
+    header(&["Work", "Result", "Compared with", "Ratio"]);
+    let [small, large] = compare([case("compile", 2), case("compile", 20_000)])?;
+    println!("| Compiling the package of 100,000 nodes | {:.1} s | 10 nodes: {:.1} s | {:.2} |", large.seconds, small.seconds, large.seconds / small.seconds);
+
+    let [small, large, game] = compare([case("fire", 100), case("fire", 100_000), case("game", 100)])?;
+    let nanoseconds = |sample: Sample| -> f64 { sample.seconds * 1e9 };
+    println!("| A firing among 100,000 philosophers | {:.0} ns | 100: {:.0} ns | {:.2} |", nanoseconds(large), nanoseconds(small), large.seconds / small.seconds);
+    println!("| Firings a second, 100 philosophers | {:.0} | plain token game: {:.0} | 1/{:.1} |", 1.0 / small.seconds, 1.0 / game.seconds, small.seconds / game.seconds);
+
+    let [ours, theirs] = compare([case("read", 10_000_000), case("process_mining", 10_000_000)])?;
+    println!("| Reading 10 MB of PNML | {:.3} s | process_mining: {:.3} s | {:.2} times as fast |", ours.seconds, theirs.seconds, theirs.seconds / ours.seconds);
+
+    let [kanban] = compare([case("kanban", 5)])?;
+    println!("| The 2,546,432 markings of Kanban 5 | {:.1} s, {:.0} MiB | | |", kanban.seconds, kanban.peak_mib);
+    Ok(())
+}
+
+pub fn case(Case { subject, size, .. }: &Case) -> Outcome<Sample> {
+    match subject.as_str() {
+        "compile" => {
+            let folder = tempfile::tempdir()?;
+            philosophers(*size)?.rust_package()?.save_in(&folder)?;
+            timed(|| build(folder.path()))
+        }
+        "fire" => output_of(Command::new(firing_program(*size)?).arg(FIRINGS.to_string()))?.parse(),
+        "game" => Ok(timed(|| Ok(token_game(*size)))?.per(FIRINGS as f64)),
+        "kanban" => {
+            let net: Model = Model::parse("kanban.net", kanban(*size))?;
+            timed(|| if net.state_space(usize::MAX)?.states == 2_546_432 { Ok(()) } else { Err("wrong count".into()) })
+        }
+        _ => {
+            let sample: usize = philosophers(10_000)?.convert(Format::Pnml)?.text().len();
+            let pnml: String = philosophers(size * 10_000 / sample)?.convert(Format::Pnml)?.text().to_owned();
+            if subject == "read" { timed(|| Ok(Model::parse("ring.pnml", &pnml)?)) } else { timed(|| Ok(import_pnml_reader(&mut pnml.as_bytes())?)) }
+        }
+    }
+}
+
+/// A ring in TINA's format, with five nodes for each philosopher.
+pub fn philosophers_text(count: usize) -> String {
+    let mut text: String = "net Philosophers\n".to_owned();
+    for at in 0..count {
+        let forks: String = format!("fork{at} fork{}", (at + 1) % count);
+        let _ = writeln!(text, "pl thinks{at} (1)\npl eats{at}\npl fork{at} (1)");
+        let _ = writeln!(text, "tr take{at} thinks{at} {forks} -> eats{at}\ntr put{at} eats{at} -> thinks{at} {forks}");
+    }
+    text
+}
+
+fn philosophers(count: usize) -> Outcome<Model> {
+    Ok(Model::parse("ring.net", philosophers_text(count))?)
+}
+
+/// Ciardo and Tilgner's four cells, with `cards` cards in each.
+fn kanban(cards: usize) -> String {
+    let cell = |n: usize| -> String {
+        format!("pl card{n} ({cards})\ntr redo{n} m{n} -> back{n}\ntr back_in{n} back{n} -> m{n}\ntr ok{n} m{n} -> out{n}\n")
+    };
+    (1..=4).map(cell).collect::<String>()
+        + "tr enter card1 -> m1\ntr split out1 card2 card3 -> card1 m2 m3\ntr join out2 out3 card4 -> card2 card3 m4\ntr leave out4 -> card4\n"
+}
+
+fn build(package: &Path) -> Outcome<String> {
+    output_of(Command::new(env!("CARGO")).args(["build", "--release"]).current_dir(package).env_remove("CARGO_TARGET_DIR"))
+}
+
+/// The generated ring with [`DRIVER`], built once for each version of devsmith.
+fn firing_program(count: usize) -> Outcome<PathBuf> {
+    let folder: PathBuf = Path::new(env!("OUT_DIR")).join(format!("ring{count}"));
+    let program: PathBuf = folder.join("target/release/philosophers");
+    let modified = |path: &Path| std::fs::metadata(path).and_then(|found| found.modified()).ok();
+    if modified(&program) < modified(&std::env::current_exe()?) {
+        philosophers(count)?.rust_package()?.save_in(&folder)?;
+        std::fs::write(folder.join("src/main.rs"), DRIVER)?;
+        build(&folder)?;
+    }
+    Ok(program)
+}
+
+/// The same ring with no DEVS: any enabled transition fires, and only its neighbours are looked at
+/// again. With equal exponential delays that is the same Markov chain.
+fn token_game(count: usize) -> Vec<i64> {
+    let arcs = |transition: usize| -> [(usize, i64); 4] {
+        let (at, sign): (usize, i64) = (transition / 2, if transition.is_multiple_of(2) { -1 } else { 1 });
+        [(3 * at, sign), (3 * at + 1, -sign), (3 * at + 2, sign), (3 * ((at + 1) % count) + 2, sign)]
+    };
+    let arcs: Vec<[(usize, i64); 4]> = (0..2 * count).map(arcs).collect();
+    let mut takers: Vec<Vec<usize>> = vec![Vec::new(); 3 * count];
+    for (transition, arcs) in arcs.iter().enumerate() {
+        arcs.iter().filter(|arc| arc.1 < 0).for_each(|arc| takers[arc.0].push(transition));
+    }
+    let mut marking: Vec<i64> = [1, 0, 1].repeat(count);
+    let mut enabled: Vec<usize> = (0..count).map(|at| 2 * at).collect();
+    let mut positions: Vec<Option<usize>> = (0..count).flat_map(|at| [Some(at), None]).collect();
+    let mut random: u64 = 1;
+    for _ in 0..FIRINGS {
+        random = random.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        let fired: usize = enabled[(random >> 33) as usize % enabled.len()];
+        arcs[fired].iter().for_each(|&(place, change)| marking[place] += change);
+        for &other in arcs[fired].iter().flat_map(|arc| &takers[arc.0]) {
+            match (arcs[other].iter().all(|&(place, change)| marking[place] + change >= 0), positions[other]) {
+                (true, None) => {
+                    positions[other] = Some(enabled.len());
+                    enabled.push(other);
+                }
+                (false, Some(at)) => {
+                    positions[enabled[enabled.len() - 1]] = Some(at);
+                    positions[enabled.swap_remove(at)] = None;
+                }
+                _ => {}
+            }
+        }
+    }
+    marking
+}
