@@ -66,9 +66,9 @@ impl Clock {
 }
 
 /// An atomic model of Parallel DEVS.
-pub trait Atomic {
+pub trait Atomic: Send + 'static {
     /// Any value that a port of the whole model can carry.
-    type Message;
+    type Message: Clone + Send + 'static;
 
     /// Schedules the first internal event.
     fn start(&mut self, clock: &mut Clock) -> Result<(), Fault>;

@@ -14,12 +14,22 @@ pub(super) struct Target {
     pub(super) port: Port,
 }
 
-/// For each pin that values start from, where they end up.
+/// For each port that values start from, where they end up.
 #[derive(Debug)]
 pub(super) struct Routes {
-    starts: Vec<u32>,
+    /// The targets of each port's first pin, which for most ports is the only one.
+    heads: Vec<Span>,
+    /// The targets of the other pins, by pin number. Empty if no port has a second pin.
+    tails: Vec<Span>,
     targets: Vec<Target>,
 }
+
+/// A range of [`Routes::targets`].
+#[derive(Clone, Copy, Debug)]
+struct Span(u32, u32);
+
+/// The head of an array with no elements: it is no range at all.
+const NO_PIN: Span = Span(1, 0);
 
 impl Routes {
     /// Follows the couplings from each atomic's outputs and from the top model's inputs.
@@ -36,12 +46,13 @@ impl Routes {
         edges.iter().for_each(|&(pin, _)| first_edges[pin as usize + 1] += 1);
         (0..pins).for_each(|pin| first_edges[pin + 1] += first_edges[pin]);
 
-        let mut starts: Vec<u32> = Vec::with_capacity(pins + 1);
+        let mut heads: Vec<Span> = vec![NO_PIN; structure.first_pins.len() - 1];
+        let mut tails: Vec<Span> = Vec::new();
         let mut targets: Vec<Target> = Vec::with_capacity(edges.len());
         let mut pending: Vec<Endpoint> = Vec::new();
         let mut visits: usize = 0;
         for endpoint in endpoints(structure) {
-            starts.push(targets.len() as u32);
+            let start: u32 = targets.len() as u32;
             pending.extend(Some(endpoint).filter(|&endpoint| is_source(structure, endpoint)));
             while let Some(Endpoint { node, port }) = pending.pop() {
                 let atomic: u32 = structure.nodes[node as usize].atomic;
@@ -60,15 +71,46 @@ impl Routes {
                 visits += 1;
                 within_limit(targets.len().max(visits / 20), MOST_LINKS, "routes")?;
             }
+            let span: Span = Span(start, targets.len() as u32);
+            if endpoint.port.index == 0 {
+                heads[structure.port_number(endpoint.node, endpoint.port.id)] = span;
+            } else {
+                tails.resize(pins, NO_PIN);
+                tails[(structure.pins(endpoint.node, endpoint.port.id).start + endpoint.port.index)
+                    as usize] = span;
+            }
         }
-        starts.push(targets.len() as u32);
-        Ok(Self { starts, targets })
+        Ok(Self { heads, tails, targets })
     }
 
+    /// Drops the targets that are not `wanted`.
+    pub(super) fn retain(&mut self, wanted: impl Fn(&Target) -> bool) {
+        let all: Vec<Target> = std::mem::take(&mut self.targets);
+        for span in self.heads.iter_mut().chain(&mut self.tails) {
+            if let Some(targets) = all.get(span.0 as usize..span.1 as usize) {
+                let start: u32 = self.targets.len() as u32;
+                self.targets.extend(targets.iter().filter(|target| wanted(target)));
+                *span = Span(start, self.targets.len() as u32);
+            }
+        }
+    }
+
+    /// The targets of an element of the port with this number, unless it has no such element.
     #[inline]
-    pub(super) fn targets(&self, pin: u32) -> &[Target] {
-        let pin: usize = pin as usize;
-        &self.targets[self.starts[pin] as usize..self.starts[pin + 1] as usize]
+    pub(super) fn targets(
+        &self,
+        structure: &Structure,
+        port: usize,
+        index: u32,
+    ) -> Option<&[Target]> {
+        let Span(start, end) = if index == 0 {
+            *self.heads.get(port)?
+        } else {
+            let (first, end): (u32, u32) =
+                (structure.first_pins[port], structure.first_pins[port + 1]);
+            *self.tails.get(first as usize..end as usize)?.get(index as usize)?
+        };
+        self.targets.get(start as usize..end as usize)
     }
 }
 

@@ -2,13 +2,18 @@
 //!
 //! A step touches only the imminent atomics and those that receive something.
 
+use std::collections::HashMap;
+
+use super::agenda::{Agenda, Slot};
 use super::atomic::{Atomic, Clock, Port};
-use super::builder::{Builder, MOST_LINKS};
-use super::error::{Error, Fault};
+use super::builder::Builder;
+use super::crew::{Crew, Phase, Plan, Sharing, Task};
+use super::data::Data;
+use super::error::Error;
 use super::flatten::{Routes, select_ranks};
 use super::mail::{Inbox, NONE, Outbox, Post, Sent};
-use super::schedule::Schedule;
-use super::structure::{Structure, TOP};
+use super::phases::{self, Blamed, Deliveries, at_home, open};
+use super::structure::Structure;
 
 /// How events at one instant are ordered.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,84 +44,74 @@ pub struct Counts {
     pub external: u64,
 }
 
-/// What the kernel keeps for each atomic: 32 bytes.
-#[derive(Clone, Copy, Debug)]
-struct Slot {
-    last: f64,
-    next: f64,
-    inbox: Inbox,
-    /// Set from its output to its transition.
-    imminent: bool,
-    /// Whether its latest transition had input.
-    had_input: bool,
-    /// Whether it has an entry in the schedule.
-    scheduled: bool,
-}
-
 /// A model in motion.
-#[derive(Debug)]
 pub struct Kernel<A: Atomic> {
     structure: Structure,
-    routes: Routes,
-    /// Under classic semantics, each atomic's place in the `select` order.
-    ranks: Option<Vec<u32>>,
-    models: Vec<A>,
-    slots: Vec<Slot>,
+    pub(super) routes: Routes,
+    models: Vec<Option<A>>,
+    pub(super) slots: Vec<Slot>,
+    pub(super) agenda: Agenda,
     now: f64,
-    counts: Counts,
-    schedule: Schedule,
-    /// Under parallel semantics, the atomics that are due again at this instant. They skip the heap.
-    ready: Vec<u32>,
+    pub(super) counts: Counts,
     imminent: Vec<u32>,
-    /// The receivers of this step that are not imminent.
-    woken: Vec<u32>,
-    outbox: Outbox<A::Message>,
+    pub(super) outbox: Outbox<A::Message>,
     post: Post,
-    /// The top model's outputs of this step, each with its place in the outbox.
-    outputs: Vec<(Port, u32)>,
+    delivered: Deliveries,
+    crew: Option<Box<Crew<A>>>,
+    /// What other processes have told of their atomics: states, and this step's transitions.
+    pub(super) foreign_states: HashMap<u32, Data>,
+    pub(super) foreign_transitions: Vec<(u32, Transition)>,
 }
 
 impl<A: Atomic> Kernel<A> {
     /// Flattens what was built and starts every atomic at time 0.
     pub fn new(builder: Builder<A>, semantics: Semantics) -> Result<Self, Error> {
         let Builder { structure, models, edges, selected, .. } = builder;
-        let idle: Slot = Slot {
-            last: 0.0,
-            next: f64::INFINITY,
-            inbox: Inbox::EMPTY,
-            imminent: false,
-            had_input: false,
-            scheduled: false,
-        };
+        let ranks: Option<Vec<u32>> =
+            (semantics == Semantics::Classic).then(|| select_ranks(&structure, &selected));
+        let slot = |&node: &u32| -> Slot { Slot::new(structure.nodes[node as usize].first_port) };
         let mut kernel: Self = Self {
             routes: Routes::new(&structure, edges)?,
-            ranks: (semantics == Semantics::Classic).then(|| select_ranks(&structure, &selected)),
-            slots: vec![idle; models.len()],
-            schedule: Schedule::new(models.len()),
+            slots: structure.atomics.iter().map(slot).collect(),
+            agenda: Agenda::new(models.len(), ranks),
+            models: models.into_iter().map(Some).collect(),
             structure,
-            models,
             now: 0.0,
             counts: Counts::default(),
-            ready: Vec::new(),
             imminent: Vec::new(),
-            woken: Vec::new(),
             outbox: Outbox::new(),
             post: Post::default(),
-            outputs: Vec::new(),
+            delivered: Deliveries::default(),
+            crew: None,
+            foreign_states: HashMap::new(),
+            foreign_transitions: Vec::new(),
         };
-        for atomic in 0..kernel.structure.atomics() {
-            let mut clock: Clock = kernel.clock(atomic);
-            let started: Result<(), Fault> = kernel.models[atomic as usize].start(&mut clock);
-            started.map_err(|fault| kernel.blame(atomic, fault))?;
-            kernel.reschedule(atomic, clock);
-        }
+        kernel.start().map_err(|blamed| kernel.blame(blamed))?;
         Ok(kernel)
+    }
+
+    fn start(&mut self) -> Result<(), Blamed> {
+        for (atomic, (model, slot)) in
+            (0..).zip(self.models.iter_mut().flatten().zip(&mut self.slots))
+        {
+            let mut clock: Clock = slot.clock(0.0);
+            model.start(&mut clock).map_err(|fault| (atomic, fault))?;
+            self.agenda.update(atomic, slot, clock);
+        }
+        Ok(())
+    }
+
+    /// Uses this many threads from now on, the calling one among them.
+    pub fn set_threads(&mut self, threads: usize, sharing: Sharing) {
+        self.crew = (threads > 1).then(|| Box::new(Crew::new(threads, sharing)));
     }
 
     /// When the next internal event is due, or infinity.
     #[inline]
     pub fn next_time(&self) -> f64 {
-        if self.ready.is_empty() { self.schedule.next_time() } else { self.now }
+        let (own, elsewhere): (f64, f64) =
+            (self.agenda.own_turn(self.now).0, self.agenda.elsewhere.0);
+        if elsewhere < own { elsewhere } else { own }
     }
 
     /// Makes one step at `time`, from now up to [`next_time`](Self::next_time), with these values
@@ -127,134 +122,157 @@ impl<A: Atomic> Kernel<A> {
         time: f64,
         inputs: impl IntoIterator<Item = (Port, A::Message)>,
     ) -> Result<(), Error> {
+        self.begin_step(time, inputs)?;
+        self.end_step()
+    }
+
+    /// The first half of a step, which fills the outbox.
+    #[inline]
+    pub(super) fn begin_step(
+        &mut self,
+        time: f64,
+        inputs: impl IntoIterator<Item = (Port, A::Message)>,
+    ) -> Result<(), Error> {
         debug_assert!(self.now <= time && time <= self.next_time());
         self.now = time;
         self.outbox.sent.clear();
         self.outbox.sender = NONE;
         inputs.into_iter().for_each(|(port, value)| self.outbox.emit(port, value));
-        self.choose_imminent();
-        self.collect_outputs()?;
-        self.route()?;
-        for at in 0..self.imminent.len() {
-            self.transition(self.imminent[at])?;
-        }
-        for at in 0..self.woken.len() {
-            self.transition(self.woken[at])?;
-        }
+        self.agenda.take_due(
+            time,
+            !self.outbox.sent.is_empty(),
+            &mut self.slots,
+            &mut self.imminent,
+        );
         self.counts.internal += self.imminent.len() as u64;
-        Ok(())
+        self.phase(Phase::Output, self.imminent.len(), Self::collect_outputs)
+            .map_err(|blamed| self.blame(blamed))
     }
 
+    /// The second half of a step, which delivers what is in the outbox.
     #[inline]
-    fn choose_imminent(&mut self) {
-        self.imminent.clear();
-        if self.ranks.is_none() {
-            std::mem::swap(&mut self.imminent, &mut self.ready);
-            while let Some(atomic) = self.schedule.pop_due(self.now) {
-                self.slots[atomic as usize].scheduled = false;
-                self.imminent.push(atomic);
-            }
-            // Outputs are collected in listing order, which gives every bag its order of senders.
-            self.imminent.sort_unstable();
-        } else if self.outbox.sent.is_empty() {
-            let selected: Option<u32> = self.schedule.pop_due(self.now);
-            selected.inspect(|&atomic| self.slots[atomic as usize].scheduled = false);
-            self.imminent.extend(selected);
+    pub(super) fn end_step(&mut self) -> Result<(), Error> {
+        let Self { outbox, structure, routes, slots, post, delivered, .. } = self;
+        phases::route(&outbox.sent, structure, routes, slots, post, delivered)
+            .map_err(|blamed| self.blame(blamed))?;
+        let atomics: usize = self.imminent.len() + self.delivered.woken.len();
+        self.phase(Phase::Transition, atomics, Self::make_transitions)
+            .map_err(|blamed| self.blame(blamed))
+    }
+
+    #[inline(always)]
+    fn phase(
+        &mut self,
+        phase: Phase,
+        atomics: usize,
+        alone: impl FnOnce(&mut Self) -> Result<(), Blamed>,
+    ) -> Result<(), Blamed> {
+        let plan: Plan = self.crew.as_mut().map_or(Plan::Alone, |crew| crew.plan(phase, atomics));
+        if let Plan::Shared = plan {
+            return self.share(phase, atomics);
         }
-    }
-
-    #[inline]
-    fn collect_outputs(&mut self) -> Result<(), Error> {
-        for &atomic in &self.imminent {
-            let slot: &mut Slot = &mut self.slots[atomic as usize];
-            slot.imminent = true;
-            let clock: Clock = Clock { now: self.now, last: slot.last, next: slot.next };
-            self.outbox.sender = atomic;
-            if let Err(fault) = self.models[atomic as usize].output(&clock, &mut self.outbox) {
-                return Err(self.blame(atomic, fault));
-            }
+        alone(self)?;
+        if let (Plan::Timed(start), Some(crew)) = (plan, &mut self.crew) {
+            crew.measured(phase, atomics, start.elapsed().as_secs_f64());
         }
         Ok(())
     }
 
     #[inline]
-    fn route(&mut self) -> Result<(), Error> {
-        self.post.clear();
-        self.woken.clear();
-        self.outputs.clear();
-        for (number, &Sent { sender, port, .. }) in (0..).zip(&self.outbox.sent) {
-            let node: u32 = self.structure.atomics.get(sender as usize).copied().unwrap_or(TOP);
-            let pin: u32 = match self.structure.pin(node, port) {
-                Ok(pin) if self.post.deliveries() <= MOST_LINKS => pin,
-                Ok(_) => return Err(self.flooded(sender)),
-                Err(cause) => return Err(self.blame(sender, Fault::new(cause))),
+    fn collect_outputs(&mut self) -> Result<(), Blamed> {
+        phases::collect_outputs(
+            self.now,
+            &self.imminent,
+            &mut self.models,
+            &mut self.slots,
+            &mut self.outbox,
+        )
+    }
+
+    #[inline]
+    fn make_transitions(&mut self) -> Result<(), Blamed> {
+        let Self { now, imminent, delivered, models, slots, post, outbox, agenda, counts, .. } =
+            self;
+        counts.external += phases::make_transitions::<A, true>(
+            *now,
+            imminent,
+            models,
+            slots,
+            post,
+            &outbox.sent,
+            agenda,
+        )?;
+        counts.external += phases::make_transitions::<A, false>(
+            *now,
+            &delivered.woken,
+            models,
+            slots,
+            post,
+            &outbox.sent,
+            agenda,
+        )?;
+        Ok(())
+    }
+
+    /// Has the crew do what `collect_outputs` or `make_transitions` does.
+    #[inline(never)]
+    fn share(&mut self, phase: Phase, atomics: usize) -> Result<(), Blamed> {
+        let Self {
+            crew: Some(crew),
+            slots,
+            models,
+            agenda,
+            post,
+            outbox,
+            imminent,
+            delivered,
+            counts,
+            now,
+            ..
+        } = self
+        else {
+            unreachable!("only a crew plans to share")
+        };
+        crew.share(phase, atomics, |position, batch| {
+            let atomic: u32 = imminent
+                .get(position)
+                .copied()
+                .unwrap_or_else(|| delivered.woken[position - imminent.len()]);
+            let slot: &mut Slot = &mut slots[atomic as usize];
+            let inbox: Inbox = if phase == Phase::Output {
+                std::mem::replace(&mut slot.inbox, Inbox::AWAKE)
+            } else {
+                let copy: Inbox =
+                    batch.post.copy(open(slot, post, &outbox.sent), &mut batch.outbox.sent);
+                counts.external += u64::from(slot.had_input);
+                copy
             };
-            for target in self.routes.targets(pin) {
-                let Some(slot) = self.slots.get_mut(target.atomic as usize) else {
-                    self.outputs.push((target.port, number));
-                    continue;
-                };
-                if slot.inbox.is_empty() && !slot.imminent {
-                    self.woken.push(target.atomic);
+            let model: A = at_home(models[atomic as usize].take());
+            Task {
+                atomic,
+                model,
+                clock: slot.clock(*now),
+                imminent: position < imminent.len(),
+                inbox,
+            }
+        });
+        for batch in &mut crew.batches {
+            for Task { atomic, model, clock, .. } in batch.tasks.drain(..) {
+                models[atomic as usize] = Some(model);
+                if phase == Phase::Transition {
+                    agenda.update(atomic, &mut slots[atomic as usize], clock);
                 }
-                self.post.deliver(&mut slot.inbox, target.port, number);
+            }
+            if phase == Phase::Output {
+                outbox.sent.append(&mut batch.outbox.sent);
             }
         }
-        self.outputs.sort_unstable();
-        Ok(())
-    }
-
-    #[inline]
-    fn transition(&mut self, atomic: u32) -> Result<(), Error> {
-        let mut clock: Clock = self.clock(atomic);
-        let slot: &mut Slot = &mut self.slots[atomic as usize];
-        let inbox: Inbox = std::mem::replace(&mut slot.inbox, Inbox::EMPTY);
-        let imminent: bool = std::mem::take(&mut slot.imminent);
-        slot.had_input = !inbox.is_empty();
-        self.counts.external += u64::from(slot.had_input);
-        let bag = self.post.open(inbox, &self.outbox.sent);
-        if let Err(fault) = self.models[atomic as usize].transition(&mut clock, imminent, bag) {
-            return Err(self.blame(atomic, fault));
-        }
-        self.reschedule(atomic, clock);
-        Ok(())
-    }
-
-    #[inline]
-    fn clock(&self, atomic: u32) -> Clock {
-        let Slot { last, next, .. } = self.slots[atomic as usize];
-        Clock { now: self.now, last, next }
-    }
-
-    #[inline]
-    fn reschedule(&mut self, atomic: u32, Clock { now, last, next }: Clock) {
-        let slot: &mut Slot = &mut self.slots[atomic as usize];
-        let is_ready: bool = next == now && self.ranks.is_none();
-        if is_ready || next == f64::INFINITY {
-            if std::mem::take(&mut slot.scheduled) {
-                self.schedule.cancel(atomic);
-            }
-            if is_ready {
-                self.ready.push(atomic);
-            }
-        } else if !slot.scheduled || next != slot.next {
-            let rank: u32 = self.ranks.as_ref().map_or(atomic, |ranks| ranks[atomic as usize]);
-            self.schedule.set(atomic, rank, next);
-            slot.scheduled = true;
-        }
-        (slot.last, slot.next) = (last, next);
+        crew.batches.iter_mut().find_map(|batch| batch.fault.take()).map_or(Ok(()), Err)
     }
 
     #[cold]
-    fn blame(&self, atomic: u32, fault: Fault) -> Error {
-        let node: u32 = self.structure.atomics.get(atomic as usize).copied().unwrap_or(TOP);
-        fault.within(|| self.structure.path(node)).at(Some(self.now))
-    }
-
-    #[cold]
-    fn flooded(&self, sender: u32) -> Error {
-        let cause: String = format!("one step delivers more than {MOST_LINKS} values");
-        self.blame(sender, Fault::new(cause))
+    fn blame(&self, (atomic, fault): Blamed) -> Error {
+        fault.within(|| self.structure.path(self.structure.sender_node(atomic))).at(Some(self.now))
     }
 
     /// The instance tree.
@@ -274,7 +292,12 @@ impl<A: Atomic> Kernel<A> {
 
     /// An atomic's model.
     pub fn model(&self, atomic: u32) -> &A {
-        &self.models[atomic as usize]
+        at_home(self.models[atomic as usize].as_ref())
+    }
+
+    /// An atomic's state variables, as a record.
+    pub fn state(&self, atomic: u32) -> Data {
+        self.foreign_states.get(&atomic).cloned().unwrap_or_else(|| self.model(atomic).state())
     }
 
     /// When an atomic's next internal event is due.
@@ -284,7 +307,10 @@ impl<A: Atomic> Kernel<A> {
 
     /// The top model's outputs in the latest step: by port, then by sender.
     pub fn outputs(&self) -> impl Iterator<Item = (Port, &A::Message)> {
-        self.outputs.iter().map(|&(port, sent)| (port, &self.outbox.sent[sent as usize].value))
+        self.delivered
+            .outputs
+            .iter()
+            .map(|&(port, sent)| (port, &self.outbox.sent[sent as usize].value))
     }
 
     /// All that was put on a port in the latest step: the top model's inputs, then by sender.
@@ -298,8 +324,9 @@ impl<A: Atomic> Kernel<A> {
             let collided: bool = self.slots[atomic as usize].had_input;
             (atomic, if collided { Transition::Confluent } else { Transition::Internal })
         });
-        let woken = self.woken.iter().map(|&atomic| (atomic, Transition::External));
-        let mut transitions: Vec<(u32, Transition)> = imminent.chain(woken).collect();
+        let woken = self.delivered.woken.iter().map(|&atomic| (atomic, Transition::External));
+        let mut transitions: Vec<(u32, Transition)> =
+            imminent.chain(woken).chain(self.foreign_transitions.iter().copied()).collect();
         transitions.sort_unstable_by_key(|&(atomic, _)| atomic);
         transitions
     }

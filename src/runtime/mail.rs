@@ -56,15 +56,17 @@ struct Envelope {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Inbox {
     first: u32,
-    last: u32,
     in_order: bool,
 }
 
 impl Inbox {
-    pub(super) const EMPTY: Self = Self { first: NONE, last: NONE, in_order: true };
+    /// Of an atomic that has no part in the step so far.
+    pub(super) const ASLEEP: Self = Self { first: NONE, in_order: true };
+    /// Of an imminent atomic. It is empty too, but a delivery to it wakes nobody.
+    pub(super) const AWAKE: Self = Self { first: NONE - 1, in_order: true };
 
     #[inline]
-    pub(super) fn is_empty(&self) -> bool {
+    pub(super) fn is_asleep(&self) -> bool {
         self.first == NONE
     }
 }
@@ -86,19 +88,14 @@ impl Post {
         self.envelopes.len()
     }
 
-    /// Adds the value numbered `sent` to an inbox. Values must come in the order they were sent.
+    /// Puts the value numbered `sent` at the head of an inbox, so values must come last sent first.
     #[inline]
     pub(super) fn deliver(&mut self, inbox: &mut Inbox, port: Port, sent: u32) {
-        let added: u32 = self.envelopes.len() as u32;
-        match self.envelopes.get_mut(inbox.last as usize) {
-            Some(last) => {
-                last.next = added;
-                inbox.in_order &= last.port <= port;
-            }
-            None => inbox.first = added,
+        let next: u32 = std::mem::replace(&mut inbox.first, self.envelopes.len() as u32);
+        if self.envelopes.get(next as usize).is_some_and(|later| later.port < port) {
+            inbox.in_order = false;
         }
-        inbox.last = added;
-        self.envelopes.push(Envelope { port, sent, next: NONE });
+        self.envelopes.push(Envelope { port, sent, next });
     }
 
     /// The contents of an inbox.
@@ -110,6 +107,16 @@ impl Post {
         Bag { envelopes: &self.envelopes, sent, next: inbox.first }
     }
 
+    /// An inbox of this post with copies of the values in `bag`, which are added to `sent`.
+    pub(super) fn copy<M: Clone>(&mut self, bag: Bag<'_, M>, sent: &mut Vec<Sent<M>>) -> Inbox {
+        let start: usize = sent.len();
+        sent.extend(bag.map(|(port, value)| Sent { sender: NONE, port, value: value.clone() }));
+        let mut inbox: Inbox = Inbox::AWAKE;
+        (start..sent.len()).rev().for_each(|at| self.deliver(&mut inbox, sent[at].port, at as u32));
+        inbox
+    }
+
+    #[inline(never)]
     fn sort(&mut self, first: u32) {
         self.sorting.clear();
         let mut at: u32 = first;
@@ -139,7 +146,7 @@ impl<M> Bag<'_, M> {
     /// Whether no value is left.
     #[inline]
     pub fn is_empty(&self) -> bool {
-        self.next == NONE
+        self.next as usize >= self.envelopes.len()
     }
 }
 
@@ -150,6 +157,6 @@ impl<'a, M> Iterator for Bag<'a, M> {
     fn next(&mut self) -> Option<Self::Item> {
         let envelope: &Envelope = self.envelopes.get(self.next as usize)?;
         self.next = envelope.next;
-        Some((envelope.port, &self.sent[envelope.sent as usize].value))
+        Some((envelope.port, &self.sent.get(envelope.sent as usize)?.value))
     }
 }

@@ -3,9 +3,11 @@
 //! `devsmith simulate` runs this source and generated code carries a copy of it. So it uses `std`
 //! alone, names its siblings through `super`, and compiles in the 2021 edition as well as 2024.
 
+pub mod agenda;
 pub mod atomic;
 pub mod builder;
 pub mod command_line;
+pub mod crew;
 pub mod csv;
 pub mod data;
 pub mod delay;
@@ -17,12 +19,15 @@ pub mod kernel;
 pub mod mail;
 pub mod net;
 pub mod ops;
+pub mod phases;
+pub mod pool;
 pub mod random;
 pub mod rules;
 pub mod run;
 pub mod schedule;
 pub mod simulation;
 pub mod structure;
+pub mod sync;
 pub mod table;
 pub mod trace;
 pub mod trace_cdpp;

@@ -50,9 +50,9 @@ impl Timer {
 }
 
 /// An atomic model given by rules.
-pub trait Rules: Clone {
+pub trait Rules: Clone + Send + 'static {
     /// Any value that a port of the whole model can carry.
-    type Message;
+    type Message: Clone + Send + 'static;
 
     /// The model's choice for collisions.
     fn collision(&self) -> Collision {

@@ -13,7 +13,7 @@ struct Entry {
 impl Entry {
     #[inline]
     fn key(&self) -> u128 {
-        u128::from(self.time) << 32 | u128::from(self.rank)
+        u128::from(self.time) << 64 | u128::from(self.rank)
     }
 }
 
@@ -37,6 +37,11 @@ impl Schedule {
         self.heap.first().map_or(f64::INFINITY, |entry| f64::from_bits(entry.time))
     }
 
+    /// The rank of the first event.
+    pub(super) fn next_rank(&self) -> u32 {
+        self.heap.first().map_or(NONE, |entry| entry.rank)
+    }
+
     /// Takes the first event if it is due at `time`.
     #[inline]
     pub(super) fn pop_due(&mut self, time: f64) -> Option<u32> {
@@ -46,6 +51,7 @@ impl Schedule {
     }
 
     /// Adds the atomic's event, or moves the one it has.
+    #[inline(never)]
     pub(super) fn set(&mut self, atomic: u32, rank: u32, time: f64) {
         let entry: Entry = Entry { time: time.to_bits(), rank, atomic };
         match self.positions[atomic as usize] {
@@ -58,6 +64,7 @@ impl Schedule {
     }
 
     /// Drops the atomic's event, if it has one.
+    #[inline(never)]
     pub(super) fn cancel(&mut self, atomic: u32) {
         let position: u32 = std::mem::replace(&mut self.positions[atomic as usize], NONE);
         if position == NONE {
@@ -74,20 +81,30 @@ impl Schedule {
             self.put(at, self.heap[(at - 1) / ARITY]);
             at = (at - 1) / ARITY;
         }
-        while let Some(child) = self.first_child(at) {
-            if entry.key() <= self.heap[child].key() {
-                break;
-            }
+        while let Some(child) =
+            self.first_child(at).filter(|&child| self.heap[child].key() < entry.key())
+        {
             self.put(at, self.heap[child]);
             at = child;
         }
         self.put(at, entry);
     }
 
+    /// Which child is first cannot be predicted, so a full set is compared without branches.
     #[inline]
     fn first_child(&self, parent: usize) -> Option<usize> {
         let eldest: usize = parent * ARITY + 1;
-        (eldest..self.heap.len().min(eldest + ARITY)).min_by_key(|&child| self.heap[child].key())
+        let Some(children) = self.heap.get(eldest..eldest + ARITY) else {
+            return (eldest..self.heap.len()).min_by_key(|&child| self.heap[child].key());
+        };
+        let first = |left: usize, right: usize| -> usize {
+            std::hint::select_unpredictable(
+                children[right % ARITY].key() < children[left % ARITY].key(),
+                right,
+                left,
+            )
+        };
+        Some(eldest + first(first(0, 1), first(2, 3)))
     }
 
     #[inline]

@@ -92,6 +92,11 @@ impl Structure {
         self.atomics[atomic as usize]
     }
 
+    /// The node of a message's sender: an atomic, or with [`NONE`] the top model.
+    pub fn sender_node(&self, sender: u32) -> u32 {
+        self.atomics.get(sender as usize).copied().unwrap_or(TOP)
+    }
+
     /// The type of a node.
     pub fn kind(&self, node: u32) -> &Kind {
         &self.kinds[self.nodes[node as usize].kind as usize]
@@ -137,9 +142,15 @@ impl Structure {
         })
     }
 
+    /// The place of a node's port among the ports of all nodes.
+    #[inline]
+    pub(super) fn port_number(&self, node: u32, id: u32) -> usize {
+        (self.nodes[node as usize].first_port + id) as usize
+    }
+
     #[inline]
     pub(super) fn pins(&self, node: u32, id: u32) -> Range<u32> {
-        let at: usize = (self.nodes[node as usize].first_port + id) as usize;
+        let at: usize = self.port_number(node, id);
         self.first_pins[at]..self.first_pins[at + 1]
     }
 

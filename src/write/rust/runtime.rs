@@ -10,7 +10,7 @@ macro_rules! sources {
 pub(super) fn source() -> String {
     #[rustfmt::skip]
     let modules: &[(&str, &str)] = &sources![
-        "atomic", "builder", "command_line", "csv", "data", "delay", "error", "events",
+        "agenda", "crew", "phases", "pool", "sync", "atomic", "builder", "command_line", "csv", "data", "delay", "error", "events",
         "flatten", "json", "kernel", "mail", "net", "ops", "random", "rules", "run", "schedule",
         "simulation", "structure", "table", "trace", "trace_cdpp", "trace_net", "trace_vcd", "value",
     ];
