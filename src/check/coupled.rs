@@ -1,6 +1,6 @@
 //! The parts and couplings of a coupled model.
 
-use std::collections::HashMap;
+use hashbrown::HashMap;
 
 use super::scope::Context;
 use super::{Checker, is_known, no_such};

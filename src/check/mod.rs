@@ -13,7 +13,7 @@ mod order;
 mod scope;
 mod stmt;
 
-use std::collections::HashMap;
+use hashbrown::HashMap;
 use std::sync::Arc;
 
 use self::scope::Scope;

@@ -1,6 +1,6 @@
 //! What every net must satisfy, whichever format it came from.
 
-use std::collections::HashMap;
+use hashbrown::HashMap;
 
 use crate::diagnostic::codes::net::{BAD_ARC, BAD_COUNT, BAD_TIMING, REPEATED_NODE};
 use crate::diagnostic::{Diagnostic, Outcome, Report};

@@ -1,6 +1,6 @@
 //! Place/transition nets, with the extensions that change how they fire.
 
-use std::collections::HashMap;
+use hashbrown::HashMap;
 
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};

@@ -10,8 +10,8 @@ pub(super) struct Slot {
     pub(super) last: f64,
     pub(super) next: f64,
     pub(super) inbox: Inbox,
-    /// Where its ports start among those of the whole structure.
-    pub(super) first_port: u32,
+    /// The first cell of its routes.
+    pub(super) routes: u32,
     /// Whether its latest transition had input.
     pub(super) had_input: bool,
     /// Whether it has an entry in the schedule.
@@ -19,12 +19,12 @@ pub(super) struct Slot {
 }
 
 impl Slot {
-    pub(super) fn new(first_port: u32) -> Self {
+    pub(super) fn new(routes: u32) -> Self {
         Self {
             last: 0.0,
             next: f64::INFINITY,
             inbox: Inbox::ASLEEP,
-            first_port,
+            routes,
             had_input: false,
             scheduled: false,
         }

@@ -203,10 +203,6 @@ impl<A> Builder<A> {
         self.selected.extend(parts.iter().map(|part| part.node));
     }
 
-    pub(super) fn kind_of(&self, instance: Instance) -> u32 {
-        self.structure.nodes[instance.node as usize].kind
-    }
-
     fn add(
         &mut self,
         site: Site<'_>,

@@ -45,6 +45,9 @@ impl Data {
 
     /// Reads `true` or `false` in any letter case, or 1 or 0.
     pub fn to_bool(&self) -> Result<bool, String> {
+        if let Self::Bool(value) = self {
+            return Ok(*value);
+        }
         match self.to_string().trim().to_ascii_lowercase().as_str() {
             "true" | "1" => Ok(true),
             "false" | "0" => Ok(false),
@@ -107,10 +110,14 @@ impl Data {
         }
     }
 
-    /// Reads a record and gives its value for each of `names`, if it has one.
+    /// Reads a record, or the list of all its fields, and gives its value for each of `names`.
     pub fn to_fields(&self, names: &[impl AsRef<str>]) -> Result<Vec<Option<Data>>, String> {
-        let Self::Record(fields) = self.structured().into_owned() else {
-            return Err(self.mismatch("a record such as {\"field\": 1}"));
+        let fields: Vec<(String, Data)> = match self.structured().into_owned() {
+            Self::Record(fields) => fields,
+            Self::List(all) if all.len() == names.len() => {
+                return Ok(all.into_iter().map(Some).collect());
+            }
+            _ => return Err(self.mismatch("a record such as {\"field\": 1}")),
         };
         let mut values: Vec<Option<Data>> = vec![None; names.len()];
         for (name, value) in fields {

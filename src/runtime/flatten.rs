@@ -4,131 +4,138 @@ use super::atomic::Port;
 use super::builder::{Endpoint, MOST_LINKS, within_limit};
 use super::error::Fault;
 use super::mail::NONE;
-use super::structure::{Structure, TOP};
+use super::structure::{PortKind, Structure, TOP};
 
-/// Where a value ends up.
+/// A cell of the routing table.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Target {
-    /// The receiver, or [`NONE`] for an output of the whole model.
-    pub(super) atomic: u32,
-    pub(super) port: Port,
+pub(super) enum Route {
+    Nowhere,
+    /// To a port of an atomic, or with [`NONE`] to an output of the whole model.
+    To(u32, Port),
+    /// To each of the cells in this range.
+    Fork(u32, u32),
+    /// A port array, with a cell for each element in this range.
+    Array(u32, u32),
 }
 
 /// For each port that values start from, where they end up.
+///
+/// A sender's routes are one block of cells: one for each of its ports, and after them whatever
+/// those refer to. Most ports have one target, which is then found with a single load.
 #[derive(Debug)]
-pub(super) struct Routes {
-    /// The targets of each port's first pin, which for most ports is the only one.
-    heads: Vec<Span>,
-    /// The targets of the other pins, by pin number. Empty if no port has a second pin.
-    tails: Vec<Span>,
-    targets: Vec<Target>,
-}
+pub(super) struct Routes(Vec<Route>);
 
-/// A range of [`Routes::targets`].
-#[derive(Clone, Copy, Debug)]
-struct Span(u32, u32);
-
-/// The head of an array with no elements: it is no range at all.
-const NO_PIN: Span = Span(1, 0);
+/// The first cell of the top model's block, which has the routes of its inputs.
+pub(super) const INPUT_ROUTES: u32 = 0;
 
 impl Routes {
-    /// Follows the couplings from each atomic's outputs and from the top model's inputs.
-    ///
-    /// Couplings lead up, across and then down, never from an input straight to an output, so
-    /// every path ends.
+    /// The table, and the first cell of each atomic's block.
     pub(super) fn new(
         structure: &Structure,
-        mut edges: Vec<(u32, Endpoint)>,
-    ) -> Result<Self, Fault> {
+        edges: Vec<(u32, Endpoint)>,
+    ) -> Result<(Self, Vec<u32>), Fault> {
+        let mut tracer: Tracer<'_> = Tracer::new(structure, edges);
+        tracer.block(TOP, true)?;
+        let blocks: Result<Vec<u32>, Fault> =
+            structure.atomics.iter().map(|&node| tracer.block(node, false)).collect();
+        Ok((Self(tracer.cells), blocks?))
+    }
+
+    /// Drops the routes to the atomics that are not `wanted`.
+    pub(super) fn retain(&mut self, wanted: impl Fn(u32) -> bool) {
+        for route in &mut self.0 {
+            if matches!(*route, Route::To(atomic, _) if atomic != NONE && !wanted(atomic)) {
+                *route = Route::Nowhere;
+            }
+        }
+    }
+
+    /// The routes from a port of the sender with this block, unless it has no such port.
+    #[inline(always)]
+    pub(super) fn from(&self, block: u32, port: Port) -> Option<&[Route]> {
+        let mut cell: &Route = self.0.get((block + port.id) as usize)?;
+        if let Route::Array(start, end) = *cell {
+            cell = self.0.get(start as usize..end as usize)?.get(port.index as usize)?;
+        }
+        match *cell {
+            Route::Fork(start, end) => self.0.get(start as usize..end as usize),
+            _ => Some(std::slice::from_ref(cell)),
+        }
+    }
+}
+
+/// Follows couplings. They lead up, across and then down, never from an input straight to an
+/// output, so every path ends.
+struct Tracer<'a> {
+    structure: &'a Structure,
+    /// By pin.
+    edges: Vec<(u32, Endpoint)>,
+    first_edges: Vec<u32>,
+    pending: Vec<Endpoint>,
+    visits: usize,
+    cells: Vec<Route>,
+}
+
+impl<'a> Tracer<'a> {
+    fn new(structure: &'a Structure, mut edges: Vec<(u32, Endpoint)>) -> Self {
         edges.sort_unstable_by_key(|&(pin, to)| (pin, to.node, to.port));
         let pins: usize = structure.first_pins.last().map_or(0, |&pins| pins as usize);
         let mut first_edges: Vec<u32> = vec![0; pins + 1];
         edges.iter().for_each(|&(pin, _)| first_edges[pin as usize + 1] += 1);
         (0..pins).for_each(|pin| first_edges[pin + 1] += first_edges[pin]);
+        Self { structure, edges, first_edges, pending: Vec::new(), visits: 0, cells: Vec::new() }
+    }
 
-        let mut heads: Vec<Span> = vec![NO_PIN; structure.first_pins.len() - 1];
-        let mut tails: Vec<Span> = Vec::new();
-        let mut targets: Vec<Target> = Vec::with_capacity(edges.len());
-        let mut pending: Vec<Endpoint> = Vec::new();
-        let mut visits: usize = 0;
-        for endpoint in endpoints(structure) {
-            let start: u32 = targets.len() as u32;
-            pending.extend(Some(endpoint).filter(|&endpoint| is_source(structure, endpoint)));
-            while let Some(Endpoint { node, port }) = pending.pop() {
-                let atomic: u32 = structure.nodes[node as usize].atomic;
-                match structure.port_kind(node, port).is_input {
-                    true if atomic != NONE => targets.push(Target { atomic, port }),
-                    false if node == TOP => targets.push(Target { atomic: NONE, port }),
-                    _ => {
-                        let pin: usize =
-                            (structure.pins(node, port.id).start + port.index) as usize;
-                        let onward =
-                            &edges[first_edges[pin] as usize..first_edges[pin + 1] as usize];
-                        pending.extend(onward.iter().rev().map(|&(_, to)| to));
-                    }
+    /// Adds the block of a node's inputs, or of its outputs.
+    fn block(&mut self, node: u32, inputs: bool) -> Result<u32, Fault> {
+        let ports: &[PortKind] = &self.structure.kind(node).ports;
+        let block: u32 = self.reserve(ports.len());
+        for (id, kind) in (0..).zip(ports).filter(|(_, kind)| kind.is_input == inputs) {
+            let size: u32 = self.structure.pins(node, id).len() as u32;
+            let mut first: u32 = block + id;
+            if kind.is_array {
+                first = self.reserve(size as usize);
+                self.cells[(block + id) as usize] = Route::Array(first, first + size);
+            }
+            for index in 0..size {
+                self.cells[(first + index) as usize] =
+                    self.follow(Endpoint { node, port: Port { id, index } })?;
+            }
+        }
+        Ok(block)
+    }
+
+    fn reserve(&mut self, cells: usize) -> u32 {
+        let start: usize = self.cells.len();
+        self.cells.resize(start + cells, Route::Nowhere);
+        start as u32
+    }
+
+    fn follow(&mut self, source: Endpoint) -> Result<Route, Fault> {
+        let start: usize = self.cells.len();
+        self.pending.push(source);
+        while let Some(Endpoint { node, port }) = self.pending.pop() {
+            let atomic: u32 = self.structure.nodes[node as usize].atomic;
+            match self.structure.port_kind(node, port).is_input {
+                true if atomic != NONE => self.cells.push(Route::To(atomic, port)),
+                false if node == TOP => self.cells.push(Route::To(NONE, port)),
+                _ => {
+                    let pin: usize =
+                        (self.structure.pins(node, port.id).start + port.index) as usize;
+                    let onward: &[(u32, Endpoint)] = &self.edges
+                        [self.first_edges[pin] as usize..self.first_edges[pin + 1] as usize];
+                    self.pending.extend(onward.iter().rev().map(|&(_, to)| to));
                 }
-                // Paths can multiply at each level and still lead nowhere, so steps count too.
-                visits += 1;
-                within_limit(targets.len().max(visits / 20), MOST_LINKS, "routes")?;
             }
-            let span: Span = Span(start, targets.len() as u32);
-            if endpoint.port.index == 0 {
-                heads[structure.port_number(endpoint.node, endpoint.port.id)] = span;
-            } else {
-                tails.resize(pins, NO_PIN);
-                tails[(structure.pins(endpoint.node, endpoint.port.id).start + endpoint.port.index)
-                    as usize] = span;
-            }
+            // Paths can multiply at each level and still lead nowhere, so steps count too.
+            self.visits += 1;
+            within_limit(self.cells.len().max(self.visits / 20), MOST_LINKS, "routes")?;
         }
-        Ok(Self { heads, tails, targets })
-    }
-
-    /// Drops the targets that are not `wanted`.
-    pub(super) fn retain(&mut self, wanted: impl Fn(&Target) -> bool) {
-        let all: Vec<Target> = std::mem::take(&mut self.targets);
-        for span in self.heads.iter_mut().chain(&mut self.tails) {
-            if let Some(targets) = all.get(span.0 as usize..span.1 as usize) {
-                let start: u32 = self.targets.len() as u32;
-                self.targets.extend(targets.iter().filter(|target| wanted(target)));
-                *span = Span(start, self.targets.len() as u32);
-            }
-        }
-    }
-
-    /// The targets of an element of the port with this number, unless it has no such element.
-    #[inline]
-    pub(super) fn targets(
-        &self,
-        structure: &Structure,
-        port: usize,
-        index: u32,
-    ) -> Option<&[Target]> {
-        let Span(start, end) = if index == 0 {
-            *self.heads.get(port)?
-        } else {
-            let (first, end): (u32, u32) =
-                (structure.first_pins[port], structure.first_pins[port + 1]);
-            *self.tails.get(first as usize..end as usize)?.get(index as usize)?
-        };
-        self.targets.get(start as usize..end as usize)
-    }
-}
-
-/// Every pin, in order.
-fn endpoints(structure: &Structure) -> impl Iterator<Item = Endpoint> + '_ {
-    (0..structure.nodes.len() as u32).flat_map(move |node| {
-        (0..structure.kind(node).ports.len() as u32).flat_map(move |id| {
-            let size: u32 = structure.pins(node, id).len() as u32;
-            (0..size).map(move |index| Endpoint { node, port: Port { id, index } })
+        Ok(match self.cells.len() - start {
+            0 => Route::Nowhere,
+            1 => self.cells.swap_remove(start),
+            _ => Route::Fork(start as u32, self.cells.len() as u32),
         })
-    })
-}
-
-fn is_source(structure: &Structure, Endpoint { node, port }: Endpoint) -> bool {
-    if structure.port_kind(node, port).is_input {
-        node == TOP
-    } else {
-        structure.nodes[node as usize].atomic != NONE
     }
 }
 

@@ -39,6 +39,9 @@ impl fmt::Display for Json<'_> {
 /// Besides what JSON demands, escapes the marks that reorder text on screen: rustc refuses them
 /// in the literals that hold tables.
 fn quote(text: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    if text.bytes().all(|byte| matches!(byte, b' '..=b'~') && byte != b'"' && byte != b'\\') {
+        return write!(f, "\"{text}\"");
+    }
     f.write_char('"')?;
     for c in text.chars() {
         match c {

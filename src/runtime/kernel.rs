@@ -69,10 +69,10 @@ impl<A: Atomic> Kernel<A> {
         let Builder { structure, models, edges, selected, .. } = builder;
         let ranks: Option<Vec<u32>> =
             (semantics == Semantics::Classic).then(|| select_ranks(&structure, &selected));
-        let slot = |&node: &u32| -> Slot { Slot::new(structure.nodes[node as usize].first_port) };
+        let (routes, blocks): (Routes, Vec<u32>) = Routes::new(&structure, edges)?;
         let mut kernel: Self = Self {
-            routes: Routes::new(&structure, edges)?,
-            slots: structure.atomics.iter().map(slot).collect(),
+            routes,
+            slots: blocks.into_iter().map(Slot::new).collect(),
             agenda: Agenda::new(models.len(), ranks),
             models: models.into_iter().map(Some).collect(),
             structure,

@@ -7,7 +7,7 @@ use super::agenda::{Agenda, Slot};
 use super::atomic::{Atomic, Clock, Port};
 use super::builder::MOST_LINKS;
 use super::error::Fault;
-use super::flatten::Routes;
+use super::flatten::{INPUT_ROUTES, Route, Routes};
 use super::mail::{Bag, Inbox, Outbox, Post, Sent};
 use super::structure::Structure;
 
@@ -65,23 +65,21 @@ pub(super) fn route<M>(
     let mut number: u32 = sent.len() as u32;
     for &Sent { sender, port, .. } in sent.iter().rev() {
         number -= 1;
-        // The top model's ports are the first of all.
-        let at: usize =
-            (slots.get(sender as usize).map_or(0, |slot| slot.first_port) + port.id) as usize;
-        let Some(targets) =
-            routes.targets(structure, at, port.index).filter(|_| post.deliveries() <= MOST_LINKS)
+        let block: u32 = slots.get(sender as usize).map_or(INPUT_ROUTES, |slot| slot.routes);
+        let Some(routes) = routes.from(block, port).filter(|_| post.deliveries() <= MOST_LINKS)
         else {
             return Err(undeliverable(structure, sender, port));
         };
-        for target in targets.iter().rev() {
-            let Some(slot) = slots.get_mut(target.atomic as usize) else {
-                outputs.push((target.port, number));
+        for route in routes.iter().rev() {
+            let Route::To(atomic, port) = *route else { continue };
+            let Some(slot) = slots.get_mut(atomic as usize) else {
+                outputs.push((port, number));
                 continue;
             };
             if slot.inbox.is_asleep() {
-                woken.push(target.atomic);
+                woken.push(atomic);
             }
-            post.deliver(&mut slot.inbox, target.port, number);
+            post.deliver(&mut slot.inbox, port, number);
         }
     }
     woken.reverse();

@@ -142,15 +142,9 @@ impl Structure {
         })
     }
 
-    /// The place of a node's port among the ports of all nodes.
-    #[inline]
-    pub(super) fn port_number(&self, node: u32, id: u32) -> usize {
-        (self.nodes[node as usize].first_port + id) as usize
-    }
-
     #[inline]
     pub(super) fn pins(&self, node: u32, id: u32) -> Range<u32> {
-        let at: usize = self.port_number(node, id);
+        let at: usize = (self.nodes[node as usize].first_port + id) as usize;
         self.first_pins[at]..self.first_pins[at + 1]
     }
 

@@ -1,8 +1,6 @@
 //! The data of generated code. What grows with a model's size is a table in a string literal, one
 //! JSON list a row, so that a model of 100,000 parts compiles as fast as one of ten.
 
-use std::collections::HashMap;
-
 use super::builder::{Builder, Endpoint, Instance, Site};
 use super::data::Data;
 use super::error::Fault;
@@ -82,8 +80,9 @@ pub fn net(table: &str) -> Result<NetView, Fault> {
 
 /// Adds the parts and couplings of the coupled model `this`.
 ///
-/// Rows: `["part", name, kind, arguments...]`, `["select", part]` and `["link", end, end]`, where
-/// an end is `[part or null, port, index]`. The argument `[null, n]` stands for `parameters[n]`.
+/// Rows: `["part", name, kind, arguments...]`, `["select", part]`, and for a coupling `""` and then
+/// the part, port and index of each end. Parts count from 1, and 0 is the model itself. The argument
+/// `[null, n]` stands for `parameters[n]`.
 pub fn fill<A>(
     builder: &mut Builder<A>,
     this: Instance,
@@ -91,22 +90,25 @@ pub fn fill<A>(
     parameters: &[Data],
     mut build: impl FnMut(&mut Builder<A>, Site<'_>, u32, &[Data]) -> Result<Instance, Fault>,
 ) -> Result<(), Fault> {
-    let mut scope: Scope = Scope { this, parts: HashMap::new(), ports: HashMap::new() };
-    for_each_row(table, |word, cells| match word {
-        "part" => {
-            let (name, kind): (String, i64) = (cell(cells, 0)?, cell(cells, 1)?);
-            let arguments: Vec<Data> =
-                cells[2..].iter().map(|cell| argument(cell, parameters).clone()).collect();
-            let part: Instance = build(builder, this.part(&name), kind as u32, &arguments)?;
-            scope.parts.insert(name, part);
-            Ok(())
+    let mut instances: Vec<Instance> = vec![this];
+    for_each_row(table, |word, cells| {
+        let instance = |at: usize| -> Result<Instance, Fault> {
+            instances.get(cell::<i64>(cells, at)? as usize).copied().ok_or_else(damaged)
+        };
+        let end = |at: usize| -> Result<Endpoint, Fault> {
+            instance(at)?.port_at(cell::<i64>(cells, at + 1)? as u32, cell(cells, at + 2)?)
+        };
+        match word {
+            "part" => {
+                let (name, kind): (String, i64) = (cell(cells, 0)?, cell(cells, 1)?);
+                let arguments: Vec<Data> =
+                    cells[2..].iter().map(|cell| argument(cell, parameters).clone()).collect();
+                instances.push(build(builder, this.part(&name), kind as u32, &arguments)?);
+            }
+            "select" => builder.select(&[instance(0)?]),
+            _ => builder.connect(end(0)?, end(3)?)?,
         }
-        "select" => scope.instance(cells).map(|part| builder.select(&[part])),
-        _ => {
-            let from: Endpoint = scope.endpoint(builder, list(cells, 0)?)?;
-            let to: Endpoint = scope.endpoint(builder, list(cells, 1)?)?;
-            builder.connect(from, to)
-        }
+        Ok(())
     })
 }
 
@@ -115,32 +117,5 @@ fn argument<'a>(cell: &'a Data, parameters: &'a [Data]) -> &'a Data {
     match items.as_slice() {
         [Data::Unit, Data::Int(at)] => parameters.get(*at as usize).unwrap_or(cell),
         _ => cell,
-    }
-}
-
-struct Scope {
-    this: Instance,
-    parts: HashMap<String, Instance>,
-    /// For each kind met so far, its ports by name.
-    ports: HashMap<u32, HashMap<String, u32>>,
-}
-
-impl Scope {
-    fn instance(&self, cells: &[Data]) -> Result<Instance, Fault> {
-        match cells.first() {
-            Some(Data::Text(name)) => self.parts.get(name).copied().ok_or_else(damaged),
-            _ => Ok(self.this),
-        }
-    }
-
-    fn endpoint<A>(&mut self, builder: &Builder<A>, cells: &[Data]) -> Result<Endpoint, Fault> {
-        let instance: Instance = self.instance(cells)?;
-        let kind: u32 = builder.kind_of(instance);
-        let ports: &HashMap<String, u32> = self.ports.entry(kind).or_insert_with(|| {
-            let ports: &[PortKind] = &builder.structure().kinds[kind as usize].ports;
-            ports.iter().map(|port| port.name.clone()).zip(0..).collect()
-        });
-        let id: u32 = *ports.get(&cell::<String>(cells, 1)?).ok_or_else(damaged)?;
-        instance.port_at(id, cell(cells, 2)?)
     }
 }

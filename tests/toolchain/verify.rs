@@ -84,8 +84,8 @@ fn planted_faults_are_found_with_their_marking_and_transition() {
         ),
         (
             "mutex.pnml",
-            "if bid.link == holder { ok } else { fail }",
-            "ok",
+            "emit reply[link](fail);",
+            "emit reply[link](ok);",
             "with all transitions released, the model fails",
         ),
         (

@@ -21,11 +21,10 @@ impl Translator<'_> {
     /// Writes the body of the closure that fills the model in, and gives the table that it reads.
     pub fn coupled(&mut self, coupled: &Coupled, out: &mut Lines) -> Option<Table> {
         let is_large: bool = coupled.members.len() > MOST_MEMBERS_AS_CODE;
-        if let Some(rows) = is_large
+        if let Some(table) = is_large
             .then(|| tables::parts(self.catalogue.program, self.component, coupled))
             .flatten()
         {
-            let table: Table = Table::new(&format!("PARTS_{}", self.component), rows);
             self.fill_from(&table, coupled, out);
             return Some(table);
         }

@@ -8,6 +8,7 @@ use crate::program::{
 use crate::runtime::data::Data;
 use crate::runtime::net::{Effect, NetView};
 use crate::runtime::structure::{Kind, PortKind};
+use crate::runtime::trace::Page;
 
 /// A constant that holds rows.
 #[derive(Serialize)]
@@ -18,10 +19,10 @@ pub(super) struct Table {
 
 impl Table {
     pub fn new(name: &str, rows: impl IntoIterator<Item = Data>) -> Self {
+        let mut page: Page = Page::default();
+        rows.into_iter().for_each(|row| page.line(row));
         // With no `#` in it, nothing can end the raw string early.
-        let rows: String =
-            rows.into_iter().map(|row| format!("{row}\n").replace('#', "\\u0023")).collect();
-        Self { name: name.to_owned(), rows }
+        Self { name: name.to_owned(), rows: page.0.replace('#', "\\u0023") }
     }
 }
 
@@ -59,29 +60,23 @@ pub(super) fn net(net: &NetView) -> Table {
     Table::new("NET", places.chain(transitions))
 }
 
-/// The rows of a coupled model, unless it has a loop, a branch, an array or a computed value.
-pub(super) fn parts(program: &Program, component: usize, coupled: &Coupled) -> Option<Vec<Data>> {
+/// The table of a coupled model, unless it has a loop, a branch, an array or a computed value.
+pub(super) fn parts(program: &Program, component: usize, coupled: &Coupled) -> Option<Table> {
+    let number = |number: usize| -> Data { Data::Int(number as i64) };
     let argument = |argument: &Expr| -> Option<Data> {
         match &argument.kind {
-            ExprKind::Constant(value) => Some(program.encode(&argument.ty, value)),
-            ExprKind::Variable(slot) => Some(Data::List(vec![Data::Unit, Data::Int(*slot as i64)])),
+            ExprKind::Constant(value) => Some(unnamed(program.encode(&argument.ty, value))),
+            ExprKind::Variable(slot) => Some(Data::List(vec![Data::Unit, number(*slot)])),
             _ => None,
         }
     };
-    let end = |Endpoint { part, port: Element { id, index } }: &Endpoint| -> Option<Data> {
-        let part: Option<&Part> = part.as_ref().map(|part| &coupled.parts[part.id]);
-        let port: &str =
-            &program.components[part.map_or(component, |part| part.component)].ports[*id].name;
+    let end = |Endpoint { part, port: Element { id, index } }: &Endpoint| -> Option<[Data; 3]> {
         let index: i64 = match index.as_deref().map(|index| &index.kind) {
             Some(ExprKind::Constant(Value::Int(index))) => *index,
             Some(_) => return None,
             None => 0,
         };
-        Some(Data::List(vec![
-            part.map_or(Data::Unit, |part| Data::text(&part.name)),
-            Data::text(port),
-            Data::Int(index),
-        ]))
+        Some([number(part.as_ref().map_or(0, |part| part.id + 1)), number(*id), Data::Int(index)])
     };
     let member = |member: &MemberKind| -> Option<Data> {
         match member {
@@ -93,15 +88,27 @@ pub(super) fn parts(program: &Program, component: usize, coupled: &Coupled) -> O
                 let arguments: Vec<Data> = arguments.iter().map(argument).collect::<Option<_>>()?;
                 Some(row(
                     "part",
-                    [Data::text(name), Data::Int(*component as i64)].into_iter().chain(arguments),
+                    [Data::text(name), number(*component)].into_iter().chain(arguments),
                 ))
             }
-            MemberKind::Coupling(from, to) => Some(row("link", [end(from)?, end(to)?])),
-            MemberKind::Select(part) => {
-                Some(row("select", [Data::text(&coupled.parts[part.id].name)]))
-            }
+            MemberKind::Coupling(from, to) => Some(row("", end(from)?.into_iter().chain(end(to)?))),
+            MemberKind::Select(part) => Some(row("select", [number(part.id + 1)])),
             MemberKind::If(..) | MemberKind::For(..) => None,
         }
     };
-    coupled.members.iter().map(|item| member(&item.kind)).collect()
+    let mut rows: usize = 0;
+    let all = coupled.members.iter().map_while(|item| member(&item.kind)).inspect(|_| rows += 1);
+    let table: Table = Table::new(&format!("PARTS_{component}"), all);
+    (rows == coupled.members.len()).then_some(table)
+}
+
+/// A value with each record as the list of its fields, which is far shorter.
+fn unnamed(value: Data) -> Data {
+    match value {
+        Data::Record(fields) => {
+            Data::List(fields.into_iter().map(|(_, field)| unnamed(field)).collect())
+        }
+        Data::List(items) => Data::List(items.into_iter().map(unnamed).collect()),
+        scalar => scalar,
+    }
 }
