@@ -1,1 +1,207 @@
-//! UML.
+//! The part of UML 2 that has a meaning in DEVS: classes, their structure and their state machines.
+//!
+//! Elements refer to each other by their position in the list that owns them.
+
+mod machine;
+
+use std::collections::BTreeMap;
+
+pub(crate) use self::machine::{
+    Code, Effect, Event, Guard, Machine, Region, Transition, TransitionKind, Vertex, VertexKind,
+};
+use super::devs::{Enum, Function, Member, Record, Variable};
+use super::expr::{Argument, Expr, Sequence, Type};
+use super::{Name, Semantics};
+
+/// The `language` of opaque bodies that are written in the `.devs` language.
+pub(crate) const LANGUAGE: &str = "devs";
+/// The `source` of devsmith's annotations.
+pub(crate) const ANNOTATION_SOURCE: &str = "devsmith";
+/// The version of the annotations that this release writes, and the newest that it reads.
+pub(crate) const ANNOTATION_VERSION: u32 = 1;
+
+/// Enumerations, data types, functions and classes share one space of names.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Model {
+    pub main: Option<Name>,
+    pub semantics: Semantics,
+    pub enumerations: Vec<Enum>,
+    pub data_types: Vec<Record>,
+    pub functions: Vec<Function>,
+    pub signals: Vec<Signal>,
+    pub classes: Vec<Class>,
+}
+
+/// A signal, or an operation whose calls are events.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Signal {
+    pub name: Name,
+    pub value: Option<Type>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Class {
+    pub name: Name,
+    pub doc: Option<String>,
+    pub kind: ClassKind,
+    /// The read-only attributes.
+    pub parameters: Vec<Variable>,
+    pub attributes: Vec<Variable>,
+    pub operations: Vec<Operation>,
+    pub ports: Vec<Port>,
+    pub parts: Vec<Part>,
+    pub connectors: Vec<Connector>,
+    /// The `select` statements, inside the `if` and `for` that govern them.
+    pub select: Vec<Member>,
+    pub machine: Option<Machine>,
+    pub collision: Collision,
+    /// What other formats say of the model.
+    pub annotations: BTreeMap<String, String>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum ClassKind {
+    /// A plain class.
+    #[default]
+    Class,
+    /// A component, which is coupled if it has parts.
+    Component,
+    /// A component that is coupled though it has no parts.
+    Coupled,
+    /// A component whose behaviour is written elsewhere.
+    Extern,
+}
+
+/// What happens when a signal arrives just as a timer runs out.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Collision {
+    #[default]
+    InternalFirst,
+    ExternalFirst,
+    /// The timed transition only gives its output, and the confluent transitions are tried first.
+    Rules,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Operation {
+    pub name: Name,
+    pub parameters: Vec<Name>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Port {
+    pub name: Name,
+    pub doc: Option<String>,
+    pub size: Option<Expr>,
+    /// The signals that come in.
+    pub provided: Vec<usize>,
+    /// The signals that go out.
+    pub required: Vec<usize>,
+    /// Whether it leads to the class's own machine, and not to its parts.
+    pub is_behaviour: bool,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Part {
+    pub name: Name,
+    pub doc: Option<String>,
+    pub class: usize,
+    pub size: Option<Expr>,
+    /// The name by which the arguments know an element's index.
+    pub index: Option<Name>,
+    pub arguments: Vec<Argument>,
+    pub scopes: Vec<Scope>,
+}
+
+/// A connector has no direction: the ports at its ends give one to each signal.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Connector {
+    pub name: Name,
+    pub ends: [End; 2],
+    pub scopes: Vec<Scope>,
+}
+
+/// A port of a part, or with no part, of the class itself.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct End {
+    pub part: Option<usize>,
+    pub part_index: Option<Expr>,
+    pub port: usize,
+    pub port_index: Option<Expr>,
+}
+
+/// When a part or a connector exists, and how often. Lists of them start with the outermost.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Scope {
+    If(Expr),
+    Unless(Expr),
+    For(Name, Sequence),
+}
+
+impl Scope {
+    /// Each part, coupling and `select` of `members`, with the scopes around it.
+    pub fn flatten(members: &[Member]) -> Vec<(Vec<Scope>, &Member)> {
+        let mut flat: Vec<(Vec<Scope>, &Member)> = Vec::new();
+        Self::gather(members, &[], &mut flat);
+        flat
+    }
+
+    fn gather<'m>(
+        members: &'m [Member],
+        outer: &[Scope],
+        flat: &mut Vec<(Vec<Scope>, &'m Member)>,
+    ) {
+        let within = |scope: Scope| -> Vec<Scope> { [outer, &[scope]].concat() };
+        for member in members {
+            match member {
+                Member::If { condition, then, otherwise } => {
+                    Self::gather(then, &within(Self::If(condition.clone())), flat);
+                    Self::gather(otherwise, &within(Self::Unless(condition.clone())), flat);
+                }
+                Member::For { variable, over, body } => {
+                    Self::gather(body, &within(Self::For(variable.clone(), over.clone())), flat);
+                }
+                _ => flat.push((outer.to_vec(), member)),
+            }
+        }
+    }
+
+    /// Adds `member` within `scopes`. It joins the last block if that is the same, or an earlier
+    /// `if` on the same condition whose parts it may need.
+    pub fn insert(members: &mut Vec<Member>, scopes: &[Scope], member: Member) {
+        let Some((scope, inner)) = scopes.split_first() else { return members.push(member) };
+        let is_same = |known: &Member| -> bool {
+            match (scope, known) {
+                (Self::If(own) | Self::Unless(own), Member::If { condition, .. }) => {
+                    own == condition
+                }
+                (Self::For(name, own), Member::For { variable, over, .. }) => {
+                    name == variable && own == over
+                }
+                _ => false,
+            }
+        };
+        let joins_earlier: bool =
+            !matches!(member, Member::Part(_)) && !matches!(scope, Self::For(..));
+        let found: Option<usize> = match joins_earlier {
+            true => members.iter().rposition(is_same),
+            false => members.last().filter(|last| is_same(last)).map(|_| members.len() - 1),
+        };
+        let at: usize = found.unwrap_or_else(|| {
+            members.push(match scope.clone() {
+                Self::If(condition) | Self::Unless(condition) => {
+                    Member::If { condition, then: Vec::new(), otherwise: Vec::new() }
+                }
+                Self::For(variable, over) => Member::For { variable, over, body: Vec::new() },
+            });
+            members.len() - 1
+        });
+        match (scope, &mut members[at]) {
+            (Self::Unless(_), Member::If { otherwise: block, .. })
+            | (_, Member::If { then: block, .. } | Member::For { body: block, .. }) => {
+                Self::insert(block, inner, member);
+            }
+            _ => {}
+        }
+    }
+}

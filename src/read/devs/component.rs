@@ -130,7 +130,7 @@ fn members(node: &Node<'_>) -> Parsed<Vec<Member>> {
     }
 }
 
-fn member(node: &Node<'_>) -> Parsed<Member> {
+pub(super) fn member(node: &Node<'_>) -> Parsed<Member> {
     let mut children: Children<'_> = node.children();
     Ok(match node.rule() {
         Rule::part => Member::Part(part(node)?),

@@ -3,6 +3,7 @@
 mod component;
 mod errors;
 mod expr;
+pub(crate) mod fragment;
 mod net;
 mod stmt;
 mod tree;

@@ -1,8 +1,11 @@
 //! Names, types and expressions.
 
+use std::fmt;
+
 use crate::model::Name;
-use crate::model::expr::{Argument, Expr, ExprKind, Indexed, Precedence, Sequence, Type};
-use crate::write::lines::{commas, if_expression, is_unprintable};
+use crate::model::devs::Member;
+use crate::model::expr::{Argument, Expr, ExprKind, Indexed, Precedence, Sequence, Stmt, Type};
+use crate::write::lines::{Lines, commas, if_expression, is_unprintable};
 
 /// The words that cannot be names without backticks. `_` alone binds nothing.
 const RESERVED: [&str; 12] = [
@@ -131,4 +134,37 @@ pub(super) fn sequence(sequence: &Sequence) -> String {
         Sequence::Range(start, end) => format!("{}..{}", expr(start), expr(end)),
         Sequence::List(list) => expr(list),
     }
+}
+
+/// A piece of a model displays as its `.devs` text, for the formats that embed it.
+macro_rules! display {
+    ($($piece:ty => $text:expr;)*) => {$(
+        impl fmt::Display for $piece {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str($text(self).trim_end())
+            }
+        }
+    )*};
+}
+
+display! {
+    Expr => expr;
+    Type => ty;
+    Argument => argument;
+    Indexed => indexed;
+    Sequence => sequence;
+    Stmt => statement;
+    Member => member;
+}
+
+fn statement(statement: &Stmt) -> String {
+    let mut out: Lines = Lines::default();
+    super::block(std::slice::from_ref(statement), &mut out);
+    out.finish()
+}
+
+fn member(member: &Member) -> String {
+    let mut out: Lines = Lines::default();
+    super::members(std::slice::from_ref(member), false, &mut out);
+    out.finish()
 }

@@ -1,1 +1,143 @@
-//! Pictures.
+//! Pictures. A model becomes [`Diagram`]s, which know nothing of models, and those become text.
+
+mod coupled;
+pub(crate) mod dot;
+mod layout;
+mod machine;
+mod net;
+pub(crate) mod plantuml;
+pub(crate) mod svg;
+
+pub(crate) use self::coupled::coupled;
+pub(crate) use self::machine::machine;
+pub(crate) use self::net::net;
+use super::lines::is_unprintable;
+use crate::model::net::Point;
+
+/// One titled graph. A picture shows several, one below the other.
+#[derive(Debug, Default)]
+pub(crate) struct Diagram {
+    pub title: String,
+    pub notation: Notation,
+    /// A cluster comes before the nodes in it.
+    pub nodes: Vec<Node>,
+    pub edges: Vec<Edge>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Notation {
+    /// Left to right, with straight lines.
+    #[default]
+    Net,
+    /// Left to right, with right angles.
+    Blocks,
+    /// Top to bottom.
+    States,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Node {
+    pub shape: Shape,
+    /// It stands inside a shape that has room, and below any other.
+    pub name: String,
+    /// Smaller lines under the name.
+    pub details: Vec<String>,
+    /// The ports on a block's left side and on its right.
+    pub ports: [Vec<String>; 2],
+    /// The node that it is drawn inside.
+    pub cluster: Option<usize>,
+    /// Where it was saved. Positions count only if every node has one.
+    pub position: Option<Point>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Shape {
+    Place {
+        tokens: i64,
+    },
+    Transition {
+        is_filled: bool,
+    },
+    #[default]
+    Block,
+    /// A port of the whole diagram.
+    Terminal,
+    State,
+    Initial,
+    Choice,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Edge {
+    pub from: usize,
+    pub to: usize,
+    /// Which right-hand port of `from` it leaves, and which left-hand port of `to` it enters.
+    pub ports: [Option<usize>; 2],
+    pub label: Vec<String>,
+    pub head: Head,
+    pub is_dashed: bool,
+    /// Its saved corners.
+    pub bends: Vec<Point>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Head {
+    #[default]
+    Arrow,
+    DoubleArrow,
+    Circle,
+    None,
+}
+
+impl Diagram {
+    /// Adds a node, and gives its number.
+    pub fn add(&mut self, node: Node) -> usize {
+        self.nodes.push(node);
+        self.nodes.len() - 1
+    }
+
+    /// For each node the nodes inside it, and last those inside none.
+    fn members(&self) -> Vec<Vec<usize>> {
+        let mut members: Vec<Vec<usize>> = vec![Vec::new(); self.nodes.len() + 1];
+        for (at, node) in self.nodes.iter().enumerate() {
+            members[node.cluster.unwrap_or(self.nodes.len())].push(at);
+        }
+        members
+    }
+}
+
+impl Node {
+    pub fn new(shape: Shape, name: &str) -> Self {
+        Self { shape, name: shortened(name), ..Self::default() }
+    }
+
+    fn lines(&self) -> impl Iterator<Item = &str> {
+        std::iter::once(&self.name)
+            .chain(&self.details)
+            .map(String::as_str)
+            .filter(|line| !line.is_empty())
+    }
+}
+
+/// Text on one line of a length that a picture can bear.
+pub(crate) fn shortened(text: &str) -> String {
+    const LONGEST: usize = 48;
+    let text: String =
+        text.replace(|c: char| is_unprintable(c) || matches!(c, '\u{fffe}' | '\u{ffff}'), " ");
+    let line: String = text.split_whitespace().collect::<Vec<&str>>().join(" ");
+    if line.chars().count() <= LONGEST {
+        line
+    } else {
+        line.chars().take(LONGEST - 1).chain(['…']).collect()
+    }
+}
+
+/// The first `most` lines, shortened, with a mark if there are more.
+pub(crate) fn abridged(lines: impl IntoIterator<Item = String>, most: usize) -> Vec<String> {
+    let mut lines: Vec<String> =
+        lines.into_iter().take(most + 1).map(|line| shortened(&line)).collect();
+    if lines.len() > most {
+        lines[most] = "…".to_owned();
+    }
+    lines
+}

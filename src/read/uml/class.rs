@@ -1,0 +1,150 @@
+//! Classes, components and capsules as they are seen from outside, with their attributes.
+
+use std::collections::HashMap;
+
+use super::Reader;
+use super::code::{Text, text_of};
+use super::types::is_many;
+use super::xmi::{annotation, annotations, doc, flag, kind, name_or};
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::general::{DROPPED, SYNTAX};
+use crate::model::Name;
+use crate::model::expr::{Expr, ExprKind};
+use crate::model::uml::{Class, ClassKind, Collision, Port};
+use crate::model::unique::Namespace;
+use crate::read::devs::fragment;
+use crate::read::xml::Element;
+
+impl<'a> Reader<'a> {
+    pub(super) fn declare_class(&mut self, element: Element<'a>, name: Name) {
+        let kind: ClassKind =
+            if kind(element) == "Component" { ClassKind::Component } else { ClassKind::Class };
+        let mut class: Class = Class { name, doc: doc(element), kind, ..Class::default() };
+        annotations(element)
+            .for_each(|(key, text)| self.class_annotation(element, key, text, &mut class));
+        let mut names: Namespace = Namespace::default();
+        for property in self.members(element, "Property") {
+            if self.class_of(property).is_some() {
+                continue;
+            }
+            let Some(mut variable) = self.variable(property) else { continue };
+            variable.name.text = names.claim(variable.name.as_str());
+            let is_parameter: bool = flag(property, "isReadOnly");
+            if !is_parameter || !self.xmi.is_native {
+                variable.value = variable.value.or_else(|| self.zero(&variable.ty));
+            }
+            if is_parameter { &mut class.parameters } else { &mut class.attributes }.push(variable);
+        }
+        let mut ports: HashMap<usize, usize> = HashMap::new();
+        for port in self.members(element, "Port") {
+            let redefined: Vec<Element<'a>> = self.xmi.known_targets(port, "redefinedPort");
+            ports.extend(
+                redefined.into_iter().chain([port]).map(|port| (port.index(), class.ports.len())),
+            );
+            class.ports.push(self.port(port));
+        }
+        self.ports.push(ports);
+        self.model.classes.push(class);
+    }
+
+    fn class_annotation(&self, element: Element<'a>, key: &str, text: Name, class: &mut Class) {
+        let string = |literal: &str| -> Option<String> {
+            let parsed: Expr = fragment::expression(literal, &text.span).ok()?;
+            if let ExprKind::String(string) = parsed.kind { Some(string) } else { None }
+        };
+        match (key, text.as_str()) {
+            ("kind", "coupled") => class.kind = ClassKind::Coupled,
+            ("kind", "extern") => class.kind = ClassKind::Extern,
+            ("collision", "external first") => class.collision = Collision::ExternalFirst,
+            ("collision", "rules") => class.collision = Collision::Rules,
+            ("select", code) => {
+                class.select = self
+                    .xmi
+                    .parsed(element, fragment::members(code, &text.span))
+                    .unwrap_or_default()
+            }
+            _ => {
+                match key.strip_prefix("annotation ").and_then(string).zip(string(text.as_str())) {
+                    Some(carried) => class.annotations.extend([carried]),
+                    None => {
+                        let message: String =
+                            format!("devsmith has no annotation `{key}` with this value");
+                        self.xmi.fault(element, Diagnostic::new(SYNTAX, message).at(&text.span));
+                    }
+                }
+            }
+        }
+    }
+
+    /// The class that types a property.
+    pub(super) fn class_of(&self, property: Element<'a>) -> Option<usize> {
+        self.classes.get(&self.xmi.known_targets(property, "type").first()?.index()).copied()
+    }
+
+    /// A port provides its type, or what that realises, and requires what the type uses.
+    fn port(&mut self, element: Element<'a>) -> Port {
+        let ty: Option<Element<'a>> = self.xmi.target(element, "type");
+        let [mut provided, mut required]: [Vec<Element<'a>>; 2] =
+            ["provided", "required"].map(|side| self.xmi.known_targets(element, side));
+        // Where these two are written out, they have conjugation in them already.
+        let (own, used) = if flag(element, "isConjugated") {
+            (&mut required, &mut provided)
+        } else {
+            (&mut provided, &mut required)
+        };
+        for ty in ty.map(|ty| self.lineage(ty)).unwrap_or_default() {
+            own.extend(matches!(kind(ty), "Interface" | "Signal").then_some(ty));
+            for &link in self.dependencies.get(&ty.index()).into_iter().flatten() {
+                let suppliers = ["supplier", "contract"]
+                    .into_iter()
+                    .flat_map(|end| self.xmi.targets(link, end));
+                if kind(link) == "Usage" { &mut *used } else { &mut *own }.extend(suppliers);
+            }
+        }
+        let fallback: Name = ty.map_or_else(|| "port".into(), |ty| name_or(ty, "port"));
+        Port {
+            name: annotation(element, "name")
+                .unwrap_or_else(|| name_or(element, fallback.as_str())),
+            doc: doc(element),
+            size: self.size(element),
+            provided: self.messages(&provided),
+            required: self.messages(&required),
+            is_behaviour: flag(element, "isBehavior"),
+        }
+    }
+
+    fn messages(&mut self, interfaces: &[Element<'a>]) -> Vec<usize> {
+        let mut messages: Vec<Element<'a>> = Vec::new();
+        for &interface in interfaces {
+            messages.extend((kind(interface) == "Signal").then_some(interface));
+            let receptions = self.members(interface, "Reception").into_iter();
+            messages.extend(
+                receptions
+                    .map(|reception| self.xmi.target(reception, "signal").unwrap_or(reception)),
+            );
+            messages.extend(self.members(interface, "Operation"));
+        }
+        let signals: indexmap::IndexSet<usize> =
+            messages.into_iter().map(|message| self.signal(message)).collect();
+        signals.into_iter().collect()
+    }
+
+    /// The size of a port array or a part array.
+    pub(super) fn size(&self, element: Element<'a>) -> Option<Expr> {
+        let upper: Element<'a> = element.child("upperValue")?;
+        match text_of(upper)? {
+            Text::Devs(code) => {
+                self.xmi.parsed(upper, fragment::expression(code.as_str(), &code.span))
+            }
+            Text::Foreign(_) if !is_many(element) => None,
+            Text::Foreign(count) => {
+                let count: Option<i64> =
+                    count.text.parse().ok().filter(|count| *count > 0 && self.xmi.is_native);
+                if count.is_none() {
+                    self.xmi.remark(DROPPED, "a multiplicity above one is read as one", element);
+                }
+                count.map(Expr::int)
+            }
+        }
+    }
+}

@@ -1,0 +1,177 @@
+//! The inside of a class: parts, and the connectors between their ports.
+
+use std::collections::{HashMap, HashSet};
+
+use super::Reader;
+use super::code::{Text, text_of};
+use super::xmi::{annotation, doc, has, kind, name_or, value};
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::general::{DROPPED, SYNTAX};
+use crate::model::Name;
+use crate::model::devs::Member;
+use crate::model::expr::{Argument, Expr, ExprKind};
+use crate::model::uml::{Connector, End, Part, Scope};
+use crate::read::devs::fragment;
+use crate::read::xml::Element;
+
+impl<'a> Reader<'a> {
+    pub(super) fn structure(&mut self, class: usize, element: Element<'a>) {
+        let connectors: Vec<Element<'a>> = self.members(element, "Connector");
+        let connected: HashSet<usize> =
+            (connectors.iter().flat_map(|connector| connector.children_named("end")))
+                .flat_map(|end| self.xmi.known_targets(end, "partWithPort"))
+                .map(Element::index)
+                .collect();
+        let mut positions: HashMap<usize, usize> = HashMap::new();
+        let mut parts: Vec<Part> = Vec::new();
+        for property in self.members(element, "Property") {
+            let Some(of) = self.class_of(property) else { continue };
+            if value(property, "aggregation") == Some("composite")
+                || connected.contains(&property.index())
+            {
+                positions.insert(property.index(), parts.len());
+                parts.push(self.part(property, of));
+            } else {
+                self.xmi.remark(
+                    DROPPED,
+                    "an attribute that only refers to another object is left out",
+                    property,
+                );
+            }
+        }
+        let mut read: Vec<Connector> = Vec::new();
+        for connector in connectors {
+            let ends: Option<Vec<End>> = connector
+                .children_named("end")
+                .map(|end| self.end(end, class, &parts, &positions))
+                .collect();
+            let Some(ends) = ends else {
+                self.xmi.remark(
+                    DROPPED,
+                    "a connector that does not join ports is left out",
+                    connector,
+                );
+                continue;
+            };
+            if ends.len() < 2 {
+                self.xmi.broken(connector, "has fewer than two ends");
+            }
+            let name: Name = name_or(connector, "connector");
+            for (at, first) in ends.iter().enumerate() {
+                let pair = |second: &End| -> Connector {
+                    Connector {
+                        name: name.clone(),
+                        ends: [first.clone(), second.clone()],
+                        scopes: self.scopes(connector),
+                    }
+                };
+                read.extend(ends[at + 1..].iter().map(pair));
+            }
+        }
+        (self.model.classes[class].parts, self.model.classes[class].connectors) = (parts, read);
+    }
+
+    fn part(&self, element: Element<'a>, class: usize) -> Part {
+        let fallback: &str = self.model.classes[class].name.as_str();
+        Part {
+            name: annotation(element, "name").unwrap_or_else(|| name_or(element, fallback)),
+            doc: doc(element),
+            class,
+            size: self.size(element),
+            index: annotation(element, "index"),
+            arguments: self.arguments(element).unwrap_or_default(),
+            scopes: self.scopes(element),
+        }
+    }
+
+    fn arguments(&self, part: Element<'a>) -> Option<Vec<Argument>> {
+        let default: Element<'a> = part.child("defaultValue")?;
+        let Some(Text::Devs(code)) = text_of(default) else {
+            self.xmi.remark(DROPPED, "the default value of a part is left out", part);
+            return None;
+        };
+        match self.xmi.parsed(default, fragment::expression(code.as_str(), &code.span))?.kind {
+            ExprKind::Call { arguments, .. } => Some(arguments),
+            _ => self.expected(
+                default,
+                &code,
+                "the part's type with arguments, as in `Server(service = 1.0)`",
+            ),
+        }
+    }
+
+    fn end(
+        &self,
+        element: Element<'a>,
+        class: usize,
+        parts: &[Part],
+        positions: &HashMap<usize, usize>,
+    ) -> Option<End> {
+        if !has(element, "role") {
+            self.xmi.broken(element, "has no role");
+        }
+        let role: usize =
+            self.xmi.target(element, "role").filter(|role| kind(*role) == "Port")?.index();
+        let part: Option<usize> = if has(element, "partWithPort") {
+            Some(*positions.get(&self.xmi.target(element, "partWithPort")?.index())?)
+        } else if self.ports[class].contains_key(&role) {
+            None
+        } else {
+            // Enterprise Architect leaves the part out, which is clear if only one has the port.
+            let mut owners =
+                (0..parts.len()).filter(|at| self.ports[parts[*at].class].contains_key(&role));
+            Some(owners.next().filter(|_| owners.next().is_none())?)
+        };
+        let port: usize = *self.ports[part.map_or(class, |part| parts[part].class)].get(&role)?;
+        let mut end: End = End { part, port, ..End::default() };
+        for code in self.rules(element) {
+            let parsed: Expr =
+                self.xmi.parsed(element, fragment::expression(code.as_str(), &code.span))?;
+            match parsed.kind {
+                ExprKind::Index { list, index } if *list == Expr::name("part") => {
+                    end.part_index = Some(*index)
+                }
+                ExprKind::Index { list, index } if *list == Expr::name("port") => {
+                    end.port_index = Some(*index)
+                }
+                _ => return self.expected(element, &code, "`part[…]` or `port[…]`"),
+            }
+        }
+        Some(end)
+    }
+
+    fn scopes(&self, element: Element<'a>) -> Vec<Scope> {
+        let scope = |code: Name| -> Option<Scope> {
+            let expression = |text: &str| -> Option<Expr> {
+                self.xmi.parsed(element, fragment::expression(text, &code.span))
+            };
+            match code.text.split_once(' ') {
+                Some(("if", condition)) => expression(condition).map(Scope::If),
+                Some(("unless", condition)) => expression(condition).map(Scope::Unless),
+                _ => match self
+                    .xmi
+                    .parsed(element, fragment::members(&format!("{code} {{}}"), &code.span))?
+                    .pop()
+                {
+                    Some(Member::For { variable, over, .. }) => Some(Scope::For(variable, over)),
+                    _ => self.expected(element, &code, "`if`, `unless` or `for`"),
+                },
+            }
+        };
+        self.rules(element).filter_map(scope).collect()
+    }
+
+    /// The `devs` code of the constraints on an element.
+    fn rules(&self, element: Element<'a>) -> impl Iterator<Item = Name> {
+        let constraints = self.constraints.get(&element.index()).into_iter().flatten();
+        constraints.filter_map(|constraint| match text_of(constraint.child("specification")?)? {
+            Text::Devs(code) => Some(code),
+            Text::Foreign(_) => None,
+        })
+    }
+
+    fn expected<T>(&self, element: Element<'a>, code: &Name, what: &str) -> Option<T> {
+        self.xmi.fault(element, Diagnostic::new(SYNTAX, format!("expected {what}")).at(&code.span));
+        None
+    }
+}

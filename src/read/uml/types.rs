@@ -1,0 +1,197 @@
+//! Types, functions, variables and signals.
+
+use super::Reader;
+use super::code::{Text, text_of};
+use super::xmi::{Xmi, doc, kind, name_or, value};
+use crate::diagnostic::codes::general::DROPPED;
+use crate::model::Name;
+use crate::model::devs::{Enum, Function, Record, Variable};
+use crate::model::expr::{Expr, ExprKind, Stmt, Type};
+use crate::model::uml::Signal;
+use crate::model::unique::Namespace;
+use crate::read::devs::fragment;
+use crate::read::xml::Element;
+
+impl<'a> Reader<'a> {
+    /// Data types and functions are of use to `devs` code only, so other files are read without.
+    pub(super) fn types(&mut self) {
+        let xmi: &Xmi<'a> = self.xmi;
+        for element in xmi.of_kind(&["Enumeration"]) {
+            let mut taken: Namespace = Namespace::default();
+            let literals =
+                element.children_named("ownedLiteral").map(|literal| name_or(literal, "literal"));
+            let variants: Vec<Name> =
+                literals.map(|name| Name::new(taken.claim(name.as_str()), name.span)).collect();
+            if !variants.is_empty() {
+                let name: Name = self.claim(element);
+                self.types.insert(element.index(), name.clone());
+                self.model.enumerations.push(Enum { name, doc: doc(element), variants });
+            }
+        }
+        let records: Vec<Element<'a>> =
+            xmi.of_kind(&["DataType"]).filter(|_| xmi.is_native).collect();
+        for element in &records {
+            let name: Name = self.claim(*element);
+            self.types.insert(element.index(), name);
+        }
+        for element in records {
+            let fields: Vec<Variable> = self
+                .members(element, "Property")
+                .into_iter()
+                .filter_map(|field| self.variable(field))
+                .collect();
+            self.model.data_types.push(Record {
+                name: self.types[&element.index()].clone(),
+                doc: doc(element),
+                fields,
+            });
+        }
+        for element in xmi.of_kind(&["FunctionBehavior"]) {
+            let function: Option<Function> = self.function(element);
+            self.model.functions.extend(function);
+        }
+    }
+
+    fn function(&mut self, element: Element<'a>) -> Option<Function> {
+        let Some(Text::Devs(code)) = text_of(element) else { return None };
+        let body: Vec<Stmt> =
+            self.xmi.parsed(element, fragment::statements(code.as_str(), &code.span))?;
+        let (results, parameters): (Vec<Element<'a>>, Vec<Element<'a>>) = element
+            .children_named("ownedParameter")
+            .partition(|parameter| value(*parameter, "direction") == Some("return"));
+        let Some(result) = results.first().and_then(|result| self.type_of(*result)) else {
+            self.xmi.broken(element, "has no return type");
+            return None;
+        };
+        let parameters: Vec<Variable> =
+            parameters.into_iter().filter_map(|parameter| self.variable(parameter)).collect();
+        Some(Function { name: self.claim(element), doc: doc(element), parameters, result, body })
+    }
+
+    pub(super) fn variable(&self, element: Element<'a>) -> Option<Variable> {
+        let Some(ty) = self.type_of(element) else {
+            self.xmi.remark(DROPPED, "an attribute whose type DEVS lacks is left out", element);
+            return None;
+        };
+        let value: Option<Expr> =
+            element.child("defaultValue").and_then(|default| self.default(default, &ty));
+        if value.is_none() && element.child("defaultValue").and_then(text_of).is_some() {
+            self.xmi.remark(
+                DROPPED,
+                "a default value that is no literal of its type is left out",
+                element,
+            );
+        }
+        Some(Variable { name: name_or(element, "attribute"), doc: doc(element), ty, value })
+    }
+
+    fn default(&self, element: Element<'a>, ty: &Type) -> Option<Expr> {
+        let text: Option<Text> = text_of(element);
+        let written: String = match (text, self.xmi.target(element, "instance")) {
+            (Some(Text::Devs(code)), _) => {
+                return self.xmi.parsed(element, fragment::expression(code.as_str(), &code.span));
+            }
+            (_, Some(literal)) => name_or(literal, "literal").text,
+            (Some(Text::Foreign(text)), _) => text.text,
+            (None, None) => return None,
+        };
+        let Type::Named(name) = ty else { return None };
+        let whole = || -> Option<Expr> { written.trim().parse::<i64>().ok().map(Expr::int) };
+        match name.as_str() {
+            "bool" => written.trim().parse::<bool>().ok().map(|value| ExprKind::Bool(value).into()),
+            "int" => whole(),
+            "real" => whole().or_else(|| written.trim().parse::<f64>().ok().map(Expr::real)),
+            "string" => Some(Expr::string(&written)),
+            _ => {
+                let of: &Enum = self.model.enumerations.iter().find(|known| known.name == *name)?;
+                let variant: Name =
+                    of.variants.iter().find(|variant| variant.text == written)?.clone();
+                Some(ExprKind::Variant { of: name.clone(), variant }.into())
+            }
+        }
+    }
+
+    /// The value of an attribute that is given none.
+    pub(super) fn zero(&self, ty: &Type) -> Option<Expr> {
+        let Type::Named(name) = ty else { return Some(Expr::list([])) };
+        Some(match name.as_str() {
+            "bool" => ExprKind::Bool(false).into(),
+            "int" => Expr::int(0),
+            "real" => Expr::real(0.0),
+            "string" => Expr::string(""),
+            _ => {
+                let of: &Enum = self.model.enumerations.iter().find(|known| known.name == *name)?;
+                ExprKind::Variant { of: name.clone(), variant: of.variants[0].clone() }.into()
+            }
+        })
+    }
+
+    fn type_of(&self, typed: Element<'a>) -> Option<Type> {
+        let link: Option<&str> = typed.child("type").and_then(|link| link.attribute("href"));
+        let item: Type = match link.and_then(|link| primitive(link.rsplit(['#', '/']).next()?)) {
+            Some(known) => known,
+            None => {
+                let ty: Element<'a> = self.xmi.target(typed, "type")?;
+                let name: Name = name_or(ty, "");
+                match self.types.get(&ty.index()) {
+                    Some(known) => Type::Named(known.clone()),
+                    None if self.xmi.is_native && name.text.starts_with('[') => {
+                        self.xmi.parsed(ty, fragment::ty(name.as_str(), &name.span))?
+                    }
+                    None if matches!(kind(ty), "PrimitiveType" | "DataType") => {
+                        primitive(name.as_str())?
+                    }
+                    None => return None,
+                }
+            }
+        };
+        Some(if is_many(typed) { Type::List(item.into()) } else { item })
+    }
+
+    /// The signal that stands for a signal or an operation of the file.
+    pub(super) fn signal(&mut self, element: Element<'a>) -> usize {
+        if let Some(known) = self.signals.get(&element.index()) {
+            return *known;
+        }
+        let mut values: Vec<Element<'a>> = self.members(element, "Property");
+        values.extend(
+            element
+                .children_named("ownedParameter")
+                .filter(|parameter| value(*parameter, "direction") != Some("return")),
+        );
+        let carried: Option<Type> = if let [only] = values[..] { self.type_of(only) } else { None };
+        if carried.is_none() && !values.is_empty() {
+            self.xmi.remark(
+                DROPPED,
+                "a message carries no value unless it has just one, of a type that DEVS has",
+                element,
+            );
+        }
+        self.model.signals.push(Signal { name: name_or(element, "signal"), value: carried });
+        self.signals.insert(element.index(), self.model.signals.len() - 1);
+        self.model.signals.len() - 1
+    }
+
+    pub(super) fn named_signal(&mut self, name: Name) -> usize {
+        *self.named_signals.entry(name.to_string()).or_insert_with(|| {
+            self.model.signals.push(Signal { name, value: None });
+            self.model.signals.len() - 1
+        })
+    }
+}
+
+/// Whether a multiplicity allows more than one.
+pub(super) fn is_many(element: Element<'_>) -> bool {
+    let upper: Option<&str> = element.child("upperValue").and_then(|upper| value(upper, "value"));
+    upper.is_some_and(|upper| !matches!(upper, "" | "0" | "1"))
+}
+
+fn primitive(name: &str) -> Option<Type> {
+    Some(Type::named(match name.to_ascii_lowercase().as_str() {
+        "boolean" | "bool" | "eboolean" => "bool",
+        "integer" | "int" | "long" | "short" | "unlimitednatural" | "eint" | "elong" => "int",
+        "real" | "double" | "float" | "edouble" | "efloat" => "real",
+        "string" | "estring" => "string",
+        _ => return None,
+    }))
+}

@@ -1,0 +1,105 @@
+//! Code as statements and expressions. Foreign code is never read: it gets a parameter or a port.
+
+use super::Chart;
+use crate::diagnostic::codes::uml::FOREIGN_CODE;
+use crate::model::Name;
+use crate::model::devs::{Direction, Port};
+use crate::model::expr::{Expr, Indexed, Stmt, Type};
+use crate::model::uml::{Code, Effect};
+use crate::transform::uml::code::{boolean, enclosed};
+use crate::transform::uml::to_devs::identifier;
+use crate::transform::uml::to_devs::interface::{Channel, Interface};
+
+/// Longer code is called after its owner, and not after its text.
+const LONGEST_NAME: usize = 48;
+
+impl Chart<'_, '_> {
+    pub(super) fn effects(&mut self, effects: &[Effect]) -> Vec<Stmt> {
+        let statements = |effect: &Effect| -> Vec<Stmt> {
+            let (text, owner): (&Name, &str) = match effect {
+                Code::Devs(block) => return enclosed(block.clone()),
+                Code::Foreign { text, owner } => (text, owner),
+            };
+            let name: Name = self.stand_in(
+                "an action in another language became an output",
+                text,
+                owner,
+                |interface, name, doc| {
+                    let devs: Port = Port {
+                        name: name.into(),
+                        doc,
+                        direction: Direction::Out,
+                        size: None,
+                        ty: None,
+                    };
+                    interface.add(Channel { port: None, signal: None, devs })
+                },
+            );
+            vec![Stmt::Emit { port: Indexed { name, index: None }, value: None }]
+        };
+        effects.iter().flat_map(statements).collect()
+    }
+
+    pub(super) fn condition(&mut self, code: &Code<Expr>) -> Expr {
+        self.expression(
+            code,
+            "a guard in another language became a parameter, false unless set",
+            "bool",
+            boolean(false),
+        )
+    }
+
+    pub(super) fn time(&mut self, code: &Code<Expr>) -> Expr {
+        self.expression(
+            code,
+            "a time that is no plain number became a parameter, infinite unless set",
+            "real",
+            Expr::real(f64::INFINITY),
+        )
+    }
+
+    fn expression(
+        &mut self,
+        code: &Code<Expr>,
+        cause: &'static str,
+        ty: &str,
+        default: Expr,
+    ) -> Expr {
+        match code {
+            Code::Devs(expr) => expr.clone(),
+            Code::Foreign { text, owner } => {
+                let add = |interface: &mut Interface, name: &str, doc: Option<String>| -> Name {
+                    interface.add_parameter(name, Type::named(ty), Some(default), doc)
+                };
+                Expr::name(self.stand_in(cause, text, owner, add).as_str())
+            }
+        }
+    }
+
+    /// The same text always gets the same stand-in, which `add` makes from a name and a comment.
+    fn stand_in(
+        &mut self,
+        cause: &'static str,
+        text: &Name,
+        owner: &str,
+        add: impl FnOnce(&mut Interface, &str, Option<String>) -> Name,
+    ) -> Name {
+        let code: String = text.text.trim().replace('\r', "");
+        if let Some(known) = self.stand_ins.get(&(cause, code.clone())) {
+            return known.clone();
+        }
+        let wanted: String = Some(identifier(&code))
+            .filter(|name| name.len() <= LONGEST_NAME)
+            .unwrap_or_else(|| identifier(owner));
+        let wanted: String = wanted.chars().take(LONGEST_NAME).collect();
+        let name: Name = add(self.interface, &wanted, (wanted != code).then(|| code.clone()));
+        self.context.remarks.add(
+            FOREIGN_CODE,
+            cause,
+            &format!("{}.{name}", self.class.name),
+            &text.span,
+        );
+        self.stand_ins.insert((cause, code), name.clone());
+        name
+    }
+}

@@ -1,0 +1,97 @@
+//! The DEVS ports and parameters of a class.
+
+use super::{identifier, variable_names};
+use crate::model::Name;
+use crate::model::devs::{Body, Component, Direction, Port, Variable};
+use crate::model::expr::{Expr, Type};
+use crate::model::uml::{Class, Model};
+use crate::model::unique::Namespace;
+
+/// One signal in one direction at a UML port, or at none.
+#[derive(Clone)]
+pub(super) struct Channel {
+    pub port: Option<usize>,
+    /// None for the output of a foreign action, and for what a part has left loose.
+    pub signal: Option<usize>,
+    pub devs: Port,
+}
+
+pub(super) struct Interface {
+    pub channels: Vec<Channel>,
+    pub parameters: Vec<Variable>,
+    /// How many of the parameters the class declares. The others stand for foreign code.
+    pub declared: usize,
+    pub variables: Namespace,
+    ports: Namespace,
+}
+
+impl Interface {
+    /// A UML port with one signal keeps its name; one with several gives `port_signal` for each.
+    pub fn new(class: &Class, model: &Model) -> Self {
+        let mut interface: Self = Self {
+            channels: Vec::new(),
+            parameters: class.parameters.clone(),
+            declared: class.parameters.len(),
+            variables: variable_names(class, model).0,
+            ports: Namespace::default(),
+        };
+        for (at, port) in class.ports.iter().enumerate() {
+            let inputs = port.provided.iter().map(|signal| (*signal, Direction::In));
+            for (signal, direction) in
+                inputs.chain(port.required.iter().map(|signal| (*signal, Direction::Out)))
+            {
+                let name: String = match port.provided.len() + port.required.len() {
+                    1 => port.name.to_string(),
+                    _ => identifier(&format!("{} {}", port.name, model.signals[signal].name)),
+                };
+                let (name, ty): (Name, Option<Type>) =
+                    (Name::new(name, port.name.span.clone()), model.signals[signal].value.clone());
+                let devs: Port =
+                    Port { name, doc: port.doc.clone(), direction, size: port.size.clone(), ty };
+                interface.add(Channel { port: Some(at), signal: Some(signal), devs });
+            }
+        }
+        interface
+    }
+
+    /// Adds a channel under a name that is free, and gives that name.
+    pub fn add(&mut self, mut channel: Channel) -> Name {
+        channel.devs.name.text = self.ports.claim(channel.devs.name.as_str());
+        let name: Name = channel.devs.name.clone();
+        self.channels.push(channel);
+        name
+    }
+
+    pub fn add_parameter(
+        &mut self,
+        wanted: &str,
+        ty: Type,
+        value: Option<Expr>,
+        doc: Option<String>,
+    ) -> Name {
+        let name: Name = self.variables.claim(wanted).as_str().into();
+        self.parameters.push(Variable { name: name.clone(), doc, ty, value });
+        name
+    }
+
+    pub fn component(&self, name: Name, body: Body) -> Component {
+        let ports: Vec<Port> = self.channels.iter().map(|channel| channel.devs.clone()).collect();
+        Component {
+            name,
+            doc: None,
+            parameters: self.parameters.clone(),
+            ports,
+            annotations: Default::default(),
+            body,
+        }
+    }
+}
+
+impl Channel {
+    /// Whether a trigger with this signal and port waits for it.
+    pub fn matches(&self, signal: Option<usize>, port: Option<usize>) -> bool {
+        self.devs.direction == Direction::In
+            && signal.is_none_or(|_| self.signal == signal)
+            && port.is_none_or(|_| self.port == port)
+    }
+}

@@ -1,0 +1,228 @@
+//! From UML to DEVS: a class becomes an atomic model, or with parts a coupled one.
+
+mod chart;
+mod flat;
+mod interface;
+mod structure;
+
+use std::collections::HashSet;
+
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+
+use self::interface::Interface;
+use super::code::Uses;
+use crate::diagnostic::{Diagnostic, Outcome, Report};
+use crate::model::devs::{Atomic, Body, Component, Enum};
+use crate::model::uml::{Class, ClassKind, Code, Event, Guard, Model, VertexKind};
+use crate::model::unique::Namespace;
+use crate::model::{Definition, Document, Name};
+use crate::remarks::Remarks;
+
+/// A fault that stops the pass.
+type Refusal<T> = Result<T, Box<Diagnostic>>;
+
+/// What the translations of all classes share.
+struct Context<'m> {
+    model: &'m Model,
+    /// The names of definitions.
+    names: Namespace,
+    /// The model's variants that its code mentions, which a second enum would make ambiguous.
+    variants: HashSet<String>,
+    /// The definitions that the pass makes up.
+    made: Vec<Definition>,
+    remarks: Remarks,
+}
+
+/// The DEVS models of the classes. Also gives those that are part of no other, the largest first.
+pub(crate) fn to_devs(model: &Model, report: &mut Report) -> Outcome<(Document, Vec<Name>)> {
+    let mut definitions: Vec<Definition> =
+        model.enumerations.iter().cloned().map(Definition::Enum).collect();
+    definitions.extend(model.data_types.iter().cloned().map(Definition::Record));
+    definitions.extend(model.functions.iter().cloned().map(Definition::Function));
+    let mut names: Namespace = Namespace::default();
+    let taken = definitions
+        .iter()
+        .map(Definition::name)
+        .chain(model.classes.iter().map(|class| &class.name));
+    taken.for_each(|name| names.reserve(name.as_str()));
+    let mut uses: Uses = Uses::default();
+    model.functions.iter().for_each(|function| uses.add(&function.body));
+    model.classes.iter().for_each(|class| add_uses(class, &mut uses));
+    let variants = model.enumerations.iter().flat_map(|known| &known.variants).map(Name::to_string);
+    let variants: HashSet<String> =
+        variants.filter(|variant| uses.mentioned.contains(variant)).collect();
+    let mut context: Context<'_> =
+        Context { model, names, variants, made: Vec::new(), remarks: Remarks::default() };
+
+    let mut interfaces: Vec<Interface> =
+        model.classes.iter().map(|class| Interface::new(class, model)).collect();
+    let mut bodies: Vec<Option<Body>> = vec![None; model.classes.len()];
+    let mut sizes: Vec<(usize, usize)> = vec![(0, 0); model.classes.len()];
+    let mut is_inner: Vec<bool> = vec![false; model.classes.len()];
+    for at in parts_first(model) {
+        let class: &Class = &model.classes[at];
+        let body: Refusal<Body> = context.body(at, &mut interfaces, &|part| bodies[part].is_some());
+        bodies[at] = Some(body.map_err(|diagnostic| report.error(*diagnostic))?);
+        let own: usize = class
+            .machine
+            .as_ref()
+            .map_or(0, |machine| machine.vertices.len() + machine.transitions.len());
+        sizes[at] = class.parts.iter().fold(
+            (own, class.connectors.len() + class.ports.len()),
+            |sum, part| {
+                is_inner[part.class] |= part.class != at;
+                (
+                    sum.0.saturating_add(sizes[part.class].0),
+                    sum.1.saturating_add(sizes[part.class].1).saturating_add(1),
+                )
+            },
+        );
+    }
+    let Context { made, remarks, .. } = context;
+    remarks.report(report);
+    definitions.extend(made);
+    for ((class, interface), body) in
+        model.classes.iter().zip(interfaces).zip(bodies.into_iter().flatten())
+    {
+        let component: Component = interface.component(class.name.clone(), body);
+        definitions.push(Definition::Component(Component {
+            doc: class.doc.clone(),
+            annotations: class.annotations.clone(),
+            ..component
+        }));
+    }
+    let mut tops: Vec<usize> = (0..model.classes.len()).collect();
+    if is_inner.contains(&false) {
+        tops.retain(|at| !is_inner[*at]);
+    }
+    tops.sort_by_key(|at| std::cmp::Reverse(sizes[*at]));
+    let tops: Vec<Name> = tops.into_iter().map(|at| model.classes[at].name.clone()).collect();
+    Ok((Document { definitions, main: model.main.clone(), semantics: model.semantics }, tops))
+}
+
+/// The classes, each after those of its parts unless they contain each other.
+fn parts_first(model: &Model) -> Vec<usize> {
+    let mut graph: DiGraph<(), ()> = DiGraph::new();
+    let nodes: Vec<NodeIndex> = model.classes.iter().map(|_| graph.add_node(())).collect();
+    for (class, node) in model.classes.iter().zip(&nodes) {
+        graph.extend_with_edges(class.parts.iter().map(|part| (*node, nodes[part.class])));
+    }
+    kosaraju_scc(&graph).into_iter().flatten().map(NodeIndex::index).collect()
+}
+
+impl Context<'_> {
+    fn body(
+        &mut self,
+        at: usize,
+        interfaces: &mut [Interface],
+        is_done: &dyn Fn(usize) -> bool,
+    ) -> Refusal<Body> {
+        let class: &Class = &self.model.classes[at];
+        Ok(match class.kind {
+            _ if !class.parts.is_empty() => {
+                Body::Coupled(structure::members(self, at, interfaces, is_done)?)
+            }
+            ClassKind::Extern if class.machine.is_none() => Body::Extern,
+            ClassKind::Coupled if class.machine.is_none() => Body::Coupled(Vec::new()),
+            _ => Body::Atomic(self.atomic(class, &mut interfaces[at])?),
+        })
+    }
+
+    fn atomic(&mut self, class: &Class, interface: &mut Interface) -> Refusal<Atomic> {
+        match &class.machine {
+            Some(machine)
+                if machine.vertices.iter().any(|vertex| vertex.kind == VertexKind::State) =>
+            {
+                flat::rules(self, class, machine, interface)
+                    .map_or_else(|| chart::rules(self, class, machine, interface), Ok)
+            }
+            _ => Ok(Atomic { state: class.attributes.clone(), ..Atomic::default() }),
+        }
+    }
+
+    /// Defines an enum with a variant for each of `wanted`.
+    fn enumeration<'w>(&mut self, name: &str, wanted: impl Iterator<Item = &'w str>) -> Enum {
+        let mut taken: Namespace = Namespace::default();
+        self.variants.iter().for_each(|variant| taken.reserve(variant));
+        let variants: Vec<Name> =
+            wanted.map(|wanted| taken.claim(wanted).as_str().into()).collect();
+        let made: Enum = Enum { name: self.names.claim(name).as_str().into(), doc: None, variants };
+        self.made.push(Definition::Enum(made.clone()));
+        made
+    }
+}
+
+/// Adds what the `devs` code of a class does with names.
+fn add_uses(class: &Class, uses: &mut Uses) {
+    class
+        .attributes
+        .iter()
+        .flat_map(|attribute| &attribute.value)
+        .for_each(|value| uses.add_expr(value));
+    let Some(machine) = &class.machine else { return };
+    let of_states =
+        machine.vertices.iter().flat_map(|vertex| vertex.entry.iter().chain(&vertex.exit));
+    for effect in
+        of_states.chain(machine.transitions.iter().flat_map(|transition| &transition.effect))
+    {
+        if let Code::Devs(block) = effect {
+            uses.add(block);
+        }
+    }
+    for transition in &machine.transitions {
+        if let Guard::When(Code::Devs(guard)) = &transition.guard {
+            uses.add_expr(guard);
+        }
+        for event in &transition.triggers {
+            if let Event::Time { when: Code::Devs(when), .. } = event {
+                uses.add_expr(when);
+            }
+        }
+    }
+}
+
+/// The names that a variable made up for `class` must not have.
+fn variable_names(class: &Class, model: &Model) -> (Namespace, Uses) {
+    let mut uses: Uses = Uses::default();
+    add_uses(class, &mut uses);
+    let mut names: Namespace = Namespace::default();
+    class
+        .parameters
+        .iter()
+        .chain(&class.attributes)
+        .for_each(|variable| names.reserve(variable.name.as_str()));
+    model
+        .enumerations
+        .iter()
+        .flat_map(|known| &known.variants)
+        .for_each(|variant| names.reserve(variant.as_str()));
+    uses.mentioned.iter().chain(&uses.declared).for_each(|name| names.reserve(name));
+    ["now", "elapsed", "inf", "pi", "index", "value"]
+        .into_iter()
+        .for_each(|name| names.reserve(name));
+    (names, uses)
+}
+
+/// A text as a name that needs no quoting: its words, with operators spelled out.
+fn identifier(text: &str) -> String {
+    const OPERATORS: [(&str, &str); 10] = [
+        ("->", " "),
+        ("==", " eq "),
+        ("!=", " ne "),
+        ("<=", " le "),
+        (">=", " ge "),
+        ("<", " lt "),
+        (">", " gt "),
+        ("&&", " and "),
+        ("||", " or "),
+        ("!", " not "),
+    ];
+    let text: String = OPERATORS
+        .iter()
+        .fold(text.to_owned(), |text, (operator, word)| text.replace(operator, word));
+    let words =
+        text.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty());
+    let name: String = words.collect::<Vec<&str>>().join("_");
+    if name.is_empty() { "unnamed".to_owned() } else { name }
+}

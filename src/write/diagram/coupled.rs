@@ -1,0 +1,99 @@
+//! Coupled models as they are written: an array is one block, and a loop one line.
+
+use std::collections::HashMap;
+
+use super::{Diagram, Edge, Node, Notation, Shape, abridged, shortened};
+use crate::model::devs::{Component, Direction, Endpoint, Member, Part};
+use crate::model::expr::Indexed;
+use crate::model::uml::Scope;
+
+/// Parts show the ports that are in use.
+pub(crate) fn coupled(component: &Component, members: &[Member]) -> Diagram {
+    let mut diagram: Diagram = Diagram {
+        title: shortened(component.name.as_str()),
+        notation: Notation::Blocks,
+        ..Diagram::default()
+    };
+    let flat: Vec<(Vec<Scope>, &Member)> = Scope::flatten(members);
+    let terminals: HashMap<&str, usize> = component
+        .ports
+        .iter()
+        .map(|port| {
+            (port.name.as_str(), diagram.add(Node::new(Shape::Terminal, port.name.as_str())))
+        })
+        .collect();
+    let mut parts: HashMap<&str, Vec<(&[Scope], usize)>> = HashMap::new();
+    for (scopes, member) in &flat {
+        if let Member::Part(part) = member {
+            parts
+                .entry(part.name.as_str())
+                .or_default()
+                .push((scopes, diagram.add(block(part, scopes))));
+        }
+    }
+    let mut pins: HashMap<(usize, Direction, &str), usize> = HashMap::new();
+    for (scopes, member) in &flat {
+        let Member::Coupling { from, to } = member else { continue };
+        let ends: [Option<(usize, Option<usize>)>; 2] =
+            [(from, Direction::Out), (to, Direction::In)].map(|(end, direction)| {
+                let port: &str = end.port.name.as_str();
+                let Some(part) = &end.part else { return Some((*terminals.get(port)?, None)) };
+                let node: usize = parts
+                    .get(part.name.as_str())?
+                    .iter()
+                    .rfind(|known| scopes.starts_with(known.0))?
+                    .1;
+                let side: &mut Vec<String> =
+                    &mut diagram.nodes[node].ports[usize::from(direction == Direction::Out)];
+                let pin: usize = *pins.entry((node, direction, port)).or_insert_with(|| {
+                    side.push(shortened(port));
+                    side.len() - 1
+                });
+                Some((node, Some(pin)))
+            });
+        if let [Some(source), Some(target)] = ends {
+            let label: Vec<String> =
+                abridged(indices(from, to).into_iter().chain(scopes.iter().map(scope)), 3);
+            let is_dashed: bool = scopes.iter().any(|scope| !matches!(scope, Scope::For(..)));
+            diagram.edges.push(Edge {
+                from: source.0,
+                to: target.0,
+                ports: [source.1, target.1],
+                label,
+                is_dashed,
+                ..Edge::default()
+            });
+        }
+    }
+    diagram
+}
+
+fn block(part: &Part, scopes: &[Scope]) -> Node {
+    let size: String = part.size.as_ref().map(|size| format!("[{size}]")).unwrap_or_default();
+    let details = scopes.iter().map(scope).chain(part.arguments.iter().map(ToString::to_string));
+    Node {
+        details: abridged(details, 4),
+        ..Node::new(Shape::Block, &format!("{}{size}: {}", part.name, part.model))
+    }
+}
+
+/// Which elements a coupling joins, if it joins arrays.
+fn indices(from: &Endpoint, to: &Endpoint) -> Option<String> {
+    let of = |end: &Endpoint| -> String {
+        end.part
+            .iter()
+            .chain([&end.port])
+            .filter_map(|Indexed { index, .. }| Some(format!("[{}]", index.as_ref()?)))
+            .collect()
+    };
+    let (from, to): (String, String) = (of(from), of(to));
+    (from.len() + to.len() > 0).then(|| format!("{from} → {to}"))
+}
+
+fn scope(scope: &Scope) -> String {
+    match scope {
+        Scope::If(condition) => format!("if {condition}"),
+        Scope::Unless(condition) => format!("unless {condition}"),
+        Scope::For(variable, over) => format!("for {variable} in {over}"),
+    }
+}
