@@ -4,7 +4,7 @@ use std::fs;
 use std::io::{self, Read, Write};
 use std::path::Path;
 
-use tempfile::NamedTempFile;
+use atomic_write_file::AtomicWriteFile;
 
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::general::IO;
@@ -29,30 +29,24 @@ pub(crate) fn failure(verb: &str, path: &Path, error: &io::Error) -> Diagnostic 
     Diagnostic::new(IO, format!("cannot {verb} {}: {error}", path.display()))
 }
 
-/// Gives the file this text, all at once or not at all. One that has it already is left untouched.
+pub(crate) fn holds(path: &Path, text: &str) -> bool {
+    let has_its_size: bool =
+        fs::metadata(path).is_ok_and(|found| found.is_file() && found.len() == text.len() as u64);
+    has_its_size && fs::read(path).is_ok_and(|bytes| bytes == text.as_bytes())
+}
+
+/// Gives the file this text, all at once or not at all. On Linux the draft has no name until it
+/// is whole, so not even a killed process leaves one behind.
 pub(crate) fn write(path: &Path, text: &str) -> io::Result<()> {
     // A link is written through, and a device or a pipe is written into: neither is replaced.
     let path: &Path = &fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let existing: Option<fs::Metadata> = fs::metadata(path).ok();
-    match &existing {
-        Some(found) if !found.is_file() => return fs::write(path, text),
-        Some(found) if found.len() == text.len() as u64 && fs::read(path)? == text.as_bytes() => {
-            return Ok(());
-        }
-        _ => {}
+    if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
+        return fs::write(path, text);
     }
-    let folder: &Path =
-        path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    fs::create_dir_all(folder)?;
-    // `File::create_new` gives the permissions of any new file, where a temporary one is private.
-    let mut draft: NamedTempFile = tempfile::Builder::new()
-        .prefix(".devsmith-")
-        .make_in(folder, |path| fs::File::create_new(path))?;
+    path.parent().map_or(Ok(()), fs::create_dir_all)?;
+    let mut draft: AtomicWriteFile = AtomicWriteFile::open(path)?;
     draft.write_all(text.as_bytes())?;
-    if let Some(found) = existing {
-        draft.as_file().set_permissions(found.permissions())?;
-    }
-    draft.persist(path).map(drop).map_err(|error| error.error)
+    draft.commit()
 }
 
 pub(crate) fn exists(path: &Path) -> bool {

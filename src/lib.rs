@@ -54,7 +54,7 @@ pub use diagnostic::{Diagnostic, Error, Location, Severity};
 pub use driver::{
     DevsInfo, Format, Info, Mapping, Model, NetInfo, OopnInfo, Options, Output, Run, StateSpace,
 };
-pub use fidelity::Verification;
+pub use fidelity::{RoundTrip, Verdict, Verification};
 pub use model::Semantics;
 pub use runtime::trace::TraceKind;
 pub use write::File;

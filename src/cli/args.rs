@@ -7,8 +7,9 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 use clap_complete::Shell;
-use devsmith::{Format, Mapping, Options, Semantics};
+use devsmith::{Error, Format, Mapping, Options, Semantics};
 
+use super::compare::{Diff, Roundtrip};
 use super::convert::Convert;
 use super::inspect::{Check, InfoArgs, Verify};
 use super::simulate::Simulate;
@@ -62,7 +63,8 @@ Examples:
   devsmith convert net.pnml --to devs -o net.devs       the coupled model that the net maps to
   devsmith convert shop.devs --to rust -o src/shop.rs   one module
   devsmith convert shop.devs --to rust -o shop          a Cargo package
-  devsmith convert *.pnml --to net,json --out-dir out")]
+  devsmith convert models --to devs,svg --out-dir out   every model in a folder
+  devsmith convert models --to devs,svg --out-dir out --check")]
     Convert(Convert),
 
     /// Run a model and print its trace
@@ -93,6 +95,20 @@ Examples:
   devsmith verify net.pnml
   devsmith verify net.pnml --against edited.devs --json")]
     Verify(Verify),
+
+    /// Convert models to another format and back, and report what is lost
+    #[command(after_help = "\
+Examples:
+  devsmith roundtrip net.pnml --via net,lola
+  devsmith roundtrip models --via uml --report junit > roundtrip.xml")]
+    Roundtrip(Roundtrip),
+
+    /// Compare two models by meaning, whatever their formats
+    #[command(after_help = "\
+Examples:
+  devsmith diff old.pnml new.net
+  git show HEAD:shop.devs | devsmith diff - shop.devs")]
+    Diff(Diff),
 
     /// Print a completion script for a shell
     #[command(after_help = "\
@@ -143,7 +159,11 @@ pub struct ModelArgs {
 }
 
 impl ModelArgs {
-    pub fn options(&self) -> Options {
+    pub fn names_format(&self) -> bool {
+        self.from.is_some()
+    }
+
+    pub fn options(&self) -> Result<Options, Error> {
         let options: Options = self.from.into_iter().fold(Options::new(), Options::from);
         let options: Options = self.main.iter().fold(options, Options::main);
         let options: Options = self.delay.iter().fold(options, Options::delay);
@@ -151,7 +171,7 @@ impl ModelArgs {
         let options: Options = self.semantics.into_iter().fold(options, Options::semantics);
         let options: Options = self.max_unfolding.into_iter().fold(options, Options::max_unfolding);
         let options: Options = self.with.iter().fold(options, Options::with_file);
-        self.set.iter().fold(options, |options, (name, value)| options.set(name, value))
+        Ok(self.set.iter().fold(options, |options, (name, value)| options.set(name, value)))
     }
 }
 

@@ -4,6 +4,8 @@ use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 
 use devsmith::{Diagnostic, Error, Severity};
+use indicatif::ProgressBar;
+use serde::Serialize;
 
 use super::args::MessageFormat;
 
@@ -15,26 +17,40 @@ pub struct Console {
     colour: bool,
     deny_warnings: bool,
     warnings: usize,
+    errors: usize,
     status: u8,
+    progress: ProgressBar,
 }
 
 impl Console {
     pub fn new(format: MessageFormat, deny_warnings: bool) -> Self {
         let colour: bool = io::stderr().is_terminal()
             && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-        Self { format, colour, deny_warnings, warnings: 0, status: 0 }
+        Self {
+            format,
+            colour,
+            deny_warnings,
+            warnings: 0,
+            errors: 0,
+            status: 0,
+            progress: ProgressBar::hidden(),
+        }
     }
 
     pub fn show(&mut self, diagnostics: &[Diagnostic]) {
         for diagnostic in diagnostics {
             match diagnostic.severity() {
                 Severity::Warning => self.warnings += 1,
-                _ => self.status = self.status.max(if diagnostic.code() == USAGE { 2 } else { 1 }),
+                _ => {
+                    self.errors += 1;
+                    self.status = self.status.max(if diagnostic.code() == USAGE { 2 } else { 1 });
+                }
             }
-            say(&match self.format {
+            let text: String = match self.format {
                 MessageFormat::Human => diagnostic.render(self.colour) + "\n",
                 MessageFormat::Json => diagnostic.to_json(),
-            });
+            };
+            self.suspended(|| say(&text));
         }
     }
 
@@ -50,6 +66,39 @@ impl Console {
         if self.format == MessageFormat::Human {
             say(text);
         }
+    }
+
+    pub fn is_for_programs(&self) -> bool {
+        self.format == MessageFormat::Json
+    }
+
+    pub fn errors(&self) -> usize {
+        self.errors
+    }
+
+    pub fn warnings(&self) -> usize {
+        self.warnings
+    }
+
+    /// Shows a bar for several files, if standard error is a terminal.
+    pub fn start_progress(&mut self, files: usize) {
+        if files > 1 && !self.is_for_programs() {
+            self.progress = ProgressBar::new(files as u64);
+            self.progress.tick();
+        }
+    }
+
+    pub fn advance_progress(&self) {
+        self.progress.inc(1);
+    }
+
+    pub fn end_progress(&self) {
+        self.progress.finish_and_clear();
+    }
+
+    /// Lets `write` use the terminal without the bar in its way.
+    pub fn suspended<T>(&self, write: impl FnOnce() -> T) -> T {
+        self.progress.suspend(write)
     }
 
     /// Whether these warnings count as a failure.
@@ -87,6 +136,11 @@ pub fn print(text: &str) -> Result<(), Error> {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
         _ => Ok(()),
     }
+}
+
+/// One line of JSON.
+pub fn to_json(value: &impl Serialize) -> Result<String, Error> {
+    Ok(serde_json::to_string(value).map_err(io::Error::from)? + "\n")
 }
 
 /// Text from a model, made safe for a terminal.

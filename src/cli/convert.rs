@@ -1,22 +1,23 @@
 //! `devsmith convert`.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use devsmith::{Error, Format, Model, Options, Output};
+use devsmith::{Error, File, Format, Model, Options, Output};
+use serde::Serialize;
 
 use super::args::{ModelArgs, formats, refuse};
-use super::console::{Console, print};
-use super::{is_standard, load};
+use super::console::{Console, print, printable, to_json};
+use super::inputs::{Batch, Found, Input};
+use super::{is_standard, naming, read};
 
 #[derive(Args)]
 pub struct Convert {
-    /// The models; - is standard input
-    #[arg(required = true, value_name = "INPUT")]
-    inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    batch: Batch,
 
     /// The formats to write, with commas between them
     #[arg(long, required = true, value_name = "FORMAT", value_delimiter = ',', value_parser = formats(|_| true))]
@@ -26,9 +27,17 @@ pub struct Convert {
     #[arg(short, long, value_name = "PATH", required_unless_present = "out_dir")]
     output: Option<PathBuf>,
 
-    /// The folder to write to, with each file named after its input
+    /// The folder to write to, which mirrors the folders given
     #[arg(long, value_name = "DIR", conflicts_with = "output")]
     out_dir: Option<PathBuf>,
+
+    /// Write nothing; show how the outputs are out of date, and fail if any is
+    #[arg(long)]
+    check: bool,
+
+    /// Print the summary as one JSON object
+    #[arg(long)]
+    json: bool,
 
     /// For devs, write a net as a net block and not as the model that it maps to
     #[arg(long)]
@@ -38,107 +47,193 @@ pub struct Convert {
     model: ModelArgs,
 }
 
-enum Destination {
-    Standard,
-    File(PathBuf),
-    Package(PathBuf),
+/// How a batch went. Inputs are converted, failed or skipped; files are written, unchanged or stale.
+#[derive(Default, Serialize)]
+struct Summary {
+    converted: usize,
+    failed: usize,
+    skipped: usize,
+    written: usize,
+    unchanged: usize,
+    stale: usize,
+    warnings: usize,
+    failed_inputs: Vec<String>,
+    stale_files: Vec<String>,
 }
+
+/// The outputs of one input, in the order of the formats.
+type Converted = Result<(Model, Vec<Result<Output, Error>>), Error>;
 
 pub fn run(args: &Convert, console: &mut Console) -> Result<(), Error> {
-    if args.output.is_some() && args.inputs.len() * args.to.len() > 1 {
-        refuse("-o takes one input and one format; use --out-dir for more");
+    let is_printed: bool = args.output.as_deref().is_some_and(is_standard);
+    if args.output.is_some()
+        && (args.batch.inputs.len() * args.to.len() > 1 || args.batch.inputs[0].is_dir())
+    {
+        refuse("-o takes one file and one format; use --out-dir for more");
+    } else if is_printed && (args.check || args.json) {
+        refuse("--check and --json need standard output for themselves");
+    } else if args.to.iter().collect::<HashSet<&Format>>().len() < args.to.len() {
+        refuse("--to names a format twice");
     }
-    let options: Options = args.model.options().keep_net(args.keep_net);
-    let mut taken: HashSet<PathBuf> =
-        args.inputs.iter().filter_map(|input| fs::canonicalize(input).ok()).collect();
-    for input in &args.inputs {
-        let model: Model = match load(input, &options, console) {
-            Ok(model) => model,
-            Err(error) => {
-                console.show(error.diagnostics());
-                continue;
-            }
+    let Found { models, skipped } =
+        args.batch.find(args.out_dir.as_deref(), args.model.names_format(), console)?;
+    let options: Options = args.model.options()?.keep_net(args.keep_net);
+    let convert = |(input, _): &(&Input, PathBuf)| -> Converted {
+        let model: Model = read(&input.path, &options)?;
+        let outputs = args.to.iter().map(|&format| {
+            if args.package().is_some() { model.rust_package() } else { model.convert(format) }
+        });
+        let outputs: Vec<Result<Output, Error>> = outputs.collect();
+        Ok((model, outputs))
+    };
+    let mut desk: Desk<'_> = Desk {
+        args,
+        inputs: models.iter().filter_map(|input| fs::canonicalize(&input.path).ok()).collect(),
+        claimed: HashMap::new(),
+        summary: Summary { skipped: skipped.len(), ..Summary::default() },
+    };
+    let jobs: Vec<(&Input, PathBuf)> = models.iter().zip(naming::stems(&models)).collect();
+    args.batch.process(&jobs, console, convert, |(input, stem), converted, console| {
+        desk.receive(input, stem, converted, console)
+    })?;
+    desk.close(console)
+}
+
+impl Convert {
+    /// The folder of the Cargo package that is asked for, if one is.
+    fn package(&self) -> Option<&Path> {
+        let is_module = |path: &Path| -> bool {
+            is_standard(path) || path.extension().is_some_and(|end| end.eq_ignore_ascii_case("rs"))
         };
-        for &format in &args.to {
-            let converted: Result<(), Error> =
-                convert(&model, format, &destination(args, input, format), &mut taken, console);
-            console.report(converted);
-        }
-    }
-    Ok(())
-}
-
-fn destination(args: &Convert, input: &Path, format: Format) -> Destination {
-    let is_module = |path: &Path| -> bool {
-        path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("rs"))
-    };
-    match &args.output {
-        Some(path) if is_standard(path) => Destination::Standard,
-        Some(path) if format == Format::Rust && !is_module(path) => {
-            Destination::Package(path.clone())
-        }
-        Some(path) => Destination::File(path.clone()),
-        None => {
-            let name: &Path = Path::new(
-                input.file_name().filter(|_| !is_standard(input)).unwrap_or("stdin".as_ref()),
-            );
-            Destination::File(
-                args.out_dir
-                    .clone()
-                    .unwrap_or_default()
-                    .join(name.with_extension(format.extension())),
-            )
-        }
+        self.output.as_deref().filter(|path| self.to == [Format::Rust] && !is_module(path))
     }
 }
 
-/// `taken` has the inputs and the files written so far, none of which may be overwritten.
-fn convert(
-    model: &Model,
-    format: Format,
-    destination: &Destination,
-    taken: &mut HashSet<PathBuf>,
-    console: &mut Console,
-) -> Result<(), Error> {
-    let output: Output = if let Destination::Package(_) = destination {
-        model.rust_package()?
-    } else {
-        model.convert(format)?
-    };
-    console.show(output.warnings());
-    if console.denies(model.warnings()) || console.denies(output.warnings()) {
-        return Ok(());
-    }
-    match destination {
-        Destination::Standard => print(output.text()),
-        Destination::File(path) => {
-            if fs::canonicalize(path).is_ok_and(|path| taken.contains(&path)) {
-                return Err(io::Error::other(format!(
-                    "{} is an input or another output, and is not overwritten",
-                    path.display()
-                ))
-                .into());
+/// Takes in the results, one input at a time.
+struct Desk<'a> {
+    args: &'a Convert,
+    inputs: HashSet<PathBuf>,
+    /// The outputs so far, by their paths in lower case, each with its input.
+    claimed: HashMap<String, PathBuf>,
+    summary: Summary,
+}
+
+impl Desk<'_> {
+    fn receive(&mut self, input: &Input, stem: &Path, converted: Converted, console: &mut Console) {
+        let errors: usize = console.errors();
+        let mut is_denied: bool = false;
+        let delivered: Result<(), Error> = converted.map(|(model, outputs)| {
+            console.show(model.warnings());
+            for (output, format) in outputs.into_iter().zip(&self.args.to) {
+                let delivered: Result<(), Error> = output.and_then(|output| {
+                    console.show(output.warnings());
+                    if console.denies(model.warnings()) || console.denies(output.warnings()) {
+                        is_denied = true;
+                        return Ok(());
+                    }
+                    self.deliver(
+                        &output,
+                        &input.path,
+                        &naming::with_suffix(stem, format.extension()),
+                        console,
+                    )
+                });
+                console.report(delivered);
             }
-            output.save_as(path)?;
-            taken.extend(fs::canonicalize(path));
-            Ok(())
+        });
+        console.report(delivered);
+        if is_denied || console.errors() > errors {
+            self.summary.failed += 1;
+            self.summary.failed_inputs.push(input.path.display().to_string());
+        } else {
+            self.summary.converted += 1;
         }
-        Destination::Package(folder) => {
-            let mut generated = output
-                .files()
+    }
+
+    fn deliver(
+        &mut self,
+        output: &Output,
+        input: &Path,
+        name: &Path,
+        console: &mut Console,
+    ) -> Result<(), Error> {
+        let files: Vec<(PathBuf, &File)> =
+            match (self.args.package(), &self.args.output, &self.args.out_dir) {
+                (Some(folder), ..) => output.paths_in(folder).collect(),
+                (_, Some(path), _) if !is_standard(path) => output.paths_as(path).collect(),
+                (_, _, Some(folder)) => output.paths_as(&folder.join(name)).collect(),
+                _ if output.files().len() > 1 => {
+                    return Err(
+                        io::Error::other("this model takes several files; give -o a path").into()
+                    );
+                }
+                _ => return print(output.text()),
+            };
+        files.iter().try_for_each(|(path, file)| self.claim(path, file, input))?;
+        for (path, file) in files {
+            if file.is_saved_at(&path) {
+                self.summary.unchanged += 1;
+            } else if self.args.check {
+                self.summary.stale += 1;
+                self.summary.stale_files.push(path.display().to_string());
+                console.fail();
+                if !self.args.json {
+                    console.suspended(|| print(&file.diff_from(&path)))?;
+                }
+            } else {
+                file.save(&path)?;
+                self.summary.written += 1;
+            }
+        }
+        Ok(())
+    }
+
+    /// Refuses to put `file` where an input, another input's output or a user's own package is.
+    fn claim(&mut self, path: &Path, file: &File, input: &Path) -> Result<(), Error> {
+        let is_users = |text: String| -> bool {
+            !file.is_for_editing() && !text.contains("@generated by devsmith")
+        };
+        let owner: &mut PathBuf = self
+            .claimed
+            .entry(path.to_string_lossy().to_lowercase())
+            .or_insert_with(|| input.to_owned());
+        let obstacle: String = if fs::canonicalize(path)
+            .is_ok_and(|path| self.inputs.contains(&path))
+        {
+            "is an input".to_owned()
+        } else if owner != input && !file.is_saved_at(path) {
+            format!("is the output of {} already", owner.display())
+        } else if self.args.package().is_some() && fs::read_to_string(path).is_ok_and(is_users) {
+            "was not generated by devsmith".to_owned()
+        } else {
+            return Ok(());
+        };
+        Err(io::Error::other(format!("{} {obstacle}, and is not overwritten", path.display()))
+            .into())
+    }
+
+    fn close(self, console: &mut Console) -> Result<(), Error> {
+        let summary: Summary = Summary { warnings: console.warnings(), ..self.summary };
+        let Summary { converted, failed, skipped, written, unchanged, stale, warnings, .. } =
+            summary;
+        if self.args.json
+            || self.args.out_dir.is_some() && !self.args.check && console.is_for_programs()
+        {
+            return print(&to_json(&summary)?);
+        } else if self.args.out_dir.is_some() || self.args.check {
+            summary
+                .failed_inputs
                 .iter()
-                .filter(|file| !file.is_for_editing())
-                .map(|file| folder.join(file.path()));
-            if let Some(path) = generated.find(|path| {
-                fs::read_to_string(path).is_ok_and(|text| !text.contains("@generated by devsmith"))
-            }) {
-                return Err(io::Error::other(format!(
-                    "{} was not generated by devsmith, and is not overwritten",
-                    path.display()
-                ))
-                .into());
-            }
-            output.save_in(folder)
+                .for_each(|input| console.note(&format!("failed: {}", printable(input))));
+            let files: String = if self.args.check {
+                format!("{stale} stale")
+            } else {
+                format!("{written} written")
+            };
+            console.note(&format!(
+                "Inputs: {converted} converted, {failed} failed, {skipped} skipped. Files: {files}, {unchanged} unchanged. Warnings: {warnings}."
+            ));
         }
+        Ok(())
     }
 }

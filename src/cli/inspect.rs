@@ -3,13 +3,14 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use devsmith::{Error, Info, Model, Options, StateSpace, Verification};
+use devsmith::{Diagnostic, Error, Info, Model, Options, StateSpace, Verification};
 use serde::Serialize;
 use serde_json::Value;
 
 use super::args::ModelArgs;
-use super::console::{Console, print, printable};
-use super::load;
+use super::console::{Console, print, printable, to_json};
+use super::inputs::{Batch, Found, Input};
+use super::{load, read};
 
 #[derive(Args)]
 pub struct InfoArgs {
@@ -35,9 +36,8 @@ pub struct InfoArgs {
 
 #[derive(Args)]
 pub struct Check {
-    /// The models; - is standard input
-    #[arg(required = true, value_name = "INPUT")]
-    inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    batch: Batch,
 
     #[command(flatten)]
     model: ModelArgs,
@@ -73,12 +73,8 @@ struct Figures {
     space: Option<StateSpace>,
 }
 
-fn to_json(value: &impl Serialize) -> Result<String, Error> {
-    Ok(serde_json::to_string(value).map_err(std::io::Error::from)? + "\n")
-}
-
 pub fn info(args: &InfoArgs, console: &mut Console) -> Result<(), Error> {
-    let model: Model = load(&args.input, &args.model.options(), console)?;
+    let model: Model = load(&args.input, &args.model.options()?, console)?;
     let space: Option<StateSpace> =
         args.states.then(|| model.state_space(args.max_states)).transpose()?;
     let json: String = to_json(&Figures { size: model.info()?, space })?;
@@ -112,20 +108,27 @@ fn plain(value: &Value) -> String {
 }
 
 pub fn check(args: &Check, console: &mut Console) -> Result<(), Error> {
-    let options: Options = args.model.options();
+    let Found { models, skipped } = args.batch.find(None, true, console)?;
+    let options: Options = args.model.options()?;
+    let check = |input: &Input| -> Result<Vec<Diagnostic>, Error> {
+        let model: Model = read(&input.path, &options)?;
+        Ok([model.warnings(), &model.check()?].concat())
+    };
     let mut sound: usize = 0;
-    for input in &args.inputs {
-        let checked = load(input, &options, console).and_then(|model| model.check());
+    args.batch.process(&models, console, check, |_, checked, console| {
         sound += usize::from(checked.is_ok());
-        let checked: Result<(), Error> = checked.map(|warnings| console.show(&warnings));
-        console.report(checked);
-    }
-    console.note(&format!("{sound} of {} without errors", args.inputs.len()));
+        console.show(checked.as_deref().unwrap_or_else(|error| error.diagnostics()));
+    })?;
+    console.note(&format!(
+        "{sound} of {} models have no errors; {} files skipped.",
+        models.len(),
+        skipped.len()
+    ));
     Ok(())
 }
 
 pub fn verify(args: &Verify, console: &mut Console) -> Result<(), Error> {
-    let net: Model = load(&args.input, &args.model.options(), console)?;
+    let net: Model = load(&args.input, &args.model.options()?, console)?;
     let result: Verification = match &args.against {
         Some(path) => {
             net.verify_against(&load(path, &Options::new(), console)?, args.max_states)?

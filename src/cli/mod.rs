@@ -1,9 +1,12 @@
 //! The command line: results go to standard output, and all else to standard error.
 
 mod args;
+mod compare;
 mod console;
 mod convert;
+mod inputs;
 mod inspect;
+mod naming;
 mod simulate;
 
 use std::io::{self, Read};
@@ -25,6 +28,8 @@ pub fn main() -> ExitCode {
         Command::Info(args) => inspect::info(args, &mut console),
         Command::Check(args) => inspect::check(args, &mut console),
         Command::Verify(args) => inspect::verify(args, &mut console),
+        Command::Roundtrip(args) => compare::roundtrip(args, &mut console),
+        Command::Diff(args) => compare::diff(args, &mut console),
         Command::Completions { shell } => {
             let mut script: Vec<u8> = Vec::new();
             clap_complete::generate(*shell, &mut Cli::command(), "devsmith", &mut script);
@@ -45,13 +50,17 @@ fn read_standard_input() -> io::Result<Vec<u8>> {
     io::stdin().read_to_end(&mut bytes).map(|_| bytes)
 }
 
+fn read(path: &Path, options: &Options) -> Result<Model, Error> {
+    if is_standard(path) {
+        options.parse("<stdin>", read_standard_input()?)
+    } else {
+        options.load(path)
+    }
+}
+
 /// Reads a model and shows its warnings.
 fn load(path: &Path, options: &Options, console: &mut Console) -> Result<Model, Error> {
-    let model: Model = if is_standard(path) {
-        options.parse("<stdin>", read_standard_input()?)?
-    } else {
-        options.load(path)?
-    };
+    let model: Model = read(path, options)?;
     console.show(model.warnings());
     Ok(model)
 }

@@ -58,7 +58,7 @@ pub fn run(args: &Simulate, console: &mut Console) -> Result<(), Error> {
         Some(_) => run.events("<stdin>", read_standard_input()?),
         None => run,
     };
-    let model: Model = load(&args.input, &args.model.options(), console)?;
+    let model: Model = load(&args.input, &args.model.options()?, console)?;
     if !console.denies(model.warnings()) {
         console.show(&model.simulate(&run, io::stdout().lock())?);
     }

@@ -25,7 +25,7 @@ impl Model {
     }
 
     /// The document for a target that holds nets as nets.
-    fn as_written(&self, report: &mut Report) -> Outcome<Document> {
+    pub(crate) fn as_written(&self, report: &mut Report) -> Outcome<Document> {
         let mut document: Document = self.document.clone();
         if document.main_net().is_some() {
             self.warn_of_unused_options(report)?;

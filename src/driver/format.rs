@@ -188,6 +188,19 @@ impl Format {
         self.row().reader.is_some()
     }
 
+    /// The format of a file, judged by its content or the start of it, and else by its extension;
+    /// `None` if it is no model.
+    pub fn of(path: &Path, content: &[u8]) -> Option<Format> {
+        let source: Outcome<Arc<Source>> =
+            read::decode::decode("", content, &mut Report::default());
+        Self::detect(path, source.as_ref().map_or("", |source| &source.text))
+            // Most JSON files are something else.
+            .filter(|format| {
+                *format != Self::Json
+                    || source.is_ok_and(|source| read::json::recognise(&source.text))
+            })
+    }
+
     pub(super) fn row(self) -> &'static Row {
         TABLE
             .iter()

@@ -42,7 +42,7 @@ impl Model {
     }
 
     /// `document` with every net mapped, and the main model's parameters set.
-    pub(super) fn to_devs(&self, mut document: Document, report: &mut Report) -> Outcome<Document> {
+    pub(crate) fn to_devs(&self, mut document: Document, report: &mut Report) -> Outcome<Document> {
         let delay: Option<Delay> = self.delay(report)?;
         if delay.is_some() && document.nets().all(Net::is_timed) {
             report.warn(Diagnostic::new(

@@ -54,6 +54,11 @@ impl Model {
         built.map(|((), warnings)| warnings)
     }
 
+    /// The input, as messages call it.
+    pub(crate) fn name(&self) -> String {
+        self.path.display().to_string()
+    }
+
     /// Lowers the model, and builds it if it can be built.
     pub(super) fn lower_and_try(&self, report: &mut Report) -> Outcome<Lowered> {
         let lowered: Lowered = self.lower(report)?;

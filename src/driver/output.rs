@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::diagnostic::{Diagnostic, Error};
+use crate::fidelity::unified;
 use crate::files;
 use crate::write::File;
 
@@ -34,30 +35,55 @@ impl Output {
         &self.warnings
     }
 
-    /// Writes the main file to `path`, and any others beside it.
-    ///
-    /// Folders are made as needed. A file is never left half written, and one that would not
-    /// change is not touched.
+    /// Each file with its place, if the main one goes to `path` and the others beside it.
+    pub fn paths_as(&self, path: &Path) -> impl Iterator<Item = (PathBuf, &File)> + use<'_> {
+        let beside: Vec<PathBuf> =
+            self.files[1..].iter().map(|file| path.with_file_name(file.path())).collect();
+        [path.to_owned()].into_iter().chain(beside).zip(&self.files)
+    }
+
+    /// Each file with its place, if each goes under its own path in `folder`.
+    pub fn paths_in(&self, folder: &Path) -> impl Iterator<Item = (PathBuf, &File)> + use<'_> {
+        let folder: PathBuf = folder.to_owned();
+        self.files.iter().map(move |file| (folder.join(file.path()), file))
+    }
+
+    /// [Saves](File::save) the main file as `path`, and any others beside it.
     pub fn save_as(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        let path: &Path = path.as_ref();
-        let beside = self.files[1..].iter().map(|file| path.with_file_name(file.path()));
-        self.save([path.to_owned()].into_iter().chain(beside))
+        self.paths_as(path.as_ref()).try_for_each(|(path, file)| file.save(&path))
     }
 
-    /// Writes every file under its own path in `folder`, in the manner of [`save_as`](Self::save_as).
+    /// [Saves](File::save) every file under its own path in `folder`.
     pub fn save_in(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
-        self.save(self.files.iter().map(|file| folder.as_ref().join(file.path())))
+        self.paths_in(folder.as_ref()).try_for_each(|(path, file)| file.save(&path))
+    }
+}
+
+impl File {
+    /// Whether [`save`](Self::save) has nothing to do: `path` has this text, or is the user's to edit
+    /// and exists.
+    pub fn is_saved_at(&self, path: &Path) -> bool {
+        files::holds(path, self.text()) || self.is_for_editing() && files::exists(path)
     }
 
-    fn save(&self, paths: impl Iterator<Item = PathBuf>) -> Result<(), Error> {
-        let mut due = self
-            .files
-            .iter()
-            .zip(paths)
-            .filter(|(file, path)| !(file.is_for_editing() && files::exists(path)));
-        due.try_for_each(|(file, path)| {
-            files::write(&path, file.text())
-                .map_err(|error| files::failure("write", &path, &error).into())
-        })
+    /// Writes the file, unless it is saved already. Folders are made as needed, and the file is
+    /// never seen half written.
+    pub fn save(&self, path: &Path) -> Result<(), Error> {
+        if self.is_saved_at(path) {
+            return Ok(());
+        }
+        files::write(path, self.text())
+            .map_err(|error| files::failure("write", path, &error).into())
+    }
+
+    /// What saving would change at `path`, as a unified diff.
+    pub fn diff_from(&self, path: &Path) -> String {
+        let name: String = path.display().to_string();
+        unified(
+            &String::from_utf8_lossy(&files::read(path).unwrap_or_default()),
+            self.text(),
+            &name,
+            &name,
+        )
     }
 }

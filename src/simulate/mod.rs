@@ -75,6 +75,15 @@ pub(crate) fn start(
         );
     }
     report.checkpoint()?;
+    start_without_externs(program, seed, report)
+}
+
+/// The main model at time 0, in which any `extern atomic` does nothing.
+pub(crate) fn start_without_externs(
+    program: &Arc<Program>,
+    seed: u64,
+    report: &mut Report,
+) -> Outcome<Simulation<Interpreted>> {
     let semantics: kernel::Semantics = match program.semantics {
         Semantics::Parallel => kernel::Semantics::Parallel,
         Semantics::Classic => kernel::Semantics::Classic,

@@ -5,10 +5,13 @@
 mod common;
 
 mod abstract_simulator;
+#[cfg(feature = "cli")]
+mod batch;
 mod build_script;
 mod cells;
 #[cfg(feature = "cli")]
 mod cli;
+mod diff;
 mod distributions;
 mod documents;
 mod events;

@@ -29,6 +29,13 @@ pub(crate) fn write(document: &Document) -> String {
     out.finish()
 }
 
+/// One member of a coupled model.
+pub(crate) fn member_text(member: &Member) -> String {
+    let mut out: Lines = Lines::default();
+    members(std::slice::from_ref(member), false, &mut out);
+    out.finish()
+}
+
 fn definition(definition: &Definition, out: &mut Lines) {
     match definition {
         Definition::Enum(item) => {

@@ -1,0 +1,55 @@
+//! Two models compared by their canonical text.
+
+use std::time::Duration;
+
+use similar::TextDiff;
+
+use super::canonical::canonical;
+use crate::diagnostic::{Error, Outcome, Report};
+use crate::driver::{Model, work};
+use crate::model::{Document, Name};
+use crate::write;
+
+impl Model {
+    /// How `other` differs from this model, as a unified diff of their canonical `.devs` text, or
+    /// `None` if it does not.
+    ///
+    /// Layout, comments, the main model's name and any order that cannot change behaviour are
+    /// ignored. A net is compared with a DEVS model by way of its mapping.
+    pub fn diff(&self, other: &Model) -> Result<Option<String>, Error> {
+        let maps: bool = self.document.main_net().is_some() != other.document.main_net().is_some();
+        let compared = work(|report| {
+            let main: Option<&Name> = self.document.main.as_ref();
+            let (ours, theirs) = (
+                self.canonical_text(main, maps, report)?,
+                other.canonical_text(main, maps, report)?,
+            );
+            Ok((ours != theirs).then(|| unified(&ours, &theirs, &self.name(), &other.name())))
+        });
+        compared.map(|(diff, _)| diff)
+    }
+
+    pub(super) fn canonical_text(
+        &self,
+        main: Option<&Name>,
+        maps: bool,
+        report: &mut Report,
+    ) -> Outcome<String> {
+        let document: Document = if maps {
+            self.to_devs(self.document.clone(), report)?
+        } else {
+            self.as_written(report)?
+        };
+        Ok(write::devs::write(&canonical(document, main)))
+    }
+}
+
+/// A unified diff. Past a few seconds the search settles for a longer one.
+pub(crate) fn unified(old: &str, new: &str, old_name: &str, new_name: &str) -> String {
+    TextDiff::configure()
+        .timeout(Duration::from_secs(5))
+        .diff_lines(old, new)
+        .unified_diff()
+        .header(old_name, new_name)
+        .to_string()
+}
