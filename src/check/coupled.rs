@@ -149,7 +149,7 @@ impl Checker<'_> {
         parts: &mut Parts<'_>,
     ) -> Option<MemberKind> {
         let (source, target) = (self.endpoint(from, true, parts), self.endpoint(to, false, parts));
-        let ((source, sent), (target, received)) = (source?, target?);
+        let ((source, sender), (target, receiver)) = (source?, target?);
         if from.part.is_none() && to.part.is_none() {
             let message: &str =
                 "an input cannot be coupled straight to an output of the same model";
@@ -158,36 +158,43 @@ impl Checker<'_> {
                     .at(&span_of(to))
                     .help("pass it through an atomic"),
             );
-        } else if sent != received && is_known(&sent) && is_known(&received) {
-            let message: String = format!(
-                "this port takes {}, and is sent {}",
-                self.describe(&received),
-                self.describe(&sent)
-            );
-            self.emit(
-                Diagnostic::new(MISMATCH, message)
-                    .at(&span_of(to))
-                    .related(&span_of(from), "from here"),
-            );
+        } else {
+            self.join([
+                ((sender, source.port.id), span_of(from)),
+                ((receiver, target.port.id), span_of(to)),
+            ]);
         }
         Some(MemberKind::Coupling(source, target))
     }
 
+    /// Reports a coupling whose ends differ in type.
+    pub(super) fn expect_same(&mut self, sent: &Type, received: &Type, from: &Span, to: &Span) {
+        if sent != received && is_known(sent) && is_known(received) {
+            let message: String = format!(
+                "this port takes {}, and is sent {}",
+                self.describe(received),
+                self.describe(sent)
+            );
+            self.emit(Diagnostic::new(MISMATCH, message).at(to).related(from, "from here"));
+        }
+    }
+
+    /// An end of a coupling, and the component that has its port.
     fn endpoint(
         &mut self,
         end: &devs::Endpoint,
         is_source: bool,
         parts: &mut Parts<'_>,
-    ) -> Option<(Endpoint, Type)> {
+    ) -> Option<(Endpoint, usize)> {
         let part: Option<Element> = match &end.part {
             Some(part) => Some(self.part_element(part, true, parts)?),
             None => None,
         };
         let component: usize =
             part.as_ref().map_or(self.scope.component, |part| parts.all[part.id].component);
-        let (port, ty): (Element, Type) =
+        let (port, _): (Element, Type) =
             self.port(component, &end.port, is_source == part.is_none())?;
-        Some((Endpoint { part, port }, ty))
+        Some((Endpoint { part, port }, component))
     }
 
     fn part_element(

@@ -9,6 +9,7 @@ mod coupled;
 mod declare;
 mod expr;
 pub(crate) mod net;
+mod oopn;
 mod order;
 mod scope;
 mod stmt;
@@ -16,21 +17,31 @@ mod stmt;
 use hashbrown::HashMap;
 use std::sync::Arc;
 
+use self::oopn::OpenPorts;
 use self::scope::Scope;
 use crate::diagnostic::codes::language::{MISMATCH, REPEATED, UNKNOWN_NAME};
 use crate::diagnostic::{Code, Diagnostic, Outcome, Report, Span};
 use crate::model::devs::{self, Component};
+use crate::model::oopn::Oopn;
 use crate::model::{Definition, Document, Name};
 use crate::program::{Body, Origin, Program, Type};
+use crate::runtime::data::Data;
+use crate::transform::oopn::{as_stored, restore};
 
 /// Checks a document whose nets have been mapped to DEVS.
 pub(crate) fn check(document: &Document, report: &mut Report) -> Outcome<Program> {
+    if document.definitions.iter().any(|definition| as_stored(definition).is_some()) {
+        let mut restored: Document = document.clone();
+        restore(&mut restored, report)?;
+        return check(&restored, report);
+    }
     let mut checker: Checker<'_> = Checker {
         report,
         program: Program { semantics: document.semantics, ..Program::default() },
         symbols: HashMap::new(),
         inline_enums: HashMap::new(),
         ports: Vec::new(),
+        open: OpenPorts::default(),
         scope: Scope::default(),
         fallback: Span::default(),
     };
@@ -73,6 +84,7 @@ struct Checker<'r> {
     inline_enums: HashMap<Vec<String>, usize>,
     /// For each component, the positions of its ports.
     ports: Vec<HashMap<String, usize>>,
+    open: OpenPorts,
     scope: Scope,
     /// The name of the definition at hand, for errors in what has no position of its own.
     fallback: Span,
@@ -83,7 +95,8 @@ impl Checker<'_> {
         self.declare_primitives(document);
         unique(document.definitions.iter().map(Definition::name), "definitions", self.report);
         self.report.checkpoint()?;
-        let mut components: Vec<&Component> = Vec::new();
+        let mut components: Vec<(usize, &Component)> = Vec::new();
+        let mut oopns: Vec<(usize, &Oopn, Vec<Data>)> = Vec::new();
         for definition in order::dependencies_first(document, self.report)? {
             self.fallback = definition.name().span.clone();
             match definition {
@@ -91,17 +104,25 @@ impl Checker<'_> {
                 Definition::Record(item) => self.declare_record(item),
                 Definition::Function(item) => self.declare_function(item),
                 Definition::Component(item) => {
+                    components.push((self.program.components.len(), item));
                     self.declare_component(item);
-                    components.push(item);
                 }
-                Definition::Net(_) | Definition::Oopn(_) => {
+                Definition::Oopn(item) => {
+                    oopns.push((self.program.components.len(), item, self.oopn(item)?));
+                    self.declare_oopn(item);
+                }
+                Definition::Net(_) => {
                     unreachable!("nets are mapped before checking")
                 }
             }
         }
-        for (id, component) in components.into_iter().enumerate() {
+        for (id, component) in components {
             self.report.unless_full()?;
             self.body(id, component);
+        }
+        self.settle_ports();
+        for (id, oopn, table) in oopns {
+            self.finish_oopn(id, oopn, table);
         }
         self.program.main = document.main.as_ref().and_then(|main| self.component(main));
         Ok(())

@@ -40,11 +40,24 @@ pub struct Simulate {
     #[arg(long, value_name = "N")]
     max_steps: Option<u64>,
 
+    /// Keep pace with the wall clock, and take events from standard input: port,value or time,port,value
+    #[arg(long)]
+    realtime: bool,
+
+    /// With --realtime, the units of model time in a second
+    #[arg(long, value_name = "F", default_value_t = 1.0, requires = "realtime")]
+    speed: f64,
+
     #[command(flatten)]
     model: ModelArgs,
 }
 
 pub fn run(args: &Simulate, console: &mut Console) -> Result<(), Error> {
+    if args.realtime && args.events.iter().chain([&args.input]).any(|path| is_standard(path)) {
+        refuse(
+            "--realtime reads standard input, so the model and the events cannot come from there",
+        )
+    }
     let run: Run = Run::new().seed(args.seed).on_terminal(io::stdout().is_terminal());
     let run: Run = args.until.into_iter().fold(run, Run::until);
     let run: Run = args.firings.into_iter().fold(run, Run::firings);
@@ -60,7 +73,11 @@ pub fn run(args: &Simulate, console: &mut Console) -> Result<(), Error> {
     };
     let model: Model = load(&args.input, &args.model.options()?, console)?;
     if !console.denies(model.warnings()) {
-        console.show(&model.simulate(&run, io::stdout().lock())?);
+        console.show(&if args.realtime {
+            model.simulate_realtime(&run, args.speed, io::stdin(), io::stdout().lock())?
+        } else {
+            model.simulate(&run, io::stdout().lock())?
+        });
     }
     Ok(())
 }

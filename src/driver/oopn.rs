@@ -1,36 +1,175 @@
 //! Object Oriented Petri Nets, in and out.
 
-use super::Model;
-use crate::diagnostic::codes::general::WRONG_KIND;
-use crate::diagnostic::{Diagnostic, Outcome, Report};
-use crate::write::File;
+use std::collections::HashSet;
+use std::path::PathBuf;
+use std::sync::Arc;
 
-pub(super) fn recognise(_: &str) -> bool {
-    false
-}
+use heck::ToSnakeCase;
 
+use super::convert::single;
+use super::load::Loading;
+use super::{Format, Model};
+use crate::diagnostic::codes::general::{DROPPED, WRONG_KIND};
+use crate::diagnostic::codes::oopn::MAIN_CLASS;
+use crate::diagnostic::{Diagnostic, Outcome, Report, Source, Span};
+use crate::model::oopn::{Class, Oopn, ROOT_CLASS};
+use crate::model::{Definition, Document, Name};
+use crate::read::pntalk;
+use crate::remarks::Remarks;
+use crate::runtime::oopn::primitive::CLASSES;
+use crate::transform::oopn::{from_net, restore};
+use crate::write::{self, File};
+
+pub(super) use crate::read::pntalk::recognise;
+
+/// Reads a file, those of `--with`, and the files beside it that are named after missing classes.
 pub(super) fn read(
-    _: &mut super::load::Loading<'_>,
-    _: &std::sync::Arc<crate::diagnostic::Source>,
+    loading: &mut Loading<'_>,
+    source: &Arc<Source>,
     report: &mut Report,
-) -> Outcome<crate::model::Document> {
-    Err(report.error(Diagnostic::new(WRONG_KIND, "this format is not supported")))
+) -> Outcome<Document> {
+    let pntalk::File { mut mains, mut classes } = pntalk::read(source, report)?;
+    for path in loading.options.further_files.clone() {
+        let further: Arc<Source> = loading.source(&path, &Span::default(), report)?;
+        let file: pntalk::File = pntalk::read(&further, report)?;
+        mains.extend(file.mains);
+        // The same file may be given twice.
+        let new: Vec<Class> =
+            file.classes.into_iter().filter(|class| !classes.contains(class)).collect();
+        classes.extend(new);
+    }
+    let chosen: Option<Name> = loading.options.main.as_deref().map(Name::from);
+    add_siblings(
+        loading,
+        &mut classes,
+        chosen.iter().chain(&mains).map(Name::to_string).collect(),
+        report,
+    )?;
+    let Some(first) = classes.first() else { return Ok(Document::default()) };
+    let mut oopn: Oopn = Oopn { name: first.name.clone(), main: None, classes };
+    oopn.main = main_class(&oopn, chosen, &mains, report).map(|class| class.name.clone());
+    oopn.name = oopn.main.clone().unwrap_or(oopn.name);
+    Ok(Document {
+        main: Some(oopn.name.clone()),
+        definitions: vec![Definition::Oopn(oopn)],
+        ..Document::default()
+    })
 }
 
-pub(super) fn write(_: &Model, report: &mut Report) -> Outcome<Vec<File>> {
-    Err(report.error(Diagnostic::new(WRONG_KIND, "this format is not supported")))
+/// Looks for a missing class `BankModel` in `BankModel.pntalk`, then in `bank_model.pntalk`.
+fn add_siblings(
+    loading: &mut Loading<'_>,
+    classes: &mut Vec<Class>,
+    mut wanted: Vec<String>,
+    report: &mut Report,
+) -> Outcome<()> {
+    let mut known: HashSet<String> = classes.iter().map(|class| class.name.to_string()).collect();
+    let mut tried: HashSet<String> =
+        CLASSES.iter().chain(&[ROOT_CLASS]).map(|&name| name.to_owned()).collect();
+    wanted.retain(|name| name.chars().all(|letter| letter.is_alphanumeric() || letter == '_'));
+    wanted.extend(classes.iter().flat_map(Class::mentions).map(Name::to_string));
+    while let Some(name) = wanted.pop() {
+        if known.contains(&name) || !tried.insert(name.clone()) {
+            continue;
+        }
+        let found: Option<Arc<Source>> =
+            [name.clone(), name.to_snake_case()].iter().find_map(|stem| {
+                let path: PathBuf = loading.resolve(&format!("{stem}.pntalk"));
+                Report::collect(|quiet| loading.source(&path, &Span::default(), quiet))
+                    .ok()
+                    .map(|(source, _)| source)
+            });
+        let Some(source) = found else { continue };
+        let theirs: Vec<Class> = pntalk::read(&source, report)?.classes;
+        if theirs.iter().any(|class| class.name.text == name) {
+            for class in theirs.into_iter().filter(|class| known.insert(class.name.to_string())) {
+                wanted.extend(class.mentions().into_iter().map(Name::to_string));
+                classes.push(class);
+            }
+        }
+    }
+    Ok(())
+}
+
+/// That of `--main`, else that of the first `main`, else the only class that no other uses.
+fn main_class<'a>(
+    oopn: &'a Oopn,
+    chosen: Option<Name>,
+    mains: &[Name],
+    report: &mut Report,
+) -> Option<&'a Class> {
+    let mut named = chosen.iter().chain(mains).filter_map(|name| oopn.class(name.as_str()));
+    let named: Option<&Class> = named.next();
+    if named.is_some_and(|class| Some(&class.name) == chosen.as_ref()) {
+        return named;
+    }
+    let unused: Vec<&Class> = oopn.unused_classes();
+    let main: Option<&Class> = named.or(if let [only] = unused[..] { Some(only) } else { None });
+    let outcome: String = main.map_or("the model cannot run without one".to_owned(), |class| {
+        format!("`{}` is taken", class.name)
+    });
+    let names: Vec<&str> = oopn.classes.iter().take(10).map(|class| class.name.as_str()).collect();
+    let mut warn = |fault: String, span: &Span| {
+        let warning: Diagnostic =
+            Diagnostic::new(MAIN_CLASS, format!("{fault}; {outcome}")).at(span);
+        report.warn(warning.help(format!("--main chooses among {}", names.join(", "))));
+    };
+    for name in mains.iter().filter(|&name| main.is_none_or(|class| class.name != *name)) {
+        let fault: &str =
+            if oopn.class(name.as_str()).is_some() { "a second main class" } else { "no class" };
+        warn(format!("`main {name}` names {fault}"), &name.span);
+    }
+    if mains.is_empty() {
+        warn("the model names no main class".to_owned(), &oopn.name.span);
+    }
+    main
+}
+
+pub(super) fn write(model: &Model, report: &mut Report) -> Outcome<Vec<File>> {
+    let mut document: Document = model.document.clone();
+    restore(&mut document, report)?;
+    let text: String = match document.main_definition() {
+        Some(Definition::Oopn(oopn)) => write::pntalk::write(oopn),
+        Some(Definition::Net(net)) => write::pntalk::write(&from_net(net, report)),
+        other => {
+            let message: String = format!(
+                "the format `pntalk` needs an OOPN or a Petri net, and the main model of {} is neither",
+                model.path.display()
+            );
+            let span: Span = other.map(|main| main.name().span.clone()).unwrap_or_default();
+            return Err(report.error(Diagnostic::new(WRONG_KIND, message).at(&span)));
+        }
+    };
+    let mut remarks: Remarks = Remarks::default();
+    for name in document
+        .definitions
+        .iter()
+        .map(Definition::name)
+        .filter(|&name| Some(name) != document.main.as_ref())
+    {
+        remarks.add(
+            DROPPED,
+            "the format `pntalk` has no place for these other definitions",
+            name.as_str(),
+            &name.span,
+        );
+    }
+    remarks.report(report);
+    Ok(single(Format::PnTalk, text))
 }
 
 /// The size of an Object Oriented Petri Net.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
 #[non_exhaustive]
 pub struct OopnInfo {
-    /// The class of the initial object.
+    /// The model's name: that of its main class, unless an import gave it another.
     pub name: String,
+    /// The number of classes, not counting `PN`.
+    pub classes: usize,
 }
 
 impl OopnInfo {
-    pub(super) fn of(oopn: &crate::model::oopn::Oopn) -> Self {
-        Self { name: oopn.name.to_string() }
+    pub(super) fn of(oopn: &Oopn) -> Self {
+        Self { name: oopn.name.to_string(), classes: oopn.classes.len() }
     }
 }

@@ -1,6 +1,8 @@
 //! Running a model.
 
-use std::io::Write;
+mod session;
+
+use std::io::{Read, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -12,6 +14,7 @@ use crate::files;
 use crate::program::Program;
 use crate::read::decode::decode;
 use crate::runtime::events;
+use crate::runtime::realtime::Pacer;
 use crate::runtime::run::{self, Ending};
 use crate::runtime::simulation::Simulation;
 use crate::runtime::trace::TraceKind;
@@ -103,12 +106,38 @@ impl Model {
     /// Runs the main model and writes its trace to `out`. A net is run as its mapped DEVS model.
     /// Gives any warnings. If the model fails, the trace up to the failure has been written.
     pub fn simulate(&self, run: &Run, mut out: impl Write) -> Result<Vec<Diagnostic>, Error> {
+        self.simulate_paced(run, || Ok(None), &mut out)
+    }
+
+    /// As [`simulate`](Self::simulate), at `speed` units of model time to a second of the wall clock.
+    ///
+    /// Each line of `input` is an event: `port,value` for the moment that it arrives, or
+    /// `time,port,value`. A model at rest waits for as long as `input` is open.
+    pub fn simulate_realtime(
+        &self,
+        run: &Run,
+        speed: f64,
+        input: impl Read + Send + 'static,
+        mut out: impl Write,
+    ) -> Result<Vec<Diagnostic>, Error> {
+        self.simulate_paced(run, || Pacer::new(speed, input).map(Some), &mut out)
+    }
+
+    fn simulate_paced(
+        &self,
+        run: &Run,
+        pacer: impl FnOnce() -> Result<Option<Pacer>, crate::runtime::error::Error>,
+        out: &mut dyn Write,
+    ) -> Result<Vec<Diagnostic>, Error> {
         let finished = work(|report| {
             let Lowered { program, net } = self.lower(report)?;
             let mut simulation: Simulation<Interpreted> =
                 simulate::start(&program, run.seed, report)?;
             run.load_events(&mut simulation, &program, report)?;
-            let ending: Ending = run::run(&mut simulation, net.as_ref(), &run.options, &mut out)
+            let ending: Ending = pacer()
+                .and_then(|pacer| {
+                    run::run_paced(&mut simulation, net.as_ref(), &run.options, pacer, out)
+                })
                 .map_err(|error| report.error(simulate::explain(&program, error)))?;
             if let Some((message, hint)) = ending.warning() {
                 report.warn(Diagnostic::new(RUN_CUT, message).help(hint));

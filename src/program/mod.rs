@@ -15,6 +15,7 @@ use self::builtin::Builtin;
 use crate::diagnostic::Span;
 use crate::model::Semantics;
 use crate::model::expr::BinaryOp;
+use crate::runtime::data::Data;
 use crate::runtime::rules::Collision;
 use crate::runtime::structure::{Kind, PortKind};
 
@@ -138,6 +139,8 @@ pub(crate) struct Port {
 pub(crate) enum Body {
     Atomic(Arc<Atomic>),
     Extern,
+    /// The rows of the table that `runtime::oopn::code` loads.
+    Oopn(Vec<Data>),
     Coupled(Coupled),
 }
 

@@ -9,7 +9,8 @@ use super::data::Data;
 use super::error::{Error, ErrorKind};
 use super::kernel::Semantics;
 use super::net::NetView;
-use super::run::{Ending, Options, run};
+use super::realtime::Pacer;
+use super::run::{Ending, Options, run_paced};
 use super::simulation::Simulation;
 use super::value::Value;
 use super::{delay, events};
@@ -27,6 +28,8 @@ const HELP: &[&str] = &[
     "  --delay EXPR       Delay of every transition of a net that has no timing",
     "  --semantics KIND   parallel or classic",
     "  --max-steps N      Steps at one instant that count as a zero-time loop [default: 1000000]",
+    "  --realtime         Keep pace with the wall clock, and take events from standard input",
+    "  --speed F          With --realtime, the units of model time in a second [default: 1]",
     "  --deny-warnings    Exit with status 1 after a warning",
     "  -h, --help         Print this help",
 ];
@@ -43,6 +46,8 @@ pub struct Request {
     delay: Option<Data>,
     events: Option<String>,
     options: Options,
+    realtime: bool,
+    speed: Option<f64>,
     deny_warnings: bool,
     help: bool,
 }
@@ -100,6 +105,8 @@ impl Request {
                 let (name, value) = setting.split_once('=').ok_or("write NAME=VALUE")?;
                 self.settings.push((name.to_owned(), Data::text(value)));
             }
+            "--realtime" => self.realtime = true,
+            "--speed" => self.speed = Some(parsed(&value()?, "a number")?),
             "--deny-warnings" => self.deny_warnings = true,
             "-h" | "--help" => self.help = true,
             _ => return Err("there is no such option".to_owned()),
@@ -142,6 +149,11 @@ fn serve<A: Atomic>(
         let _ = writeln!(io::stdout(), "{}", HELP.join("\n"));
         return Ok(ExitCode::SUCCESS);
     }
+    if request.speed.is_some() && !request.realtime {
+        return Err(usage("--speed needs --realtime"));
+    } else if request.realtime && request.events.as_deref() == Some("-") {
+        return Err(usage("--realtime reads standard input, so the events cannot come from there"));
+    }
     let mut warnings: Vec<String> = Vec::new();
     match request.delay.take() {
         Some(delay) if takes_delay => request.settings.push(("delay".to_owned(), delay)),
@@ -157,7 +169,12 @@ fn serve<A: Atomic>(
         })?;
     }
     let options: Options = Options { terminal: io::stdout().is_terminal(), ..request.options };
-    let ending: Ending = run(&mut simulation, net.as_ref(), &options, &mut io::stdout().lock())?;
+    let pacer: Option<Pacer> = request
+        .realtime
+        .then(|| Pacer::new(request.speed.unwrap_or(1.0), io::stdin()))
+        .transpose()?;
+    let ending: Ending =
+        run_paced(&mut simulation, net.as_ref(), &options, pacer, &mut io::stdout().lock())?;
     warnings.extend(ending.warning().map(|(message, hint)| format!("{message}\n  = help: {hint}")));
     warnings.iter().for_each(|warning| say("warning", warning));
     Ok(ExitCode::from(u8::from(request.deny_warnings && !warnings.is_empty())))

@@ -6,6 +6,7 @@ use super::atomic::Atomic;
 use super::data::Real;
 use super::error::{Error, ErrorKind};
 use super::net::{NetView, Reporter};
+use super::realtime::Pacer;
 use super::simulation::{DEFAULT_MAX_STEPS, Simulation};
 use super::trace::{self, Page, Trace, TraceKind};
 
@@ -84,10 +85,23 @@ pub fn run<A: Atomic>(
     options: &Options,
     out: &mut dyn Write,
 ) -> Result<Ending, Error> {
+    run_paced(simulation, net, options, None, out)
+}
+
+/// As [`run`]. With a pacer, each step waits for its time, its trace is written at once, and a run
+/// with no bound is not cut.
+pub fn run_paced<A: Atomic>(
+    simulation: &mut Simulation<A>,
+    net: Option<&NetView>,
+    options: &Options,
+    pacer: Option<Pacer>,
+    out: &mut dyn Write,
+) -> Result<Ending, Error> {
     check(options, net.is_some())?;
     simulation.set_max_steps(options.max_steps.unwrap_or(DEFAULT_MAX_STEPS));
     let trace: Box<dyn Trace<A> + '_> = trace::choose(options.trace, net)?;
-    let mut run: Run<'_, A> = Run { simulation, net, options, trace, page: Page::default(), out };
+    let mut run: Run<'_, A> =
+        Run { simulation, net, options, pacer, trace, page: Page::default(), out };
     run.trace.start(run.simulation, &mut run.page);
     let ending: Result<Ending, Error> = run.advance();
     if let Ok(ending) = ending {
@@ -114,6 +128,7 @@ struct Run<'a, A: Atomic> {
     simulation: &'a mut Simulation<A>,
     net: Option<&'a NetView>,
     options: &'a Options,
+    pacer: Option<Pacer>,
     trace: Box<dyn Trace<A> + 'a>,
     page: Page,
     out: &'a mut dyn Write,
@@ -124,10 +139,16 @@ impl<A: Atomic> Run<'_, A> {
         const PAGE_SIZE: usize = 1 << 15;
         let Options { until, firings, terminal, .. } = *self.options;
         let mut allowance: Option<Allowance> =
-            (until.is_none() && firings.is_none()).then(|| Allowance::new(terminal));
+            (until.is_none() && firings.is_none() && self.pacer.is_none())
+                .then(|| Allowance::new(terminal));
         let mut firings_left: u64 = firings.unwrap_or(u64::MAX);
         let mut fired: Vec<usize> = Vec::new();
         loop {
+            if self.pacer.is_some() && !self.flush()? {
+                return Ok(Ending::ReaderGone);
+            } else if let Some(pacer) = self.pacer.as_mut().filter(|_| firings_left > 0) {
+                pacer.wait(self.simulation, until.unwrap_or(f64::INFINITY))?;
+            }
             let next: f64 = self.simulation.next_time();
             if next == f64::INFINITY {
                 return Ok(Ending::AtRest);

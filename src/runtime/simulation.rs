@@ -88,6 +88,14 @@ impl<A: Atomic> Simulation<A> {
         self.codec.encode(self.kernel.structure().port_kind(node, port).type_id, message)
     }
 
+    /// The state of the atomic at `path`, such as `shop.line[2]`.
+    pub fn state(&self, path: &str) -> Option<Data> {
+        let structure: &Structure = self.kernel.structure();
+        let is_meant =
+            |&atomic: &u32| -> bool { structure.path(structure.node_of(atomic)) == path };
+        (0..structure.atomics()).find(is_meant).map(|atomic| self.kernel.model(atomic).state())
+    }
+
     /// Whether any input event is still to come.
     pub fn awaits_events(&self) -> bool {
         !self.events.is_empty()

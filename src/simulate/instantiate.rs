@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 
-use super::interpreter::{Behaviour, Interpreted};
+use super::interpreter::{Behaviour, Interpreted, Ruled};
 use crate::program::eval::Eval;
 use crate::program::{
     Atomic, Body, Component, Coupled, Element, Endpoint, Member, MemberKind, Part, Program, Value,
 };
 use crate::runtime::builder::{self, Builder, Instance, Instances, Site};
 use crate::runtime::error::Fault;
+use crate::runtime::oopn::code::Code;
+use crate::runtime::oopn::wrapper::Oopn;
 use crate::runtime::random::Random;
 use crate::runtime::rules::Collision;
 
@@ -30,10 +32,15 @@ pub(super) fn instantiate(
         let rules: &Arc<Atomic> = if let Body::Atomic(rules) = &item.body { rules } else { &idle };
         Arc::new(Behaviour { program: Arc::clone(program), component, rules: Arc::clone(rules) })
     };
+    let code = |item: &Component| -> Result<Option<Arc<Code>>, Fault> {
+        let Body::Oopn(table) = &item.body else { return Ok(None) };
+        Code::of_rows(table.iter().map(Some)).map(Some)
+    };
     let random: Random = Random::new(0);
     let factory: Factory<'_> = Factory {
         program,
         behaviours: program.components.iter().enumerate().map(behaviour).collect(),
+        oopns: program.components.iter().map(code).collect::<Result<_, _>>()?,
         eval: Eval::new(program, &random, 0.0, 0.0),
     };
     let mut builder: Builder<Interpreted> = Builder::new(program.kinds());
@@ -42,7 +49,9 @@ pub(super) fn instantiate(
 }
 
 struct Factory<'a> {
-    program: &'a Program,
+    program: &'a Arc<Program>,
+    /// For each component that is an OOPN, its classes.
+    oopns: Vec<Option<Arc<Code>>>,
     behaviours: Vec<Arc<Behaviour>>,
     eval: Eval<'a>,
 }
@@ -75,7 +84,20 @@ impl Factory<'_> {
         let sizes: Vec<i64> =
             sizes.map(|size| self.eval.int(size, &variables)).collect::<Result<_, _>>()?;
         let Body::Coupled(Coupled { parts, members }) = &component.body else {
-            let create = |random: Random| Interpreted::new(&self.behaviours[id], variables, random);
+            let create = |random: Random| -> Result<Interpreted, Fault> {
+                let Some(code) = &self.oopns[id] else {
+                    return Ruled::new(&self.behaviours[id], variables, random)
+                        .map(Interpreted::Ruled);
+                };
+                let types: Vec<usize> =
+                    component.ports.iter().map(|port| port.message_type).collect();
+                Ok(Interpreted::Oopn(Box::new(Oopn::new(
+                    Arc::clone(code),
+                    random,
+                    Arc::clone(self.program),
+                    &types,
+                ))))
+            };
             return builder.atomic(site, id as u32, &sizes, create);
         };
         builder.coupled(site, id as u32, &sizes, |builder, this| {

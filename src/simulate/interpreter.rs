@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use crate::program::eval::Eval;
 use crate::program::{AfterRule, Atomic, Program, Value, Variable};
-use crate::runtime::atomic::{Clock, Port};
+use crate::runtime::atomic::{self, Clock, Port};
 use crate::runtime::data::Data;
 use crate::runtime::error::Fault;
-use crate::runtime::mail::Outbox;
+use crate::runtime::mail::{Bag, Outbox};
+use crate::runtime::oopn::wrapper::Oopn;
 use crate::runtime::random::Random;
 use crate::runtime::rules::{Collision, Reaction, Rules, Timer};
 use crate::runtime::simulation::Codec;
@@ -20,14 +21,57 @@ pub(super) struct Behaviour {
     pub rules: Arc<Atomic>,
 }
 
+/// Any atomic of a program.
+pub(crate) enum Interpreted {
+    Ruled(Ruled),
+    Oopn(Box<Oopn<Value>>),
+}
+
+macro_rules! dispatch {
+    ($self:ident.$method:ident($($argument:expr),*)) => {
+        match $self {
+            Self::Ruled(model) => model.$method($($argument),*),
+            Self::Oopn(model) => model.$method($($argument),*),
+        }
+    };
+}
+
+impl atomic::Atomic for Interpreted {
+    type Message = Value;
+
+    fn start(&mut self, clock: &mut Clock) -> Result<(), Fault> {
+        dispatch!(self.start(clock))
+    }
+
+    #[inline]
+    fn output(&mut self, clock: &Clock, out: &mut Outbox<Value>) -> Result<(), Fault> {
+        dispatch!(self.output(clock, out))
+    }
+
+    #[inline]
+    fn transition(
+        &mut self,
+        clock: &mut Clock,
+        imminent: bool,
+        bag: Bag<'_, Value>,
+    ) -> Result<(), Fault> {
+        dispatch!(self.transition(clock, imminent, bag))
+    }
+
+    fn state(&self) -> Data {
+        dispatch!(self.state())
+    }
+}
+
+/// An atomic that is written as rules.
 #[derive(Clone, Debug)]
-pub(crate) struct Interpreted {
+pub(crate) struct Ruled {
     behaviour: Arc<Behaviour>,
     variables: Box<[Value]>,
     random: Random,
 }
 
-impl Interpreted {
+impl Ruled {
     /// An instance in its initial state. `variables` starts with the parameters.
     pub(super) fn new(
         behaviour: &Arc<Behaviour>,
@@ -59,7 +103,7 @@ fn due_rule<'r>(
     Ok(None)
 }
 
-impl Rules for Interpreted {
+impl Rules for Ruled {
     type Message = Value;
 
     fn collision(&self) -> Collision {

@@ -64,7 +64,7 @@ fn definition(definition: &Definition, out: &mut Lines) {
             out.close("}");
         }
         Definition::Component(item) => component(item, out),
-        Definition::Oopn(_) => {}
+        Definition::Oopn(item) => component(&crate::transform::oopn::stored(item), out),
         Definition::Net(item) => net::write(item, out),
     }
 }

@@ -66,7 +66,10 @@ impl Translator<'_> {
 
     pub fn build_call(&mut self, component: usize, site: &str, arguments: Vec<String>) -> String {
         let takes_externs: bool = self.catalogue.has_externs
-            && !matches!(self.catalogue.program.components[component].body, Body::Atomic(_));
+            && !matches!(
+                self.catalogue.program.components[component].body,
+                Body::Atomic(_) | Body::Oopn(_)
+            );
         let externs: &str = if takes_externs { self.using("externs") } else { "" };
         let fixed = [self.using("builder"), site, externs]
             .into_iter()

@@ -21,7 +21,7 @@ use super::File;
 use super::template::{Template, template};
 use crate::diagnostic::{Outcome, Report};
 use crate::model::Semantics;
-use crate::program::{Component, Program};
+use crate::program::{Body, Component, Program};
 use crate::runtime::net::NetView;
 
 const MODULE: Template = template!("rust/module.rs.j2", with "rust/macros.rs.j2", "rust/model.rs.j2", "rust/simulator.rs.j2");
@@ -75,6 +75,7 @@ struct ModuleView {
     build: String,
     is_classic: bool,
     has_externs: bool,
+    has_oopn: bool,
     tables: Vec<Table>,
     runtime: String,
 }
@@ -102,6 +103,8 @@ impl ModuleView {
             fields.iter().map(|field| format!("parameters.{field}")).collect();
         let doc: Vec<String> =
             comment(Some(&format!("The parameters of `{}`, the main model.", top.name)));
+        let has_oopn: bool =
+            program.components.iter().any(|item| matches!(item.body, Body::Oopn(_)));
         Self {
             source: comment(Some(source)).join(" "),
             package: package_name(&top.name),
@@ -127,7 +130,8 @@ impl ModuleView {
             is_classic: program.semantics == Semantics::Classic,
             has_externs: catalogue.has_externs,
             tables,
-            runtime: runtime::source(),
+            has_oopn,
+            runtime: runtime::source(has_oopn),
         }
     }
 }

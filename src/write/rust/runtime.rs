@@ -7,17 +7,29 @@ macro_rules! sources {
 }
 
 /// The body of the module `runtime`: each of its modules, written out in place.
-pub(super) fn source() -> String {
+pub(super) fn source(has_oopn: bool) -> String {
     #[rustfmt::skip]
     let modules: &[(&str, &str)] = &sources![
         "agenda", "crew", "phases", "pool", "sync", "atomic", "builder", "command_line", "csv", "data", "delay", "error", "events",
-        "flatten", "json", "kernel", "mail", "net", "ops", "random", "rules", "run", "schedule",
+        "flatten", "json", "kernel", "mail", "net", "ops", "random", "realtime", "rules", "run", "schedule",
         "simulation", "structure", "table", "trace", "trace_cdpp", "trace_net", "trace_vcd", "value",
     ];
-    let module = |(name, text): &(&str, &str)| -> String {
-        format!("pub mod {name} {{\n{}}}\n", indented(text))
+    #[rustfmt::skip]
+    let engine: &[(&str, &str)] = &sources![
+        "oopn/code", "oopn/collect", "oopn/fire", "oopn/host", "oopn/literal", "oopn/number", "oopn/place",
+        "oopn/primitive", "oopn/search", "oopn/slab", "oopn/token", "oopn/world", "oopn/wrapper",
+    ];
+    let engine: Option<String> =
+        has_oopn.then(|| format!("//! Object Oriented Petri Nets.\n\n{}", inline(engine)));
+    let engine: Option<(&str, &str)> = engine.as_deref().map(|text| ("oopn", text));
+    indented(&inline(&[modules, engine.as_slice()].concat()))
+}
+
+fn inline(modules: &[(&str, &str)]) -> String {
+    let module = |(path, text): &(&str, &str)| -> String {
+        format!("pub mod {} {{\n{}}}\n", path.trim_start_matches("oopn/"), indented(text))
     };
-    indented(&modules.iter().map(module).collect::<Vec<String>>().join("\n"))
+    modules.iter().map(module).collect::<Vec<String>>().join("\n")
 }
 
 /// No string literal of the runtime may span lines, as this would change it.

@@ -243,6 +243,8 @@ pub(super) struct ModelView {
     sizes: String,
     atomic: Option<AtomicView>,
     coupled: Option<Method>,
+    /// For an OOPN, the message types of its ports.
+    oopn: Option<String>,
     #[serde(rename = "extern")]
     external: Option<ExternView>,
 }
@@ -257,13 +259,20 @@ impl ModelView {
     ) -> Self {
         let component: &Component = &catalogue.program.components[id];
         let mut code: Translator<'_> = Translator::new(catalogue, &component.variables, id);
-        let (mut atomic, mut coupled, mut external) = (None, None, None);
+        let (mut atomic, mut coupled, mut external, mut oopn) = (None, None, None, None);
         match &component.body {
             Body::Atomic(body) => atomic = Some(code.atomic(body)),
             Body::Coupled(body) => {
                 coupled = Some(code.method(3, None, &["builder", "this"], |code, out| {
                     tables.extend(code.coupled(body, out))
                 }));
+            }
+            Body::Oopn(rows) => {
+                tables.push(Table::new(&format!("OOPN_{id}"), rows.iter().cloned()));
+                oopn = Some(format!(
+                    "&[{}]",
+                    commas(component.ports.iter().map(|port| port.message_type))
+                ));
             }
             Body::Extern => {
                 code.using("externs");
@@ -273,7 +282,7 @@ impl ModelView {
         }
         let sizes: String =
             commas(component.ports.iter().filter_map(|port| Some(code.value(port.size.as_ref()?))));
-        let externs: Option<String> = (catalogue.has_externs && atomic.is_none())
+        let externs: Option<String> = (catalogue.has_externs && atomic.is_none() && oopn.is_none())
             .then(|| format!("{}: &mut dyn Externs", code.argument("externs")));
         let parameters = component.parameters.iter().enumerate().map(|(slot, parameter)| {
             let mark: &str = if code.used_variables.contains(&slot) { "" } else { "_" };
@@ -293,6 +302,7 @@ impl ModelView {
             sizes,
             atomic,
             coupled,
+            oopn,
             external,
         }
     }

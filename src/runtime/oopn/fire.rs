@@ -1,0 +1,203 @@
+//! Firing: inputs first, then the action, which may wait for a method or the clock, then outputs.
+
+use std::sync::Arc;
+
+use super::super::error::Fault;
+use super::code::{Code, Member, Op, Rule, Scope, Send, Step, Term};
+use super::search::Move;
+use super::slab::Id;
+use super::token::{Handle, Token};
+use super::world::{Caller, Choice, Firing, World};
+
+/// Why a firing stops short.
+enum Wait {
+    /// For the clock to reach this time.
+    Until(f64),
+    /// For a method net, with the slot for its result.
+    Call { object: Id, shape: usize, arguments: Vec<Token>, result: Option<usize> },
+}
+
+impl World {
+    pub fn execute(&mut self, code: &Code, object: Id, choice: Choice) -> Result<(), Fault> {
+        let this: Token = self.token_of(object);
+        let (mut firing, mark): (Firing, &str) = match choice {
+            Choice::Fire(net, rule, binding) => {
+                for Move { net, place, token, count } in binding.taken {
+                    self.change(net, place).take(&token, count);
+                }
+                for Move { net, place, token, count } in binding.given {
+                    let put: Result<(), String> = self.change(net, place).put(token, count);
+                    put.map_err(|cause| {
+                        Fault::new(format!("{}: {cause}", code.rules[rule].title))
+                    })?;
+                }
+                (Firing { net, rule, next: 0, slots: binding.slots, alarm: None }, "")
+            }
+            Choice::Resume(id, _) => {
+                let Some(firing) = self.firings.remove(id) else { return Ok(()) };
+                self.nets[firing.net].firings.remove(&id);
+                (firing, "@")
+            }
+        };
+        let rule: &Rule = &code.rules[firing.rule];
+        if this == self.initial {
+            self.latest.record(mark, firing.rule, &firing.slots);
+        }
+        while let Some(step) = rule.action.get(firing.next) {
+            firing.next += 1;
+            let fault = |cause: String| -> Fault { rule.fault(step, &cause) };
+            if let Some(wait) = self.perform(code, &mut firing, &this, step).map_err(fault)? {
+                return self.wait(code, firing, wait).map_err(fault);
+            }
+        }
+        self.return_if_done(code, firing.net);
+        Ok(())
+    }
+
+    fn perform(
+        &mut self,
+        code: &Code,
+        firing: &mut Firing,
+        this: &Token,
+        step: &Step,
+    ) -> Result<Option<Wait>, String> {
+        let scope: Scope<'_> = Scope { rule: &code.rules[firing.rule], slots: &firing.slots, this };
+        match &step.op {
+            Op::Send(send) => {
+                let (result, wait) = self.send(code, scope, send)?;
+                firing.slots[send.result] = Some(result);
+                return Ok(wait);
+            }
+            Op::Assign(slot, value) => firing.slots[*slot] = Some(scope.value(value)?),
+            Op::Branch(test, truth, to) if scope.truth(test)? == *truth => firing.next = *to,
+            Op::Put(flow) => {
+                let (token, count) = (scope.value(&flow.token)?, scope.count(&flow.count)?);
+                self.change(self.home(firing.net, flow.is_local), flow.place).put(token, count)?;
+            }
+            Op::Fail(cause) => return Err(cause.clone()),
+            Op::Branch(..) | Op::Take(_) | Op::Read(_) | Op::Release | Op::Require(_) => {}
+        }
+        Ok(None)
+    }
+
+    /// The object, object net and member that a message reaches, unless it is for a primitive.
+    pub fn look_up(
+        &self,
+        code: &Code,
+        rule: &Rule,
+        send: &Send,
+        receiver: &Token,
+    ) -> Option<(Id, Id, Member)> {
+        let (object, class, net) = self.body_of(receiver)?;
+        let from: Option<usize> =
+            if matches!(send.receiver, Term::Super) { rule.parent } else { Some(class) };
+        Some((object, net, code.member(from, &send.selector)?))
+    }
+
+    /// Gives the result, or what stands in for it during a wait. That is the receiver, which is
+    /// thereby kept alive, unless it is the sender: nothing keeps itself alive.
+    fn send(
+        &mut self,
+        code: &Code,
+        scope: Scope<'_>,
+        send: &Send,
+    ) -> Result<(Token, Option<Wait>), String> {
+        let (receiver, arguments) = (scope.value(&send.receiver)?, scope.values(&send.arguments)?);
+        let selector: &str = &send.selector;
+        let stand_in = |receiver: Token| -> Token {
+            if receiver == *scope.this { Token::Nil } else { receiver }
+        };
+        match self.look_up(code, scope.rule, send, &receiver) {
+            Some((object, _, Member::Method(shape) | Member::Constructor(shape))) => {
+                let result: Option<usize> = Some(send.result);
+                return Ok((
+                    stand_in(receiver),
+                    Some(Wait::Call { object, shape, arguments, result }),
+                ));
+            }
+            Some(_) => return Err(format!("`{selector}` is a port, which only a guard can call")),
+            None => {}
+        }
+        if let Token::Class(name) = &receiver {
+            let class: Option<usize> = code.class_ids.get(name).copied();
+            match (class, code.member(class, selector)) {
+                (Some(class), Some(Member::Constructor(shape))) => {
+                    let new: Arc<Handle> = self.create(code, class)?;
+                    let call: Wait = Wait::Call { object: new.id, shape, arguments, result: None };
+                    return Ok((Token::Object(new), Some(call)));
+                }
+                (Some(class), _) if selector == "new" => {
+                    return Ok((Token::Object(self.create(code, class)?), None));
+                }
+                _ => {}
+            }
+        } else if selector == "hold:" && self.body_of(&receiver).is_some() {
+            let delay: f64 =
+                arguments[0].real().filter(|delay| *delay >= 0.0).ok_or_else(|| {
+                    format!("`hold:` takes a time of 0 or more, not {}", arguments[0])
+                })?;
+            return Ok((stand_in(receiver), Some(Wait::Until(self.now + delay))));
+        }
+        Ok((self.tell(code, &receiver, selector, &arguments)?, None))
+    }
+
+    fn wait(&mut self, code: &Code, firing: Firing, wait: Wait) -> Result<(), String> {
+        let id: Id = self.suspend(firing)?;
+        match wait {
+            Wait::Until(time) => {
+                let alarm: (u64, u64) = (time.to_bits(), self.new_stamp());
+                self.firings[id].alarm = Some(alarm);
+                self.calendar.insert(alarm, id);
+            }
+            Wait::Call { object, shape, arguments, result } => {
+                self.instantiate(code, object, shape, arguments, Caller::Firing(id, result))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Ends a method whose `return` place is marked, and hands the token to its caller.
+    pub fn return_if_done(&mut self, code: &Code, net: Id) {
+        let Some(place) = code.shapes[self.nets[net].shape].result else { return };
+        let Some(entry) = self.nets[net].places[place].entries.first() else { return };
+        let token: Token = entry.token.clone();
+        match self.destroy(net) {
+            Caller::Firing(firing, slot) if self.firings.get(firing).is_some() => {
+                if let Some(slot) = slot {
+                    self.firings[firing].slots[slot] = Some(token);
+                }
+                self.resume(firing);
+            }
+            Caller::Host(Some(tag)) => self.answers.push(format!("{tag} := {token}")),
+            Caller::Host(None) => self.answers.push(token.to_string()),
+            Caller::Firing(..) | Caller::Nobody => {}
+        }
+    }
+}
+
+/// The event of the initial object in the latest step, kept for traces.
+#[derive(Default)]
+pub(super) struct Latest {
+    /// `@` for a firing that was resumed, and the rule.
+    pub event: Option<(&'static str, usize)>,
+    slots: Vec<Option<Token>>,
+}
+
+impl Latest {
+    /// References are kept as names, so that the record keeps no object alive.
+    fn record(&mut self, mark: &'static str, rule: usize, slots: &[Option<Token>]) {
+        let detached = |token: &Token| -> Token {
+            let mut refers: bool = false;
+            token.for_each_object(&mut |_| refers = true);
+            if refers { Token::Class(token.to_string().into()) } else { token.clone() }
+        };
+        self.event = Some((mark, rule));
+        self.slots.clear();
+        self.slots.extend(slots.iter().map(|slot| slot.as_ref().map(detached)));
+    }
+
+    pub fn describe(&self, code: &Code) -> String {
+        let Some((mark, rule)) = self.event else { return String::new() };
+        format!("{mark}{}", code.rules[rule].describe(&self.slots))
+    }
+}

@@ -1,0 +1,108 @@
+//! Tokens and messages written as text: in compiled nets, in event files and in calls.
+
+use super::number;
+use super::token::{DEEPEST_TUPLE, Token};
+
+pub(super) fn in_word(letter: char) -> bool {
+    letter.is_alphanumeric() || letter == '_'
+}
+
+/// The token that all of `text` spells.
+pub(super) fn parse(text: &str) -> Option<Token> {
+    let mut scanner: Scanner<'_> = Scanner(text);
+    scanner.token(DEEPEST_TUPLE).filter(|_| scanner.0.trim().is_empty())
+}
+
+/// A message such as `reset` or `x: 2 y: 3`, which may follow `tag :=`.
+pub(super) struct Call {
+    pub tag: Option<String>,
+    pub selector: String,
+    pub arguments: Vec<Token>,
+}
+
+pub(super) fn call(text: &str) -> Option<Call> {
+    let mut scanner: Scanner<'_> = Scanner(text);
+    let first: &str = scanner.word(in_word);
+    let tag: Option<String> = scanner.eat(":=").then(|| first.to_owned());
+    if tag.is_none() {
+        scanner = Scanner(text);
+    }
+    let mut call: Call = Call { tag, selector: String::new(), arguments: Vec::new() };
+    while !scanner.0.trim().is_empty() {
+        let operator: &str = scanner.word(|letter| "+-*/\\<>=~,@%&|?!".contains(letter));
+        call.selector += if operator.is_empty() { scanner.word(in_word) } else { operator };
+        if scanner.eat(":") {
+            call.selector.push(':');
+        } else if operator.is_empty() {
+            return (call.arguments.is_empty() && scanner.0.is_empty()).then_some(call);
+        }
+        call.arguments.push(scanner.token(DEEPEST_TUPLE)?);
+    }
+    (!call.selector.is_empty()).then_some(call)
+}
+
+struct Scanner<'a>(&'a str);
+
+impl<'a> Scanner<'a> {
+    fn eat(&mut self, wanted: &str) -> bool {
+        self.0 = self.0.trim_start();
+        self.0.strip_prefix(wanted).map(|rest| self.0 = rest).is_some()
+    }
+
+    fn word(&mut self, fits: impl Fn(char) -> bool) -> &'a str {
+        let text: &str = self.0.trim_start();
+        let (word, rest) = text.split_at(text.find(|letter| !fits(letter)).unwrap_or(text.len()));
+        self.0 = rest;
+        word
+    }
+
+    fn token(&mut self, depth: usize) -> Option<Token> {
+        if self.eat("(") {
+            let mut items: Vec<Token> = Vec::new();
+            while !self.eat(")") {
+                (items.is_empty() || self.eat(",")).then_some(())?;
+                items.push(self.token(depth.checked_sub(1)?)?);
+            }
+            Token::tuple(items).ok()
+        } else if self.eat("'") {
+            self.quoted().map(|text| Token::Text(text.into()))
+        } else if self.eat("#'") {
+            self.quoted().map(|text| Token::Symbol(text.into()))
+        } else if self.eat("#") {
+            let name: &str = self.word(|letter| in_word(letter) || letter == ':');
+            (!name.is_empty()).then(|| Token::Symbol(name.into()))
+        } else if self.eat("$") {
+            let letter: char = self.0.chars().next()?;
+            self.0 = &self.0[letter.len_utf8()..];
+            Some(Token::Char(letter))
+        } else {
+            plain(self.word(|letter| in_word(letter) || "+-./".contains(letter)))
+        }
+    }
+
+    /// The rest of a string whose opening quote has been read.
+    fn quoted(&mut self) -> Option<String> {
+        let mut text: String = String::new();
+        loop {
+            let (part, rest) = self.0.split_once('\'')?;
+            text.push_str(part);
+            self.0 = rest.strip_prefix('\'').unwrap_or(rest);
+            if !rest.starts_with('\'') {
+                return Some(text);
+            }
+            text.push('\'');
+        }
+    }
+}
+
+fn plain(word: &str) -> Option<Token> {
+    if let Some((above, below)) = word.split_once('/') {
+        let (above, below): (i64, i64) = (above.parse().ok()?, below.parse().ok()?);
+        return number::ratio(above.into(), below.into()).ok();
+    }
+    match word {
+        "nil" => Some(Token::Nil),
+        "true" | "false" => Some(Token::Bool(word == "true")),
+        _ => word.parse().map(Token::Int).ok().or_else(|| number::real(word.parse().ok()?).ok()),
+    }
+}

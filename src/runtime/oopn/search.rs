@@ -1,0 +1,371 @@
+//! The search for a binding: input arcs, guards and the ports that they call, with backtracking.
+//!
+//! Calls and alternatives are kept on the heap, so ports may recurse to any depth.
+
+use super::super::error::Fault;
+use super::code::{Code, Flow, Member, Op, Rule, Scope, Send, Term};
+use super::place::{Entry, Place};
+use super::slab::Id;
+use super::token::Token;
+use super::world::World;
+
+const MOST_PORT_CALLS: usize = 1_000_000;
+
+/// Tokens that leave a place or enter it.
+pub(super) struct Move {
+    pub net: Id,
+    pub place: usize,
+    pub token: Token,
+    pub count: i64,
+}
+
+/// How a transition fires, together with the ports that it calls.
+pub(super) struct Binding {
+    pub slots: Vec<Option<Token>>,
+    pub taken: Vec<Move>,
+    /// The outputs of the ports.
+    pub given: Vec<Move>,
+}
+
+/// A step of a frame.
+#[derive(Clone, Copy)]
+struct Position {
+    frame: usize,
+    step: usize,
+}
+
+/// The transition, or one call of a port.
+struct Frame {
+    rule: usize,
+    net: Id,
+    this: Token,
+    first_slot: usize,
+    first_claim: usize,
+    /// The position of its call among the alternatives.
+    call: Option<usize>,
+}
+
+struct Claim {
+    net: Id,
+    place: usize,
+    entry: usize,
+    count: i64,
+    consumes: bool,
+}
+
+/// The lengths to which the search's lists return.
+#[derive(Clone, Copy, Default)]
+struct Mark {
+    frames: usize,
+    slots: usize,
+    trail: usize,
+    claims: usize,
+    given: usize,
+}
+
+#[derive(Clone, Copy)]
+enum Alternative {
+    /// The arc may match `left` more entries, from `next` on and round the end.
+    Arc { next: usize, left: usize },
+    /// A port that finds no binding is false, and a negative predicate true.
+    Call { is_negative: bool, has_succeeded: bool },
+}
+
+#[derive(Default)]
+pub(super) struct Search {
+    /// The places that were looked at.
+    pub seen: Vec<(Id, usize)>,
+    /// Whether the clock or a collection was.
+    pub is_restless: bool,
+    frames: Vec<Frame>,
+    slots: Vec<Option<Token>>,
+    /// The slots that were set, with what they held.
+    trail: Vec<(usize, Option<Token>)>,
+    claims: Vec<Claim>,
+    given: Vec<Move>,
+    alternatives: Vec<(Position, Mark, Alternative)>,
+}
+
+/// Where to go on, or None to backtrack.
+type Progress = Result<Option<Position>, String>;
+
+impl Position {
+    fn next(self) -> Self {
+        Self { step: self.step + 1, ..self }
+    }
+}
+
+impl Search {
+    /// Finds a binding for a transition of `net`. The marking is left as it was.
+    pub fn run(
+        &mut self,
+        world: &mut World,
+        code: &Code,
+        net: Id,
+        rule: usize,
+    ) -> Result<Option<Binding>, Fault> {
+        self.seen.clear();
+        self.is_restless = false;
+        self.enter(code, rule, net, world.token_of(world.nets[net].object), None);
+        let mut next: Option<Position> = Some(Position { frame: 0, step: 0 });
+        let binding: Option<Binding> = loop {
+            let (at, progress): (Position, Progress) = match next {
+                Some(at) if at.step < self.rule(code, at).search.len() => {
+                    (at, self.step(world, code, at))
+                }
+                Some(at) => match self.frames[at.frame].call {
+                    Some(call) => {
+                        (self.alternatives[call].0, self.leave(world, code, at.frame, call))
+                    }
+                    None => break Some(self.binding(world, &code.rules[rule])),
+                },
+                None => match self.alternatives.pop() {
+                    Some((at, mark, alternative)) => {
+                        self.undo(world, mark);
+                        (at, self.retry(world, code, at, alternative))
+                    }
+                    None => break None,
+                },
+            };
+            next = progress.map_err(|cause| {
+                let rule: &Rule = self.rule(code, at);
+                rule.fault(&rule.search[at.step], &cause)
+            })?;
+        };
+        self.alternatives.clear();
+        self.undo(world, Mark::default());
+        Ok(binding)
+    }
+
+    fn rule<'c>(&self, code: &'c Code, at: Position) -> &'c Rule {
+        &code.rules[self.frames[at.frame].rule]
+    }
+
+    fn scope<'a>(&'a self, code: &'a Code, frame: usize) -> Scope<'a> {
+        let Frame { rule, this, first_slot, .. } = &self.frames[frame];
+        Scope { rule: &code.rules[*rule], slots: &self.slots[*first_slot..], this }
+    }
+
+    fn step(&mut self, world: &mut World, code: &Code, at: Position) -> Progress {
+        let scope: Scope<'_> = self.scope(code, at.frame);
+        match &self.rule(code, at).search[at.step].op {
+            Op::Take(flow) | Op::Read(flow) => return self.arc(world, code, at, flow),
+            Op::Send(send) => return self.send(world, code, at, send),
+            Op::Require(test) => return Ok(scope.truth(test)?.then_some(at.next())),
+            Op::Branch(test, truth, step) if scope.truth(test)? == *truth => {
+                return Ok(Some(Position { step: *step, ..at }));
+            }
+            Op::Branch(..) => {}
+            Op::Fail(cause) => return Err(cause.clone()),
+            Op::Assign(slot, value) => self.set(at.frame, *slot, scope.value(value)?),
+            Op::Put(flow) => {
+                let net: Id = world.home(self.frames[at.frame].net, flow.is_local);
+                let (token, count) = (scope.value(&flow.token)?, scope.count(&flow.count)?);
+                self.given.push(Move { net, place: flow.place, token, count });
+            }
+            Op::Release => {
+                for at in self.frames[at.frame].first_claim..self.claims.len() {
+                    if !self.claims[at].consumes {
+                        self.claim(
+                            world,
+                            Claim { count: -self.claims[at].count, ..self.claims[at] },
+                        );
+                    }
+                }
+            }
+        }
+        Ok(Some(at.next()))
+    }
+
+    /// Offers the entries that an input arc could match, from a drawn one on.
+    fn arc(&mut self, world: &mut World, code: &Code, at: Position, flow: &Flow) -> Progress {
+        let net: Id = world.home(self.frames[at.frame].net, flow.is_local);
+        self.seen.push((net, flow.place));
+        let (scope, place) = (self.scope(code, at.frame), &world.nets[net].places[flow.place]);
+        if flow.count.is_bound(scope.slots) && scope.count(&flow.count)? == 0 {
+            return Ok(Some(at.next()));
+        }
+        let (next, left): (usize, usize) = if flow.token.is_bound(scope.slots) {
+            place.find(&scope.value(&flow.token)?).map_or((0, 0), |entry| (entry, 1))
+        } else {
+            (world.draw(place.entries.len()), place.entries.len())
+        };
+        if left == 0 {
+            Ok(None)
+        } else {
+            self.retry(world, code, at, Alternative::Arc { next, left })
+        }
+    }
+
+    fn retry(
+        &mut self,
+        world: &mut World,
+        code: &Code,
+        at: Position,
+        alternative: Alternative,
+    ) -> Progress {
+        let op: &Op = &self.rule(code, at).search[at.step].op;
+        match (alternative, op) {
+            (Alternative::Call { is_negative, has_succeeded: false }, Op::Send(send)) => {
+                self.set(at.frame, send.result, Token::Bool(is_negative));
+            }
+            (Alternative::Arc { next: entry, left }, Op::Take(flow) | Op::Read(flow)) => {
+                let net: Id = world.home(self.frames[at.frame].net, flow.is_local);
+                let Place { entries, .. } = &world.nets[net].places[flow.place];
+                if left > 1 {
+                    let next: usize = (entry + 1) % entries.len();
+                    self.alternatives.push((
+                        at,
+                        self.mark(),
+                        Alternative::Arc { next, left: left - 1 },
+                    ));
+                }
+                let Entry { token, count, claimed } = &entries[entry];
+                let free: i64 = count - claimed;
+                if free == 0 || !self.unify(at.frame, &flow.token, token) {
+                    return Ok(None);
+                }
+                if !flow.count.is_bound(self.scope(code, at.frame).slots) {
+                    self.unify(at.frame, &flow.count, &Token::Int(free));
+                }
+                let count: i64 = self.scope(code, at.frame).count(&flow.count)?;
+                if count > free {
+                    return Ok(None);
+                }
+                let consumes: bool = matches!(op, Op::Take(_));
+                self.claim(world, Claim { net, place: flow.place, entry, count, consumes });
+            }
+            _ => return Ok(None),
+        }
+        Ok(Some(at.next()))
+    }
+
+    fn send(&mut self, world: &mut World, code: &Code, at: Position, send: &Send) -> Progress {
+        let scope: Scope<'_> = self.scope(code, at.frame);
+        let receiver: Token = scope.value(&send.receiver)?;
+        let (net, rule, is_negative) = match world.look_up(code, scope.rule, send, &receiver) {
+            Some((_, net, Member::Port(rule))) => (net, rule, false),
+            Some((_, net, Member::Inhibitor(rule))) => (net, rule, true),
+            Some(_) => {
+                return Err(format!("`{}` is a method, which a guard cannot call", send.selector));
+            }
+            None => {
+                let arguments: Vec<Token> = scope.values(&send.arguments)?;
+                self.is_restless |= send.selector == "time" || world.items_of(&receiver).is_some();
+                let result: Token = world.ask(code, &receiver, &send.selector, &arguments)?;
+                self.set(at.frame, send.result, result);
+                return Ok(Some(at.next()));
+            }
+        };
+        if self.frames.len() > MOST_PORT_CALLS {
+            return Err(format!("one firing calls over {MOST_PORT_CALLS} ports"));
+        }
+        let known = |term: &Term| -> Result<Option<Token>, String> {
+            term.is_bound(scope.slots).then(|| scope.value(term)).transpose()
+        };
+        let arguments: Vec<Option<Token>> =
+            send.arguments.iter().map(known).collect::<Result<_, _>>()?;
+        self.alternatives.push((
+            at,
+            self.mark(),
+            Alternative::Call { is_negative, has_succeeded: false },
+        ));
+        let first: usize = self.slots.len();
+        self.enter(code, rule, net, receiver, Some(self.alternatives.len() - 1));
+        self.slots[first..first + arguments.len()].clone_from_slice(&arguments);
+        Ok(Some(Position { frame: self.frames.len() - 1, step: 0 }))
+    }
+
+    fn enter(&mut self, code: &Code, rule: usize, net: Id, this: Token, call: Option<usize>) {
+        let (first_slot, first_claim) = (self.slots.len(), self.claims.len());
+        self.slots.resize(first_slot + code.rules[rule].slots, None);
+        self.frames.push(Frame { rule, net, this, first_slot, first_claim, call });
+    }
+
+    /// Goes back to the caller of a port or negative predicate whose body has a binding.
+    fn leave(&mut self, world: &mut World, code: &Code, frame: usize, call: usize) -> Progress {
+        let (at, mark, alternative) = self.alternatives[call];
+        let Op::Send(send) = &self.rule(code, at).search[at.step].op else { return Ok(None) };
+        let is_negative: bool = matches!(alternative, Alternative::Call { is_negative: true, .. });
+        if is_negative {
+            self.alternatives.truncate(call);
+            self.undo(world, mark);
+        } else {
+            for (slot, argument) in (self.frames[frame].first_slot..).zip(&send.arguments) {
+                let value: Option<Token> = self.slots[slot].clone();
+                if value.is_some_and(|value| !self.unify(at.frame, argument, &value)) {
+                    return Ok(None);
+                }
+            }
+            self.alternatives[call].2 = Alternative::Call { is_negative, has_succeeded: true };
+        }
+        self.set(at.frame, send.result, Token::Bool(!is_negative));
+        Ok(Some(at.next()))
+    }
+
+    fn unify(&mut self, frame: usize, term: &Term, token: &Token) -> bool {
+        match (term, token) {
+            (Term::Constant(constant), _) => constant == token,
+            (Term::This | Term::Super, _) => self.frames[frame].this == *token,
+            (Term::Variable(slot), _) => match &self.slots[self.frames[frame].first_slot + slot] {
+                Some(bound) => bound == token,
+                None => {
+                    self.set(frame, *slot, token.clone());
+                    true
+                }
+            },
+            (Term::Tuple(terms), Token::Tuple(tuple)) if terms.len() == tuple.items.len() => {
+                terms.iter().zip(&tuple.items).all(|(term, item)| self.unify(frame, term, item))
+            }
+            (Term::Tuple(_), _) => false,
+        }
+    }
+
+    fn set(&mut self, frame: usize, slot: usize, token: Token) {
+        let slot: usize = self.frames[frame].first_slot + slot;
+        self.trail.push((slot, self.slots[slot].replace(token)));
+    }
+
+    fn claim(&mut self, world: &mut World, claim: Claim) {
+        world.nets[claim.net].places[claim.place].entries[claim.entry].claimed += claim.count;
+        self.claims.push(claim);
+    }
+
+    fn mark(&self) -> Mark {
+        Mark {
+            frames: self.frames.len(),
+            slots: self.slots.len(),
+            trail: self.trail.len(),
+            claims: self.claims.len(),
+            given: self.given.len(),
+        }
+    }
+
+    fn undo(&mut self, world: &mut World, mark: Mark) {
+        for (slot, old) in self.trail.drain(mark.trail..).rev() {
+            self.slots[slot] = old;
+        }
+        for Claim { net, place, entry, count, .. } in self.claims.drain(mark.claims..).rev() {
+            world.nets[net].places[place].entries[entry].claimed -= count;
+        }
+        self.frames.truncate(mark.frames);
+        self.slots.truncate(mark.slots);
+        self.given.truncate(mark.given);
+    }
+
+    fn binding(&mut self, world: &World, rule: &Rule) -> Binding {
+        let taken = |&Claim { net, place, entry, count, .. }: &Claim| -> Move {
+            Move {
+                net,
+                place,
+                count,
+                token: world.nets[net].places[place].entries[entry].token.clone(),
+            }
+        };
+        Binding {
+            slots: self.slots[..rule.slots].to_vec(),
+            taken: self.claims.iter().filter(|claim| claim.consumes).map(taken).collect(),
+            given: std::mem::take(&mut self.given),
+        }
+    }
+}
