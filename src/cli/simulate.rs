@@ -20,7 +20,7 @@ pub struct Simulate {
     #[arg(long, value_name = "T")]
     until: Option<f64>,
 
-    /// Stop a net after this many firings
+    /// Stop a net or an OOPN after this many firings
     #[arg(long, value_name = "N")]
     firings: Option<u64>,
 

@@ -49,7 +49,7 @@ impl Run {
         self
     }
 
-    /// Stops a net after this many firings.
+    /// Stops a net after this many firings, or an OOPN after the step that makes them up.
     pub fn firings(mut self, firings: u64) -> Self {
         self.options.firings = Some(firings);
         self
@@ -133,6 +133,7 @@ impl Model {
             let Lowered { program, net } = self.lower(report)?;
             let mut simulation: Simulation<Interpreted> =
                 simulate::start(&program, run.seed, report)?;
+            simulation.count_firings_by(Interpreted::firings);
             run.load_events(&mut simulation, &program, report)?;
             let ending: Ending = pacer()
                 .and_then(|pacer| {

@@ -20,7 +20,7 @@ const HELP: &[&str] = &[
     "",
     "Options:",
     "  --until T          Run the events up to and at time T",
-    "  --firings N        Stop a net after N firings",
+    "  --firings N        Stop a net or an OOPN after N firings",
     "  --seed N           Seed of all random streams [default: 0]",
     "  --events FILE      Input events: CSV time,port,value or a CD++ .ev file; - is standard input",
     "  --trace KIND       outputs, markings, firings, summary, jsonl, vcd, cadmium or cdpp",

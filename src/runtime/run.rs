@@ -16,7 +16,7 @@ use super::trace::{self, Page, Trace, TraceKind};
 pub struct Options {
     /// Run the events up to and at this time.
     pub until: Option<f64>,
-    /// For a net, stop after this many firings.
+    /// For a net or an OOPN, stop after this many firings.
     pub firings: Option<u64>,
     /// By default, `markings` for a net and `outputs` for the rest.
     pub trace: Option<TraceKind>,
@@ -97,7 +97,7 @@ pub fn run_paced<A: Atomic>(
     pacer: Option<Pacer>,
     out: &mut dyn Write,
 ) -> Result<Ending, Error> {
-    check(options, net.is_some())?;
+    check(options, net.is_some() || simulation.firings().is_some())?;
     simulation.set_max_steps(options.max_steps.unwrap_or(DEFAULT_MAX_STEPS));
     let trace: Box<dyn Trace<A> + '_> = trace::choose(options.trace, net)?;
     let mut run: Run<'_, A> =
@@ -159,10 +159,13 @@ impl<A: Atomic> Run<'_, A> {
             }
             let on_its_own: bool = !self.simulation.awaits_events();
             let (made, written) = (self.simulation.kernel().counts().internal, self.page.0.len());
+            let started: Option<u64> = firings.and_then(|_| self.simulation.firings());
             self.simulation.step()?;
             self.find_firings(&mut fired, firings_left);
-            firings_left -= fired.len() as u64;
-            if firings.is_some() && !fired.is_empty() {
+            let since = |before: u64| -> Option<u64> { Some(self.simulation.firings()? - before) };
+            let count: u64 = started.and_then(since).unwrap_or(fired.len() as u64);
+            firings_left = firings_left.saturating_sub(count);
+            if firings.is_some() && count > 0 {
                 self.simulation.note_progress();
             }
             self.trace.step(self.simulation, &fired, &mut self.page);

@@ -36,6 +36,7 @@ pub struct Simulation<A: Atomic> {
     instant: Instant,
     max_steps: u64,
     failure: Option<Error>,
+    firings_of: fn(&A) -> Option<u64>,
 }
 
 impl<A: Atomic> Simulation<A> {
@@ -48,6 +49,7 @@ impl<A: Atomic> Simulation<A> {
             instant: Instant::default(),
             max_steps: DEFAULT_MAX_STEPS,
             failure: None,
+            firings_of: |_| None,
         }
     }
 
@@ -59,6 +61,18 @@ impl<A: Atomic> Simulation<A> {
     /// Sets how many steps at one instant count as a loop.
     pub fn set_max_steps(&mut self, steps: u64) {
         self.max_steps = steps;
+    }
+
+    /// Says how to ask an atomic for its count of firings, which an OOPN keeps.
+    pub fn count_firings_by(&mut self, firings_of: fn(&A) -> Option<u64>) {
+        self.firings_of = firings_of;
+    }
+
+    /// The firings so far, if the top model is an atomic that counts them.
+    pub fn firings(&self) -> Option<u64> {
+        let structure: &Structure = self.kernel.structure();
+        let is_atomic: bool = structure.atomics() == 1 && structure.node_of(0) == TOP;
+        is_atomic.then(|| (self.firings_of)(self.kernel.model(0)))?
     }
 
     /// Queues a value for an input port of the top model.

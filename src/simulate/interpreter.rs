@@ -27,6 +27,12 @@ pub(crate) enum Interpreted {
     Oopn(Box<Oopn<Value>>),
 }
 
+impl Interpreted {
+    pub fn firings(&self) -> Option<u64> {
+        if let Self::Oopn(oopn) = self { Some(oopn.firings()) } else { None }
+    }
+}
+
 macro_rules! dispatch {
     ($self:ident.$method:ident($($argument:expr),*)) => {
         match $self {

@@ -115,7 +115,7 @@ proptest! {
         let mut arcs: Vec<_> = kinds.iter().filter(|kind| kind.1 > 0).map(|&(kind, weight)| arc("p", kind, weight)).collect();
         arcs.push(arc("fuel", "input", 1));
         let mut json: serde_json::Value = serde_json::from_str(&converted(&Model::parse("m.net", "net m\npl p").unwrap(), Format::Json)).unwrap();
-        let net = &mut json["definitions"][0]["net"];
+        let net = &mut json["model"]["definitions"][0]["net"];
         net["places"] = serde_json::json!([{"id": "p", "tokens": tokens, "capacity": capacity}, {"id": "fuel", "tokens": 5}]);
         (net["transitions"], net["arcs"]) = (serde_json::json!([{"id": "t"}]), arcs.into());
         let oopn = converted(&Model::parse("m.json", json.to_string()).unwrap(), Format::PnTalk);

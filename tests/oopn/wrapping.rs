@@ -111,6 +111,19 @@ fn a_token_that_does_not_fit_its_port_is_a_fault() {
 }
 
 #[test]
+fn a_model_with_no_time_in_it_runs_for_so_many_firings() {
+    let counter = model(
+        "object place p(0) outputPlace o() trans t precond p(x) action { y := x + 1 } postcond p(y), o(x)",
+    );
+    let expected = trace(&counter, &Run::new().firings(4));
+    assert_eq!(expected, "time,port,value\n0,o,0\n0,o,1\n0,o,2\n");
+    assert_eq!(
+        common::run(Compiled::simulator(&counter).command().arg("--firings=4")).ok(),
+        expected
+    );
+}
+
+#[test]
 fn calls_come_from_event_files_too() {
     let run = Run::new().events("events", "1,call,ackermann: 2 with: 3\n2,call,s := sumTo: 4");
     assert_eq!(outputs(&fixture("maths.pntalk"), &run), ["1,answer,9", "2,answer,s := 10"]);

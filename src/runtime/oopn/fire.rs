@@ -22,6 +22,7 @@ impl World {
         let this: Token = self.token_of(object);
         let (mut firing, mark): (Firing, &str) = match choice {
             Choice::Fire(net, rule, binding) => {
+                self.fired += 1;
                 for Move { net, place, token, count } in binding.taken {
                     self.change(net, place).take(&token, count);
                 }

@@ -87,6 +87,8 @@ pub(super) struct World {
     pub orphans: Orphans,
     /// The events left until the next search for unreachable cycles.
     pub until_collection: usize,
+    /// How many transitions have taken their inputs.
+    pub fired: u64,
     pub answers: Vec<String>,
     pub transcript: Vec<String>,
     pub unfinished_line: String,
@@ -115,6 +117,7 @@ impl World {
             calendar: BTreeMap::new(),
             orphans: Orphans::default(),
             until_collection: super::collect::SHORTEST_PERIOD,
+            fired: 0,
             answers: Vec::new(),
             transcript: Vec::new(),
             unfinished_line: String::new(),

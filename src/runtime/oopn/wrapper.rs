@@ -44,6 +44,11 @@ impl<M> Oopn<M> {
         Self { code, world: World::new(random), codec: Box::new(codec), types: types.to_vec() }
     }
 
+    /// How many transitions have started to fire, in all objects.
+    pub fn firings(&self) -> u64 {
+        self.world.fired
+    }
+
     /// The initial object, its class and its object net.
     fn initial(&self) -> Result<(Id, usize, Id), Fault> {
         self.world.body_of(&self.world.initial).ok_or_else(|| {

@@ -76,6 +76,8 @@ struct ModuleView {
     is_classic: bool,
     has_externs: bool,
     has_oopn: bool,
+    /// The one variant of `Part`, if the main model is an OOPN.
+    main_oopn: Option<String>,
     tables: Vec<Table>,
     runtime: String,
 }
@@ -131,6 +133,8 @@ impl ModuleView {
             has_externs: catalogue.has_externs,
             tables,
             has_oopn,
+            main_oopn: matches!(top.body, Body::Oopn(_))
+                .then(|| catalogue.components[main].name.clone()),
             runtime: runtime::source(has_oopn),
         }
     }
