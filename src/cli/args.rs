@@ -12,6 +12,7 @@ use devsmith::{Error, Format, Mapping, Options, Semantics};
 use super::compare::{Diff, Roundtrip};
 use super::convert::Convert;
 use super::inspect::{Check, InfoArgs, Verify};
+use super::markings::Markings;
 use super::simulate::Simulate;
 
 /// Converts, checks and simulates Petri nets and DEVS models, and generates Rust from them
@@ -110,6 +111,13 @@ Examples:
   git show HEAD:shop.devs | devsmith diff - shop.devs")]
     Diff(Diff),
 
+    /// Print the markings of a net from a CD++ message log
+    #[command(after_help = "\
+Examples:
+  devsmith markings net.ma run.log
+  devsmith simulate net.ma --until 600 --trace cdpp > run.log")]
+    Markings(Markings),
+
     /// Print a completion script for a shell
     #[command(after_help = "\
 Examples:
@@ -145,8 +153,8 @@ pub struct ModelArgs {
     #[arg(long, value_name = "EXPR", allow_negative_numbers = true)]
     delay: Option<String>,
 
-    /// How a net becomes a DEVS model
-    #[arg(long, value_parser = choice(&[("reservation", Mapping::Reservation)]))]
+    /// How a net becomes a DEVS model [default: reservation; library to and from CD++]
+    #[arg(long, value_parser = choice(&[("reservation", Mapping::Reservation), ("library", Mapping::Library)]))]
     mapping: Option<Mapping>,
 
     /// How simultaneous events are ordered [default: as the model says, or else parallel]

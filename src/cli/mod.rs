@@ -7,6 +7,7 @@ mod convert;
 mod inputs;
 mod inspect;
 mod naming;
+mod markings;
 mod simulate;
 
 use std::io::{self, Read};
@@ -30,6 +31,7 @@ pub fn main() -> ExitCode {
         Command::Verify(args) => inspect::verify(args, &mut console),
         Command::Roundtrip(args) => compare::roundtrip(args, &mut console),
         Command::Diff(args) => compare::diff(args, &mut console),
+        Command::Markings(args) => markings::run(args, &mut console),
         Command::Completions { shell } => {
             let mut script: Vec<u8> = Vec::new();
             clap_complete::generate(*shell, &mut Cli::command(), "devsmith", &mut script);

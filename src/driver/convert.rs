@@ -68,9 +68,9 @@ impl Model {
         let others = self.document.nets().filter(|net| holds_several && net.name != main.name);
         let nets: Vec<&Net> = [main].into_iter().chain(others).collect();
         let mut remarks: Remarks = Remarks::default();
-        for Name { text, span } in
-            self.document.definitions.iter().map(|definition| definition.name())
-        {
+        // The definitions behind a recognised net are that net.
+        let definitions = self.document.definitions.iter().filter(|_| self.recognised().is_err());
+        for Name { text, span } in definitions.map(|definition| definition.name()) {
             if nets.iter().all(|net| net.name.text != *text) {
                 remarks.add(
                     DROPPED,
@@ -90,11 +90,13 @@ pub(super) fn single(format: Format, text: String) -> Vec<File> {
 }
 
 pub(super) fn devs(model: &Model, report: &mut Report) -> Outcome<Vec<File>> {
-    let document: Document = if model.options.keep_net {
+    let document: Document = if model.options.keep_net && model.recognised().is_ok() {
+        Document::of_nets(vec![model.net("--keep-net", report)?.clone()])
+    } else if model.options.keep_net {
         model.as_written(report)?
     } else {
         model.document.nets().for_each(|net| warn_of_mapping(net, report));
-        model.to_devs(model.document.clone(), report)?
+        model.to_devs(model.to_map(), report)?
     };
     Ok(single(Format::Devs, write::devs::write(&document)))
 }

@@ -42,6 +42,9 @@ pub struct NetInfo {
     /// For a coloured net, the place/transition net that it unfolds to.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub unfolded: Option<Box<NetInfo>>,
+    /// For a net recognised in a CD++ model, the parts of `[top]`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub components: Option<usize>,
 }
 
 /// The size of a DEVS model.
@@ -81,6 +84,9 @@ impl Model {
     pub fn info(&self) -> Result<Info, Error> {
         if let Some(net) = self.document.main_net() {
             return Ok(Info::Net(NetInfo::of(net)));
+        }
+        if let Ok(found) = self.recognised() {
+            return Ok(Info::Net(NetInfo { components: Some(found.components), ..NetInfo::of(&found.net) }));
         }
         if let Some(Definition::Oopn(oopn)) = self.document.main_definition() {
             return Ok(Info::Oopn(OopnInfo::of(oopn)));
@@ -159,7 +165,7 @@ impl NetInfo {
         let tokens: u128 = net.places.iter().map(|place| place.tokens as u128).sum();
         let sized =
             |Size { places, transitions, arcs }: Size, unfolded: Option<Box<Self>>| -> Self {
-                Self { name: net.name.to_string(), places, transitions, arcs, tokens, unfolded }
+                Self { name: net.name.to_string(), places, transitions, arcs, tokens, unfolded, components: None }
             };
         let plain: Self = sized(net.size(), None);
         match net.unfolded_from {

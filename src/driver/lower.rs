@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Mapping, Model};
+use super::{Mapping, Model, cdpp};
 use crate::check::{self, net::check_delay};
 use crate::diagnostic::codes::general::UNUSED_OPTION;
 use crate::diagnostic::codes::language::{MIXED_SEMANTICS, USAGE};
@@ -15,6 +15,7 @@ use crate::program::{Parameter, Program, Value};
 use crate::runtime::data::Data;
 use crate::runtime::delay;
 use crate::runtime::net::NetView;
+use crate::transform::cdpp::library;
 use crate::transform::reservation;
 use crate::{read, simulate};
 
@@ -28,21 +29,35 @@ pub(crate) struct Lowered {
 impl Model {
     /// The main model and what it uses, as a program.
     pub(crate) fn lower(&self, report: &mut Report) -> Outcome<Lowered> {
-        let mut document: Document = self.document.clone();
+        let mut document: Document = self.to_map();
         if document.main.is_some() {
             document.prune();
         }
-        let document: Document = self.to_devs(document, report)?;
+        // A CD++ model with ports is run for what comes out of them.
+        let closed: Option<&Net> = self.recognised().ok().filter(|found| found.is_flat && !found.is_open).map(|found| &found.net);
+        let net: Option<Net> = document.main_net().or(closed).cloned();
+        let mut document: Document = self.to_devs(document, report)?;
+        if self.mapping() == Mapping::Library {
+            self.warn_of_library(&document, report);
+            let main = document.definitions.iter_mut().find(|item| Some(item.name()) == document.main.as_ref());
+            if let (Some(Definition::Component(main)), Some(net)) = (main, &net) {
+                library::observe(main, net);
+            }
+        }
         // The checker's warnings were given when the model was read.
         let program: Program = report.without_warnings(|report| check::check(&document, report))?;
         Ok(Lowered {
             program: Arc::new(program),
-            net: self.document.main_net().map(reservation::view),
+            net: net.as_ref().map(reservation::view),
         })
     }
 
     /// `document` with every net mapped, and the main model's parameters set.
-    pub(crate) fn to_devs(&self, mut document: Document, report: &mut Report) -> Outcome<Document> {
+    pub(crate) fn to_devs(&self, document: Document, report: &mut Report) -> Outcome<Document> {
+        self.map(document, self.mapping(), report)
+    }
+
+    pub(super) fn map(&self, mut document: Document, mapping: Mapping, report: &mut Report) -> Outcome<Document> {
         let delay: Option<Delay> = self.delay(report)?;
         if delay.is_some() && document.nets().all(Net::is_timed) {
             report.warn(Diagnostic::new(
@@ -51,12 +66,18 @@ impl Model {
             ));
         }
         if let Some(net) =
-            document.nets().next().filter(|_| document.semantics == Semantics::Classic)
+            document.nets().next().filter(|_| document.semantics == Semantics::Classic && mapping == Mapping::Reservation)
         {
             let message: &str = "under classic semantics, listing order settles a net's conflicts, and not priority or weight";
             report.warn(Diagnostic::new(MIXED_SEMANTICS, message).at(&net.name.span));
         }
-        match self.options.mapping.unwrap_or(Mapping::Reservation) {
+        match mapping {
+            Mapping::Library => {
+                if document.nets().next().is_some() {
+                    document.semantics = self.options.semantics.unwrap_or(Semantics::Classic);
+                }
+                cdpp::map_by_library(&mut document, delay, report)?;
+            }
             Mapping::Reservation => map_by_reservation(&mut document, delay, report)?,
         }
         self.apply_settings(&mut document, report)?;

@@ -1,14 +1,16 @@
 //! A model that has been read and checked.
 
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use super::lower::{Lowered, map_by_reservation};
 use super::{Options, work};
-use crate::diagnostic::codes::general::WRONG_KIND;
+use crate::diagnostic::codes::general::{DROPPED, WRONG_KIND};
 use crate::diagnostic::codes::language::NO_MAIN;
 use crate::diagnostic::{Diagnostic, Error, Outcome, Report, Span};
 use crate::model::net::Net;
 use crate::model::{Definition, Document, Name};
+use crate::transform::cdpp::recognise::Recognised;
 use crate::{check, simulate};
 
 /// A model of any kind, read and checked, with the [`Options`] that it was read under.
@@ -18,6 +20,8 @@ pub struct Model {
     pub(super) options: Options,
     pub(super) path: PathBuf,
     warnings: Vec<Diagnostic>,
+    /// Filled in when it is first asked for.
+    pub(super) recognised: OnceLock<Result<Recognised, Option<String>>>,
 }
 
 impl Model {
@@ -85,11 +89,18 @@ impl Model {
             document.main = options.main.as_deref().map(Name::from).or(document.main);
             check_document(&document, report).map(|()| document)
         })?;
-        Ok(Self { document, options: options.clone(), path: path.to_owned(), warnings })
+        Ok(Self { document, options: options.clone(), path: path.to_owned(), warnings, recognised: OnceLock::new() })
     }
 
     /// The main model, which must be a net for `purpose`.
     pub(crate) fn net(&self, purpose: &str, report: &mut Report) -> Outcome<&Net> {
+        if let Ok(Recognised { net, is_open, .. }) = self.recognised() {
+            if *is_open {
+                let message: &str = "a net has no place for the top model's ports and their links";
+                report.warn(Diagnostic::new(DROPPED, message).at(&net.name.span));
+            }
+            return Ok(net);
+        }
         self.document.main_net().ok_or_else(|| {
             let span: Span = self
                 .document
@@ -105,7 +116,8 @@ impl Model {
                 .document
                 .nets()
                 .next()
-                .map(|net| format!("--main {} chooses that net", net.name));
+                .map(|net| format!("--main {} chooses that net", net.name))
+                .or_else(|| self.recognised().err().flatten().map(str::to_owned));
             report.error(hint.into_iter().fold(diagnostic, Diagnostic::help))
         })
     }

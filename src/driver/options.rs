@@ -15,6 +15,8 @@ use crate::transform::unfold;
 pub enum Mapping {
     /// Transitions reserve their places before they fire, after Redjimi and Boukelkoul.
     Reservation,
+    /// The pnPlace and pnTrans of CD++, after Jacques and Wainer, under classic semantics.
+    Library,
 }
 
 /// The choices that shape a model as it is read and converted.

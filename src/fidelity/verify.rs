@@ -6,6 +6,9 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::rig::{Misbehaviour, Rig};
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::general::WRONG_KIND;
+use crate::driver::Mapping;
 use crate::analysis::{Firing, Limits, Rule, StateSpace, explore};
 use crate::diagnostic::{Error, Outcome, Report};
 use crate::driver::{Model, why_stopped, work};
@@ -56,6 +59,11 @@ impl Model {
     fn compare(&self, models: &[Model], max_states: usize) -> Result<Verification, Error> {
         let compared = work(|report| {
             let net: &Net = self.net("verification", report)?;
+            if models.iter().any(|model| model.mapping() == Mapping::Library) {
+                let message: &str = "verification sets markings from outside, which pnPlace does not allow";
+                let hint: &str = "--mapping reservation verifies the net's other mapping";
+                return Err(report.error(Diagnostic::new(WRONG_KIND, message).help(hint)));
+            }
             let space: StateSpace =
                 explore(net, Limits { states: max_states, ..Limits::default() });
             let mut result: Verification = Verification::default();

@@ -13,6 +13,7 @@ use super::mail::{NONE, Sent};
 use super::net::NetView;
 use super::simulation::Simulation;
 use super::structure::{Structure, TOP};
+use super::trace_cdpp::Cdpp;
 use super::trace_net::{Firings, Markings, NetSummary};
 use super::trace_vcd::Vcd;
 
@@ -34,6 +35,8 @@ pub enum TraceKind {
     Vcd,
     /// The same as a Cadmium v2 log.
     Cadmium,
+    /// The same as a message log of classic CD++.
+    Cdpp,
 }
 
 impl TraceKind {
@@ -46,6 +49,7 @@ impl TraceKind {
         ("jsonl", Self::Jsonl),
         ("vcd", Self::Vcd),
         ("cadmium", Self::Cadmium),
+        ("cdpp", Self::Cdpp),
     ];
 }
 
@@ -96,6 +100,7 @@ pub fn choose<'a, A: Atomic>(
         (Some(TraceKind::Jsonl), _) => Box::new(Jsonl),
         (Some(TraceKind::Vcd), _) => Box::new(Vcd::default()),
         (Some(TraceKind::Cadmium), _) => Box::new(Cadmium),
+        (Some(TraceKind::Cdpp), _) => Box::new(Cdpp { hides_outputs: net.is_some() }),
         (Some(TraceKind::Markings | TraceKind::Firings), None) => {
             let message: &str = "the markings and firings traces are for Petri nets";
             return Err(Error::new(ErrorKind::Usage, message).help("use --trace outputs"));

@@ -6,6 +6,8 @@ mod interpreter;
 use std::sync::Arc;
 
 pub(crate) use self::interpreter::Interpreted;
+use crate::diagnostic::codes::cdpp::CELL_DEVS;
+use crate::model::cdpp::CELL;
 use crate::diagnostic::codes::general::IO;
 use crate::diagnostic::codes::language::{
     ARGUMENTS, EVENT, EXTERN, FAULT, NO_MAIN, USAGE, ZERO_TIME_LOOP,
@@ -67,6 +69,11 @@ pub(crate) fn start(
     for component in
         program.components.iter().filter(|component| matches!(component.body, Body::Extern))
     {
+        if component.annotations.contains_key(CELL) {
+            let message: String = format!("`{}` is a Cell-DEVS space, which devsmith does not simulate", component.name);
+            report.error(Diagnostic::new(CELL_DEVS, message).at(&program.origins[component.origin]));
+            continue;
+        }
         let message: String =
             format!("`{}` is an extern atomic, so only generated code can run it", component.name);
         let hint: &str = "convert the model with `--to rust` and implement its trait";

@@ -1,1 +1,26 @@
-//! CD++.
+//! Between CD++ and the IR. The behaviour of the stock classes is in `templates/devs/cdpp.devs`.
+
+pub(crate) mod import;
+pub(crate) mod library;
+mod links;
+pub(crate) mod recognise;
+pub(crate) mod stock;
+pub(crate) mod tree;
+
+use crate::model::Name;
+use crate::model::devs::{Direction, Endpoint, Member, Part, Port};
+use crate::model::expr::{Argument, Indexed, Type};
+
+/// Every port of CD++ carries a number.
+fn port(name: Name, direction: Direction) -> Port {
+    Port { name, doc: None, direction, size: None, ty: Some(Type::named("real")) }
+}
+
+fn part(name: Name, model: Name, arguments: Vec<Argument>) -> Member {
+    Member::Part(Part { name, doc: None, size: None, index: None, model, arguments })
+}
+
+fn endpoint(part: Option<&Name>, port: Name) -> Endpoint {
+    let single = |name: Name| -> Indexed { Indexed { name, index: None } };
+    Endpoint { part: part.cloned().map(single), port: single(port) }
+}
