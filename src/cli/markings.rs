@@ -24,6 +24,6 @@ pub struct Markings {
 }
 
 pub fn run(args: &Markings, console: &mut Console) -> Result<(), Error> {
-    let model: Model = load(&args.input, &args.model.options(), console)?;
+    let model: Model = load(&args.input, &args.model.options()?, console)?;
     console::print(&model.markings(&args.log)?)
 }

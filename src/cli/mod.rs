@@ -6,8 +6,8 @@ mod console;
 mod convert;
 mod inputs;
 mod inspect;
-mod naming;
 mod markings;
+mod naming;
 mod simulate;
 
 use std::io::{self, Read};

@@ -25,7 +25,11 @@ use crate::{check, files, read, simulate};
 
 pub(super) use crate::read::cdpp::recognise;
 
-pub(super) fn read(loading: &mut Loading<'_>, source: &Arc<Source>, report: &mut Report) -> Outcome<Document> {
+pub(super) fn read(
+    loading: &mut Loading<'_>,
+    source: &Arc<Source>,
+    report: &mut Report,
+) -> Outcome<Document> {
     let mut open = |file: &Name, report: &mut Report| -> Outcome<Arc<Source>> {
         // Many models were written on Windows.
         let path: PathBuf = loading.resolve(&file.text.replace('\\', "/"));
@@ -43,7 +47,11 @@ fn stock_library(report: &mut Report) -> Outcome<Document> {
     read::devs::read(&source, report).map(|(library, _)| library)
 }
 
-pub(super) fn map_by_library(document: &mut Document, delay: Option<Delay>, report: &mut Report) -> Outcome<()> {
+pub(super) fn map_by_library(
+    document: &mut Document,
+    delay: Option<Delay>,
+    report: &mut Report,
+) -> Outcome<()> {
     if document.nets().next().is_some() {
         library::map_nets(document, stock_library(report)?, delay, report)?;
     }
@@ -52,7 +60,8 @@ pub(super) fn map_by_library(document: &mut Document, delay: Option<Delay>, repo
 
 /// A document's program and its instances.
 fn elaborate(document: &Document, report: &mut Report) -> Outcome<(Arc<Program>, Vec<Instance>)> {
-    let program: Arc<Program> = Arc::new(report.without_warnings(|report| check::check(document, report))?);
+    let program: Arc<Program> =
+        Arc::new(report.without_warnings(|report| check::check(document, report))?);
     simulate::build(&program, 0, report)?;
     let tree: Vec<Instance> = tree::instances(&program, simulate::main_of(&program, report)?)
         .map_err(|fault| report.error(simulate::explain(&program, fault.at(None))))?;
@@ -64,12 +73,16 @@ pub(super) fn write(model: &Model, report: &mut Report) -> Outcome<Vec<File>> {
     if document.main.is_some() {
         document.prune();
     }
-    if let Some(other) = document.definitions.iter().find(|item| item.is_model() && !matches!(item, Definition::Component(_) | Definition::Net(_))) {
-        let message: String = format!("`{}` is an object Petri net, which CD++ has no form for", other.name());
+    if let Some(other) = document.definitions.iter().find(|item| {
+        item.is_model() && !matches!(item, Definition::Component(_) | Definition::Net(_))
+    }) {
+        let message: String =
+            format!("`{}` is an object Petri net, which CD++ has no form for", other.name());
         return Err(report.error(Diagnostic::new(WRONG_KIND, message).at(&other.name().span)));
     }
     // A net that is a part is used through the ports which the reservation mapping gives it.
-    let usual: Mapping = if document.main_net().is_some() { Mapping::Library } else { Mapping::Reservation };
+    let usual: Mapping =
+        if document.main_net().is_some() { Mapping::Library } else { Mapping::Reservation };
     let mapping: Mapping = model.options.mapping.unwrap_or(usual);
     for net in document.nets() {
         super::convert::warn_of_mapping(net, report);
@@ -82,40 +95,82 @@ pub(super) fn write(model: &Model, report: &mut Report) -> Outcome<Vec<File>> {
     report.checkpoint()?;
     let (program, tree): (Arc<Program>, Vec<Instance>) = elaborate(&document, report)?;
     let stock: HashMap<String, String> = stock::classes_in(&document, &stock_library(report)?);
-    if tree.iter().any(|instance| stock.get(&program.components[instance.component].name).is_some_and(|class| class == stock::TRANSITION)) {
+    if tree.iter().any(|instance| {
+        stock
+            .get(&program.components[instance.component].name)
+            .is_some_and(|class| class == stock::TRANSITION)
+    }) {
         let message: &str = "pnPlace and pnTrans are safe only on classic CD++: version 4 fires tied transitions together";
-        report.warn(Diagnostic::new(UNSAFE_LIBRARY, message).help("--mapping reservation gives a model for version 4"));
+        report.warn(
+            Diagnostic::new(UNSAFE_LIBRARY, message)
+                .help("--mapping reservation gives a model for version 4"),
+        );
     }
-    let graphs: HashSet<String> = document.definitions.iter().filter(|item| is_graph(item)).map(|item| item.name().to_string()).collect();
-    write::cdpp::write(&Subject { program: &program, tree: &tree, stock: &stock, graphs: &graphs, stem: &model.stem() }, report)
+    let graphs: HashSet<String> = document
+        .definitions
+        .iter()
+        .filter(|item| is_graph(item))
+        .map(|item| item.name().to_string())
+        .collect();
+    write::cdpp::write(
+        &Subject {
+            program: &program,
+            tree: &tree,
+            stock: &stock,
+            graphs: &graphs,
+            stem: &model.stem(),
+        },
+        report,
+    )
 }
 
 /// Whether it was read from a DEVS graph and has not been edited since.
 fn is_graph(definition: &Definition) -> bool {
     let Definition::Component(own) = definition else { return false };
     own.annotations.get(GRAPH).is_some_and(|text| {
-        let read = Report::collect(|report| read::cdpp::graph::read(&Source::new(GRAPH, text), own.name.clone(), report));
-        read.is_ok_and(|(graph, _)| (&graph.ports, &graph.parameters, &graph.body) == (&own.ports, &own.parameters, &own.body))
+        let read = Report::collect(|report| {
+            read::cdpp::graph::read(&Source::new(GRAPH, text), own.name.clone(), report)
+        });
+        read.is_ok_and(|(graph, _)| {
+            (&graph.ports, &graph.parameters, &graph.body)
+                == (&own.ports, &own.parameters, &own.body)
+        })
     })
 }
 
 fn refuse_delays(net: &Net, is_given: bool, report: &mut Report) {
-    let timed: Option<&Name> = net.transitions.iter().find(|transition| transition.delay.is_some()).map(|timed| &timed.id);
+    let timed: Option<&Name> =
+        net.transitions.iter().find(|transition| transition.delay.is_some()).map(|timed| &timed.id);
     if let Some(name) = timed.or(is_given.then_some(&net.name)) {
-        let message: String = format!("the stock pnTrans always waits 1 to 60 s, and cannot express the delay of `{name}`");
-        report.error(Diagnostic::new(BEYOND_LIBRARY, message).at(&name.span).help(library::WAY_OUT));
+        let message: String = format!(
+            "the stock pnTrans always waits 1 to 60 s, and cannot express the delay of `{name}`"
+        );
+        report
+            .error(Diagnostic::new(BEYOND_LIBRARY, message).at(&name.span).help(library::WAY_OUT));
     }
 }
 
 fn warn_of_drawing(net: &Net, report: &mut Report) {
     let places = net.places.iter().map(|place| (&place.id, &place.label, place.position));
     let mut remarks: Remarks = Remarks::default();
-    for (id, label, position) in places.chain(net.transitions.iter().map(|t| (&t.id, &t.label, t.position))) {
+    for (id, label, position) in
+        places.chain(net.transitions.iter().map(|t| (&t.id, &t.label, t.position)))
+    {
         if label.is_some() {
-            remarks.add(DROPPED, "CD++ has no place for the display name of", id.as_str(), &id.span);
+            remarks.add(
+                DROPPED,
+                "CD++ has no place for the display name of",
+                id.as_str(),
+                &id.span,
+            );
         }
         if position.is_some() {
-            remarks.add(DROPPED, "CD++ has no place for the layout of", net.name.as_str(), &net.name.span);
+            remarks.add(
+                DROPPED,
+                "CD++ has no place for the layout of",
+                net.name.as_str(),
+                &net.name.span,
+            );
         }
     }
     remarks.report(report);
@@ -127,19 +182,30 @@ impl Model {
     pub fn markings(&self, log: impl AsRef<Path>) -> Result<String, Error> {
         let log: &Path = log.as_ref();
         let open = |path: &Path, report: &mut Report| -> Outcome<Arc<Source>> {
-            let bytes: Vec<u8> = files::read(path).map_err(|error| report.error(files::failure("read", path, &error)))?;
+            let bytes: Vec<u8> = files::read(path)
+                .map_err(|error| report.error(files::failure("read", path, &error)))?;
             read::decode::decode(&path.display().to_string(), &bytes, report)
         };
         let listed = work(|report| {
             let net: &Net = self.net("a list of markings", report)?;
             let source: Arc<Source> = open(log, report)?;
-            let outputs: Vec<Output> = read::cdpp::log::read(&source, &mut |file, report| open(&log.with_file_name(file.as_str()), report), report)?;
-            let ids = net.places.iter().map(|place| &place.id).chain(net.transitions.iter().map(|t| &t.id));
+            let outputs: Vec<Output> = read::cdpp::log::read(
+                &source,
+                &mut |file, report| open(&log.with_file_name(file.as_str()), report),
+                report,
+            )?;
+            let ids = net
+                .places
+                .iter()
+                .map(|place| &place.id)
+                .chain(net.transitions.iter().map(|t| &t.id));
             let mut namespace: Namespace = Namespace::default();
             namespace.reserve("top");
-            let names: Vec<String> = namespace.claim_all(&Vec::from_iter(ids.map(Name::as_str)), legal);
-            markings::write(net, &names, &outputs)
-                .map_err(|cause| report.error(Diagnostic::new(BAD_LOG, cause).at(&source.span(0..0))))
+            let names: Vec<String> =
+                namespace.claim_all(&Vec::from_iter(ids.map(Name::as_str)), legal);
+            markings::write(net, &names, &outputs).map_err(|cause| {
+                report.error(Diagnostic::new(BAD_LOG, cause).at(&source.span(0..0)))
+            })
         });
         listed.map(|(text, _)| text)
     }
@@ -155,8 +221,12 @@ impl Model {
         let find = |report: &mut Report| -> Outcome<Result<Recognised, Option<String>>> {
             let mut document: Document = self.document.clone();
             document.prune();
-            let classes: HashMap<String, String> = stock::classes_in(&document, &stock_library(report)?);
-            if !classes.values().any(|class| [stock::PLACE, stock::TRANSITION].contains(&class.as_str())) {
+            let classes: HashMap<String, String> =
+                stock::classes_in(&document, &stock_library(report)?);
+            if !classes
+                .values()
+                .any(|class| [stock::PLACE, stock::TRANSITION].contains(&class.as_str()))
+            {
                 return Ok(Err(None));
             }
             self.apply_settings(&mut document, report)?;
@@ -166,36 +236,52 @@ impl Model {
             let name: Name = Name::new(name, program.origins[main.origin].clone());
             Ok(recognise::recognise(&program, &tree, &classes, name).map_err(Some))
         };
-        let has_library: bool = [stock::PLACE, stock::TRANSITION].iter().any(|class| self.document.find(class).is_some());
+        let has_library: bool = [stock::PLACE, stock::TRANSITION]
+            .iter()
+            .any(|class| self.document.find(class).is_some());
         if !has_library || self.document.main_net().is_some() {
             return Err(None);
         }
-        self.recognised.get_or_init(|| work(find).map_or(Err(None), |(found, _)| found)).as_ref().map_err(Option::as_deref)
+        self.recognised
+            .get_or_init(|| work(find).map_or(Err(None), |(found, _)| found))
+            .as_ref()
+            .map_err(Option::as_deref)
     }
 
     /// The document that a mapping applies to: a recognised net is mapped anew if the user asks.
     pub(super) fn to_map(&self) -> Document {
         let asks: bool = self.options.mapping.is_some() || self.options.delay.is_some();
         match self.recognised().ok().filter(|_| asks) {
-            Some(found) => Document { semantics: self.options.semantics.unwrap_or_default(), ..Document::of_nets(vec![found.net.clone()]) },
+            Some(found) => Document {
+                semantics: self.options.semantics.unwrap_or_default(),
+                ..Document::of_nets(vec![found.net.clone()])
+            },
             None => self.document.clone(),
         }
     }
 
     /// The mapping that the user chose, or else the one that the model came with.
     pub(crate) fn mapping(&self) -> Mapping {
-        let usual: Mapping = if self.recognised().is_ok() { Mapping::Library } else { Mapping::Reservation };
+        let usual: Mapping =
+            if self.recognised().is_ok() { Mapping::Library } else { Mapping::Reservation };
         self.options.mapping.unwrap_or(usual)
     }
 
     /// Says what would make the library's atomics misfire in a run of `document`.
     pub(super) fn warn_of_library(&self, document: &Document, report: &mut Report) {
-        let is_misordered: bool = self.options.mapping.is_none() && self.recognised().is_ok_and(|found| !found.has_places_first);
+        let is_misordered: bool = self.options.mapping.is_none()
+            && self.recognised().is_ok_and(|found| !found.has_places_first);
         if document.semantics == Semantics::Parallel {
-            report.warn(Diagnostic::new(UNSAFE_LIBRARY, "under parallel semantics, pnTrans fires tied rivals together"));
+            report.warn(Diagnostic::new(
+                UNSAFE_LIBRARY,
+                "under parallel semantics, pnTrans fires tied rivals together",
+            ));
         } else if is_misordered {
             let message: &str = "a transition is listed before a place, so tied transitions can act on stale markings";
-            report.warn(Diagnostic::new(UNSAFE_LIBRARY, message).help("--mapping library lists the places first"));
+            report.warn(
+                Diagnostic::new(UNSAFE_LIBRARY, message)
+                    .help("--mapping library lists the places first"),
+            );
         }
     }
 }

@@ -86,7 +86,10 @@ impl Model {
             return Ok(Info::Net(NetInfo::of(net)));
         }
         if let Ok(found) = self.recognised() {
-            return Ok(Info::Net(NetInfo { components: Some(found.components), ..NetInfo::of(&found.net) }));
+            return Ok(Info::Net(NetInfo {
+                components: Some(found.components),
+                ..NetInfo::of(&found.net)
+            }));
         }
         if let Some(Definition::Oopn(oopn)) = self.document.main_definition() {
             return Ok(Info::Oopn(OopnInfo::of(oopn)));
@@ -165,7 +168,15 @@ impl NetInfo {
         let tokens: u128 = net.places.iter().map(|place| place.tokens as u128).sum();
         let sized =
             |Size { places, transitions, arcs }: Size, unfolded: Option<Box<Self>>| -> Self {
-                Self { name: net.name.to_string(), places, transitions, arcs, tokens, unfolded, components: None }
+                Self {
+                    name: net.name.to_string(),
+                    places,
+                    transitions,
+                    arcs,
+                    tokens,
+                    unfolded,
+                    components: None,
+                }
             };
         let plain: Self = sized(net.size(), None);
         match net.unfolded_from {

@@ -34,22 +34,26 @@ impl Model {
             document.prune();
         }
         // A CD++ model with ports is run for what comes out of them.
-        let closed: Option<&Net> = self.recognised().ok().filter(|found| found.is_flat && !found.is_open).map(|found| &found.net);
+        let closed: Option<&Net> = self
+            .recognised()
+            .ok()
+            .filter(|found| found.is_flat && !found.is_open)
+            .map(|found| &found.net);
         let net: Option<Net> = document.main_net().or(closed).cloned();
         let mut document: Document = self.to_devs(document, report)?;
         if self.mapping() == Mapping::Library {
             self.warn_of_library(&document, report);
-            let main = document.definitions.iter_mut().find(|item| Some(item.name()) == document.main.as_ref());
+            let main = document
+                .definitions
+                .iter_mut()
+                .find(|item| Some(item.name()) == document.main.as_ref());
             if let (Some(Definition::Component(main)), Some(net)) = (main, &net) {
                 library::observe(main, net);
             }
         }
         // The checker's warnings were given when the model was read.
         let program: Program = report.without_warnings(|report| check::check(&document, report))?;
-        Ok(Lowered {
-            program: Arc::new(program),
-            net: net.as_ref().map(reservation::view),
-        })
+        Ok(Lowered { program: Arc::new(program), net: net.as_ref().map(reservation::view) })
     }
 
     /// `document` with every net mapped, and the main model's parameters set.
@@ -57,7 +61,12 @@ impl Model {
         self.map(document, self.mapping(), report)
     }
 
-    pub(super) fn map(&self, mut document: Document, mapping: Mapping, report: &mut Report) -> Outcome<Document> {
+    pub(super) fn map(
+        &self,
+        mut document: Document,
+        mapping: Mapping,
+        report: &mut Report,
+    ) -> Outcome<Document> {
         let delay: Option<Delay> = self.delay(report)?;
         if delay.is_some() && document.nets().all(Net::is_timed) {
             report.warn(Diagnostic::new(
@@ -65,8 +74,10 @@ impl Model {
                 "--delay has no effect: it is for nets with no timing",
             ));
         }
-        if let Some(net) =
-            document.nets().next().filter(|_| document.semantics == Semantics::Classic && mapping == Mapping::Reservation)
+        if let Some(net) = document
+            .nets()
+            .next()
+            .filter(|_| document.semantics == Semantics::Classic && mapping == Mapping::Reservation)
         {
             let message: &str = "under classic semantics, listing order settles a net's conflicts, and not priority or weight";
             report.warn(Diagnostic::new(MIXED_SEMANTICS, message).at(&net.name.span));

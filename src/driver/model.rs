@@ -89,7 +89,13 @@ impl Model {
             document.main = options.main.as_deref().map(Name::from).or(document.main);
             check_document(&document, report).map(|()| document)
         })?;
-        Ok(Self { document, options: options.clone(), path: path.to_owned(), warnings, recognised: OnceLock::new() })
+        Ok(Self {
+            document,
+            options: options.clone(),
+            path: path.to_owned(),
+            warnings,
+            recognised: OnceLock::new(),
+        })
     }
 
     /// The main model, which must be a net for `purpose`.

@@ -6,11 +6,11 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::rig::{Misbehaviour, Rig};
+use crate::analysis::{Firing, Limits, Rule, StateSpace, explore};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::general::WRONG_KIND;
-use crate::driver::Mapping;
-use crate::analysis::{Firing, Limits, Rule, StateSpace, explore};
 use crate::diagnostic::{Error, Outcome, Report};
+use crate::driver::Mapping;
 use crate::driver::{Model, why_stopped, work};
 use crate::model::net::{Count, Net};
 use crate::runtime::simulation::Simulation;
@@ -60,7 +60,8 @@ impl Model {
         let compared = work(|report| {
             let net: &Net = self.net("verification", report)?;
             if models.iter().any(|model| model.mapping() == Mapping::Library) {
-                let message: &str = "verification sets markings from outside, which pnPlace does not allow";
+                let message: &str =
+                    "verification sets markings from outside, which pnPlace does not allow";
                 let hint: &str = "--mapping reservation verifies the net's other mapping";
                 return Err(report.error(Diagnostic::new(WRONG_KIND, message).help(hint)));
             }

@@ -48,7 +48,8 @@ impl<'a, A: Atomic> Log<'a, A> {
 
     /// A node and the coupled models around it, from the inside.
     fn lineage(&self, node: u32) -> Vec<u32> {
-        std::iter::successors(Some(node), |&node| (node != TOP).then(|| self.parent(node))).collect()
+        std::iter::successors(Some(node), |&node| (node != TOP).then(|| self.parent(node)))
+            .collect()
     }
 
     fn write(&mut self, kind: char, from: u32, detail: &str, to: u32) {
@@ -59,7 +60,8 @@ impl<'a, A: Atomic> Log<'a, A> {
                 _ => format!("{}({:02})", word(&self.structure.name(node)), node + 1),
             }
         };
-        let (time, from, to): (String, String, String) = (clock(self.kernel.now()), name(from), name(to));
+        let (time, from, to): (String, String, String) =
+            (clock(self.kernel.now()), name(from), name(to));
         self.page.line(format_args!("Mensaje {kind} / {time} / {from}{detail} para {to}"));
     }
 
@@ -72,8 +74,10 @@ impl<'a, A: Atomic> Log<'a, A> {
             Data::Bool(true) | Data::Unit => "1.00000".to_owned(),
             _ => value.to_string().replace(char::is_control, " "),
         };
-        let detail: String = format!(" / {} / {shown:>12}", word(&self.structure.port_name(node, port)));
-        let (from, to): (u32, u32) = if kind == 'X' { (self.parent(node), node) } else { (node, self.parent(node)) };
+        let detail: String =
+            format!(" / {} / {shown:>12}", word(&self.structure.port_name(node, port)));
+        let (from, to): (u32, u32) =
+            if kind == 'X' { (self.parent(node), node) } else { (node, self.parent(node)) };
         self.write(kind, from, &detail, to);
     }
 
@@ -85,11 +89,18 @@ impl<'a, A: Atomic> Log<'a, A> {
             self.kernel.deadline(atomic)
         } else {
             // Nodes are numbered depth first, so those within this one follow it.
-            let within = self.structure.nodes[node as usize + 1..].iter().take_while(|inner| inner.parent >= node);
+            let within = self.structure.nodes[node as usize + 1..]
+                .iter()
+                .take_while(|inner| inner.parent >= node);
             let atomics = within.filter(|inner| inner.atomic != NONE);
             atomics.map(|inner| self.kernel.deadline(inner.atomic)).fold(f64::INFINITY, f64::min)
         };
-        self.write('D', node, &format!(" / {}", clock(next - self.kernel.now())), self.parent(node));
+        self.write(
+            'D',
+            node,
+            &format!(" / {}", clock(next - self.kernel.now())),
+            self.parent(node),
+        );
     }
 }
 
@@ -98,14 +109,16 @@ impl<A: Atomic> Trace<A> for Cdpp {
         let mut log: Log<'_, A> = Log::new(simulation, page);
         let nodes = 0..log.structure.nodes.len() as u32;
         nodes.clone().for_each(|node| log.write('I', log.parent(node), "", node));
-        let (coupled, atomic): (Vec<u32>, Vec<u32>) = nodes.partition(|&node| log.structure.nodes[node as usize].atomic == NONE);
+        let (coupled, atomic): (Vec<u32>, Vec<u32>) =
+            nodes.partition(|&node| log.structure.nodes[node as usize].atomic == NONE);
         atomic.into_iter().chain(coupled.into_iter().rev()).for_each(|node| log.done(node));
     }
 
     fn step(&mut self, simulation: &Simulation<A>, _: &[usize], page: &mut Page) {
         let mut log: Log<'_, A> = Log::new(simulation, page);
         let (kernel, structure): (&Kernel<A>, &Structure) = (log.kernel, log.structure);
-        let node_of = |atomic: u32| -> u32 { if atomic == NONE { TOP } else { structure.node_of(atomic) } };
+        let node_of =
+            |atomic: u32| -> u32 { if atomic == NONE { TOP } else { structure.node_of(atomic) } };
         let mut coupled: Vec<u32> = vec![TOP];
         let mut imminent: Vec<u32> = Vec::new();
         for (atomic, transition) in kernel.transitions() {
@@ -121,7 +134,8 @@ impl<A: Atomic> Trace<A> for Cdpp {
             let node: u32 = node_of(sent.sender);
             let value: Data = simulation.encode(node, sent.port, &sent.value);
             log.value(if sent.sender == NONE { 'X' } else { 'Y' }, node, sent.port, &value);
-            let block: u32 = kernel.slots.get(sent.sender as usize).map_or(INPUT_ROUTES, |slot| slot.routes);
+            let block: u32 =
+                kernel.slots.get(sent.sender as usize).map_or(INPUT_ROUTES, |slot| slot.routes);
             for route in kernel.routes.from(block, sent.port).into_iter().flatten() {
                 let Route::To(atomic, port) = *route else { continue };
                 if atomic != NONE || !self.hides_outputs {

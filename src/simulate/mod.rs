@@ -7,13 +7,13 @@ use std::sync::Arc;
 
 pub(crate) use self::interpreter::Interpreted;
 use crate::diagnostic::codes::cdpp::CELL_DEVS;
-use crate::model::cdpp::CELL;
 use crate::diagnostic::codes::general::IO;
 use crate::diagnostic::codes::language::{
     ARGUMENTS, EVENT, EXTERN, FAULT, NO_MAIN, USAGE, ZERO_TIME_LOOP,
 };
 use crate::diagnostic::{Code, Diagnostic, Outcome, Report, Span};
 use crate::model::Semantics;
+use crate::model::cdpp::CELL;
 use crate::program::{Body, Component, Parameter, Program, Value};
 use crate::runtime::builder::Builder;
 use crate::runtime::error::{Error, ErrorKind};
@@ -70,8 +70,12 @@ pub(crate) fn start(
         program.components.iter().filter(|component| matches!(component.body, Body::Extern))
     {
         if component.annotations.contains_key(CELL) {
-            let message: String = format!("`{}` is a Cell-DEVS space, which devsmith does not simulate", component.name);
-            report.error(Diagnostic::new(CELL_DEVS, message).at(&program.origins[component.origin]));
+            let message: String = format!(
+                "`{}` is a Cell-DEVS space, which devsmith does not simulate",
+                component.name
+            );
+            report
+                .error(Diagnostic::new(CELL_DEVS, message).at(&program.origins[component.origin]));
             continue;
         }
         let message: String =

@@ -43,7 +43,13 @@ pub(crate) fn read(source: &Arc<Source>, name: Name, report: &mut Report) -> Out
     let mut graph: Graph<'_> = Graph::declared(source, &lines, report);
     let atomic: Atomic = graph.atomic(&lines)?;
     let port = |name: &String, direction: Direction| -> Port {
-        Port { name: name.as_str().into(), doc: None, direction, size: None, ty: Some(Type::named("real")) }
+        Port {
+            name: name.as_str().into(),
+            doc: None,
+            direction,
+            size: None,
+            ty: Some(Type::named("real")),
+        }
     };
     let inputs = graph.inputs.iter().map(|name| port(name, Direction::In));
     let outputs = graph.outputs.iter().map(|name| port(name, Direction::Out));
@@ -83,7 +89,8 @@ fn binary(op: BinaryOp, left: Expr, right: Expr) -> Expr {
 }
 
 fn choice(condition: Expr, then: Expr, otherwise: Expr) -> Expr {
-    ExprKind::If { condition: condition.into(), then: then.into(), otherwise: otherwise.into() }.into()
+    ExprKind::If { condition: condition.into(), then: then.into(), otherwise: otherwise.into() }
+        .into()
 }
 
 /// A condition as the 1 or 0 that a graph's functions give.
@@ -133,7 +140,9 @@ impl<'a> Graph<'a> {
             names
         };
         let mut names: Namespace = Namespace::default();
-        [PHASE, RECEIVED, "now", "elapsed", "inf", "pi"].into_iter().for_each(|name| names.reserve(name));
+        [PHASE, RECEIVED, "now", "elapsed", "inf", "pi"]
+            .into_iter()
+            .for_each(|name| names.reserve(name));
         let variables = listed("var").into_iter().chain(listed("in"));
         // The initial state comes first.
         let states = listed("initial").into_iter().chain(listed("state"));
@@ -163,7 +172,9 @@ impl<'a> Graph<'a> {
         };
         let Some(initial) = self.states.keys().next().cloned() else {
             let message: &str = "the graph has no state";
-            return Err(self.report.error(Diagnostic::new(BAD_GRAPH, message).at(&self.source.span(0..0))));
+            return Err(self
+                .report
+                .error(Diagnostic::new(BAD_GRAPH, message).at(&self.source.span(0..0))));
         };
         of(Rule::setting).try_for_each(|parts| self.setting(&parts[0], &parts[1]))?;
         let variable = |name: &str, ty: &str, value: Expr| -> Variable {
@@ -171,12 +182,15 @@ impl<'a> Graph<'a> {
         };
         let mut atomic: Atomic = Atomic::default();
         atomic.state.push(variable(PHASE, "string", Expr::string(&initial)));
-        atomic.state.extend(self.variables.values().map(|(name, start)| variable(name, "real", Expr::real(*start))));
+        atomic.state.extend(
+            self.variables.values().map(|(name, start)| variable(name, "real", Expr::real(*start))),
+        );
         for parts in of(Rule::external) {
             atomic.on.extend(self.external(&parts)?);
         }
         atomic.on.extend(self.inputs.iter().map(|port| self.receiving(port, None, Vec::new())));
-        atomic.after = of(Rule::internal).map(|parts| self.internal(&parts)).collect::<Outcome<_>>()?;
+        atomic.after =
+            of(Rule::internal).map(|parts| self.internal(&parts)).collect::<Outcome<_>>()?;
         Ok(atomic)
     }
 
@@ -193,14 +207,22 @@ impl<'a> Graph<'a> {
             (None, _, None, _) => return Err(self.unknown("state or variable", name)),
             (_, _, state, _) => {
                 let wanted: &str = if state.is_some() { "a time as h:m:s:ms" } else { "a number" };
-                return Err(self.error(BAD_PARAMETER, value, format!("expected {wanted}, found `{written}`")));
+                return Err(self.error(
+                    BAD_PARAMETER,
+                    value,
+                    format!("expected {wanted}, found `{written}`"),
+                ));
             }
         }
         Ok(())
     }
 
     fn state(&mut self, name: &Pair<'_>) -> Outcome<String> {
-        if self.states.contains_key(&text(name)) { Ok(text(name)) } else { Err(self.unknown("state", name)) }
+        if self.states.contains_key(&text(name)) {
+            Ok(text(name))
+        } else {
+            Err(self.unknown("state", name))
+        }
     }
 
     /// A rule that notes the value received. With no guard it leaves the deadline alone.
@@ -220,13 +242,20 @@ impl<'a> Graph<'a> {
     /// One rule for each input that the transition's condition names.
     fn external(&mut self, parts: &[Pair<'_>]) -> Outcome<Vec<OnRule>> {
         let from: String = self.state(&parts[0])?;
-        let named = parts[2].clone().into_inner().flatten().filter(|pair| pair.as_rule() == Rule::name);
-        let ports: IndexSet<String> = named.map(|name| text(&name)).filter(|name| self.inputs.contains(name)).collect();
+        let named =
+            parts[2].clone().into_inner().flatten().filter(|pair| pair.as_rule() == Rule::name);
+        let ports: IndexSet<String> =
+            named.map(|name| text(&name)).filter(|name| self.inputs.contains(name)).collect();
         if ports.is_empty() {
-            return Err(self.error(BAD_GRAPH, &parts[2], "this condition names no input".to_owned()));
+            return Err(self.error(
+                BAD_GRAPH,
+                &parts[2],
+                "this condition names no input".to_owned(),
+            ));
         }
         let rule = |port: &String| -> Outcome<OnRule> {
-            let (term, wanted): (Expr, Expr) = (self.term(&parts[2], port)?, self.term(&parts[3], port)?);
+            let (term, wanted): (Expr, Expr) =
+                (self.term(&parts[2], port)?, self.term(&parts[3], port)?);
             let holds: Expr = (condition_of(&term).filter(|_| wanted == Expr::real(1.0)))
                 .unwrap_or_else(|| binary(BinaryOp::Equal, term, wanted));
             let body: Vec<Stmt> = self.effects(&parts[4], &parts[1])?;
@@ -247,7 +276,12 @@ impl<'a> Graph<'a> {
             body.push(Stmt::Emit { port, value: Some(self.term(&sides[1], "")?) });
         }
         body.extend(self.effects(&parts[parts.len() - 1], &parts[1])?);
-        Ok(AfterRule { doc: None, time: Expr::real(self.states[&from]), guard: Some(in_phase(&from)), body })
+        Ok(AfterRule {
+            doc: None,
+            time: Expr::real(self.states[&from]),
+            guard: Some(in_phase(&from)),
+            body,
+        })
     }
 
     /// A transition's actions, and then its change of state.
@@ -273,8 +307,11 @@ impl<'a> Graph<'a> {
         let Some(name) = inner.next() else {
             return Ok(Expr::real(term.as_str().parse().unwrap_or(f64::NAN)));
         };
-        let operands: Vec<Expr> = inner.map(|operand| self.term(&operand, arriving)).collect::<Outcome<_>>()?;
-        let apply = |op: BinaryOp, left: &Expr, right: &Expr| -> Expr { binary(op, left.clone(), right.clone()) };
+        let operands: Vec<Expr> =
+            inner.map(|operand| self.term(&operand, arriving)).collect::<Outcome<_>>()?;
+        let apply = |op: BinaryOp, left: &Expr, right: &Expr| -> Expr {
+            binary(op, left.clone(), right.clone())
+        };
         Ok(match (text(&name).as_str(), operands.as_slice()) {
             (port, []) if port == arriving => Expr::name(RECEIVED),
             (_, []) => Expr::name(&self.variable(&name)?),
@@ -295,10 +332,14 @@ impl<'a> Graph<'a> {
             ("between", [a, low, high]) => {
                 as_number(binary(And, apply(LessOrEqual, low, a), apply(LessOrEqual, a, high)))
             }
-            ("compare", [a, b, less, equal, greater]) => {
-                choice(apply(Less, a, b), less.clone(), choice(apply(Equal, a, b), equal.clone(), greater.clone()))
+            ("compare", [a, b, less, equal, greater]) => choice(
+                apply(Less, a, b),
+                less.clone(),
+                choice(apply(Equal, a, b), equal.clone(), greater.clone()),
+            ),
+            (_, all) => {
+                return Err(self.unknown(&format!("{}-argument function", all.len()), &name));
             }
-            (_, all) => return Err(self.unknown(&format!("{}-argument function", all.len()), &name)),
         })
     }
 }

@@ -9,7 +9,11 @@ use crate::model::Name;
 use crate::model::cdpp::{Output, seconds};
 
 /// The outputs in a log, or in the logs that an index of version 4 lists, in the order of time.
-pub(crate) fn read(source: &Arc<Source>, open: &mut Open<'_>, report: &mut Report) -> Outcome<Vec<Output>> {
+pub(crate) fn read(
+    source: &Arc<Source>,
+    open: &mut Open<'_>,
+    report: &mut Report,
+) -> Outcome<Vec<Output>> {
     let mut outputs: Vec<Output> = Vec::new();
     if source.text.trim_start().starts_with("[logfiles]") {
         for line in source.text.lines() {
@@ -17,7 +21,8 @@ pub(crate) fn read(source: &Arc<Source>, open: &mut Open<'_>, report: &mut Repor
             // The index has the paths of the run, and the files lie beside it.
             let file: &str = path.trim().rsplit(['/', '\\']).next().unwrap_or(path);
             let start: usize = line.as_ptr().addr() - source.text.as_ptr().addr();
-            let log: Arc<Source> = open(&Name::new(file, source.span(start..start + line.len())), report)?;
+            let log: Arc<Source> =
+                open(&Name::new(file, source.span(start..start + line.len())), report)?;
             messages(&log, &mut outputs, report)?;
         }
         outputs.sort_by(|a, b| a.time.total_cmp(&b.time));

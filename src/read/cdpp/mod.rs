@@ -25,7 +25,11 @@ pub(crate) fn recognise(text: &str) -> bool {
 }
 
 /// Splits a model file into sections, keys and values.
-pub(crate) fn read(source: &Arc<Source>, open: &mut Open<'_>, report: &mut Report) -> Outcome<Sheet> {
+pub(crate) fn read(
+    source: &Arc<Source>,
+    open: &mut Open<'_>,
+    report: &mut Report,
+) -> Outcome<Sheet> {
     let words: Vec<Word> = words::expanded(source, open, report)?;
     let mut sheet: Sheet = Sheet::default();
     let (mut section, mut key): (Option<usize>, Option<usize>) = (None, None);
@@ -35,8 +39,11 @@ pub(crate) fn read(source: &Arc<Source>, open: &mut Open<'_>, report: &mut Repor
         let starts_line: bool = gap.contains('\n');
         let is_bracketed: bool = name.text.starts_with('[');
         let is_tuple = || -> bool {
-            let is_initial: bool = at >= 2 && words[at - 2].name.text.eq_ignore_ascii_case("initialvalue");
-            is_initial || braces > 0 && !(starts_line && name.text.ends_with(']') && !name.text.contains(','))
+            let is_initial: bool =
+                at >= 2 && words[at - 2].name.text.eq_ignore_ascii_case("initialvalue");
+            is_initial
+                || braces > 0
+                    && !(starts_line && name.text.ends_with(']') && !name.text.contains(','))
         };
         if is_bracketed && !is_tuple() {
             let title: Name = heading(name, report)?;
@@ -47,14 +54,22 @@ pub(crate) fn read(source: &Arc<Source>, open: &mut Open<'_>, report: &mut Repor
         }
         let Some(section) = section.map(|section| &mut sheet.sections[section]) else { continue };
         if !section.text.is_empty() {
-            section.text.push_str(if key.is_none() && gap.is_empty() && *kind != Kind::Colon { "\n" } else { gap });
+            section.text.push_str(if key.is_none() && gap.is_empty() && *kind != Kind::Colon {
+                "\n"
+            } else {
+                gap
+            });
         }
         section.text.push_str(name.as_str());
-        braces = (braces + name.text.matches('{').count()).saturating_sub(name.text.matches('}').count());
+        braces = (braces + name.text.matches('{').count())
+            .saturating_sub(name.text.matches('}').count());
         let before_colon: bool = words.get(at + 1).is_some_and(|next| next.name.text == ":");
         if std::mem::take(&mut colon_is_spent) {
             continue;
-        } else if *kind == Kind::Plain && before_colon && !name.text.bytes().all(|b| b.is_ascii_digit()) {
+        } else if *kind == Kind::Plain
+            && before_colon
+            && !name.text.bytes().all(|b| b.is_ascii_digit())
+        {
             let entry = section.entries.entry(folded(name).text);
             (key, colon_is_spent) = (Some(entry.index()), true);
             entry.or_insert_with(|| Entry { key: folded(name), words: Vec::new() });
@@ -73,6 +88,10 @@ fn heading(word: &Name, report: &mut Report) -> Outcome<Name> {
     let title: Option<&str> = word.text[1..].strip_suffix(']').filter(|title| !title.is_empty());
     title.map(|title| Name::new(title, word.span.clone())).ok_or_else(|| {
         let message: String = format!("expected a section heading, found `{word}`");
-        report.error(Diagnostic::new(SYNTAX, message).at(&word.span).help("write `[name]`, with no space inside"))
+        report.error(
+            Diagnostic::new(SYNTAX, message)
+                .at(&word.span)
+                .help("write `[name]`, with no space inside"),
+        )
     })
 }

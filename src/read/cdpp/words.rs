@@ -44,7 +44,11 @@ pub(super) struct Word {
 }
 
 /// The words of a model file, with no directive left.
-pub(super) fn expanded(source: &Arc<Source>, open: &mut Open<'_>, report: &mut Report) -> Outcome<Vec<Word>> {
+pub(super) fn expanded(
+    source: &Arc<Source>,
+    open: &mut Open<'_>,
+    report: &mut Report,
+) -> Outcome<Vec<Word>> {
     let written: Vec<Word> = split(source, report)?;
     let mut macros: HashMap<String, Vec<Word>> = HashMap::new();
     let mut included: HashSet<&str> = HashSet::new();
@@ -65,13 +69,19 @@ pub(super) fn expanded(source: &Arc<Source>, open: &mut Open<'_>, report: &mut R
             }
             Kind::UseMacro => {
                 let Some(body) = macros.get(&folded(&word.name).text) else {
-                    let message: String = format!("no included file defines the macro `{}`", word.name);
+                    let message: String =
+                        format!("no included file defines the macro `{}`", word.name);
                     let known = macros.keys().map(String::as_str);
-                    report.error(Diagnostic::new(BAD_MACRO, message).at(&word.name.span).suggest(word.name.as_str(), known));
+                    report.error(
+                        Diagnostic::new(BAD_MACRO, message)
+                            .at(&word.name.span)
+                            .suggest(word.name.as_str(), known),
+                    );
                     report.unless_full()?;
                     continue;
                 };
-                pasted += body.iter().map(|word| word.name.text.len() + word.gap.len()).sum::<usize>();
+                pasted +=
+                    body.iter().map(|word| word.name.text.len() + word.gap.len()).sum::<usize>();
                 if pasted > MOST_PASTED {
                     let message: String = format!("macros add more than {MOST_PASTED} bytes");
                     return Err(report.error(Diagnostic::new(LIMIT, message).at(&word.name.span)));
@@ -86,7 +96,11 @@ pub(super) fn expanded(source: &Arc<Source>, open: &mut Open<'_>, report: &mut R
 }
 
 /// Adds the macros of one file. The first definition of a name stands.
-fn define(words: Vec<Word>, macros: &mut HashMap<String, Vec<Word>>, report: &mut Report) -> Outcome<()> {
+fn define(
+    words: Vec<Word>,
+    macros: &mut HashMap<String, Vec<Word>>,
+    report: &mut Report,
+) -> Outcome<()> {
     let mut words = words.into_iter();
     while let Some(Word { name, .. }) = words.find(|word| word.kind == Kind::BeginMacro) {
         let mut body: Vec<Word> = Vec::new();
@@ -95,7 +109,11 @@ fn define(words: Vec<Word>, macros: &mut HashMap<String, Vec<Word>>, report: &mu
                 Some(word) if word.kind == Kind::EndMacro => break,
                 Some(word) if word.kind == Kind::UseMacro => {
                     let text: String = format!("#macro({})", word.name);
-                    body.push(Word { kind: Kind::Plain, name: Name::new(text, word.name.span), gap: word.gap });
+                    body.push(Word {
+                        kind: Kind::Plain,
+                        name: Name::new(text, word.name.span),
+                        gap: word.gap,
+                    });
                 }
                 Some(word) => body.push(word),
                 None => {
@@ -133,7 +151,8 @@ fn split(source: &Arc<Source>, report: &mut Report) -> Outcome<Vec<Word>> {
         };
         let span: Span = source.span(pair.as_span().start()..pair.as_span().end());
         let whole: &str = pair.as_str();
-        let text: &str = pair.into_inner().next().map_or(whole, |argument| argument.as_str().trim());
+        let text: &str =
+            pair.into_inner().next().map_or(whole, |argument| argument.as_str().trim());
         words.push(Word { kind, name: Name::new(text, span), gap: std::mem::take(&mut gap) });
     }
     Ok(words)

@@ -56,14 +56,25 @@ struct Import<'a> {
 }
 
 /// The models of `sheet`. `library` is [`stock::LIBRARY`] read.
-pub(crate) fn import(sheet: &Sheet, library: Document, read_graph: &mut ReadGraph<'_>, report: &mut Report) -> Outcome<Document> {
+pub(crate) fn import(
+    sheet: &Sheet,
+    library: Document,
+    read_graph: &mut ReadGraph<'_>,
+    report: &mut Report,
+) -> Outcome<Document> {
     let blank: Section = Section::default();
-    let mut import: Import<'_> =
-        Import { sheet, blank: &blank, kinds: IndexMap::new(), ids: HashMap::new(), remarks: Remarks::default() };
+    let mut import: Import<'_> = Import {
+        sheet,
+        blank: &blank,
+        kinds: IndexMap::new(),
+        ids: HashMap::new(),
+        remarks: Remarks::default(),
+    };
     if sheet.sections.contains_key(TOP) {
         import.visit(&TOP.into(), &mut Vec::new(), report)?;
     } else {
-        let message: &str = "the file has no `[top]` section, so its model is empty and CD++ will not load it";
+        let message: &str =
+            "the file has no `[top]` section, so its model is empty and CD++ will not load it";
         report.warn(Diagnostic::new(ODDITY, message).at(&sheet.sections[0].name.span));
         import.kinds.insert(Key::Section(TOP.to_owned()), Kind::default());
     }
@@ -72,9 +83,12 @@ pub(crate) fn import(sheet: &Sheet, library: Document, read_graph: &mut ReadGrap
     import.choose_stock(&library, report)?;
     import.kinds.values_mut().for_each(|kind| kind.ports.separate());
 
-    let mut document: Document = Document { main: Some(TOP.into()), semantics: Semantics::Classic, ..Document::default() };
+    let mut document: Document =
+        Document { main: Some(TOP.into()), semantics: Semantics::Classic, ..Document::default() };
     if import.kinds.contains_key(&Key::Class(TRANSITION.to_ascii_lowercase())) {
-        document.definitions.extend(library.definitions.into_iter().filter(|helper| !helper.is_model()));
+        document
+            .definitions
+            .extend(library.definitions.into_iter().filter(|helper| !helper.is_model()));
     }
     for (key, kind) in import.kinds.iter().rev() {
         document.definitions.push(Definition::Component(import.component(key, kind, report)?));
@@ -92,12 +106,19 @@ impl<'a> Import<'a> {
     fn visit(&mut self, name: &Name, within: &mut Vec<String>, report: &mut Report) -> Outcome<()> {
         let key: Key = Key::Section(name.to_string());
         let fault: Option<Diagnostic> = if !self.sheet.sections.contains_key(name.as_str()) {
-            let missing: Diagnostic = Diagnostic::new(BAD_COMPONENT, format!("there is no section `[{name}]`"));
-            Some(missing.help("a component with no `@class` is a coupled model, defined by its section"))
+            let missing: Diagnostic =
+                Diagnostic::new(BAD_COMPONENT, format!("there is no section `[{name}]`"));
+            Some(
+                missing.help(
+                    "a component with no `@class` is a coupled model, defined by its section",
+                ),
+            )
         } else if within.contains(&name.text) {
             Some(Diagnostic::new(BAD_COMPONENT, format!("`{name}` contains itself")))
         } else {
-            (within.len() > MOST_NESTING).then(|| Diagnostic::new(LIMIT, format!("models are nested more than {MOST_NESTING} deep")))
+            (within.len() > MOST_NESTING).then(|| {
+                Diagnostic::new(LIMIT, format!("models are nested more than {MOST_NESTING} deep"))
+            })
         };
         if let Some(fault) = fault {
             return Err(report.error(fault.at(&name.span)));
@@ -111,7 +132,8 @@ impl<'a> Import<'a> {
         }
         for entry in section.entries.values() {
             if !["components", "in", "out", "link"].contains(&entry.key.as_str()) {
-                let cause: &str = "CD++ ignores these keys of a coupled model, and they are left out";
+                let cause: &str =
+                    "CD++ ignores these keys of a coupled model, and they are left out";
                 self.remarks.add(ODDITY, cause, entry.key.as_str(), &entry.key.span);
             }
         }
@@ -122,7 +144,9 @@ impl<'a> Import<'a> {
             let of: Key = match (&component.at, self.section(&own).words("source").first()) {
                 (Some(class), Some(file)) if class.text == "ggad" => Key::Graph(file.to_string()),
                 (Some(class), _) => Key::Class(class.to_string()),
-                (None, _) => self.visit(&component.name, within, report).map(|()| Key::Section(own.clone()))?,
+                (None, _) => self
+                    .visit(&component.name, within, report)
+                    .map(|()| Key::Section(own.clone()))?,
             };
             self.kinds.entry(of.clone()).or_default().instances.push(component.name.clone());
             self.kinds[&key].parts.insert(own, (component, of));
@@ -133,13 +157,24 @@ impl<'a> Import<'a> {
     }
 
     /// Gives each model type a name of its own, and reads the graphs.
-    fn name_kinds(&mut self, library: &Document, read_graph: &mut ReadGraph<'_>, report: &mut Report) -> Outcome<()> {
+    fn name_kinds(
+        &mut self,
+        library: &Document,
+        read_graph: &mut ReadGraph<'_>,
+        report: &mut Report,
+    ) -> Outcome<()> {
         let mut names: Namespace = Namespace::default();
-        let built_in = builtin::functions().map(|(name, _)| name).chain(["bool", "now", "elapsed", "inf", "pi"]);
+        let built_in = builtin::functions()
+            .map(|(name, _)| name)
+            .chain(["bool", "now", "elapsed", "inf", "pi"]);
         built_in.for_each(|name| names.reserve(name));
         library.definitions.iter().for_each(|definition| names.reserve(definition.name().as_str()));
         for (key, kind) in &mut self.kinds {
-            let first: Name = kind.instances.first().cloned().unwrap_or_else(|| self.sheet.sections[0].name.clone());
+            let first: Name = kind
+                .instances
+                .first()
+                .cloned()
+                .unwrap_or_else(|| self.sheet.sections[0].name.clone());
             let wanted: String = match key {
                 Key::Section(name) | Key::Class(name) => name.clone(),
                 Key::Graph(_) => format!("{first}_graph"),
@@ -166,8 +201,13 @@ impl<'a> Import<'a> {
 
     fn admit(&mut self, parent: usize, link: &[Address; 2], report: &mut Report) -> bool {
         let mut ends: Vec<(usize, &Name, Direction, Direction)> = Vec::new();
-        let mut flaw: Option<&str> = link.iter().all(|end| end.at.is_none()).then_some("join two ports of one coupled model");
-        for (Address { name, at }, outside, inside) in [(&link[0], Direction::Out, Direction::In), (&link[1], Direction::In, Direction::Out)] {
+        let mut flaw: Option<&str> = link
+            .iter()
+            .all(|end| end.at.is_none())
+            .then_some("join two ports of one coupled model");
+        for (Address { name, at }, outside, inside) in
+            [(&link[0], Direction::Out, Direction::In), (&link[1], Direction::In, Direction::Out)]
+        {
             let Some(at) = at else {
                 ends.push((parent, name, inside, outside));
                 continue;
@@ -175,17 +215,26 @@ impl<'a> Import<'a> {
             let parts = &self.kinds[parent].parts;
             match parts.get(at.as_str()).and_then(|(_, key)| self.kinds.get_index_of(key)) {
                 Some(kind) => ends.push((kind, name, outside, inside)),
-                None if self.ids.contains_key(at.as_str()) || at.text == TOP => flaw = Some("reach into another level"),
+                None if self.ids.contains_key(at.as_str()) || at.text == TOP => {
+                    flaw = Some("reach into another level")
+                }
                 None => {
-                    let message: String = format!("the link names `{at}`, and there is no such component");
-                    report.error(Diagnostic::new(BAD_LINK, message).at(&at.span).suggest(at.as_str(), parts.keys().map(String::as_str)));
+                    let message: String =
+                        format!("the link names `{at}`, and there is no such component");
+                    report.error(
+                        Diagnostic::new(BAD_LINK, message)
+                            .at(&at.span)
+                            .suggest(at.as_str(), parts.keys().map(String::as_str)),
+                    );
                     return false;
                 }
             }
         }
         let mut undeclared: Vec<&Name> = Vec::new();
         for &(kind, name, direction, opposite) in &ends {
-            let Some((Key::Section(_), Kind { ports, .. })) = self.kinds.get_index(kind) else { continue };
+            let Some((Key::Section(_), Kind { ports, .. })) = self.kinds.get_index(kind) else {
+                continue;
+            };
             if !ports.side(direction).contains_key(name.as_str()) {
                 if ports.side(opposite).contains_key(name.as_str()) {
                     flaw = Some("run against the direction of a port");
@@ -194,15 +243,28 @@ impl<'a> Import<'a> {
             }
         }
         if let Some(flaw) = flaw {
-            let shown = |end: &Address| -> String { end.at.iter().fold(end.name.to_string(), |port, at| format!("{port}@{at}")) };
+            let shown = |end: &Address| -> String {
+                end.at.iter().fold(end.name.to_string(), |port, at| format!("{port}@{at}"))
+            };
             let cause: String = format!("these links {flaw}, and are left out");
-            self.remarks.add(ODDITY, &cause, &format!("{} {}", shown(&link[0]), shown(&link[1])), &link[0].name.span);
+            self.remarks.add(
+                ODDITY,
+                &cause,
+                &format!("{} {}", shown(&link[0]), shown(&link[1])),
+                &link[0].name.span,
+            );
             return false;
         }
         for name in undeclared {
-            self.remarks.add(ODDITY, "links name ports that are not declared, which CD++ refuses; they were added", name.as_str(), &name.span);
+            self.remarks.add(
+                ODDITY,
+                "links name ports that are not declared, which CD++ refuses; they were added",
+                name.as_str(),
+                &name.span,
+            );
         }
-        ends.into_iter().for_each(|(kind, name, direction, _)| self.kinds[kind].ports.add(name, direction));
+        ends.into_iter()
+            .for_each(|(kind, name, direction, _)| self.kinds[kind].ports.add(name, direction));
         true
     }
 
@@ -213,14 +275,24 @@ impl<'a> Import<'a> {
                 .find(|stock| *key == Key::Class(stock.name.text.to_ascii_lowercase()));
             let Some(model) = stock.or(kind.given.as_ref()) else { continue };
             let used = kind.ports.declarations().into_iter();
-            let mut strange = used.filter(|used| !model.ports.iter().any(|port| (&port.name, port.direction) == (&used.name, used.direction)));
-            let is_certain: bool = stock.is_none_or(|stock| [PLACE, TRANSITION].contains(&stock.name.as_str()));
+            let mut strange = used.filter(|used| {
+                !model
+                    .ports
+                    .iter()
+                    .any(|port| (&port.name, port.direction) == (&used.name, used.direction))
+            });
+            let is_certain: bool =
+                stock.is_none_or(|stock| [PLACE, TRANSITION].contains(&stock.name.as_str()));
             let fits = |instance: &Name| -> bool {
-                stock::accepts(model.name.as_str(), self.sheet.sections.get(instance.as_str()).unwrap_or(self.blank))
+                stock::accepts(
+                    model.name.as_str(),
+                    self.sheet.sections.get(instance.as_str()).unwrap_or(self.blank),
+                )
             };
             match strange.next() {
                 Some(port) if is_certain => {
-                    let side: &str = if port.direction == Direction::In { "input" } else { "output" };
+                    let side: &str =
+                        if port.direction == Direction::In { "input" } else { "output" };
                     let message: String = format!("`{}` has no {side} `{}`", model.name, port.name);
                     report.error(Diagnostic::new(BAD_LINK, message).at(&port.name.span));
                 }
@@ -251,8 +323,13 @@ impl<'a> Import<'a> {
             Key::Section(_) => Body::Coupled(self.members(kind, report)?),
             Key::Class(class) | Key::Graph(class) => {
                 annotations.insert(CLASS.to_owned(), class.clone());
-                let sections = kind.instances.iter().map(|instance| self.section(instance.as_str()));
-                let keys: BTreeSet<&String> = sections.flat_map(|section| &section.entries).filter(|(_, entry)| !entry.words.is_empty()).map(|(key, _)| key).collect();
+                let sections =
+                    kind.instances.iter().map(|instance| self.section(instance.as_str()));
+                let keys: BTreeSet<&String> = sections
+                    .flat_map(|section| &section.entries)
+                    .filter(|(_, entry)| !entry.words.is_empty())
+                    .map(|(key, _)| key)
+                    .collect();
                 parameters.extend(keys.into_iter().map(|key| Variable {
                     name: key.as_str().into(),
                     doc: None,
@@ -265,7 +342,14 @@ impl<'a> Import<'a> {
         if *key == Key::Section(TOP.to_owned()) {
             annotations.insert(SECTIONS.to_owned(), self.other_sections());
         }
-        Ok(Component { name: kind.name.clone(), doc: None, parameters, ports: kind.ports.declarations(), annotations, body })
+        Ok(Component {
+            name: kind.name.clone(),
+            doc: None,
+            parameters,
+            ports: kind.ports.declarations(),
+            annotations,
+            body,
+        })
     }
 
     fn other_sections(&self) -> String {
@@ -281,9 +365,15 @@ impl<'a> Import<'a> {
             let mut arguments: Vec<Argument> = match (key, &of.given) {
                 (Key::Class(_), Some(class)) => {
                     let is_default = |given: &Argument| -> bool {
-                        class.parameters.iter().any(|own| given.name.as_ref() == Some(&own.name) && own.value.as_ref() == Some(&given.value))
+                        class.parameters.iter().any(|own| {
+                            given.name.as_ref() == Some(&own.name)
+                                && own.value.as_ref() == Some(&given.value)
+                        })
                     };
-                    stock::arguments(class.name.as_str(), section, report)?.into_iter().filter(|given| !is_default(given)).collect()
+                    stock::arguments(class.name.as_str(), section, report)?
+                        .into_iter()
+                        .filter(|given| !is_default(given))
+                        .collect()
                 }
                 (Key::Class(_), None) => texts(section, report),
                 _ => Vec::new(),
@@ -314,7 +404,9 @@ fn texts(section: &Section, report: &mut Report) -> Vec<Argument> {
     for (key, entry) in &section.entries {
         let Some(first) = entry.words.first().map(folded) else { continue };
         if first.text.matches(':').count() >= 2 && seconds(first.as_str()).is_none() {
-            let message: String = format!("`{first}` is no time of the form h:m:s:ms, and CD++ would misread it as one");
+            let message: String = format!(
+                "`{first}` is no time of the form h:m:s:ms, and CD++ would misread it as one"
+            );
             report.warn(Diagnostic::new(ODDITY, message).at(&first.span));
         }
         arguments.insert(key, Argument::named(key, Expr::string(&stock::joined(entry))));

@@ -24,13 +24,25 @@ const INPUT_PLACES: usize = 10;
 pub(crate) const WAY_OUT: &str = "--mapping reservation can express any net";
 
 /// Replaces each net by a coupled model with no ports. `delay` is for nets with no timing.
-pub(crate) fn map_nets(document: &mut Document, mut library: Document, delay: Option<Delay>, report: &mut Report) -> Outcome<()> {
-    library.definitions.retain(|item| !item.is_model() || [PLACE, TRANSITION].contains(&item.name().as_str()));
+pub(crate) fn map_nets(
+    document: &mut Document,
+    mut library: Document,
+    delay: Option<Delay>,
+    report: &mut Report,
+) -> Outcome<()> {
+    library
+        .definitions
+        .retain(|item| !item.is_model() || [PLACE, TRANSITION].contains(&item.name().as_str()));
     let renamed: HashMap<String, String> = document.absorb(library, "Library");
     let class = |name: &str| -> Name { renamed.get(name).map_or(name, String::as_str).into() };
     for definition in &mut document.definitions {
         if let Definition::Net(net) = definition {
-            *definition = Definition::Component(component(net, [class(PLACE), class(TRANSITION)], delay, report)?);
+            *definition = Definition::Component(component(
+                net,
+                [class(PLACE), class(TRANSITION)],
+                delay,
+                report,
+            )?);
         }
     }
     Ok(())
@@ -39,38 +51,59 @@ pub(crate) fn map_nets(document: &mut Document, mut library: Document, delay: Op
 /// Gives a flat model of `net` the ports that the net traces read. Its inputs have no elements.
 pub(crate) fn observe(model: &mut Component, net: &Net) {
     let Body::Coupled(members) = &mut model.body else { return };
-    let inert = |name: &str| -> Port { Port { size: Some(Expr::int(0)), ..port(name.into(), Direction::In) } };
+    let inert = |name: &str| -> Port {
+        Port { size: Some(Expr::int(0)), ..port(name.into(), Direction::In) }
+    };
     model.ports = vec![inert("InitP"), inert("InitT")];
     // `out1` speaks once in each firing, and `fired` once for each input place.
     let places = net.places.iter().map(|place| (&place.id, "out"));
-    for (id, report) in places.chain(net.transitions.iter().map(|transition| (&transition.id, "out1"))) {
+    for (id, report) in
+        places.chain(net.transitions.iter().map(|transition| (&transition.id, "out1")))
+    {
         let out: Name = out_port(id).as_str().into();
         model.ports.push(port(out.clone(), Direction::Out));
-        members.push(Member::Coupling { from: endpoint(Some(id), report.into()), to: endpoint(None, out) });
+        members.push(Member::Coupling {
+            from: endpoint(Some(id), report.into()),
+            to: endpoint(None, out),
+        });
     }
 }
 
-fn component(net: &Net, [place_class, transition_class]: [Name; 2], delay: Option<Delay>, report: &mut Report) -> Outcome<Component> {
+fn component(
+    net: &Net,
+    [place_class, transition_class]: [Name; 2],
+    delay: Option<Delay>,
+    report: &mut Report,
+) -> Outcome<Component> {
     let links: Vec<Vec<Link>> = net.links();
     refuse(net, &links, report)?;
     remark(net, &links, report);
-    let is_input = |link: &&Link| -> bool { link.take > 0 || link.read > 0 || link.inhibit.is_some() };
+    let is_input =
+        |link: &&Link| -> bool { link.take > 0 || link.read > 0 || link.inhibit.is_some() };
     // CD++ keeps one `inputplaces` for all transitions.
-    let most: usize = links.iter().map(|links| links.iter().filter(is_input).count()).fold(INPUT_PLACES, usize::max);
+    let most: usize = links
+        .iter()
+        .map(|links| links.iter().filter(is_input).count())
+        .fold(INPUT_PLACES, usize::max);
     let mut members: Vec<Member> = Vec::new();
     for (id, place) in (2..).zip(&net.places) {
         let mut arguments: Vec<Argument> = vec![Argument::named("id", Expr::int(id))];
-        arguments.extend((place.tokens > 0).then(|| Argument::named("tokens", Expr::int(place.tokens))));
+        arguments
+            .extend((place.tokens > 0).then(|| Argument::named("tokens", Expr::int(place.tokens))));
         members.push(part(place.id.clone(), place_class.clone(), arguments));
     }
     let otherwise: Option<Delay> = if net.is_timed() { Some(Delay::Constant(0.0)) } else { delay };
     for transition in &net.transitions {
-        let mut arguments: Vec<Argument> = vec![Argument::named("inputplaces", Expr::int(most as i64))];
+        let mut arguments: Vec<Argument> =
+            vec![Argument::named("inputplaces", Expr::int(most as i64))];
         arguments.extend(transition.delay.or(otherwise).into_iter().flat_map(law));
         members.push(part(transition.id.clone(), transition_class.clone(), arguments));
     }
     let mut couple = |from: &Name, out: &str, to: &Name, input: &str| {
-        members.push(Member::Coupling { from: endpoint(Some(from), out.into()), to: endpoint(Some(to), input.into()) });
+        members.push(Member::Coupling {
+            from: endpoint(Some(from), out.into()),
+            to: endpoint(Some(to), input.into()),
+        });
     };
     for (Transition { id, .. }, links) in net.transitions.iter().zip(&links) {
         for link in links {
@@ -98,36 +131,51 @@ fn component(net: &Net, [place_class, transition_class]: [Name; 2], delay: Optio
 
 fn law(delay: Delay) -> Vec<Argument> {
     let (law, parameters): (&str, Vec<f64>) = match delay {
-        Delay::Interval { earliest, latest: Some(latest), .. } => ("uniform", vec![earliest, latest]),
+        Delay::Interval { earliest, latest: Some(latest), .. } => {
+            ("uniform", vec![earliest, latest])
+        }
         Delay::Interval { earliest, .. } => ("exponential", vec![1.0, earliest]),
         _ => delay.law(),
     };
-    let parameters = ["a", "b", "c"].into_iter().zip(parameters).map(|(name, value)| Argument::named(name, Expr::real(value)));
+    let parameters = ["a", "b", "c"]
+        .into_iter()
+        .zip(parameters)
+        .map(|(name, value)| Argument::named(name, Expr::real(value)));
     [Argument::named("law", Expr::string(law))].into_iter().chain(parameters).collect()
 }
 
 fn refuse(net: &Net, links: &[Vec<Link>], report: &mut Report) -> Outcome<()> {
     let mut found: BTreeMap<&str, (String, &Name, usize)> = BTreeMap::new();
-    let places = net.places.iter().filter_map(|place| Some((place_obstacle(place)?, format!("`{}`", place.id), &place.id)));
+    let places = net
+        .places
+        .iter()
+        .filter_map(|place| Some((place_obstacle(place)?, format!("`{}`", place.id), &place.id)));
     let arcs = net.transitions.iter().zip(links).flat_map(|(transition, links)| {
         links.iter().filter_map(|link| {
             let what: &str = arc_obstacle(link)?;
-            Some((what, format!("between `{}` and `{}`", net.places[link.place].id, transition.id), &transition.id))
+            Some((
+                what,
+                format!("between `{}` and `{}`", net.places[link.place].id, transition.id),
+                &transition.id,
+            ))
         })
     });
     for (what, subject, name) in places.chain(arcs) {
         found.entry(what).or_insert((subject, name, 0)).2 += 1;
     }
     for (what, (subject, name, count)) in found {
-        let others: String = if count > 1 { format!(", and {} more", count - 1) } else { String::new() };
-        let message: String = format!("the CD++ Petri net library cannot express {what}: {subject}{others}");
+        let others: String =
+            if count > 1 { format!(", and {} more", count - 1) } else { String::new() };
+        let message: String =
+            format!("the CD++ Petri net library cannot express {what}: {subject}{others}");
         report.error(Diagnostic::new(BEYOND_LIBRARY, message).at(&name.span).help(WAY_OUT));
     }
     report.checkpoint()
 }
 
 fn place_obstacle(place: &Place) -> Option<&'static str> {
-    let too_full: Option<&str> = (place.tokens > Count::from(i32::MAX)).then_some("a marking beyond 32 bits");
+    let too_full: Option<&str> =
+        (place.tokens > Count::from(i32::MAX)).then_some("a marking beyond 32 bits");
     place.capacity.map(|_| "a capacity").or(too_full)
 }
 
@@ -153,8 +201,15 @@ fn remark(net: &Net, links: &[Vec<Link>], report: &mut Report) {
         if transition.priority != 0 || transition.weight.is_some() {
             remarks.add(DROPPED, "the library settles ties by listing order, and has no place for the priority or weight of", text, span);
         }
-        if transition.delay.is_some() && links.iter().any(|link| link.take + link.read > 0 || link.inhibit.is_some()) {
-            remarks.add(UNMODELLED, "under the library, a delay starts anew whenever an input place is touched", text, span);
+        if transition.delay.is_some()
+            && links.iter().any(|link| link.take + link.read > 0 || link.inhibit.is_some())
+        {
+            remarks.add(
+                UNMODELLED,
+                "under the library, a delay starts anew whenever an input place is touched",
+                text,
+                span,
+            );
         }
     }
     remarks.report(report);

@@ -79,21 +79,31 @@ impl Ports {
 }
 
 /// The components of a coupled model, by name.
-pub(super) fn components(section: &Section, report: &mut Report) -> Outcome<IndexMap<String, Address>> {
+pub(super) fn components(
+    section: &Section,
+    report: &mut Report,
+) -> Outcome<IndexMap<String, Address>> {
     let mut components: IndexMap<String, Address> = IndexMap::new();
     for word in section.words("components") {
         let component: Address = Address::of(word);
-        if component.name.text.is_empty() || component.at.as_ref().is_some_and(|class| class.text.is_empty()) {
+        if component.name.text.is_empty()
+            || component.at.as_ref().is_some_and(|class| class.text.is_empty())
+        {
             let message: String = format!("expected `name` or `name@class`, found `{word}`");
             return Err(report.error(Diagnostic::new(BAD_COMPONENT, message).at(&word.span)));
         }
         if let Some(first) = components.insert(component.name.to_string(), component) {
             let message: String = format!("`{}` is listed twice", first.name);
-            return Err(report.error(Diagnostic::new(BAD_COMPONENT, message).at(&word.span).related(&first.name.span, "first here")));
+            return Err(report.error(
+                Diagnostic::new(BAD_COMPONENT, message)
+                    .at(&word.span)
+                    .related(&first.name.span, "first here"),
+            ));
         }
     }
     if components.is_empty() {
-        let message: String = format!("`[{}]` has no components, so CD++ will not load it", section.name);
+        let message: String =
+            format!("`[{}]` has no components, so CD++ will not load it", section.name);
         report.warn(Diagnostic::new(ODDITY, message).at(&section.name.span));
     }
     Ok(components)
@@ -108,14 +118,20 @@ pub(super) fn links(section: &Section, report: &mut Report) -> Vec<[Address; 2]>
         let mut lines = words.chunk_by(|a, b| line(a) == line(b));
         if let Some(word) = lines.find(|line| line.len() % 2 == 1).and_then(<[Name]>::last) {
             let message: String = format!("the link word `{word}` has no partner");
-            report.error(Diagnostic::new(BAD_LINK, message).at(&word.span).help("a link is a source and then a destination"));
+            report.error(
+                Diagnostic::new(BAD_LINK, message)
+                    .at(&word.span)
+                    .help("a link is a source and then a destination"),
+            );
         }
         return Vec::new();
     }
     let own: Name = folded(&section.name);
     let end = |word: &Name| -> Address {
         let Address { name, at } = Address::of(word);
-        let is_listed = |at: &Name| -> bool { section.words("components").iter().any(|word| Address::of(word).name == *at) };
+        let is_listed = |at: &Name| -> bool {
+            section.words("components").iter().any(|word| Address::of(word).name == *at)
+        };
         Address { name, at: at.filter(|at| *at != own || is_listed(at)) }
     };
     words.chunks(2).map(|pair| [end(&pair[0]), end(&pair[1])]).collect()

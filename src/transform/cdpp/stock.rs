@@ -29,8 +29,13 @@ pub(crate) enum Spelling {
 /// The keys that a stock class reads. Each is also the name of its parameter.
 pub(crate) fn keys(class: &str) -> Vec<(&'static str, Spelling)> {
     use Spelling::*;
-    let draw: [(&str, Spelling); 5] =
-        [("distribution", Word), ("value", Number), ("mean", Number), ("deviation", Number), ("degreesfreedom", Number)];
+    let draw: [(&str, Spelling); 5] = [
+        ("distribution", Word),
+        ("value", Number),
+        ("mean", Number),
+        ("deviation", Number),
+        ("degreesfreedom", Number),
+    ];
     match class {
         PLACE => vec![("tokens", Count)],
         TRANSITION => vec![("inputplaces", Count)],
@@ -58,7 +63,8 @@ pub(crate) fn required(class: &str, distribution: &str) -> Option<&'static [&'st
 /// Whether the stock `class` could be created from `section`.
 pub(super) fn accepts(class: &str, section: &Section) -> bool {
     let law: Name = section.words("distribution").first().map(folded).unwrap_or_default();
-    required(class, law.as_str()).is_some_and(|keys| keys.iter().all(|key| section.entries.contains_key(*key)))
+    required(class, law.as_str())
+        .is_some_and(|keys| keys.iter().all(|key| section.entries.contains_key(*key)))
 }
 
 pub(super) fn components(document: &Document) -> impl Iterator<Item = &Component> {
@@ -75,7 +81,8 @@ pub(crate) fn classes_in(document: &Document, library: &Document) -> HashMap<Str
     let helpers_are_intact: bool = library.definitions.iter().all(is_intact);
     let class = |own: &Component| -> Option<(String, String)> {
         let stock: &Component = components(library).find(|stock| {
-            (&stock.ports, &stock.parameters, &stock.body) == (&own.ports, &own.parameters, &own.body)
+            (&stock.ports, &stock.parameters, &stock.body)
+                == (&own.ports, &own.parameters, &own.body)
         })?;
         helpers_are_intact.then(|| (own.name.to_string(), stock.name.to_string()))
     };
@@ -87,7 +94,11 @@ pub(super) fn joined(entry: &Entry) -> String {
     entry.words.iter().map(Name::as_str).collect::<Vec<&str>>().join(" ")
 }
 
-pub(super) fn arguments(class: &str, section: &Section, report: &mut Report) -> Outcome<Vec<Argument>> {
+pub(super) fn arguments(
+    class: &str,
+    section: &Section,
+    report: &mut Report,
+) -> Outcome<Vec<Argument>> {
     let keys: Vec<(&str, Spelling)> = keys(class);
     let mut arguments: Vec<Argument> = Vec::new();
     for &(key, spelling) in &keys {
@@ -100,7 +111,8 @@ pub(super) fn arguments(class: &str, section: &Section, report: &mut Report) -> 
         .map(|(key, entry)| format!("{key} : {}", joined(entry)))
         .collect();
     if !unread.is_empty() {
-        let message: String = format!("the stock `{class}` does not read `{}`", unread.join("`, `"));
+        let message: String =
+            format!("the stock `{class}` does not read `{}`", unread.join("`, `"));
         report.warn(Diagnostic::new(ODDITY, message).at(&section.name.span));
         arguments.push(Argument::named(UNREAD, Expr::string(&unread.join("\n"))));
     }
@@ -122,13 +134,18 @@ fn value(entry: &Entry, spelling: Spelling, report: &mut Report) -> Outcome<Expr
         Spelling::Word => (Some(Expr::string(word.as_str())), "a word"),
     };
     let Some(value) = value else {
-        let found: String = if word.text.is_empty() { "nothing".to_owned() } else { format!("`{word}`") };
+        let found: String =
+            if word.text.is_empty() { "nothing".to_owned() } else { format!("`{word}`") };
         let message: String = format!("`{}` takes {wanted}, found {found}", entry.key);
         return Err(report.error(Diagnostic::new(BAD_PARAMETER, message).at(&word.span)));
     };
     let oddity: Option<&str> = match spelling {
-        Spelling::Time if word.text.matches(':').count() < 3 => Some("has fewer than four fields, and the first counts hours"),
-        Spelling::Count | Spelling::Whole if number.is_some_and(|number| number.fract() != 0.0) => Some("is cut to a whole number"),
+        Spelling::Time if word.text.matches(':').count() < 3 => {
+            Some("has fewer than four fields, and the first counts hours")
+        }
+        Spelling::Count | Spelling::Whole if number.is_some_and(|number| number.fract() != 0.0) => {
+            Some("is cut to a whole number")
+        }
         _ => None,
     };
     if let Some(oddity) = oddity {

@@ -37,21 +37,33 @@ pub(crate) struct Instance {
 pub(crate) fn instances(program: &Program, main: usize) -> Result<Vec<Instance>, Fault> {
     let random: Random = Random::new(0);
     let eval: Eval<'_> = Eval::new(program, &random, 0.0, 0.0);
-    let arguments: Vec<Value> = program.components[main].parameters.iter().filter_map(|parameter| parameter.default.clone()).collect();
-    let mut tree: Vec<Instance> = vec![Instance { component: main, arguments, ..Instance::default() }];
+    let arguments: Vec<Value> = program.components[main]
+        .parameters
+        .iter()
+        .filter_map(|parameter| parameter.default.clone())
+        .collect();
+    let mut tree: Vec<Instance> =
+        vec![Instance { component: main, arguments, ..Instance::default() }];
     let mut this: usize = 0;
     while let Some(instance) = tree.get_mut(this) {
         let component = &program.components[instance.component];
         let mut variables: Vec<Value> = instance.arguments.clone();
         variables.resize(component.variables.len(), Value::Unit);
         for port in &component.ports {
-            let size: Option<i64> = port.size.as_ref().map(|size| eval.int(size, &variables)).transpose()?;
+            let size: Option<i64> =
+                port.size.as_ref().map(|size| eval.int(size, &variables)).transpose()?;
             instance.sizes.push(size.map(|size| size as u32));
         }
         if let Body::Coupled(coupled) = &component.body {
             let first: usize = tree.len();
-            let mut filling: Filling<'_> =
-                Filling { eval: &eval, coupled, tree: &mut tree, this, built: HashMap::new(), order: IndexSet::new() };
+            let mut filling: Filling<'_> = Filling {
+                eval: &eval,
+                coupled,
+                tree: &mut tree,
+                this,
+                built: HashMap::new(),
+                order: IndexSet::new(),
+            };
             filling.run(&coupled.members, &mut variables)?;
             let mut order: IndexSet<usize> = filling.order;
             order.extend(first..tree.len());
@@ -84,12 +96,18 @@ impl Filling<'_> {
                     let link: [Pin; 2] = [self.pin(from, variables)?, self.pin(to, variables)?];
                     self.tree[self.this].links.push(link);
                 }
-                MemberKind::Select(Element { id, index: None }) => self.order.extend(self.built[id].clone()),
+                MemberKind::Select(Element { id, index: None }) => {
+                    self.order.extend(self.built[id].clone())
+                }
                 MemberKind::Select(part) => self.order.extend([self.find(part, variables)?]),
-                MemberKind::If(condition, then, _) if eval.holds(Some(condition), variables)? => self.run(then, variables)?,
+                MemberKind::If(condition, then, _) if eval.holds(Some(condition), variables)? => {
+                    self.run(then, variables)?
+                }
                 MemberKind::If(_, _, otherwise) => self.run(otherwise, variables)?,
                 MemberKind::For(slot, over, body) => {
-                    eval.repeat::<()>(*slot, over, variables, |variables| self.run(body, variables).map(|()| None))?;
+                    eval.repeat::<()>(*slot, over, variables, |variables| {
+                        self.run(body, variables).map(|()| None)
+                    })?;
                 }
             }
         }
@@ -98,7 +116,8 @@ impl Filling<'_> {
 
     fn add(&mut self, id: usize, variables: &mut [Value]) -> Result<(), Fault> {
         let part = &self.coupled.parts[id];
-        let size: Option<i64> = part.size.as_ref().map(|size| self.eval.int(size, variables)).transpose()?;
+        let size: Option<i64> =
+            part.size.as_ref().map(|size| self.eval.int(size, variables)).transpose()?;
         let first: usize = self.tree.len();
         for at in 0..size.unwrap_or(1) {
             if let Some(slot) = part.index {
@@ -123,7 +142,8 @@ impl Filling<'_> {
     }
 
     fn pin(&self, end: &Endpoint, variables: &[Value]) -> Result<Pin, Fault> {
-        let instance: usize = end.part.as_ref().map_or(Ok(self.this), |part| self.find(part, variables))?;
+        let instance: usize =
+            end.part.as_ref().map_or(Ok(self.this), |part| self.find(part, variables))?;
         Ok(Pin { instance, port: end.port.id, index: self.eval.port(&end.port, variables)?.index })
     }
 }

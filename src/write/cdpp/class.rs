@@ -55,34 +55,57 @@ pub(super) fn identifier(name: &str) -> String {
 }
 
 /// The class of each component that has an instance.
-pub(super) fn classify(subject: &Subject<'_>, stem: &str, remarks: &mut Remarks) -> IndexMap<usize, Class> {
+pub(super) fn classify(
+    subject: &Subject<'_>,
+    stem: &str,
+    remarks: &mut Remarks,
+) -> IndexMap<usize, Class> {
     let program: &Program = subject.program;
     let mut instances: IndexMap<usize, Vec<&Instance>> = IndexMap::new();
-    subject.tree.iter().for_each(|instance| instances.entry(instance.component).or_default().push(instance));
+    subject
+        .tree
+        .iter()
+        .for_each(|instance| instances.entry(instance.component).or_default().push(instance));
     let mut names: Namespace = Namespace::default();
-    program.components.iter().filter_map(|component| component.annotations.get(CLASS)).for_each(|own| names.reserve(own));
+    program
+        .components
+        .iter()
+        .filter_map(|component| component.annotations.get(CLASS))
+        .for_each(|own| names.reserve(own));
     let mut classes: IndexMap<usize, Class> = IndexMap::new();
     for (id, instances) in instances {
         let component: &Component = &program.components[id];
-        let mut fresh = || -> String { names.claim(&format!("{stem}_{}", identifier(&component.name))) };
-        let stock: Option<&String> = subject.stock.get(&component.name).filter(|class| instances.iter().all(|instance| is_plain(class, instance)));
-        let (origin, name): (Origin, String) = match (&component.body, stock, component.annotations.get(CLASS)) {
-            (Body::Coupled(_), ..) => (Origin::Coupled, String::new()),
-            (_, Some(class), _) => (Origin::Stock, class.clone()),
-            (Body::Atomic(_), ..) if subject.graphs.contains(&component.name) => (Origin::Graph(fresh() + ".cdd"), "ggad".to_owned()),
-            (Body::Atomic(atomic), ..) => {
-                remark_on_code(program, component, atomic, &instances, remarks);
-                (Origin::Generated, fresh())
-            }
-            _ if component.annotations.contains_key(CELL) => (Origin::Cell, String::new()),
-            (.., Some(own)) => (Origin::Own, legal(own)),
-            _ => (Origin::Outline, fresh()),
-        };
+        let mut fresh =
+            || -> String { names.claim(&format!("{stem}_{}", identifier(&component.name))) };
+        let stock: Option<&String> = subject
+            .stock
+            .get(&component.name)
+            .filter(|class| instances.iter().all(|instance| is_plain(class, instance)));
+        let (origin, name): (Origin, String) =
+            match (&component.body, stock, component.annotations.get(CLASS)) {
+                (Body::Coupled(_), ..) => (Origin::Coupled, String::new()),
+                (_, Some(class), _) => (Origin::Stock, class.clone()),
+                (Body::Atomic(_), ..) if subject.graphs.contains(&component.name) => {
+                    (Origin::Graph(fresh() + ".cdd"), "ggad".to_owned())
+                }
+                (Body::Atomic(atomic), ..) => {
+                    remark_on_code(program, component, atomic, &instances, remarks);
+                    (Origin::Generated, fresh())
+                }
+                _ if component.annotations.contains_key(CELL) => (Origin::Cell, String::new()),
+                (.., Some(own)) => (Origin::Own, legal(own)),
+                _ => (Origin::Outline, fresh()),
+            };
         let mut keys: Namespace = Namespace::default();
         keys.reserve(SEED);
-        let parameters: Vec<&str> = component.parameters.iter().map(|parameter| parameter.name.as_str()).collect();
-        let keys: Vec<String> = keys.claim_all(&parameters, if origin == Origin::Own { legal } else { identifier });
-        classes.insert(id, Class { origin, name, ports: port_names(program, component, remarks), keys });
+        let parameters: Vec<&str> =
+            component.parameters.iter().map(|parameter| parameter.name.as_str()).collect();
+        let keys: Vec<String> =
+            keys.claim_all(&parameters, if origin == Origin::Own { legal } else { identifier });
+        classes.insert(
+            id,
+            Class { origin, name, ports: port_names(program, component, remarks), keys },
+        );
     }
     classes
 }
@@ -99,7 +122,9 @@ fn is_plain(class: &str, Instance { arguments, .. }: &Instance) -> bool {
 fn port_names(program: &Program, component: &Component, remarks: &mut Remarks) -> Vec<String> {
     // A point sets an element's index apart.
     let has_arrays: bool = component.ports.iter().any(|port| port.size.is_some());
-    let repair = |name: &str| -> String { if has_arrays { legal(name).replace('.', "_") } else { legal(name) } };
+    let repair = |name: &str| -> String {
+        if has_arrays { legal(name).replace('.', "_") } else { legal(name) }
+    };
     let wanted: Vec<&str> = component.ports.iter().map(|port| port.name.as_str()).collect();
     let mut names: Vec<String> = Namespace::default().claim_all(&wanted, repair);
     for (wanted, name) in wanted.iter().zip(&mut names) {
@@ -107,7 +132,12 @@ fn port_names(program: &Program, component: &Component, remarks: &mut Remarks) -
             *name = legal(original);
         } else if name != wanted {
             let span = &program.origins[component.origin];
-            remarks.add(RENAMED, "ports that CD++ cannot spell are changed", &format!("{wanted} -> {name}"), span);
+            remarks.add(
+                RENAMED,
+                "ports that CD++ cannot spell are changed",
+                &format!("{wanted} -> {name}"),
+                span,
+            );
         }
     }
     names
@@ -117,10 +147,21 @@ pub(super) fn is_whole_milliseconds(seconds: f64) -> bool {
     !seconds.is_finite() || (seconds * 1000.0).round() / 1000.0 == seconds
 }
 
-pub(super) const ROUNDED: &str = "CD++ counts milliseconds, and times that may be finer are rounded in";
+pub(super) const ROUNDED: &str =
+    "CD++ counts milliseconds, and times that may be finer are rounded in";
 
-fn remark_on_code(program: &Program, component: &Component, atomic: &Atomic, instances: &[&Instance], remarks: &mut Remarks) {
-    for rule in atomic.after.iter().filter(|rule| !instances.iter().all(|instance| is_coarse(&rule.time, &instance.arguments))) {
+fn remark_on_code(
+    program: &Program,
+    component: &Component,
+    atomic: &Atomic,
+    instances: &[&Instance],
+    remarks: &mut Remarks,
+) {
+    for rule in atomic
+        .after
+        .iter()
+        .filter(|rule| !instances.iter().all(|instance| is_coarse(&rule.time, &instance.arguments)))
+    {
         remarks.add(COARSE_TIME, ROUNDED, &component.name, &program.origins[rule.origin]);
     }
     let is_number = |ty: &Type| -> bool { matches!(ty, Type::Unit | Type::Int | Type::Real) };
@@ -134,8 +175,12 @@ fn remark_on_code(program: &Program, component: &Component, atomic: &Atomic, ins
 fn is_coarse(time: &Expr, arguments: &[Value]) -> bool {
     match &time.kind {
         ExprKind::Constant(value) => is_whole_milliseconds(value.real()),
-        ExprKind::Variable(slot) => arguments.get(*slot).is_some_and(|value| is_whole_milliseconds(value.real())),
-        ExprKind::If(_, then, otherwise) => is_coarse(then, arguments) && is_coarse(otherwise, arguments),
+        ExprKind::Variable(slot) => {
+            arguments.get(*slot).is_some_and(|value| is_whole_milliseconds(value.real()))
+        }
+        ExprKind::If(_, then, otherwise) => {
+            is_coarse(then, arguments) && is_coarse(otherwise, arguments)
+        }
         ExprKind::Builtin(crate::program::builtin::Builtin::ToReal, _) => true,
         _ => false,
     }

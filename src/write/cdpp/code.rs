@@ -3,7 +3,9 @@
 use super::class::identifier;
 use crate::model::expr::BinaryOp;
 use crate::program::builtin::Builtin;
-use crate::program::{Expr, ExprKind, Program, Sequence, Slot, Stmt, StmtKind, Type, Update, Value, Variable};
+use crate::program::{
+    Expr, ExprKind, Program, Sequence, Slot, Stmt, StmtKind, Type, Update, Value, Variable,
+};
 
 /// Every generated name has a number, which keeps it from the others, from keywords and from macros.
 pub(super) fn numbered(name: &str, number: usize) -> String {
@@ -39,10 +41,17 @@ pub(super) fn quoted(text: &str) -> String {
 fn draws(expr: &Expr) -> bool {
     match &expr.kind {
         ExprKind::Builtin(Builtin::Draw(_), _) => true,
-        ExprKind::List(all) | ExprKind::Record(all) | ExprKind::Call(_, all) | ExprKind::Builtin(_, all) => all.iter().any(draws),
+        ExprKind::List(all)
+        | ExprKind::Record(all)
+        | ExprKind::Call(_, all)
+        | ExprKind::Builtin(_, all) => all.iter().any(draws),
         ExprKind::Field(whole, _) => draws(whole),
-        ExprKind::Index(left, right) | ExprKind::Binary(_, left, right) => draws(left) || draws(right),
-        ExprKind::If(condition, then, otherwise) => draws(condition) || draws(then) || draws(otherwise),
+        ExprKind::Index(left, right) | ExprKind::Binary(_, left, right) => {
+            draws(left) || draws(right)
+        }
+        ExprKind::If(condition, then, otherwise) => {
+            draws(condition) || draws(then) || draws(otherwise)
+        }
         ExprKind::Constant(_) | ExprKind::Variable(_) | ExprKind::Now | ExprKind::Elapsed => false,
     }
 }
@@ -85,65 +94,113 @@ impl Code<'_> {
             (_, Value::Real(value)) if value.is_nan() => return "double(NAN)".to_owned(),
             (_, Value::Real(value)) => return format!("{value:?}").replace("inf", "HUGE_VAL"),
             (_, Value::String(text)) => return format!("text({})", quoted(text)),
-            (Type::Enum(id), Value::Variant(at)) => return format!("{name}::{}", numbered(&self.program.enums[*id].variants[*at], *at)),
-            (Type::List(item), _) => value.items().iter().map(|value| self.constant(item, value)).collect(),
-            (Type::Record(id), _) => {
-                self.program.records[*id].fields.iter().zip(value.items()).map(|(field, value)| self.constant(&field.ty, value)).collect()
+            (Type::Enum(id), Value::Variant(at)) => {
+                return format!("{name}::{}", numbered(&self.program.enums[*id].variants[*at], *at));
             }
+            (Type::List(item), _) => {
+                value.items().iter().map(|value| self.constant(item, value)).collect()
+            }
+            (Type::Record(id), _) => self.program.records[*id]
+                .fields
+                .iter()
+                .zip(value.items())
+                .map(|(field, value)| self.constant(&field.ty, value))
+                .collect(),
             _ => Vec::new(),
         };
         format!("{name}{{{}}}", items.join(", "))
     }
 
     /// `combine` of the operands. C++ evaluates them in any order, so draws are put in theirs first.
-    fn in_order<'e>(&self, operands: impl IntoIterator<Item = &'e Expr>, combine: impl Fn(&[String]) -> String) -> String {
+    fn in_order<'e>(
+        &self,
+        operands: impl IntoIterator<Item = &'e Expr>,
+        combine: impl Fn(&[String]) -> String,
+    ) -> String {
         let operands: Vec<&Expr> = operands.into_iter().collect();
         let texts: Vec<String> = operands.iter().map(|operand| self.expr(operand)).collect();
         if operands.iter().filter(|operand| draws(operand)).count() < 2 {
             return combine(&texts);
         }
         let names: Vec<String> = (0..texts.len()).map(|at| format!("operand{at}")).collect();
-        let steps: String = names.iter().zip(&texts).map(|(name, text)| format!("auto {name} = {text}; ")).collect();
+        let steps: String = names
+            .iter()
+            .zip(&texts)
+            .map(|(name, text)| format!("auto {name} = {text}; "))
+            .collect();
         format!("[&] {{ {steps}return {}; }}()", combine(&names))
     }
 
     pub fn expr(&self, Expr { kind, ty }: &Expr) -> String {
-        let call = |function: &str, arguments: &[Expr]| -> String { self.in_order(arguments, |all| format!("{function}({})", all.join(", "))) };
+        let call = |function: &str, arguments: &[Expr]| -> String {
+            self.in_order(arguments, |all| format!("{function}({})", all.join(", ")))
+        };
         match kind {
             ExprKind::Constant(value) => self.constant(ty, value),
             ExprKind::Variable(slot) => self.variable(*slot),
             ExprKind::Now => "now".to_owned(),
             ExprKind::Elapsed => "elapsed".to_owned(),
-            ExprKind::List(items) | ExprKind::Record(items) => {
-                self.in_order(items, |all| format!("{}{{{}}}", type_name(self.program, ty), all.join(", ")))
-            }
+            ExprKind::List(items) | ExprKind::Record(items) => self.in_order(items, |all| {
+                format!("{}{{{}}}", type_name(self.program, ty), all.join(", "))
+            }),
             ExprKind::Field(record, at) => {
-                let Type::Record(id) = record.ty else { unreachable!("a checked field is a record's") };
-                format!("{}.{}", self.expr(record), numbered(&self.program.records[id].fields[*at].name, *at))
+                let Type::Record(id) = record.ty else {
+                    unreachable!("a checked field is a record's")
+                };
+                format!(
+                    "{}.{}",
+                    self.expr(record),
+                    numbered(&self.program.records[id].fields[*at].name, *at)
+                )
             }
-            ExprKind::Index(list, index) => self.in_order([&**list, &**index], |all| format!("at({})", all.join(", "))),
-            ExprKind::Binary(op @ (BinaryOp::And | BinaryOp::Or), left, right) => operation(*op, ty, &self.expr(left), &self.expr(right)),
-            ExprKind::Binary(op, left, right) => self.in_order([&**left, &**right], |all| operation(*op, ty, &all[0], &all[1])),
-            ExprKind::If(condition, then, otherwise) => format!("({} ? {} : {})", self.expr(condition), self.expr(then), self.expr(otherwise)),
+            ExprKind::Index(list, index) => {
+                self.in_order([&**list, &**index], |all| format!("at({})", all.join(", ")))
+            }
+            ExprKind::Binary(op @ (BinaryOp::And | BinaryOp::Or), left, right) => {
+                operation(*op, ty, &self.expr(left), &self.expr(right))
+            }
+            ExprKind::Binary(op, left, right) => {
+                self.in_order([&**left, &**right], |all| operation(*op, ty, &all[0], &all[1]))
+            }
+            ExprKind::If(condition, then, otherwise) => format!(
+                "({} ? {} : {})",
+                self.expr(condition),
+                self.expr(then),
+                self.expr(otherwise)
+            ),
             ExprKind::Call(id, arguments) => call(&function_name(self.program, *id), arguments),
             ExprKind::Builtin(builtin, arguments) => call(&builtin_name(*builtin), arguments),
         }
     }
 
     pub fn block(&self, block: &[Stmt], depth: usize) -> String {
-        block.iter().map(|statement| format!("{}{}\n", "    ".repeat(depth), self.statement(&statement.kind, depth))).collect()
+        block
+            .iter()
+            .map(|statement| {
+                format!("{}{}\n", "    ".repeat(depth), self.statement(&statement.kind, depth))
+            })
+            .collect()
     }
 
     fn statement(&self, statement: &StmtKind, depth: usize) -> String {
-        let braced = |block: &[Stmt]| -> String { format!("{{\n{}{}}}", self.block(block, depth + 1), "    ".repeat(depth)) };
+        let braced = |block: &[Stmt]| -> String {
+            format!("{{\n{}{}}}", self.block(block, depth + 1), "    ".repeat(depth))
+        };
         match statement {
-            StmtKind::Let(slot, value) => format!("{} = {};", self.declaration(*slot), self.expr(value)),
+            StmtKind::Let(slot, value) => {
+                format!("{} = {};", self.declaration(*slot), self.expr(value))
+            }
             StmtKind::Assign(target, op, value) => {
-                let new = |old: &str, value: &str| -> String { op.map_or(value.to_owned(), |op| operation(op, &target.ty, old, value)) };
+                let new = |old: &str, value: &str| -> String {
+                    op.map_or(value.to_owned(), |op| operation(op, &target.ty, old, value))
+                };
                 let (place, value): (String, String) = (self.expr(target), self.expr(value));
                 match target.kind {
                     ExprKind::Variable(_) => format!("{place} = {};", new(&place, &value)),
-                    _ => format!("{{ auto value = {value}; auto &target = {place}; target = {}; }}", new("target", "value")),
+                    _ => format!(
+                        "{{ auto value = {value}; auto &target = {place}; target = {}; }}",
+                        new("target", "value")
+                    ),
                 }
             }
             StmtKind::Update(list, update, arguments) => {
@@ -154,25 +211,48 @@ impl Code<'_> {
                     Update::Clear => "clear",
                 };
                 let list: String = self.expr(list);
-                self.in_order(arguments, |all| format!("{function}({})", [std::slice::from_ref(&list), all].concat().join(", "))) + ";"
+                self.in_order(arguments, |all| {
+                    format!(
+                        "{function}({})",
+                        [std::slice::from_ref(&list), all].concat().join(", ")
+                    )
+                }) + ";"
             }
             StmtKind::If(condition, then, otherwise) => {
-                let rest: String = if otherwise.is_empty() { String::new() } else { format!(" else {}", braced(otherwise)) };
+                let rest: String = if otherwise.is_empty() {
+                    String::new()
+                } else {
+                    format!(" else {}", braced(otherwise))
+                };
                 format!("if ({}) {}{rest}", self.expr(condition), braced(then))
             }
             StmtKind::For(slot, Sequence::Range(start, end), body) => {
-                let (name, start, end): (String, String, String) = (self.variable(*slot), self.expr(start), self.expr(end));
-                format!("for (Int {name} = {start}, end = {end}; {name} < end; ++{name}) {}", braced(body))
+                let (name, start, end): (String, String, String) =
+                    (self.variable(*slot), self.expr(start), self.expr(end));
+                format!(
+                    "for (Int {name} = {start}, end = {end}; {name} < end; ++{name}) {}",
+                    braced(body)
+                )
             }
             StmtKind::For(slot, Sequence::List(list), body) => {
-                format!("for ({} : copied({})) {}", self.declaration(*slot), self.expr(list), braced(body))
+                format!(
+                    "for ({} : copied({})) {}",
+                    self.declaration(*slot),
+                    self.expr(list),
+                    braced(body)
+                )
             }
-            StmtKind::Emit(port, value) => self.in_order(port.index.as_deref().into_iter().chain(value), |all| {
-                let index: &str = if port.index.is_some() { &all[0] } else { "0" };
-                let value: &str = if value.is_some() { &all[all.len() - 1] } else { "Signal{}" };
-                format!("out.emit({}, {index}, {value})", port.id)
-            }) + ";",
-            StmtKind::Assert(condition, message) => format!("if (!{}) fail({});", self.expr(condition), self.expr(message)),
+            StmtKind::Emit(port, value) => {
+                self.in_order(port.index.as_deref().into_iter().chain(value), |all| {
+                    let index: &str = if port.index.is_some() { &all[0] } else { "0" };
+                    let value: &str =
+                        if value.is_some() { &all[all.len() - 1] } else { "Signal{}" };
+                    format!("out.emit({}, {index}, {value})", port.id)
+                }) + ";"
+            }
+            StmtKind::Assert(condition, message) => {
+                format!("if (!{}) fail({});", self.expr(condition), self.expr(message))
+            }
             StmtKind::Return(value) => format!("return {};", self.expr(value)),
         }
     }

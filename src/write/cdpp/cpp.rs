@@ -78,19 +78,36 @@ struct RuleView {
     resume: bool,
 }
 
-pub(super) fn files(program: &Program, classes: &IndexMap<usize, Class>, stem: &str, report: &mut Report) -> Outcome<Vec<File>> {
+pub(super) fn files(
+    program: &Program,
+    classes: &IndexMap<usize, Class>,
+    stem: &str,
+    report: &mut Report,
+) -> Outcome<Vec<File>> {
     let views = |origin: Origin| -> Vec<AtomicView> {
         let chosen = classes.iter().filter(|(_, class)| class.origin == origin);
         chosen.map(|(&id, class)| atomic(program, &program.components[id], class)).collect()
     };
-    let named = |at: usize, name: &str, ty: &Type| -> Named { Named { name: numbered(name, at), ty: type_name(program, ty), label: quoted(name) } };
+    let named = |at: usize, name: &str, ty: &Type| -> Named {
+        Named { name: numbered(name, at), ty: type_name(program, ty), label: quoted(name) }
+    };
     let enums = program.enums.iter().enumerate().map(|(id, item)| TypeView {
         name: type_name(program, &Type::Enum(id)),
-        members: item.variants.iter().enumerate().map(|(at, variant)| named(at, variant, &Type::Unit)).collect(),
+        members: item
+            .variants
+            .iter()
+            .enumerate()
+            .map(|(at, variant)| named(at, variant, &Type::Unit))
+            .collect(),
     });
     let records = program.records.iter().enumerate().map(|(id, item)| TypeView {
         name: type_name(program, &Type::Record(id)),
-        members: item.fields.iter().enumerate().map(|(at, field)| named(at, &field.name, &field.ty)).collect(),
+        members: item
+            .fields
+            .iter()
+            .enumerate()
+            .map(|(at, field)| named(at, &field.name, &field.ty))
+            .collect(),
     });
     let unit: Unit<'_> = Unit {
         stem,
@@ -101,7 +118,10 @@ pub(super) fn files(program: &Program, classes: &IndexMap<usize, Class>, stem: &
         outlines: views(Origin::Outline),
     };
     let mut files: Vec<File> = vec![
-        File::new(format!("{stem}_atomics.cpp"), template!("cdpp/atomics.cpp.j2").render(&unit, report)?),
+        File::new(
+            format!("{stem}_atomics.cpp"),
+            template!("cdpp/atomics.cpp.j2").render(&unit, report)?,
+        ),
         File::new("devsmith_cdpp.h", RUNTIME.to_owned()),
     ];
     for outline in &unit.outlines {
@@ -114,36 +134,59 @@ pub(super) fn files(program: &Program, classes: &IndexMap<usize, Class>, stem: &
 fn function(program: &Program, id: usize) -> FunctionView {
     let function = &program.functions[id];
     let code: Code<'_> = Code { program, variables: &function.variables };
-    let parameters: Vec<String> = (0..function.parameters.len()).map(|slot| code.declaration(slot)).collect();
+    let parameters: Vec<String> =
+        (0..function.parameters.len()).map(|slot| code.declaration(slot)).collect();
     FunctionView {
-        signature: format!("{} {}({})", type_name(program, &function.result), function_name(program, id), parameters.join(", ")),
+        signature: format!(
+            "{} {}({})",
+            type_name(program, &function.result),
+            function_name(program, id),
+            parameters.join(", ")
+        ),
         body: code.block(&function.body, 1),
     }
 }
 
 fn atomic(program: &Program, component: &Component, class: &Class) -> AtomicView {
     let code: Code<'_> = Code { program, variables: &component.variables };
-    let parameters = component.parameters.iter().zip(&class.keys).enumerate().map(|(slot, (parameter, key))| Named {
-        name: code.variable(slot),
-        ty: type_name(program, &parameter.ty),
-        label: quoted(key),
-    });
+    let parameters =
+        component.parameters.iter().zip(&class.keys).enumerate().map(|(slot, (parameter, key))| {
+            Named {
+                name: code.variable(slot),
+                ty: type_name(program, &parameter.ty),
+                label: quoted(key),
+            }
+        });
     let ports = component.ports.iter().zip(&class.ports).map(|(port, name)| PortView {
         label: quoted(name),
         is_input: port.is_input,
         size: port.size.as_ref().map(|size| code.expr(size)),
     });
-    let mut view: AtomicView =
-        AtomicView { class: class.name.clone(), parameters: parameters.collect(), ports: ports.collect(), ..AtomicView::default() };
+    let mut view: AtomicView = AtomicView {
+        class: class.name.clone(),
+        parameters: parameters.collect(),
+        ports: ports.collect(),
+        ..AtomicView::default()
+    };
     let Body::Atomic(rules) = &component.body else { return view };
-    let guard = |guard: &Option<Expr>| -> String { guard.as_ref().map_or("true".to_owned(), |guard| code.expr(guard)) };
+    let guard = |guard: &Option<Expr>| -> String {
+        guard.as_ref().map_or("true".to_owned(), |guard| code.expr(guard))
+    };
     let on = |rule: &OnRule| -> RuleView {
         let index = rule.index.map(|slot| format!("{} = input.index;", code.declaration(slot)));
         let value = rule.value.map(|slot| {
-            format!("{} = input.as<{}>();", code.declaration(slot), type_name(program, &component.variables[slot].ty))
+            format!(
+                "{} = input.as<{}>();",
+                code.declaration(slot),
+                type_name(program, &component.variables[slot].ty)
+            )
         });
         RuleView {
-            head: format!("input.port == {}{}", rule.port, if rule.is_confluent { " && timer.collided" } else { "" }),
+            head: format!(
+                "input.port == {}{}",
+                rule.port,
+                if rule.is_confluent { " && timer.collided" } else { "" }
+            ),
             bindings: index.into_iter().chain(value).collect(),
             guard: guard(&rule.guard),
             body: code.block(&rule.body, 4),

@@ -13,12 +13,19 @@ pub(crate) fn write(net: &Net, names: &[String], outputs: &[Output]) -> Result<S
     let (places, transitions): (&[String], &[String]) = names.split_at(net.places.len());
     let nodes: HashMap<&str, usize> = names.iter().map(String::as_str).zip(0..).collect();
     let links: Vec<Vec<Link>> = net.links();
-    let listed = |names: &[String]| -> String { names.iter().flat_map(|name| [name.as_str(), " "]).collect() };
+    let listed = |names: &[String]| -> String {
+        names.iter().flat_map(|name| [name.as_str(), " "]).collect()
+    };
     let shown = |marking: &[Count]| -> String {
-        let counts: Vec<String> = marking.iter().map(|&count| count.min(MOST_SHOWN).to_string()).collect();
+        let counts: Vec<String> =
+            marking.iter().map(|&count| count.min(MOST_SHOWN).to_string()).collect();
         format!("({})\n", counts.join(","))
     };
-    let mut text: String = format!("\nPetri Net places: {}\nPetri Net transitions: {}\n\n", listed(places), listed(transitions));
+    let mut text: String = format!(
+        "\nPetri Net places: {}\nPetri Net transitions: {}\n\n",
+        listed(places),
+        listed(transitions)
+    );
     let mut marking: Vec<Count> = net.places.iter().map(|place| place.tokens).collect();
     let mut has_reported: Vec<bool> = vec![false; places.len()];
     for Output { sender, port, value, .. } in outputs {
@@ -32,14 +39,18 @@ pub(crate) fn write(net: &Net, names: &[String], outputs: &[Output]) -> Result<S
                 text.push_str(&format!("{}\t|\n\t|\n\t{sender}\n\t|\n\tV\n", shown(&marking)));
                 // In version 4 the places report once for all firings of a step.
                 for link in &links[node - places.len()] {
-                    marking[link.place] = (marking[link.place] - link.take).max(0).saturating_add(link.give);
+                    marking[link.place] =
+                        (marking[link.place] - link.take).max(0).saturating_add(link.give);
                 }
             }
             _ => {}
         }
     }
     match has_reported.iter().position(|reported| !reported) {
-        Some(place) => Err(format!("the place `{}` never reports, so this is not a log of the net", places[place])),
+        Some(place) => Err(format!(
+            "the place `{}` never reports, so this is not a log of the net",
+            places[place]
+        )),
         None => Ok(text + &shown(&marking)),
     }
 }

@@ -42,7 +42,8 @@ pub(crate) fn write(subject: &Subject<'_>, report: &mut Report) -> Outcome<Vec<F
     let stem: String = class::identifier(subject.stem);
     let classes: IndexMap<usize, Class> = class::classify(subject, &stem, &mut remarks);
     let names: Vec<String> = instance_names(subject, &classes, &mut remarks);
-    let mut writer: Writer<'_> = Writer { subject, classes: &classes, names: &names, text: String::new(), remarks };
+    let mut writer: Writer<'_> =
+        Writer { subject, classes: &classes, names: &names, text: String::new(), remarks };
     writer.model();
     writer.remarks.report(report);
 
@@ -54,7 +55,8 @@ pub(crate) fn write(subject: &Subject<'_>, report: &mut Report) -> Outcome<Vec<F
     }
     if classes.values().any(Class::needs_code) {
         if subject.program.semantics == Semantics::Classic {
-            let message: &str = "the model has classic semantics, and CD++ 4 runs simultaneous events in parallel";
+            let message: &str =
+                "the model has classic semantics, and CD++ 4 runs simultaneous events in parallel";
             report.warn(Diagnostic::new(MIXED_SEMANTICS, message));
         }
         files.extend(cpp::files(subject.program, &classes, &stem, report)?);
@@ -67,7 +69,11 @@ fn other_sections<'a>(subject: &Subject<'a>) -> impl Iterator<Item = &'a String>
 }
 
 /// Names are global in CD++. Instances that were read from one section share it again.
-fn instance_names(subject: &Subject<'_>, classes: &IndexMap<usize, Class>, remarks: &mut Remarks) -> Vec<String> {
+fn instance_names(
+    subject: &Subject<'_>,
+    classes: &IndexMap<usize, Class>,
+    remarks: &mut Remarks,
+) -> Vec<String> {
     let Subject { program, tree, .. } = subject;
     let may_share: bool = program.components[tree[0].component].annotations.contains_key(SECTIONS)
         && !classes.values().any(Class::needs_code);
@@ -81,15 +87,20 @@ fn instance_names(subject: &Subject<'_>, classes: &IndexMap<usize, Class>, remar
     let mut distinct: IndexMap<(String, usize, String), &Instance> = IndexMap::new();
     let mut positions: Vec<usize> = Vec::new();
     for (at, instance) in tree.iter().enumerate().skip(usize::from(!is_wrapped)) {
-        let name: &String = if at == 0 { &program.components[instance.component].name } else { &instance.name };
+        let name: &String =
+            if at == 0 { &program.components[instance.component].name } else { &instance.name };
         let wanted: String = instance.index.map_or(name.clone(), |index| format!("{name}_{index}"));
-        let identity: String = if may_share { format!("{:?}", instance.arguments) } else { at.to_string() };
+        let identity: String =
+            if may_share { format!("{:?}", instance.arguments) } else { at.to_string() };
         positions.push(distinct.insert_full((wanted, instance.component, identity), instance).0);
     }
     let wanted: Vec<&str> = distinct.keys().map(|(name, ..)| name.as_str()).collect();
     let claimed: Vec<String> = namespace.claim_all(&wanted, legal);
-    for (wanted, claimed) in wanted.iter().zip(&claimed).filter(|(wanted, claimed)| wanted != claimed) {
-        let cause: &str = "CD++ needs names in lower case and unique in the whole model, so these are changed";
+    for (wanted, claimed) in
+        wanted.iter().zip(&claimed).filter(|(wanted, claimed)| wanted != claimed)
+    {
+        let cause: &str =
+            "CD++ needs names in lower case and unique in the whole model, so these are changed";
         remarks.add(RENAMED, cause, &format!("{wanted} -> {claimed}"), &Span::default());
     }
     let top: Option<String> = (!is_wrapped).then(|| "top".to_owned());
@@ -115,7 +126,8 @@ impl Writer<'_> {
             if !written.insert(&self.names[at]) {
                 continue;
             }
-            let (component, class): (&Component, &Class) = (&program.components[instance.component], &self.classes[&instance.component]);
+            let (component, class): (&Component, &Class) =
+                (&program.components[instance.component], &self.classes[&instance.component]);
             let lines: Vec<String> = match &class.origin {
                 Origin::Coupled => self.coupled(at),
                 Origin::Cell => vec![component.annotations[CELL].clone()],
@@ -136,9 +148,12 @@ impl Writer<'_> {
 
     /// The top model of CD++ is coupled, so an atomic gets one with the same ports.
     fn wrap_atomic(&mut self) {
-        let (inputs, outputs): (Vec<String>, Vec<String>) = (self.ports(0, true), self.ports(0, false));
+        let (inputs, outputs): (Vec<String>, Vec<String>) =
+            (self.ports(0, true), self.ports(0, false));
         let name: &str = &self.names[0];
-        let mut lines: Vec<String> = [list("components", &[self.component(0)]), list("in", &inputs), list("out", &outputs)].concat();
+        let mut lines: Vec<String> =
+            [list("components", &[self.component(0)]), list("in", &inputs), list("out", &outputs)]
+                .concat();
         lines.extend(inputs.iter().map(|port| format!("link : {port} {port}@{name}")));
         lines.extend(outputs.iter().map(|port| format!("link : {port}@{name} {port}")));
         self.section("top", &lines);
@@ -148,11 +163,21 @@ impl Writer<'_> {
         let instance: &Instance = &self.subject.tree[at];
         let parts: Vec<String> = instance.parts.iter().map(|&part| self.component(part)).collect();
         let end = |pin: Pin| -> String {
-            if pin.instance == at { self.port(pin) } else { format!("{}@{}", self.port(pin), self.names[pin.instance]) }
+            if pin.instance == at {
+                self.port(pin)
+            } else {
+                format!("{}@{}", self.port(pin), self.names[pin.instance])
+            }
         };
-        let mut lines: Vec<String> =
-            [list("components", &parts), list("in", &self.ports(at, true)), list("out", &self.ports(at, false))].concat();
-        lines.extend(instance.links.iter().map(|&[from, to]| format!("link : {} {}", end(from), end(to))));
+        let mut lines: Vec<String> = [
+            list("components", &parts),
+            list("in", &self.ports(at, true)),
+            list("out", &self.ports(at, false)),
+        ]
+        .concat();
+        lines.extend(
+            instance.links.iter().map(|&[from, to]| format!("link : {} {}", end(from), end(to))),
+        );
         lines
     }
 
@@ -174,7 +199,10 @@ impl Writer<'_> {
         let Instance { component, sizes, .. } = &self.subject.tree[instance];
         let ports = self.subject.program.components[*component].ports.iter().enumerate();
         (ports.filter(|(_, port)| port.is_input == inputs))
-            .flat_map(|(port, _)| (0..sizes[port].unwrap_or(1)).map(move |index| self.port(Pin { instance, port, index })))
+            .flat_map(|(port, _)| {
+                (0..sizes[port].unwrap_or(1))
+                    .map(move |index| self.port(Pin { instance, port, index }))
+            })
             .collect()
     }
 }

@@ -15,33 +15,63 @@ use crate::transform::cdpp::tree::Instance;
 /// How many numbers of a generated atomic's parameter go under one key.
 const NUMBERS_A_LINE: usize = 32;
 
-pub(super) fn lines(program: &Program, instance: &Instance, class: &Class, remarks: &mut Remarks) -> Vec<String> {
+pub(super) fn lines(
+    program: &Program,
+    instance: &Instance,
+    class: &Class,
+    remarks: &mut Remarks,
+) -> Vec<String> {
     let component: &Component = &program.components[instance.component];
     let span = &program.origins[component.origin];
     let mut lines: Vec<String> = Vec::new();
-    let distribution: &str = if let Some(Value::String(text)) = instance.arguments.first() { text } else { "" };
-    for ((parameter, key), value) in component.parameters.iter().zip(&class.keys).zip(&instance.arguments) {
+    let distribution: &str =
+        if let Some(Value::String(text)) = instance.arguments.first() { text } else { "" };
+    for ((parameter, key), value) in
+        component.parameters.iter().zip(&class.keys).zip(&instance.arguments)
+    {
         let shown = || -> String { program.encode(&parameter.ty, value).to_string() };
         match class.origin {
-            Origin::Stock if key == UNREAD => lines.extend(value.text().lines().map(|line| line.trim_end().to_owned())),
+            Origin::Stock if key == UNREAD => {
+                lines.extend(value.text().lines().map(|line| line.trim_end().to_owned()))
+            }
             Origin::Stock => {
-                let Some((_, spelling)) = stock::keys(&class.name).into_iter().find(|(known, _)| known == key) else { continue };
+                let Some((_, spelling)) =
+                    stock::keys(&class.name).into_iter().find(|(known, _)| known == key)
+                else {
+                    continue;
+                };
                 let is_required: bool = key == "inputplaces"
-                    || stock::required(&class.name, distribution).is_some_and(|keys| keys.contains(&key.as_str()));
+                    || stock::required(&class.name, distribution)
+                        .is_some_and(|keys| keys.contains(&key.as_str()));
                 if spelling == Spelling::Time && !is_whole_milliseconds(value.real()) {
                     remarks.add(COARSE_TIME, ROUNDED, &instance.name, span);
                 }
                 if is_required || parameter.default.as_ref() != Some(value) {
-                    lines.push(format!("{key} : {}", if spelling == Spelling::Time { clock(value.real().min(NEVER)) } else { shown() }));
+                    lines.push(format!(
+                        "{key} : {}",
+                        if spelling == Spelling::Time {
+                            clock(value.real().min(NEVER))
+                        } else {
+                            shown()
+                        }
+                    ));
                 }
             }
             Origin::Own => {
-                let is_safe = |word: &str| -> bool { !word.contains(['%', '#']) && !word.starts_with('[') };
+                let is_safe =
+                    |word: &str| -> bool { !word.contains(['%', '#']) && !word.starts_with('[') };
                 let text: String = shown();
                 if !text.split_whitespace().all(is_safe) {
-                    remarks.add(RENAMED, "values that CD++ cannot spell are changed in", &instance.name, span);
+                    remarks.add(
+                        RENAMED,
+                        "values that CD++ cannot spell are changed in",
+                        &instance.name,
+                        span,
+                    );
                 }
-                let words = text.split_whitespace().map(|word| if is_safe(word) { word.to_owned() } else { legal(word) });
+                let words = text
+                    .split_whitespace()
+                    .map(|word| if is_safe(word) { word.to_owned() } else { legal(word) });
                 lines.extend(list(key, &words.collect::<Vec<String>>()));
             }
             _ => {
