@@ -20,7 +20,10 @@ fn the_transducer_reports_throughput_and_load() {
     let text = "[top] components : t@Transducer in : a s out : x u
         link : a arrived@t s solved@t throughput@t x cpuusage@t u";
     let run = Run::new().until(60.0).events("e.ev", "0:0:10:0 a 7\n0:0:40:0 s 7");
-    assert_eq!(trace(&Model::parse("t.ma", text).unwrap(), &run), "time,port,value\n60,x,1\n60,u,0.5\n");
+    assert_eq!(
+        trace(&Model::parse("t.ma", text).unwrap(), &run),
+        "time,port,value\n60,x,1\n60,u,0.5\n"
+    );
 }
 
 #[test]
@@ -42,7 +45,9 @@ fn writing_and_reading_gives_the_same_model() {
 #[test]
 fn cell_spaces_are_carried_and_not_run() {
     let model = load("moss");
-    assert!(converted(&model, Format::Ma).contains("[Spread]\nrule : { [1, 0] } 100 { (0,1) = 1 }\n"));
+    assert!(
+        converted(&model, Format::Ma).contains("[Spread]\nrule : { [1, 0] } 100 { (0,1) = 1 }\n")
+    );
     let error = model.simulate(&Run::new(), Vec::new()).unwrap_err();
     assert_eq!(codes(error.diagnostics()), ["E0407"]);
 }
@@ -57,15 +62,29 @@ fn faults_have_a_code_and_a_line() {
         ("components : inner", "E0404", 3),
         ("components : top", "E0404", 3),
     ] {
-        let error = Model::parse("m.ma", format!("[top]\ncomponents : q@Queue\n{rest}\n")).unwrap_err();
+        let error =
+            Model::parse("m.ma", format!("[top]\ncomponents : q@Queue\n{rest}\n")).unwrap_err();
         let first = &error.diagnostics()[0];
         assert_eq!((first.code(), first.location().unwrap().line), (code, line), "{rest}");
     }
     let error = devsmith::Options::new().load_with("m.ma", |path| {
         let is_model = path.ends_with("m.ma");
-        Ok(if is_model { "[top] components : g@ggad [g] source : g.cdd" } else { "state: a\nint: a b" }.into())
+        Ok(if is_model {
+            "[top] components : g@ggad [g] source : g.cdd"
+        } else {
+            "state: a\nint: a b"
+        }
+        .into())
     });
     assert_eq!(codes(error.unwrap_err().diagnostics()), ["E0405"]);
+}
+
+#[test]
+fn published_slips_do_not_stop_a_model() {
+    let text = "[top]\ncomponents : a@X a@X\nlink : o@a i@a\n# a note\nlink : o@b i@a\n[b]\n";
+    let model = Model::parse("m.ma", text).unwrap();
+    assert_eq!(codes(model.warnings()), ["W0401"; 3]);
+    assert!(converted(&model, Format::Ma).contains("components : a_2@x a@x\nlink : o@a i@a\n\n"));
 }
 
 #[test]

@@ -26,6 +26,15 @@ fn weights_are_taken_and_given() {
 }
 
 #[test]
+fn firings_go_on_until_the_inputs_are_spent() {
+    let model = net("pl a\npl b (10)\npl c (5)\npl d\ntr t b*2 -> a\ntr u a c -> d*2\n");
+    for seed in 0..10 {
+        let history = history(&model, seed);
+        assert_eq!((history.len(), &history[10]), (11, &vec![0, 0, 0, 10]));
+    }
+}
+
+#[test]
 fn a_self_loop_keeps_its_token() {
     let history = history(&net("pl a (1)\npl b\ntr t a -> a b\n"), 1);
     assert!(history.len() > 50);
@@ -34,10 +43,14 @@ fn a_self_loop_keeps_its_token() {
 
 #[test]
 fn mutual_exclusion_holds_on_every_seed() {
-    let model = net("pl lock (1)\npl a\npl b\ntr ea lock -> a\ntr eb lock -> b\ntr la a -> lock\ntr lb b -> lock\n");
+    let model = net(
+        "pl lock (1)\npl a\npl b\ntr ea lock -> a\ntr eb lock -> b\ntr xa a -> lock\ntr xb b -> lock\n",
+    );
     for seed in 0..20 {
         let history = history(&model, seed);
-        assert!(history.len() > 50 && history.iter().all(|marking| marking.iter().sum::<i64>() == 1));
+        assert!(
+            history.len() > 50 && history.iter().all(|marking| marking.iter().sum::<i64>() == 1)
+        );
     }
 }
 
@@ -55,7 +68,10 @@ fn own_delays_run_but_are_not_written() {
     assert_eq!(trace(&model, &run), "time,transition\n2,t\n4,t\n");
     for model in [model, net("pl a\ntr t a*5 ->\n")] {
         let error = model.convert(Format::Ma).unwrap_err();
-        assert!(codes(error.diagnostics()).contains(&"E0406") && error.to_string().contains("--mapping reservation"));
+        assert!(
+            codes(error.diagnostics()).contains(&"E0406")
+                && error.to_string().contains("--mapping reservation")
+        );
     }
 }
 

@@ -20,7 +20,10 @@ fn words(line: &str) -> Vec<&str> {
 }
 
 fn seconds(time: &str) -> f64 {
-    time.split(':').zip([3600.0, 60.0, 1.0, 0.001]).map(|(field, unit)| field.parse::<f64>().unwrap() * unit).sum()
+    time.split(':')
+        .zip([3600.0, 60.0, 1.0, 0.001])
+        .map(|(field, unit)| field.parse::<f64>().unwrap() * unit)
+        .sum()
 }
 
 /// The time, sender, port and value of every output.
@@ -32,11 +35,19 @@ fn outputs(log: &str) -> Vec<(String, f64)> {
 #[test]
 #[ignore = "needs ../shared"]
 fn every_model_is_counted_and_rewritten() {
-    for row in text("MANIFEST.tsv").lines().map(|line| Vec::from_iter(line.split('\t'))).filter(|row| row[7].starts_with("ma:")) {
+    for row in text("MANIFEST.tsv")
+        .lines()
+        .map(|line| Vec::from_iter(line.split('\t')))
+        .filter(|row| row[7].starts_with("ma:"))
+    {
         let model = Model::load(file(row[0])).unwrap();
         let info = serde_json::to_value(model.info().unwrap()).unwrap();
         assert_eq!(info["components"].to_string(), row[5], "{}", row[0]);
-        assert!(converted(&through_ma(&model), Format::Json) == converted(&model, Format::Json), "{}", row[0]);
+        assert!(
+            converted(&through_ma(&model), Format::Json) == converted(&model, Format::Json),
+            "{}",
+            row[0]
+        );
     }
 }
 
@@ -67,9 +78,12 @@ fn recorded_delays_give_the_published_runs() {
 fn graphs_give_the_published_outputs() {
     for name in ["PMP", "FactoryWarehouse"] {
         let stem = format!("CDPP-SUPPLY-CHAIN-MANAGMENT/FSCM-DEVSGraphs/FSCM-GGAD/{name}");
-        let run = Run::new().events_file(file(&format!("{stem}.ev"))).trace(TraceKind::Cdpp);
+        let log = text(&format!("{stem}LOG.log"));
+        let end = seconds(words(log.trim_end().lines().last().unwrap())[2]);
+        let run = Run::new().events_file(file(&format!("{stem}.ev")));
+        let run = run.until(end + 0.0005).trace(TraceKind::Cdpp);
         let ours = trace(&Model::load(file(&format!("{stem}.ma"))).unwrap(), &run);
-        assert_eq!(outputs(&ours), outputs(&text(&format!("{stem}LOG.log"))));
+        assert_eq!(outputs(&ours), outputs(&log));
     }
 }
 

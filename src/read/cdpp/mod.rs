@@ -7,10 +7,12 @@ mod words;
 use std::sync::Arc;
 
 use self::words::{Kind, Word};
+use crate::diagnostic::codes::cdpp::ODDITY;
 use crate::diagnostic::codes::general::SYNTAX;
 use crate::diagnostic::{Diagnostic, Outcome, Report, Source};
 use crate::model::Name;
 use crate::model::cdpp::{Entry, Section, Sheet, folded};
+use crate::remarks::Remarks;
 
 /// Gives the text of a file that another one names.
 pub(crate) type Open<'a> = dyn FnMut(&Name, &mut Report) -> Outcome<Arc<Source>> + 'a;
@@ -35,9 +37,14 @@ pub(crate) fn read(
     let (mut section, mut key): (Option<usize>, Option<usize>) = (None, None);
     let mut braces: usize = 0;
     let mut colon_is_spent: bool = false;
+    let mut in_remark: bool = false;
+    let mut remarks: Remarks = Remarks::default();
     for (at, Word { kind, name, gap }) in words.iter().enumerate() {
         let starts_line: bool = gap.contains('\n');
-        let is_bracketed: bool = name.text.starts_with('[');
+        if starts_line {
+            in_remark = name.text.starts_with('#') && !name.text.starts_with("#macro(");
+        }
+        let is_bracketed: bool = name.text.starts_with('[') && !in_remark;
         let is_tuple = || -> bool {
             let is_initial: bool =
                 at >= 2 && words[at - 2].name.text.eq_ignore_ascii_case("initialvalue");
@@ -63,6 +70,12 @@ pub(crate) fn read(
         section.text.push_str(name.as_str());
         braces = (braces + name.text.matches('{').count())
             .saturating_sub(name.text.matches('}').count());
+        if in_remark {
+            let cause: &str =
+                "`#` starts no comment in CD++; such lines were taken for comments in";
+            remarks.add(ODDITY, cause, section.name.as_str(), &name.span);
+            continue;
+        }
         let before_colon: bool = words.get(at + 1).is_some_and(|next| next.name.text == ":");
         if std::mem::take(&mut colon_is_spent) {
             continue;
@@ -81,6 +94,7 @@ pub(crate) fn read(
         let message: &str = "expected a section such as `[top]`, and the file has none";
         return Err(report.error(Diagnostic::new(SYNTAX, message).at(&source.span(0..0))));
     }
+    remarks.report(report);
     Ok(sheet)
 }
 

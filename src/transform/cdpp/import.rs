@@ -141,12 +141,15 @@ impl<'a> Import<'a> {
         for (own, component) in links::components(section, report)? {
             let id: i64 = self.ids.len() as i64 + 2;
             self.ids.entry(own.clone()).or_insert(id);
-            let of: Key = match (&component.at, self.section(&own).words("source").first()) {
+            let of: Key = match (
+                &component.at,
+                self.section(component.name.as_str()).words("source").first(),
+            ) {
                 (Some(class), Some(file)) if class.text == "ggad" => Key::Graph(file.to_string()),
                 (Some(class), _) => Key::Class(class.to_string()),
                 (None, _) => self
                     .visit(&component.name, within, report)
-                    .map(|()| Key::Section(own.clone()))?,
+                    .map(|()| Key::Section(component.name.to_string()))?,
             };
             self.kinds.entry(of.clone()).or_default().instances.push(component.name.clone());
             self.kinds[&key].parts.insert(own, (component, of));
@@ -217,6 +220,9 @@ impl<'a> Import<'a> {
                 Some(kind) => ends.push((kind, name, outside, inside)),
                 None if self.ids.contains_key(at.as_str()) || at.text == TOP => {
                     flaw = Some("reach into another level")
+                }
+                None if self.sheet.sections.contains_key(at.as_str()) => {
+                    flaw = Some("name a section that is no component")
                 }
                 None => {
                     let message: String =
@@ -361,7 +367,8 @@ impl<'a> Import<'a> {
     fn members(&self, kind: &Kind, report: &mut Report) -> Outcome<Vec<Member>> {
         let mut members: Vec<Member> = Vec::new();
         for (name, (component, key)) in &kind.parts {
-            let (of, section): (&Kind, &Section) = (&self.kinds[key], self.section(name));
+            let (of, section): (&Kind, &Section) =
+                (&self.kinds[key], self.section(component.name.as_str()));
             let mut arguments: Vec<Argument> = match (key, &of.given) {
                 (Key::Class(_), Some(class)) => {
                     let is_default = |given: &Argument| -> bool {
@@ -381,7 +388,11 @@ impl<'a> Import<'a> {
             if of.name.text == PLACE {
                 arguments.insert(0, Argument::named("id", Expr::int(self.ids[name])));
             }
-            members.push(part(component.name.clone(), of.name.clone(), arguments));
+            members.push(part(
+                Name::new(name, component.name.span.clone()),
+                of.name.clone(),
+                arguments,
+            ));
         }
         let end = |Address { name, at }: &Address, outside: Direction, inside: Direction| {
             let side = match at {

@@ -83,7 +83,7 @@ pub(super) fn components(
     section: &Section,
     report: &mut Report,
 ) -> Outcome<IndexMap<String, Address>> {
-    let mut components: IndexMap<String, Address> = IndexMap::new();
+    let mut listed: Vec<Address> = Vec::new();
     for word in section.words("components") {
         let component: Address = Address::of(word);
         if component.name.text.is_empty()
@@ -92,15 +92,25 @@ pub(super) fn components(
             let message: String = format!("expected `name` or `name@class`, found `{word}`");
             return Err(report.error(Diagnostic::new(BAD_COMPONENT, message).at(&word.span)));
         }
-        if let Some(first) = components.insert(component.name.to_string(), component) {
-            let message: String = format!("`{}` is listed twice", first.name);
-            return Err(report.error(
-                Diagnostic::new(BAD_COMPONENT, message)
-                    .at(&word.span)
-                    .related(&first.name.span, "first here"),
-            ));
-        }
+        listed.push(component);
     }
+    // Links go to the last of several components with one name, so that one keeps it.
+    let mut names: Namespace = Namespace::default();
+    listed.iter().for_each(|component| names.reserve(component.name.as_str()));
+    let mut components: IndexMap<String, Address> = IndexMap::new();
+    for component in listed.into_iter().rev() {
+        let mut name: String = component.name.to_string();
+        if components.contains_key(&name) {
+            name = names.claim(&name);
+            let message: String = format!(
+                "`{}` is listed again later; this one is called `{name}`, and has no links",
+                component.name
+            );
+            report.warn(Diagnostic::new(ODDITY, message).at(&component.name.span));
+        }
+        components.insert(name, component);
+    }
+    components.reverse();
     if components.is_empty() {
         let message: String =
             format!("`[{}]` has no components, so CD++ will not load it", section.name);

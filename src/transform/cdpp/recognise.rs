@@ -97,7 +97,9 @@ pub(crate) fn recognise(
                 ));
             }
             _ => {
-                return Err(format!("`{place}` is linked to more than one input of `{transition}`"));
+                return Err(format!(
+                    "`{place}` is linked to more than one input of `{transition}`"
+                ));
             }
         }
         if give > 0 {

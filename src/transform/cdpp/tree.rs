@@ -42,8 +42,12 @@ pub(crate) fn instances(program: &Program, main: usize) -> Result<Vec<Instance>,
         .iter()
         .filter_map(|parameter| parameter.default.clone())
         .collect();
-    let mut tree: Vec<Instance> =
-        vec![Instance { component: main, arguments, ..Instance::default() }];
+    let mut tree: Vec<Instance> = vec![Instance {
+        component: main,
+        arguments,
+        seed: derive_seed(0, "", None),
+        ..Instance::default()
+    }];
     let mut this: usize = 0;
     while let Some(instance) = tree.get_mut(this) {
         let component = &program.components[instance.component];

@@ -95,7 +95,10 @@ impl Code<'_> {
             (_, Value::Real(value)) => return format!("{value:?}").replace("inf", "HUGE_VAL"),
             (_, Value::String(text)) => return format!("text({})", quoted(text)),
             (Type::Enum(id), Value::Variant(at)) => {
-                return format!("{name}::{}", numbered(&self.program.enums[*id].variants[*at], *at));
+                return format!(
+                    "{name}::{}",
+                    numbered(&self.program.enums[*id].variants[*at], *at)
+                );
             }
             (Type::List(item), _) => {
                 value.items().iter().map(|value| self.constant(item, value)).collect()
