@@ -185,3 +185,14 @@ fn a_file_saved_on_windows_reads_the_same() {
     let expected = converted(&fixture("laundry.pntalk"), Format::Json);
     assert_eq!(converted(&Model::parse("L.PNTALK", bytes).unwrap(), Format::Json), expected);
 }
+
+#[test]
+fn a_build_script_watches_every_file_of_a_model() {
+    let folder = tempfile::tempdir().unwrap();
+    let (top, base) = (folder.path().join("top.pntalk"), folder.path().join("Base.pntalk"));
+    std::fs::write(&top, "main Top class Top is_a Base").unwrap();
+    std::fs::write(&base, "class Base is_a PN method get place return(7)").unwrap();
+    let generated = devsmith::build_script::Config::new().generate(&top).unwrap();
+    assert!(generated.code.contains("pub fn call("));
+    assert!(generated.inputs.len() == 2 && generated.inputs.iter().all(|path| path.exists()));
+}
