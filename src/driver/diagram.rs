@@ -1,12 +1,16 @@
 //! Pictures.
 
+use std::collections::HashMap;
+use std::sync::Arc;
+
 use super::convert::single;
 use super::uml::used_part;
 use super::{Format, Model};
-use crate::diagnostic::{Outcome, Report};
-use crate::model::devs::{Body, Enum};
-use crate::model::uml::Machine;
-use crate::model::{Definition, Document};
+use crate::diagnostic::{Outcome, Report, Source};
+use crate::model::devs::{Atomic, Body, Component, Enum};
+use crate::model::uml::{self, Machine};
+use crate::model::{Definition, Document, Name};
+use crate::read;
 use crate::remarks::Remarks;
 use crate::transform::uml::{name_enums, state_machine};
 use crate::write::File;
@@ -33,22 +37,56 @@ fn diagrams(model: &Model, report: &mut Report) -> Outcome<Vec<Diagram>> {
     let enums: Vec<Enum> = name_enums(&mut document);
     let mut definitions: Vec<&Definition> = document.definitions.iter().collect();
     definitions.sort_by_key(|definition| Some(definition.name()) != document.main.as_ref());
-    Ok(definitions.into_iter().filter_map(|definition| diagram_of(definition, &enums)).collect())
+    let mut originals: Originals = Originals::default();
+    let draw = |definition: &Definition| -> Option<Diagram> {
+        match definition {
+            Definition::Net(net) => Some(diagram::net(net)),
+            Definition::Component(component) => Some(match &component.body {
+                Body::Coupled(members) => diagram::coupled(component, members),
+                Body::Extern => diagram::coupled(component, &[]),
+                Body::Atomic(atomic) => originals
+                    .draw(&component.name)
+                    .unwrap_or_else(|| states(component, atomic, &enums)),
+            }),
+            _ => None,
+        }
+    };
+    Ok(definitions.into_iter().filter_map(draw).collect())
 }
 
-fn diagram_of(definition: &Definition, enums: &[Enum]) -> Option<Diagram> {
-    match definition {
-        Definition::Net(net) => Some(diagram::net(net)),
-        Definition::Component(component) => Some(match &component.body {
-            Body::Coupled(members) => diagram::coupled(component, members),
-            Body::Extern => diagram::coupled(component, &[]),
-            Body::Atomic(atomic) => {
-                // A picture promises no particular states, so it needs no notes on them.
-                let machine: Machine =
-                    state_machine(component, atomic, enums, &mut Remarks::default()).0;
-                diagram::machine(component, &machine)
+/// A picture promises no particular states, so it needs no notes on them.
+fn states(component: &Component, atomic: &Atomic, enums: &[Enum]) -> Diagram {
+    let machine: Machine = state_machine(component, atomic, enums, &mut Remarks::default()).0;
+    diagram::machine(&component.name, &machine, &|_, port| {
+        port.map(|port| component.ports[port].name.to_string()).unwrap_or_default()
+    })
+}
+
+/// The UML models that atomics were made from, by file. Their machines are drawn as their authors
+/// nested them, and not as the rules that run them.
+#[derive(Default)]
+struct Originals(HashMap<String, Option<uml::Model>>);
+
+impl Originals {
+    fn draw(&mut self, atomic: &Name) -> Option<Diagram> {
+        let source: &Arc<Source> = atomic.span.source()?;
+        let read = || -> Option<uml::Model> {
+            read::uml::recognise(&source.text)
+                .then(|| read::uml::read(source, &mut Report::default()).ok())?
+        };
+        let model: &uml::Model = self.0.entry(source.name.clone()).or_insert_with(read).as_ref()?;
+        let class: &uml::Class =
+            model.classes.iter().find(|class| class.name.span.bytes() == atomic.span.bytes())?;
+        let naming = |signal: Option<usize>, port: Option<usize>| -> String {
+            let signal: &str = signal.map_or("all", |signal| model.signals[signal].name.as_str());
+            match port.map(|port| &class.ports[port]) {
+                Some(port) if port.provided.len() + port.required.len() == 1 => {
+                    port.name.to_string()
+                }
+                Some(port) => format!("{}.{signal}", port.name),
+                None => signal.to_owned(),
             }
-        }),
-        _ => None,
+        };
+        Some(diagram::machine(atomic, class.machine.as_ref()?, &naming))
     }
 }

@@ -43,10 +43,10 @@ pub(super) fn text_of(element: Element<'_>) -> Option<Text> {
 impl<'a> Reader<'a> {
     pub(super) fn effects(&self, owner: Element<'a>, feature: &str) -> Vec<Effect> {
         let effect = |behaviour: Element<'a>| -> Option<Effect> {
-            let label: String = text(behaviour, "name").map_or_else(
-                || format!("{} {feature}", name_or(owner, "transition")),
-                |name| name.text,
-            );
+            let place: Option<String> = text(owner, "name").map(|name| format!("{name} {feature}"));
+            let name: Option<Name> = text(behaviour, "name");
+            let label: String =
+                place.or(name.as_ref().map(Name::to_string)).unwrap_or_else(|| feature.to_owned());
             let text: Name = match text_of(behaviour) {
                 Some(Text::Devs(code)) => {
                     return self
@@ -56,7 +56,7 @@ impl<'a> Reader<'a> {
                 }
                 Some(Text::Foreign(text)) => text,
                 None if value(behaviour, "language") == Some(LANGUAGE) => return None,
-                None => Name::new(&label, behaviour.span()),
+                None => name.unwrap_or_else(|| Name::new(&label, behaviour.span())),
             };
             Some(Code::Foreign { text, owner: label })
         };
@@ -137,6 +137,13 @@ impl<'a> Reader<'a> {
             self.xmi.parent(event).is_some_and(|parent| kind(parent) != "Transition");
         let signal: Option<usize> = match (kind(event), message) {
             ("TimeEvent", _) => return self.time(event, name).into_iter().collect(),
+            // Enterprise Architect keeps triggers apart, with the telling name on each and one signal for all.
+            _ if !matches!(trigger.name(), "trigger" | "deferrableTrigger")
+                && kind(trigger) == "Trigger"
+                && has(trigger, "name") =>
+            {
+                Some(self.named_signal(name))
+            }
             (_, Some(message)) => Some(self.signal(message)),
             ("AnyReceiveEvent", _) if is_any => None,
             ("ChangeEvent", _) => {

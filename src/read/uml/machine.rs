@@ -23,7 +23,9 @@ struct Copy<'a> {
     transitions: Vec<Element<'a>>,
 }
 
-struct Building {
+struct Building<'a> {
+    /// The pseudostates with no kind written.
+    unmarked: indexmap::IndexMap<usize, Element<'a>>,
     class: usize,
     machine: Machine,
     /// The machines being copied, the outermost first.
@@ -33,9 +35,19 @@ struct Building {
 
 impl<'a> Reader<'a> {
     pub(super) fn machine(&mut self, class: usize, element: Element<'a>) -> Machine {
-        let mut building: Building =
-            Building { class, machine: Machine::default(), open: Vec::new(), depth: 0 };
+        let mut building: Building<'a> = Building {
+            unmarked: Default::default(),
+            class,
+            machine: Machine::default(),
+            open: Vec::new(),
+            depth: 0,
+        };
         self.copy(element, None, &mut building);
+        let unmarked: Vec<usize> = building.unmarked.keys().copied().collect();
+        for vertex in super::kinds::settle(&mut building.machine, &unmarked) {
+            let cause: &str = "a pseudostate with no kind cannot be an initial one here, and is read as its transitions show";
+            self.xmi.remark(ILL_FORMED, cause, building.unmarked[&vertex]);
+        }
         building.machine
     }
 
@@ -44,7 +56,7 @@ impl<'a> Reader<'a> {
         &mut self,
         element: Element<'a>,
         state: Option<usize>,
-        building: &mut Building,
+        building: &mut Building<'a>,
     ) -> HashMap<usize, usize> {
         if building.open.contains(&element.index()) {
             let message: String =
@@ -75,7 +87,7 @@ impl<'a> Reader<'a> {
         owner: Element<'a>,
         state: Option<usize>,
         copy: &mut Copy<'a>,
-        building: &mut Building,
+        building: &mut Building<'a>,
     ) {
         // Some producers leave out the region, and put vertices straight into their owner.
         let is_own_region: bool = owner.child("subvertex").is_some()
@@ -105,7 +117,7 @@ impl<'a> Reader<'a> {
         region: usize,
         border_of: Option<usize>,
         copy: &mut Copy<'a>,
-        building: &mut Building,
+        building: &mut Building<'a>,
     ) {
         if !self.spend(element) {
             return;
@@ -113,7 +125,8 @@ impl<'a> Reader<'a> {
             let message: String = format!("states are nested more than {DEEPEST} deep");
             return self.xmi.fault(element, Diagnostic::new(LIMIT, message).at(&element.span()));
         }
-        let written: &str = value(element, "kind").unwrap_or("initial");
+        let default: &str = if element.is("connectionPoint") { "entryPoint" } else { "initial" };
+        let written: &str = value(element, "kind").unwrap_or(default);
         let kind: VertexKind = match kind(element) {
             "FinalState" => VertexKind::Final,
             "Pseudostate" => match VertexKind::PSEUDOSTATES
@@ -145,6 +158,9 @@ impl<'a> Reader<'a> {
         };
         let at: usize = building.machine.vertices.len();
         copy.vertices.insert(element.index(), at);
+        if !kind.is_state() && !has(element, "kind") {
+            building.unmarked.insert(at, element);
+        }
         building.machine.vertices.push(Vertex {
             name: name_or(element, fallback),
             kind,
@@ -168,7 +184,7 @@ impl<'a> Reader<'a> {
         state: Element<'a>,
         at: usize,
         copy: &mut Copy<'a>,
-        building: &mut Building,
+        building: &mut Building<'a>,
     ) {
         let submachine: Option<Element<'a>> = self.xmi.target(state, "submachine");
         let inner: HashMap<usize, usize> =

@@ -3,6 +3,7 @@
 mod class;
 mod code;
 mod connector;
+mod kinds;
 mod machine;
 mod types;
 mod xmi;

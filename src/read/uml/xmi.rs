@@ -102,7 +102,7 @@ impl<'a> Xmi<'a> {
                 (None, Some(link)) if complains => {
                     let file: &str = link.split('#').next().unwrap_or(link);
                     let message: String = format!(
-                        "{} has its {feature} in `{file}`, which is not opened; it is read without",
+                        "{} has its {feature} in `{file}`, which is not opened",
                         describe(element)
                     );
                     self.fault(child, Diagnostic::new(OTHER_FILE, message).at(&child.span()));

@@ -101,6 +101,23 @@ pub(super) fn increment(variable: &str) -> Stmt {
     Stmt::Assign { target: Expr::name(variable), op: Some(BinaryOp::Add), value: Expr::int(1) }
 }
 
+pub(super) fn update(list: &str, method: &str, argument: Expr) -> Stmt {
+    Stmt::Update { list: Expr::name(list), method: method.into(), arguments: vec![argument] }
+}
+
+pub(super) fn item(list: &str, index: Expr) -> Expr {
+    ExprKind::Index { list: Expr::name(list).into(), index: index.into() }.into()
+}
+
+pub(super) fn query(list: &str, method: &str) -> Expr {
+    ExprKind::Method {
+        receiver: Expr::name(list).into(),
+        method: method.into(),
+        arguments: Vec::new(),
+    }
+    .into()
+}
+
 pub(super) fn local(name: &str, value: Expr) -> Stmt {
     Stmt::Let { name: name.into(), ty: None, value }
 }

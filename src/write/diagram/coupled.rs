@@ -31,6 +31,8 @@ pub(crate) fn coupled(component: &Component, members: &[Member]) -> Diagram {
                 .push((scopes, diagram.add(block(part, scopes))));
         }
     }
+    let mut depths: Vec<usize> = vec![0; diagram.nodes.len()];
+    parts.values().flatten().for_each(|(scopes, node)| depths[*node] = scopes.len());
     let mut pins: HashMap<(usize, Direction, &str), usize> = HashMap::new();
     for (scopes, member) in &flat {
         let Member::Coupling { from, to } = member else { continue };
@@ -52,9 +54,11 @@ pub(crate) fn coupled(component: &Component, members: &[Member]) -> Diagram {
                 Some((node, Some(pin)))
             });
         if let [Some(source), Some(target)] = ends {
+            // The conditions that a part at either end shows already are not repeated.
+            let own: &[Scope] = &scopes[depths[source.0].max(depths[target.0])..];
             let label: Vec<String> =
-                abridged(indices(from, to).into_iter().chain(scopes.iter().map(scope)), 3);
-            let is_dashed: bool = scopes.iter().any(|scope| !matches!(scope, Scope::For(..)));
+                abridged(indices(from, to).into_iter().chain(own.iter().map(scope)), 3);
+            let is_dashed: bool = own.iter().any(|scope| !matches!(scope, Scope::For(..)));
             diagram.edges.push(Edge {
                 from: source.0,
                 to: target.0,
@@ -87,7 +91,12 @@ fn indices(from: &Endpoint, to: &Endpoint) -> Option<String> {
             .collect()
     };
     let (from, to): (String, String) = (of(from), of(to));
-    (from.len() + to.len() > 0).then(|| format!("{from} → {to}"))
+    match (from.is_empty(), to.is_empty()) {
+        (true, true) => None,
+        (true, false) => Some(format!("to {to}")),
+        (false, true) => Some(format!("from {from}")),
+        (false, false) => Some(format!("{from} to {to}")),
+    }
 }
 
 fn scope(scope: &Scope) -> String {

@@ -74,10 +74,13 @@ fn look(node: &Node) -> String {
             format!("shape=box, fillcolor=gray90, label={text}")
         }
         Shape::Terminal => format!("shape=cds, label={text}"),
-        Shape::State => {
+        Shape::State | Shape::Region => {
             format!("shape=box, style=\"rounded,filled\", fillcolor=gray96, label={text}")
         }
         Shape::Initial => "shape=point, width=0.18, fillcolor=black".to_owned(),
+        Shape::Final => "shape=point, peripheries=2, width=0.16, fillcolor=black".to_owned(),
+        Shape::Bar => "shape=box, width=0.8, height=0.06, fillcolor=black, label=\"\"".to_owned(),
+        Shape::Mark => format!("shape=circle, fixedsize=true, width=0.3, label={text}"),
         Shape::Choice => "shape=diamond, width=0.3, height=0.3, label=\"\"".to_owned(),
         Shape::Block => format!("shape=plain, fillcolor=gray96, label=<{}>", table(node)),
     }

@@ -2,12 +2,8 @@
 
 use std::collections::{HashSet, VecDeque};
 
-use graphlay::{
-    Direction, Effort, GraphBuilder, LayoutOptions, NodeId, PortHint, RankConstraint, RoutingStyle,
-    Side, Size,
-};
-
-use super::{Diagram, Edge, Node, Notation, Shape};
+use super::layered::layered;
+use super::{Diagram, Edge, Node, Shape};
 use crate::model::net::Point;
 
 /// The largest diagram that gets the layered layout, whose time grows fast.
@@ -79,15 +75,17 @@ impl Node {
         matches!(self.shape, Shape::Place { .. } | Shape::Transition { .. })
     }
 
-    fn size(&self) -> (f64, f64) {
+    pub(super) fn size(&self) -> (f64, f64) {
         let (width, height): (f64, f64) = self.text_size();
         match self.shape {
             Shape::Place { .. } => (32.0, 32.0),
             Shape::Transition { .. } => (14.0, 34.0),
             Shape::Initial => (14.0, 14.0),
-            Shape::Choice => (24.0, 24.0),
+            Shape::Final => (20.0, 20.0),
+            Shape::Bar => (64.0, 6.0),
+            Shape::Choice | Shape::Mark => (24.0, 24.0),
             Shape::Terminal => (width + 26.0, 22.0),
-            Shape::State => (
+            Shape::State | Shape::Region => (
                 (width * 1.06 + 28.0).max(80.0),
                 height + if self.details.is_empty() { 22.0 } else { 28.0 },
             ),
@@ -108,126 +106,13 @@ impl Node {
     }
 }
 
-fn layered(diagram: &Diagram) -> Option<Layout> {
-    let mut graph: GraphBuilder = GraphBuilder::new();
-    let sources: HashSet<usize> = diagram.edges.iter().map(|edge| edge.from).collect();
-    let targets: HashSet<usize> = diagram.edges.iter().map(|edge| edge.to).collect();
-    for (at, node) in diagram.nodes.iter().enumerate() {
-        let (width, height): (f64, f64) = node.size();
-        let mut placed: graphlay::Node =
-            graphlay::Node { size: Size::new(width, height), ..graphlay::Node::default() };
-        placed.parent = node.cluster.map(|cluster| NodeId(cluster as u32));
-        match node.shape {
-            Shape::Place { .. } | Shape::Initial | Shape::Choice => {
-                placed.shape = graphlay::Shape::Ellipse
-            }
-            Shape::Terminal if sources.contains(&at) => placed.rank = RankConstraint::First,
-            Shape::Terminal if targets.contains(&at) => placed.rank = RankConstraint::Last,
-            _ => {}
-        }
-        if node.has_text_below() {
-            let (text_width, text_height): (f64, f64) = node.text_size();
-            let overhang: f64 = ((text_width - width) / 2.0 - 14.0).max(0.0);
-            (placed.margin.along_neg, placed.margin.along_pos, placed.margin.cross_pos) =
-                (overhang, overhang, text_height);
-        }
-        graph.add_node(placed);
-    }
-    let (drawn, drawn_as): (Vec<Edge>, Vec<usize>) = merge_loops(diagram);
-    for edge in &drawn {
-        let hint = |node: usize, port: Option<usize>, side: Side| -> Option<PortHint> {
-            let node: &Node = &diagram.nodes[node];
-            let offset: Option<f64> = port
-                .map(|port| node.port_offset(port))
-                .or((node.shape == Shape::Terminal).then_some(0.0));
-            offset
-                .filter(|_| edge.from != edge.to)
-                .map(|offset| PortHint::Offset { side, t: offset * 2.0 / node.size().1 })
-        };
-        graph.add_edge(graphlay::Edge {
-            label_size: (!edge.label.is_empty())
-                .then(|| Size::new(widest(&edge.label) + 6.0, edge.label.len() as f64 * LINE)),
-            source_port: hint(edge.from, edge.ports[0], Side::Right),
-            target_port: hint(edge.to, edge.ports[1], Side::Left),
-            thickness: 1.0,
-            ..graphlay::Edge::new(NodeId(edge.from as u32), NodeId(edge.to as u32))
-        });
-    }
-    let found: graphlay::Layout = graphlay::layout(&graph.build(), &options(diagram)).ok()?;
-    let point = |point: &graphlay::Point| -> Point { Point(point.x, point.y) };
-    let frames: Vec<Frame> = found
-        .nodes
-        .iter()
-        .map(|node| Frame {
-            centre: point(&node.center),
-            width: node.size.width,
-            height: node.size.height,
-        })
-        .collect();
-    let mut stacked: Vec<f64> = vec![0.0; drawn.len()];
-    let route = |(edge, at): (&Edge, usize)| -> Route {
-        let mut points: Vec<Point> = found.edges[at].points.iter().map(point).collect();
-        let mut label: Option<Point> = found.edges[at].label_anchor.as_ref().map(point);
-        if let Some(Point(_, y)) = &mut label {
-            *y += (stacked[at] + (edge.label.len() as f64 - drawn[at].label.len() as f64) / 2.0)
-                * LINE;
-            stacked[at] += edge.label.len() as f64;
-        }
-        if edge.from == edge.to && edge.ports[0].is_some() {
-            let depth: f64 = points.iter().map(|point| point.1).fold(f64::MIN, f64::max);
-            points = port_loop(diagram, &frames, edge, depth);
-        }
-        Route { points, label }
-    };
-    let routes: Vec<Route> = diagram.edges.iter().zip(drawn_as).map(route).collect();
-    Some(Layout { frames, routes, is_plain: false })
-}
-
-/// The edges to lay out, and which of them each edge is. A node's loops share one, with their labels in a pile.
-fn merge_loops(diagram: &Diagram) -> (Vec<Edge>, Vec<usize>) {
-    let mut drawn: Vec<Edge> = Vec::new();
-    let draw = |edge: &Edge| -> usize {
-        match drawn.iter().position(|known| {
-            edge.from == edge.to && (known.from, known.to) == (edge.from, edge.to)
-        }) {
-            Some(at) => {
-                drawn[at].label.extend(edge.label.iter().cloned());
-                at
-            }
-            None => {
-                drawn.push(edge.clone());
-                drawn.len() - 1
-            }
-        }
-    };
-    let drawn_as: Vec<usize> = diagram.edges.iter().map(draw).collect();
-    (drawn, drawn_as)
-}
-
-fn options(diagram: &Diagram) -> LayoutOptions {
-    let mut options: LayoutOptions = LayoutOptions::layered_default();
-    (
-        options.direction,
-        options.routing.style,
-        options.spacing.layer_gap,
-        options.spacing.node_gap,
-    ) = match diagram.notation {
-        Notation::Net => (Direction::LeftRight, RoutingStyle::Diagonal, 50.0, 26.0),
-        Notation::Blocks => (Direction::LeftRight, RoutingStyle::Orthogonal, 56.0, 28.0),
-        Notation::States => (Direction::TopBottom, RoutingStyle::Orthogonal, 40.0, 40.0),
-    };
-    options.routing.bundle_parallel = false;
-    options.labels.reservation = graphlay::LabelReservation::Always;
-    options.cycles.strategy = graphlay::CycleStrategy::FollowFlow;
-    options.self_loops.side = graphlay::LoopSide::CrossPositive;
-    if diagram.edges.len() > MOST_EDGES / 4 {
-        options.effort = Effort::Fast;
-    }
-    options
-}
-
 /// From a block's right-hand port round underneath it, at `depth`, to its left-hand one.
-fn port_loop(diagram: &Diagram, frames: &[Frame], edge: &Edge, depth: f64) -> Vec<Point> {
+pub(super) fn port_loop(
+    diagram: &Diagram,
+    frames: &[Frame],
+    edge: &Edge,
+    depth: f64,
+) -> Vec<Point> {
     const CLEARANCE: f64 = 18.0;
     let [start, end]: [Point; 2] = [0, 1]
         .map(|end| port_point(diagram, frames, edge, end).unwrap_or(frames[edge.from].centre));
@@ -271,7 +156,8 @@ fn saved(diagram: &Diagram) -> Option<Layout> {
     lengths.sort_by(f64::total_cmp);
     let short: f64 =
         lengths.get(lengths.len() / 4).copied().filter(|length| *length > 1e-3).unwrap_or(80.0);
-    let scale: f64 = short.clamp(72.0, 140.0) / short;
+    let longest: f64 = diagram.nodes.iter().map(|node| node.text_size().0).fold(0.0, f64::max);
+    let scale: f64 = short.clamp(longest.clamp(72.0, 120.0), 140.0) / short;
     let scaled = |point: &Point| -> Point { Point(point.0 * scale, point.1 * scale) };
     let bends = |edge: &Edge| -> Vec<Point> {
         edge.bends.iter().filter(|bend| is_sane(bend)).map(scaled).collect()

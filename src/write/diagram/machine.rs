@@ -1,9 +1,10 @@
-//! The state machines of atomic models, in UML's notation.
+//! State machines, in UML's notation.
 
 use super::{Diagram, Edge, Node, Notation, Shape, abridged, shortened};
-use crate::model::devs::Component;
-use crate::model::expr::Stmt;
-use crate::model::uml::{Code, Event, Guard, Machine, Transition, TransitionKind, VertexKind};
+use crate::model::Name;
+use crate::model::uml::{
+    Code, Effect, Event, Guard, Machine, Transition, TransitionKind, Vertex, VertexKind,
+};
 
 /// The most statements shown of one effect, and the most lines shown inside one state.
 const MOST_STATEMENTS: usize = 3;
@@ -11,28 +12,45 @@ const MOST_DETAILS: usize = 12;
 /// A label up to this long stands on one line.
 const SHORT_LABEL: usize = 30;
 
-/// The triggers of `machine` name ports of `component`.
-pub(crate) fn machine(component: &Component, machine: &Machine) -> Diagram {
+/// Says what to call the trigger with a signal and a port.
+type Naming<'a> = &'a dyn Fn(Option<usize>, Option<usize>) -> String;
+
+/// A composite state is a cluster, and so is each of its regions if it has several.
+pub(crate) fn machine(title: &Name, machine: &Machine, naming: Naming<'_>) -> Diagram {
     let mut diagram: Diagram = Diagram {
-        title: shortened(component.name.as_str()),
+        title: shortened(title.as_str()),
         notation: Notation::States,
         ..Diagram::default()
     };
+    let mut counts: Vec<usize> = vec![0; machine.vertices.len() + 1];
+    let owner = |region: usize| -> usize {
+        machine.regions[region].state.unwrap_or(machine.vertices.len())
+    };
+    (0..machine.regions.len()).for_each(|region| counts[owner(region)] += 1);
+    let mut clusters: Vec<Option<Option<usize>>> = vec![None; machine.regions.len()];
+    let mut nodes: Vec<usize> = Vec::new();
     for vertex in &machine.vertices {
-        diagram.add(match vertex.kind {
-            VertexKind::Initial => Node::new(Shape::Initial, ""),
-            kind if kind.is_state() => Node::new(Shape::State, vertex.name.as_str()),
-            _ => Node::new(Shape::Choice, ""),
+        let cluster: Option<usize> = *clusters[vertex.region].get_or_insert_with(|| {
+            let cluster: Option<usize> =
+                machine.regions[vertex.region].state.map(|state| nodes[state]);
+            let region: Node = Node {
+                cluster,
+                ..Node::new(Shape::Region, machine.regions[vertex.region].name.as_str())
+            };
+            if counts[owner(vertex.region)] > 1 { Some(diagram.add(region)) } else { cluster }
         });
+        let cluster: Option<usize> = vertex.border_of.map(|state| nodes[state]).or(cluster);
+        nodes.push(diagram.add(Node { cluster, ..node(vertex, naming) }));
     }
     for transition in &machine.transitions {
-        let label: Vec<String> = label(component, transition);
+        let (from, to, label): (usize, usize, Vec<String>) =
+            (nodes[transition.source], nodes[transition.target], label(transition, naming));
         if transition.kind == TransitionKind::Internal {
-            diagram.nodes[transition.source].details.extend(label);
+            diagram.nodes[from].details.extend(label);
         } else {
             diagram.edges.push(Edge {
-                from: transition.source,
-                to: transition.target,
+                from,
+                to,
                 label,
                 is_dashed: transition.is_confluent,
                 ..Edge::default()
@@ -46,26 +64,73 @@ pub(crate) fn machine(component: &Component, machine: &Machine) -> Diagram {
     diagram
 }
 
+fn node(vertex: &Vertex, naming: Naming<'_>) -> Node {
+    let mark = |mark: &str| -> Node { Node::new(Shape::Mark, mark) };
+    match vertex.kind {
+        VertexKind::State => {
+            let behaviours = [("entry", &vertex.entry), ("exit", &vertex.exit)]
+                .into_iter()
+                .filter(|(_, effects)| !effects.is_empty());
+            let details = behaviours.map(|(when, effects)| {
+                format!("{when} / {}", statements(effects).join(" ").trim_end_matches(';'))
+            });
+            let deferred = vertex
+                .deferred
+                .iter()
+                .map(|deferred| format!("{} / defer", event(deferred, naming)));
+            Node {
+                details: details.chain(deferred).collect(),
+                ..Node::new(Shape::State, vertex.name.as_str())
+            }
+        }
+        VertexKind::Final => Node::new(Shape::Final, ""),
+        VertexKind::Initial => Node::new(Shape::Initial, ""),
+        VertexKind::Choice | VertexKind::Junction => Node::new(Shape::Choice, ""),
+        VertexKind::Fork | VertexKind::Join => Node::new(Shape::Bar, ""),
+        VertexKind::ShallowHistory => mark("H"),
+        VertexKind::DeepHistory => mark("H*"),
+        VertexKind::EntryPoint => mark(""),
+        VertexKind::ExitPoint | VertexKind::Terminate => mark("×"),
+    }
+}
+
+fn event(event: &Event, naming: Naming<'_>) -> String {
+    match event {
+        Event::Message { signal, port } => naming(*signal, *port),
+        Event::Time { when, is_relative } => {
+            format!("{}({})", if *is_relative { "after" } else { "at" }, code(when))
+        }
+    }
+}
+
+fn code(code: &Code<impl ToString>) -> String {
+    match code {
+        Code::Devs(devs) => shortened(&devs.to_string()),
+        Code::Foreign { text, .. } => shortened(text.as_str()),
+    }
+}
+
+fn statements(effects: &[Effect]) -> Vec<String> {
+    let lines = effects.iter().flat_map(|effect| match effect {
+        Code::Devs(block) => block.iter().map(ToString::to_string).collect::<Vec<String>>(),
+        Code::Foreign { text, .. } => {
+            text.text.lines().filter(|line| !line.trim().is_empty()).map(str::to_owned).collect()
+        }
+    });
+    abridged(lines, MOST_STATEMENTS)
+}
+
 /// `trigger [guard] / effect`.
-fn label(component: &Component, transition: &Transition) -> Vec<String> {
-    let trigger: Option<String> = match transition.triggers.first() {
-        Some(Event::Message { port: Some(port), .. }) => {
-            Some(shortened(component.ports[*port].name.as_str()))
-        }
-        Some(Event::Time { when: Code::Devs(time), .. }) => {
-            Some(format!("after({})", shortened(&time.to_string())))
-        }
-        _ => None,
-    };
+fn label(transition: &Transition, naming: Naming<'_>) -> Vec<String> {
+    let triggers: Vec<String> =
+        transition.triggers.iter().map(|trigger| event(trigger, naming)).collect();
+    let trigger: Option<String> = (!triggers.is_empty()).then(|| shortened(&triggers.join(", ")));
     let guard: Option<String> = match &transition.guard {
-        Guard::When(Code::Devs(guard)) => Some(format!("[{}]", shortened(&guard.to_string()))),
+        Guard::When(guard) => Some(format!("[{}]", code(guard))),
         Guard::Else => Some("[else]".to_owned()),
-        _ => None,
+        Guard::Always => None,
     };
-    let statements: &[Stmt] =
-        if let Some(Code::Devs(effect)) = transition.effect.first() { effect } else { &[] };
-    let mut effect: Vec<String> =
-        abridged(statements.iter().map(ToString::to_string), MOST_STATEMENTS);
+    let mut effect: Vec<String> = statements(&transition.effect);
     if let Some(last) = effect.last_mut() {
         last.truncate(last.trim_end_matches(';').len());
         effect[0].insert_str(0, "/ ");

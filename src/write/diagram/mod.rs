@@ -2,6 +2,7 @@
 
 mod coupled;
 pub(crate) mod dot;
+mod layered;
 mod layout;
 mod machine;
 mod net;
@@ -63,8 +64,15 @@ pub(crate) enum Shape {
     /// A port of the whole diagram.
     Terminal,
     State,
+    /// A cluster with a dashed border.
+    Region,
     Initial,
+    Final,
     Choice,
+    /// A fork or a join.
+    Bar,
+    /// A small circle around a sign.
+    Mark,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -26,7 +26,7 @@ fn nodes(diagram: &Diagram, members: &[Vec<usize>], within: usize, out: &mut Lin
         let node: &Node = &diagram.nodes[at];
         let label: String = text(node.lines());
         let line: String = match node.shape {
-            Shape::Initial => continue,
+            Shape::Initial => format!("state n{at} <<start>>"),
             Shape::Place { tokens: 0 } => format!("circle \"{label}\" as n{at}"),
             Shape::Place { tokens } => format!("circle \"{label}\\n● {tokens}\" as n{at}"),
             Shape::Transition { is_filled } => {
@@ -34,7 +34,11 @@ fn nodes(diagram: &Diagram, members: &[Vec<usize>], within: usize, out: &mut Lin
             }
             Shape::Block => format!("component \"{label}\" as n{at}"),
             Shape::Terminal => format!("interface \"{label}\" as n{at}"),
-            Shape::State => format!("state \"{}\" as n{at}", text([node.name.as_str()])),
+            Shape::Final => format!("state n{at} <<end>>"),
+            Shape::Bar => format!("state n{at} <<fork>>"),
+            Shape::State | Shape::Region | Shape::Mark => {
+                format!("state \"{}\" as n{at}", text([node.name.as_str()]))
+            }
             Shape::Choice => format!("state n{at} <<choice>>"),
         };
         if members[at].is_empty() {
@@ -51,11 +55,7 @@ fn nodes(diagram: &Diagram, members: &[Vec<usize>], within: usize, out: &mut Lin
 }
 
 fn edge(diagram: &Diagram, edge: &Edge) -> String {
-    let from: String = if diagram.nodes[edge.from].shape == Shape::Initial {
-        "[*]".to_owned()
-    } else {
-        format!("n{}", edge.from)
-    };
+    let from: String = format!("n{}", edge.from);
     let port = |node: usize, side: usize, port: Option<usize>| -> String {
         port.map(|port| format!(" \"{}\"", text([diagram.nodes[node].ports[side][port].as_str()])))
             .unwrap_or_default()

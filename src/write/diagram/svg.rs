@@ -75,14 +75,16 @@ impl Canvas {
         let members: Vec<Vec<usize>> = diagram.members();
         let (clusters, leaves): (Vec<usize>, Vec<usize>) =
             (0..diagram.nodes.len()).partition(|at| !members[*at].is_empty());
-        clusters.into_iter().for_each(|at| canvas.node(&diagram.nodes[at], layout.frames[at]));
+        clusters
+            .into_iter()
+            .for_each(|at| canvas.node(&diagram.nodes[at], layout.frames[at], true));
         let radius: f64 = if diagram.notation == Notation::Net { 24.0 } else { 7.0 };
         diagram
             .edges
             .iter()
             .zip(&layout.routes)
             .for_each(|(edge, route)| canvas.edge(edge, route, radius));
-        leaves.into_iter().for_each(|at| canvas.node(&diagram.nodes[at], layout.frames[at]));
+        leaves.into_iter().for_each(|at| canvas.node(&diagram.nodes[at], layout.frames[at], false));
         canvas
     }
 
@@ -94,7 +96,7 @@ impl Canvas {
         ));
     }
 
-    fn node(&mut self, node: &Node, Frame { centre, width, height }: Frame) {
+    fn node(&mut self, node: &Node, Frame { centre, width, height }: Frame, is_cluster: bool) {
         self.cover(centre, width, height);
         let Point(x, y) = centre;
         let (left, top, right, bottom): (f64, f64, f64, f64) =
@@ -109,6 +111,19 @@ impl Canvas {
                     &rectangle(centre, width, height, 0.0, if is_filled { INK } else { "#d9dbe0" })
             }
             Shape::Initial => self.circle(centre, width / 2.0, INK),
+            Shape::Final => {
+                self.circle(centre, width / 2.0, "#fff");
+                self.circle(centre, width / 2.0 - 4.0, INK);
+            }
+            Shape::Mark => self.circle(centre, width / 2.0, "#fff"),
+            Shape::Bar => self.shapes += &rectangle(centre, width, height, 0.0, INK),
+            Shape::Region => {
+                self.shapes += &rectangle(centre, width, height, 0.0, "none")
+                    .replace("/>", " stroke-dasharray=\"5 3\"/>")
+            }
+            Shape::State if is_cluster => {
+                self.shapes += &rectangle(centre, width, height, 10.0, "#fff")
+            }
             Shape::Choice => self.polygon(
                 &[Point(x, top), Point(right, y), Point(x, bottom), Point(left, y)],
                 "#fff",
@@ -129,6 +144,12 @@ impl Canvas {
         let (mut at, weight): (Point, &str) = match node.shape {
             _ if node.has_text_below() => (Point(x, bottom + 10.0), ""),
             Shape::Terminal => (Point(x - 3.0, y), ""),
+            Shape::Mark => (centre, ""),
+            Shape::State if is_cluster => (
+                Point(left + 12.0 + node.text_size().0 * 0.53, top + 15.0),
+                " font-weight=\"bold\"",
+            ),
+            Shape::Region => (Point(x, top + 13.0), " font-style=\"italic\""),
             Shape::State if node.details.is_empty() => {
                 (Point(x, top + 18.0), " font-weight=\"bold\"")
             }

@@ -187,7 +187,7 @@ impl Writer<'_> {
                 owner(end).ports[end.port].name.as_str(),
             ]
         };
-        let own: String = ids.claim(
+        let own: String = ids.claim_short(
             &type_id(&class.name),
             "link",
             connector.ends.each_ref().map(words).as_flattened(),

@@ -129,6 +129,16 @@ pub(super) fn id(owner: &str, sort: &str, name: &str) -> String {
 pub(super) struct Ids(Namespace);
 
 impl Ids {
+    /// As [`Self::claim`], with a digest (FNV-1a) for the names: a large net has 100,000 connectors.
+    pub fn claim_short(&mut self, owner: &str, sort: &str, words: &[&str]) -> String {
+        let bytes =
+            std::iter::once(&owner).chain(words).flat_map(|word| word.bytes().chain([0xff]));
+        let digest: u64 = bytes.fold(0xcbf2_9ce4_8422_2325, |digest, byte| {
+            (digest ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3)
+        });
+        self.0.claim(&format!("{sort}.{digest:016x}"))
+    }
+
     pub fn claim(&mut self, owner: &str, sort: &str, words: &[&str]) -> String {
         let words: Vec<String> = words.iter().map(|word| id("", "", word)).collect();
         self.0.claim(&format!("{owner}.{sort}{}", words.concat()))

@@ -224,5 +224,9 @@ fn identifier(text: &str) -> String {
     let words =
         text.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty());
     let name: String = words.collect::<Vec<&str>>().join("_");
-    if name.is_empty() { "unnamed".to_owned() } else { name }
+    match name.chars().next() {
+        None => "unnamed".to_owned(),
+        Some(first) if first.is_numeric() => format!("_{name}"),
+        Some(_) => name,
+    }
 }

@@ -76,7 +76,10 @@ pub(super) fn members(
     if class.machine.is_some() {
         let mut inner: Interface = Interface::new(class, context.model);
         let atomic: Atomic = context.atomic(class, &mut inner)?;
-        let model: Name = context.names.claim(&format!("{}Behaviour", class.name)).as_str().into();
+        let model: Name = Name::new(
+            context.names.claim(&format!("{}Behaviour", class.name)),
+            class.name.span.clone(),
+        );
         let pass = |parameter: &Variable| -> Argument {
             Argument::named(parameter.name.as_str(), Expr::name(parameter.name.as_str()))
         };

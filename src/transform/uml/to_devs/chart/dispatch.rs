@@ -7,8 +7,8 @@ use crate::model::devs::{AfterRule, Atomic, Direction, Enum, OnRule, Port};
 use crate::model::expr::{Argument, BinaryOp, Expr, ExprKind, Sequence, Stmt, Type};
 use crate::model::uml::{Event, Machine, Signal, Transition};
 use crate::transform::uml::code::{
-    Binders, all, assign, binary, boolean, equal, first_of, increment, joined, local, not, variant,
-    when,
+    Binders, all, assign, binary, boolean, equal, first_of, increment, item, joined, local, not,
+    query, update, variant, when,
 };
 use crate::transform::uml::to_devs::interface::Channel;
 use crate::transform::uml::to_devs::{Refusal, identifier};
@@ -202,12 +202,7 @@ impl<'c> Chart<'c, '_> {
             (is_deferred, vec![increment(&queue.next)]),
             (boolean(true), consumed),
         ]));
-        let length: Expr = ExprKind::Method {
-            receiver: Expr::name(&queue.events).into(),
-            method: "len".into(),
-            arguments: Vec::new(),
-        }
-        .into();
+        let length: Expr = query(&queue.events, "len");
         let is_next: Expr = all([
             binary(next.clone(), BinaryOp::Less, length),
             equal(item(&queue.events, next), event),
@@ -350,12 +345,4 @@ fn awaits(events: &[Event], input: &Channel) -> bool {
     events.iter().any(
         |event| matches!(event, Event::Message { signal, port } if input.matches(*signal, *port)),
     )
-}
-
-fn update(list: &str, method: &str, argument: Expr) -> Stmt {
-    Stmt::Update { list: Expr::name(list), method: method.into(), arguments: vec![argument] }
-}
-
-fn item(list: &str, index: Expr) -> Expr {
-    ExprKind::Index { list: Expr::name(list).into(), index: index.into() }.into()
 }

@@ -1,12 +1,14 @@
 //! Code as statements and expressions. Foreign code is never read: it gets a parameter or a port.
 
-use super::Chart;
+use super::{Chart, at_once};
 use crate::diagnostic::codes::uml::FOREIGN_CODE;
 use crate::model::Name;
-use crate::model::devs::{Direction, Port};
+use crate::model::devs::{AfterRule, Direction, Port};
 use crate::model::expr::{Expr, Indexed, Stmt, Type};
 use crate::model::uml::{Code, Effect};
-use crate::transform::uml::code::{boolean, enclosed};
+use crate::transform::uml::code::{
+    boolean, enclosed, equal, item, not, query, update, variable, when,
+};
 use crate::transform::uml::to_devs::identifier;
 use crate::transform::uml::to_devs::interface::{Channel, Interface};
 
@@ -35,9 +37,40 @@ impl Chart<'_, '_> {
                     interface.add(Channel { port: None, signal: None, devs })
                 },
             );
-            vec![Stmt::Emit { port: Indexed { name, index: None }, value: None }]
+            vec![update(&self.actions, "push", Expr::string(name.as_str()))]
         };
         effects.iter().flat_map(statements).collect()
+    }
+
+    /// The rule that gives the outputs for foreign actions. Outputs of one step have no order, so each gets its own.
+    pub(super) fn action_rule(&mut self) -> Option<AfterRule> {
+        let outputs =
+            self.interface.channels.iter().filter(|channel| {
+                channel.signal.is_none() && channel.devs.direction == Direction::Out
+            });
+        let emit = |Channel { devs: Port { name, .. }, .. }: &Channel| -> Vec<Stmt> {
+            let is_next: Expr =
+                equal(item(&self.actions, Expr::int(0)), Expr::string(name.as_str()));
+            when(
+                is_next,
+                vec![Stmt::Emit { port: Indexed { name: name.clone(), index: None }, value: None }],
+            )
+        };
+        let mut body: Vec<Stmt> = outputs.flat_map(emit).collect();
+        if body.is_empty() {
+            return None;
+        }
+        body.push(update(&self.actions, "remove", Expr::int(0)));
+        self.state.push(variable(
+            &self.actions,
+            Type::List(Type::named("string").into()),
+            Expr::list([]),
+        ));
+        Some(at_once(
+            "The actions of the last step, in their order.".to_owned(),
+            not(query(&self.actions, "is_empty")),
+            body,
+        ))
     }
 
     pub(super) fn condition(&mut self, code: &Code<Expr>) -> Expr {

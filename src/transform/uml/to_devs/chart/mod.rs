@@ -6,6 +6,7 @@
 
 mod dispatch;
 mod foreign;
+mod pace;
 mod steps;
 mod tree;
 
@@ -46,6 +47,8 @@ struct Chart<'c, 'm> {
     /// For each state with several regions, the flag that this step has left it.
     departures: HashMap<usize, String>,
     timers: Vec<Timer<'c>>,
+    /// The variable that holds the foreign actions which are yet to be output.
+    actions: String,
     /// The parameter or port for each sort and text of foreign code.
     stand_ins: HashMap<(&'static str, String), Name>,
     /// The guards after junctions that the step at hand has evaluated ahead, by their addresses.
@@ -67,7 +70,9 @@ pub(super) fn rules(
             "the collision policy is left out, as the machine is more than a set of DEVS rules";
         context.remarks.add(DROPPED, cause, class.name.as_str(), &class.name.span);
     }
+    let machine: &Machine = &pace::paced(class, machine, interface, &mut context.remarks);
     let mut chart: Chart<'_, '_> = Chart {
+        actions: interface.variables.claim("actions"),
         context,
         class,
         interface,
@@ -90,6 +95,7 @@ pub(super) fn rules(
     atomic.after.push(chart.start()?);
     atomic.after.extend(chart.completion_rules()?);
     chart.event_rules(&mut atomic)?;
+    atomic.after.splice(0..0, chart.action_rule());
     Ok(Atomic { state: chart.state, ..atomic })
 }
 

@@ -1,0 +1,87 @@
+//! SVG, DOT and PlantUML.
+
+use devsmith::{Format, Model};
+
+use crate::common::{codes, converted, devs, root};
+use crate::load;
+use crate::sketch::{class, region, state, states, ways};
+
+/// The centres of the places.
+fn places(svg: &str) -> Vec<(f64, f64)> {
+    let number = |line: &str, at: usize| line.split('"').nth(at).unwrap().parse().unwrap();
+    svg.lines()
+        .filter(|line| line.contains("r=\"16\""))
+        .map(|line| (number(line, 1), number(line, 3)))
+        .collect()
+}
+
+#[test]
+fn the_picture_in_the_docs_is_what_is_drawn_today() {
+    let saved = std::fs::read_to_string(root().join("docs/desks.svg")).unwrap().replace('\r', "");
+    assert!(
+        converted(&load("uml/desks.devs"), Format::Svg) == saved,
+        "run: devsmith convert fixtures/uml/desks.devs --to svg -o docs/desks.svg"
+    );
+}
+
+#[test]
+fn saved_positions_are_kept() {
+    let node = |tag, id, x, y| {
+        format!("<{tag} id='{id}'><graphics><position x='{x}' y='{y}'/></graphics></{tag}>")
+    };
+    let nodes = node("place", "a", 300, 200)
+        + &node("transition", "t", 200, 200)
+        + &node("place", "b", 200, 100);
+    let arcs = "<arc id='x' source='a' target='t'/><arc id='y' source='t' target='b'/>";
+    let net = Model::parse(
+        "n.pnml",
+        format!("<pnml><net id='n'><page id='p'>{nodes}{arcs}</page></net></pnml>"),
+    )
+    .unwrap();
+    assert_eq!(places(&converted(&net, Format::Svg)), [(300.0, 200.0), (200.0, 100.0)]);
+}
+
+#[test]
+fn a_chain_runs_from_left_to_right_and_a_large_net_is_set_out_plainly() {
+    let chain = |length: usize| {
+        let text: String =
+            (0..length).map(|at| format!("tr t{at} p{at} -> p{}\n", at + 1)).collect();
+        Model::parse("chain.net", text).unwrap().convert(Format::Svg).unwrap()
+    };
+    let (small, large) = (chain(3), chain(400));
+    assert!(
+        places(small.text()).windows(2).all(|pair| pair[0].0 < pair[1].0 && pair[0].1 == pair[1].1)
+    );
+    assert_eq!((codes(small.warnings()), codes(large.warnings())), (vec![], vec!["W0507"]));
+    let centres = places(large.text());
+    assert_eq!(centres.len(), 401);
+    assert!(centres.iter().enumerate().all(|(at, centre)| !centres[..at].contains(centre)));
+}
+
+#[test]
+fn each_kind_of_arc_has_its_own_head() {
+    let net = Model::parse("n.net", "tr t a*2 b?1 c?-1 -> d").unwrap();
+    let dot = converted(&net, Format::Dot);
+    for attribute in ["[label=\"2\"]", "[arrowhead=none]", "[arrowhead=odot]"] {
+        assert_eq!(dot.matches(attribute).count(), 1, "{dot}");
+    }
+}
+
+#[test]
+fn a_uml_machine_is_drawn_as_it_was_nested() {
+    let text =
+        class("A", &[state("A", &region("B", &[states("B C"), ways("B C on go if x > 1")]))]);
+    let dot = converted(&crate::uml(&text), Format::Dot);
+    assert!(dot.contains("subgraph cluster_d0n1") && dot.contains("label=\"go [x > 1]\""), "{dot}");
+}
+
+#[test]
+fn names_stay_text() {
+    let model = devs("atomic `<b>a\"&%date()\\n!include x` { }");
+    assert!(converted(&model, Format::Svg).contains(">&lt;b&gt;a\"&amp;%date() !include x<"));
+    assert!(converted(&model, Format::Dot).contains("label=\"<b>a\\\"&amp;%date() !include x\""));
+    assert!(
+        converted(&model, Format::PlantUml)
+            .contains("title <U+003C>b<U+003E>a<U+0022><U+0026><U+0025>date() !include x\n")
+    );
+}
