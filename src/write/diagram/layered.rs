@@ -72,7 +72,7 @@ fn arrange(
             (!edge.label.is_empty()).then(|| label_size(diagram.notation, &edge.label));
         let whole: graphlay::Edge = graphlay::Edge {
             source_port: hint(edge.from, edge.ports[0], Side::Right)
-                .or_else(|| corner(diagram, edges, at, upward?)),
+                .or_else(|| corner(diagram, edge, upward?[at])),
             target_port: hint(edge.to, edge.ports[1], Side::Left),
             thickness: 1.0,
             reverse_for_ranking: upward.is_some_and(|upward| upward[at]),
@@ -137,14 +137,10 @@ fn arrange(
     ))
 }
 
-/// The first two edges that go back up from a diamond leave by its side corners.
-fn corner(diagram: &Diagram, edges: &[Edge], at: usize, upward: &[bool]) -> Option<PortHint> {
-    let from: usize = edges[at].from;
-    let earlier: usize =
-        (0..at).filter(|other| edges[*other].from == from && upward[*other]).count();
-    let side: Side = *[Side::Right, Side::Left].get(earlier)?;
-    (diagram.nodes[from].shape == Shape::Choice && upward[at])
-        .then_some(PortHint::Offset { side, t: 0.0 })
+/// The edges that go back up from a diamond leave by its right-hand corner.
+fn corner(diagram: &Diagram, edge: &Edge, is_upward: bool) -> Option<PortHint> {
+    (diagram.nodes[edge.from].shape == Shape::Choice && is_upward)
+        .then_some(PortHint::Offset { side: Side::Right, t: 0.0 })
 }
 
 fn add_nodes(diagram: &Diagram, edges: &[Edge], graph: &mut GraphBuilder) {
