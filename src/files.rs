@@ -3,25 +3,38 @@
 use std::fs;
 use std::io::{self, Read, Write};
 use std::path::Path;
+use std::sync::Arc;
 
 use atomic_write_file::AtomicWriteFile;
 
-use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::general::IO;
+use crate::diagnostic::codes::general::{IO, LIMIT};
+use crate::diagnostic::{Diagnostic, Limit, Outcome, Report, Source};
+use crate::read::decode::decode;
 
-/// The largest input, in bytes.
-const LARGEST_FILE: u64 = 256 << 20;
-
-pub(crate) fn read(path: &Path) -> io::Result<Vec<u8>> {
-    let mut bytes: Vec<u8> = Vec::new();
-    fs::File::open(path)?.take(LARGEST_FILE + 1).read_to_end(&mut bytes)?;
-    if bytes.len() as u64 > LARGEST_FILE {
-        return Err(io::Error::other(format!(
-            "it is larger than the limit of {} MiB",
-            LARGEST_FILE >> 20
-        )));
-    }
+/// The bytes of a file. If it has more than `most`, only enough of them to show that.
+pub(crate) fn read(path: &Path, most: usize) -> io::Result<Vec<u8>> {
+    let file: fs::File = fs::File::open(path)?;
+    let enough: u64 = (most as u64).saturating_add(1);
+    let mut bytes: Vec<u8> = Vec::with_capacity(file.metadata()?.len().min(enough) as usize);
+    file.take(enough).read_to_end(&mut bytes)?;
     Ok(bytes)
+}
+
+/// The text of a file.
+pub(crate) fn source(path: &Path, report: &mut Report) -> Outcome<Arc<Source>> {
+    let bytes: Vec<u8> = read(path, report.limit(Limit::FileSize))
+        .map_err(|error| report.error(failure("read", path, &error)))?;
+    text(path, &bytes, report)
+}
+
+/// Bytes as text, unless there are more of them than the limit.
+pub(crate) fn text(path: &Path, bytes: &[u8], report: &mut Report) -> Outcome<Arc<Source>> {
+    let most: usize = report.limit(Limit::FileSize);
+    if bytes.len() > most {
+        let message: String = format!("{} has more than {most} bytes", path.display());
+        return Err(report.error(Diagnostic::new(LIMIT, message).help(Limit::FileSize.hint())));
+    }
+    decode(&path.display().to_string(), bytes, report)
 }
 
 /// The error of failing to `verb` the file at `path`.

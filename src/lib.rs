@@ -50,7 +50,7 @@ mod transform;
 mod write;
 
 pub use build_script::compile;
-pub use diagnostic::{Diagnostic, Error, Location, Severity};
+pub use diagnostic::{Diagnostic, Error, Limit, Location, Severity};
 pub use driver::{
     DevsInfo, Format, Info, Mapping, Model, NetInfo, OopnInfo, Options, Output, Run, StateSpace,
 };
@@ -58,3 +58,4 @@ pub use fidelity::{RoundTrip, Verdict, Verification};
 pub use model::Semantics;
 pub use runtime::trace::TraceKind;
 pub use write::File;
+pub use write::template::templates;

@@ -43,6 +43,7 @@ pub fn compile(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<(), 
 #[derive(Clone, Debug, Default)]
 pub struct Config {
     options: Options,
+    templates: Vec<(String, PathBuf)>,
     out_dir: Option<PathBuf>,
     deny_warnings: bool,
     is_quiet: bool,
@@ -54,7 +55,7 @@ pub struct Config {
 pub struct Generated {
     /// The Rust source.
     pub code: String,
-    /// The model's file and every file that it refers to.
+    /// Every file that was read: templates, the model's, and those that it refers to.
     pub inputs: Vec<PathBuf>,
     /// What reading and converting had to say.
     pub warnings: Vec<Diagnostic>,
@@ -69,6 +70,12 @@ impl Config {
     /// Reads the models under these options.
     pub fn options(self, options: Options) -> Self {
         Self { options, ..self }
+    }
+
+    /// Uses the file at `path` in place of one of the built-in [`templates`](crate::templates).
+    pub fn template(mut self, name: impl Into<String>, path: impl Into<PathBuf>) -> Self {
+        self.templates.push((name.into(), path.into()));
+        self
     }
 
     /// Writes to this folder, and not to `OUT_DIR`.
@@ -147,9 +154,14 @@ impl Config {
         path: &Path,
         inputs: &mut Vec<PathBuf>,
     ) -> Result<(Output, Vec<Diagnostic>), Error> {
-        let model: Model = self.options.load_with(path, |path| {
+        inputs.extend(self.templates.iter().map(|(_, path)| path.clone()));
+        let options: Options =
+            self.templates.iter().try_fold(self.options.clone(), |options, (name, path)| {
+                options.template_file(name, path)
+            })?;
+        let model: Model = options.load_with(path, |path| {
             inputs.push(path.to_owned());
-            files::read(path)
+            options.read_file(path)
         })?;
         let output: Output = model.convert(Format::Rust)?;
         let warnings: Vec<Diagnostic> = [model.warnings(), output.warnings()].concat();

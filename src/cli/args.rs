@@ -7,13 +7,14 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 use clap_complete::Shell;
-use devsmith::{Error, Format, Mapping, Options, Semantics};
+use devsmith::{Error, Format, Limit, Mapping, Options, Semantics};
 
 use super::compare::{Diff, Roundtrip};
 use super::convert::Convert;
 use super::inspect::{Check, InfoArgs, Verify};
 use super::markings::Markings;
 use super::simulate::Simulate;
+use super::template::Template;
 
 /// Converts, checks and simulates Petri nets and DEVS models, and generates Rust from them
 #[derive(Parser)]
@@ -118,6 +119,13 @@ Examples:
   devsmith simulate net.ma --until 600 --trace cdpp > run.log")]
     Markings(Markings),
 
+    /// List the built-in templates, or print one
+    #[command(after_help = "\
+Examples:
+  devsmith template rust/main.rs.j2 > main.j2
+  devsmith convert shop.devs --to rust -o shop --template rust/main.rs.j2=main.j2")]
+    Template(Template),
+
     /// Print a completion script for a shell
     #[command(after_help = "\
 Examples:
@@ -161,9 +169,13 @@ pub struct ModelArgs {
     #[arg(long, value_name = "KIND", value_parser = choice(&[("parallel", Semantics::Parallel), ("classic", Semantics::Classic)]))]
     semantics: Option<Semantics>,
 
-    /// The most places, transitions and arcs that a coloured net may unfold to [default: 1000000]
-    #[arg(long, value_name = "N")]
-    max_unfolding: Option<usize>,
+    /// Raise or lower a limit: file-size, nesting, instances, levels, unfolding, expansion, imports
+    #[arg(long, value_name = "NAME=N", value_parser = limit)]
+    limit: Vec<(Limit, usize)>,
+
+    /// Use a file in place of a built-in template
+    #[arg(long, value_name = "NAME=FILE", value_parser = setting)]
+    template: Vec<(String, String)>,
 }
 
 impl ModelArgs {
@@ -177,7 +189,12 @@ impl ModelArgs {
         let options: Options = self.delay.iter().fold(options, Options::delay);
         let options: Options = self.mapping.into_iter().fold(options, Options::mapping);
         let options: Options = self.semantics.into_iter().fold(options, Options::semantics);
-        let options: Options = self.max_unfolding.into_iter().fold(options, Options::max_unfolding);
+        let options: Options =
+            self.limit.iter().fold(options, |options, &(limit, value)| options.limit(limit, value));
+        let options: Options = self
+            .template
+            .iter()
+            .try_fold(options, |options, (name, path)| options.template_file(name, path))?;
         let options: Options = self.with.iter().fold(options, Options::with_file);
         Ok(self.set.iter().fold(options, |options, (name, value)| options.set(name, value)))
     }
@@ -206,6 +223,16 @@ fn setting(text: &str) -> Result<(String, String), &'static str> {
     text.split_once('=')
         .map(|(name, value)| (name.to_owned(), value.to_owned()))
         .ok_or("write NAME=VALUE")
+}
+
+fn limit(text: &str) -> Result<(Limit, usize), String> {
+    let (name, value): (String, String) = setting(text)?;
+    let names: Vec<&str> = Limit::ALL.iter().map(|&(name, _)| name).collect();
+    let at: usize = names
+        .iter()
+        .position(|known| *known == name)
+        .ok_or_else(|| format!("the limits are {}", names.join(", ")))?;
+    Ok((Limit::ALL[at].1, value.parse().map_err(|_| "a limit is a whole number")?))
 }
 
 /// Ends the process for options that are each valid but do not go together.

@@ -9,13 +9,14 @@ mod inspect;
 mod markings;
 mod naming;
 mod simulate;
+mod template;
 
 use std::io::{self, Read};
 use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
-use devsmith::{Error, Model, Options};
+use devsmith::{Error, Limit, Model, Options};
 
 use self::args::{Cli, Command};
 use self::console::Console;
@@ -32,6 +33,7 @@ pub fn main() -> ExitCode {
         Command::Roundtrip(args) => compare::roundtrip(args, &mut console),
         Command::Diff(args) => compare::diff(args, &mut console),
         Command::Markings(args) => markings::run(args, &mut console),
+        Command::Template(args) => template::run(args),
         Command::Completions { shell } => {
             let mut script: Vec<u8> = Vec::new();
             clap_complete::generate(*shell, &mut Cli::command(), "devsmith", &mut script);
@@ -49,15 +51,14 @@ fn is_standard(path: &Path) -> bool {
 
 fn read_standard_input() -> io::Result<Vec<u8>> {
     let mut bytes: Vec<u8> = Vec::new();
-    io::stdin().read_to_end(&mut bytes).map(|_| bytes)
+    io::stdin()
+        .take(Limit::FileSize.default_value() as u64 + 1)
+        .read_to_end(&mut bytes)
+        .map(|_| bytes)
 }
 
 fn read(path: &Path, options: &Options) -> Result<Model, Error> {
-    if is_standard(path) {
-        options.parse("<stdin>", read_standard_input()?)
-    } else {
-        options.load(path)
-    }
+    if is_standard(path) { options.load_from("<stdin>", io::stdin()) } else { options.load(path) }
 }
 
 /// Reads a model and shows its warnings.

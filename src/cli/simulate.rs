@@ -40,6 +40,14 @@ pub struct Simulate {
     #[arg(long, value_name = "N")]
     max_steps: Option<u64>,
 
+    /// Share heavy steps, or replications, among this many threads
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+
+    /// Make this many runs with successive seeds, and print means and confidence intervals
+    #[arg(long, value_name = "N", conflicts_with = "realtime")]
+    replications: Option<u64>,
+
     /// Keep pace with the wall clock, and take events from standard input: port,value or time,port,value
     #[arg(long)]
     realtime: bool,
@@ -63,6 +71,8 @@ pub fn run(args: &Simulate, console: &mut Console) -> Result<(), Error> {
     let run: Run = args.firings.into_iter().fold(run, Run::firings);
     let run: Run = args.trace.into_iter().fold(run, Run::trace);
     let run: Run = args.max_steps.into_iter().fold(run, Run::max_steps);
+    let run: Run = args.threads.into_iter().fold(run, Run::threads);
+    let run: Run = args.replications.into_iter().fold(run, Run::replications);
     let run: Run = match &args.events {
         Some(path) if !is_standard(path) => run.events_file(path),
         Some(_) if is_standard(&args.input) => {

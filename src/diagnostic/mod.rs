@@ -4,12 +4,16 @@
 //! several problems at once. Text is made only at the edge, in `render`.
 
 pub(crate) mod codes;
+mod limit;
 mod render;
 mod source;
 
+use std::collections::BTreeMap;
 use std::fmt;
+use std::sync::Arc;
 
 pub(crate) use codes::Code;
+pub use limit::Limit;
 pub use source::Location;
 pub(crate) use source::{Source, Span};
 
@@ -133,9 +137,24 @@ pub(crate) struct Failed(());
 /// The result of a pass that keeps its errors in a [`Report`].
 pub(crate) type Outcome<T> = Result<T, Failed>;
 
-/// The diagnostics of one piece of work, in the order found.
+/// What the user has changed of the rules that every pass works under.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Settings {
+    pub limits: BTreeMap<Limit, usize>,
+    /// Replacements for built-in templates, by name.
+    pub templates: BTreeMap<String, Arc<Source>>,
+}
+
+impl Settings {
+    pub fn limit(&self, limit: Limit) -> usize {
+        self.limits.get(&limit).copied().unwrap_or(limit.default_value())
+    }
+}
+
+/// One piece of work: the settings that it is done under, and its diagnostics in the order found.
 #[derive(Debug, Default)]
 pub(crate) struct Report {
+    pub settings: Arc<Settings>,
     diagnostics: Vec<Diagnostic>,
     errors: usize,
 }
@@ -143,6 +162,10 @@ pub(crate) struct Report {
 impl Report {
     /// Errors past this number are counted but not kept: they seldom say anything new.
     const MOST_ERRORS: usize = 50;
+
+    pub fn limit(&self, limit: Limit) -> usize {
+        self.settings.limit(limit)
+    }
 
     pub fn error(&mut self, diagnostic: Diagnostic) -> Failed {
         debug_assert_eq!(diagnostic.severity(), Severity::Error);

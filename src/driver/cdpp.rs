@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::load::Loading;
-use super::{Mapping, Model, work};
+use super::{Mapping, Model};
 use crate::diagnostic::codes::cdpp::{BAD_LOG, BEYOND_LIBRARY, UNSAFE_LIBRARY};
 use crate::diagnostic::codes::general::{DROPPED, WRONG_KIND};
 use crate::diagnostic::{Diagnostic, Error, Outcome, Report, Source};
@@ -181,17 +181,12 @@ impl Model {
     /// The log is a classic one, or the index that version 4 writes.
     pub fn markings(&self, log: impl AsRef<Path>) -> Result<String, Error> {
         let log: &Path = log.as_ref();
-        let open = |path: &Path, report: &mut Report| -> Outcome<Arc<Source>> {
-            let bytes: Vec<u8> = files::read(path)
-                .map_err(|error| report.error(files::failure("read", path, &error)))?;
-            read::decode::decode(&path.display().to_string(), &bytes, report)
-        };
-        let listed = work(|report| {
+        let listed = self.work(|report| {
             let net: &Net = self.net("a list of markings", report)?;
-            let source: Arc<Source> = open(log, report)?;
+            let source: Arc<Source> = files::source(log, report)?;
             let outputs: Vec<Output> = read::cdpp::log::read(
                 &source,
-                &mut |file, report| open(&log.with_file_name(file.as_str()), report),
+                &mut |file, report| files::source(&log.with_file_name(file.as_str()), report),
                 report,
             )?;
             let ids = net
@@ -243,7 +238,7 @@ impl Model {
             return Err(None);
         }
         self.recognised
-            .get_or_init(|| work(find).map_or(Err(None), |(found, _)| found))
+            .get_or_init(|| self.work(find).map_or(Err(None), |(found, _)| found))
             .as_ref()
             .map_err(Option::as_deref)
     }

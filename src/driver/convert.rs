@@ -1,7 +1,7 @@
 //! What each target format takes from a model.
 
 use super::lower::Lowered;
-use super::{Format, Model, Output, work};
+use super::{Format, Model, Output};
 use crate::diagnostic::codes::general::{DROPPED, UNUSED_OPTION};
 use crate::diagnostic::codes::net::ENCODED;
 use crate::diagnostic::{Diagnostic, Error, Outcome, Report};
@@ -16,12 +16,12 @@ impl Model {
     /// The model in another format. It keeps its meaning, or the warnings say what was dropped, or
     /// the conversion is refused.
     pub fn convert(&self, format: Format) -> Result<Output, Error> {
-        work(|report| (format.row().write)(self, report)).map(Output::new)
+        self.work(|report| (format.row().write)(self, report)).map(Output::new)
     }
 
     /// A Cargo package with one binary, which takes the options of `devsmith simulate`.
     pub fn rust_package(&self) -> Result<Output, Error> {
-        work(|report| generate(self, report, write::rust::package)).map(Output::new)
+        self.work(|report| generate(self, report, write::rust::package)).map(Output::new)
     }
 
     /// The document for a target that holds nets as nets.
@@ -160,6 +160,7 @@ fn generate<T>(
             program: &program,
             main: simulate::main_of(&program, report)?,
             net: net.as_ref(),
+            limits: simulate::limits(report),
             source: &source,
         },
         report,

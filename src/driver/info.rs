@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::lower::Lowered;
-use super::{Model, OopnInfo, work};
+use super::{Model, OopnInfo};
 use crate::analysis::{self, Limits, Stop, explore};
 use crate::diagnostic::codes::general::LIMIT;
 use crate::diagnostic::{Diagnostic, Error};
@@ -94,7 +94,7 @@ impl Model {
         if let Some(Definition::Oopn(oopn)) = self.document.main_definition() {
             return Ok(Info::Oopn(OopnInfo::of(oopn)));
         }
-        let counted = work(|report| {
+        let counted = self.work(|report| {
             let Lowered { program, .. } = self.lower(report)?;
             let built = simulate::build(&program, 0, report)?;
             let structure: &Structure = built.structure();
@@ -115,7 +115,7 @@ impl Model {
     /// Explores a net's reachability graph. One that is unbounded, or has more than `max_states`
     /// markings, is an error that says so.
     pub fn state_space(&self, max_states: usize) -> Result<StateSpace, Error> {
-        let explored = work(|report| {
+        let explored = self.work(|report| {
             let net: &Net = self.net("a state space", report)?;
             let space: analysis::StateSpace =
                 explore(net, Limits { states: max_states, ..Limits::default() });

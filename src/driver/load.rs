@@ -9,14 +9,12 @@ use super::format::Reader;
 use super::{Format, Options};
 use crate::diagnostic::codes::general::{LIMIT, UNKNOWN_FORMAT};
 use crate::diagnostic::codes::language::{CYCLE, MIXED_SEMANTICS, NO_MAIN, REPEATED};
-use crate::diagnostic::{Diagnostic, Outcome, Report, Source, Span};
+use crate::diagnostic::{Diagnostic, Limit, Outcome, Report, Source, Span};
 use crate::model::net::Net;
 use crate::model::{Definition, Document, Import, Name};
 use crate::transform::unfold::unfold;
 use crate::{check, files, read};
 
-/// The longest chain of files that import each other.
-const DEEPEST_IMPORT: usize = 32;
 /// The most definitions that imports may bring together.
 const MOST_IMPORTED: usize = 100_000;
 
@@ -53,7 +51,7 @@ impl Loading<'_> {
     ) -> Outcome<Arc<Source>> {
         let bytes: Vec<u8> = (self.read)(path)
             .map_err(|error| report.error(files::failure("read", path, &error).at(asked_at)))?;
-        read::decode::decode(&path.display().to_string(), &bytes, report)
+        files::text(path, &bytes, report)
     }
 
     /// Where a path leads that is written in the file being read.
@@ -109,9 +107,12 @@ impl Loading<'_> {
             return Err(report.error(
                 Diagnostic::new(CYCLE, format!("`{written}` imports itself")).at(&written.span),
             ));
-        } else if self.open.len() > DEEPEST_IMPORT {
-            let message: String = format!("imports are nested more than {DEEPEST_IMPORT} deep");
-            return Err(report.error(Diagnostic::new(LIMIT, message).at(&written.span)));
+        } else if self.open.len() > report.limit(Limit::Imports) {
+            let message: String =
+                format!("imports are nested more than {} deep", report.limit(Limit::Imports));
+            return Err(report.error(
+                Diagnostic::new(LIMIT, message).at(&written.span).help(Limit::Imports.hint()),
+            ));
         }
         let document: Document = self.file(&path, None, &written.span, report)?;
         self.imported.insert(path, document.clone());
@@ -197,13 +198,13 @@ fn name_main(
 }
 
 pub(super) fn pnml(
-    loading: &mut Loading<'_>,
+    _: &mut Loading<'_>,
     source: &Arc<Source>,
     report: &mut Report,
 ) -> Outcome<Document> {
     let nets = read::pnml::read(source, report)?.into_iter();
     let nets: Outcome<Vec<Net>> =
-        nets.map(|net| unfold(net, loading.options.max_unfolding, report)).collect();
+        nets.map(|net| unfold(net, report.limit(Limit::Unfolding), report)).collect();
     nets.map(Document::of_nets)
 }
 

@@ -15,6 +15,8 @@ mod output;
 mod run;
 mod uml;
 
+use std::sync::Arc;
+
 pub use format::Format;
 pub(crate) use info::why_stopped;
 pub use info::{DevsInfo, Info, NetInfo, StateSpace};
@@ -24,15 +26,37 @@ pub use options::{Mapping, Options};
 pub use output::Output;
 pub use run::Run;
 
-use crate::diagnostic::{Diagnostic, Error, Outcome, Report};
+use crate::diagnostic::{Diagnostic, Error, Limit, Outcome, Report, Settings};
 
 /// Does one piece of work for a caller, with a fresh report.
 ///
-/// Passes recurse over the IR. The limits on nesting keep that within this much stack, even in a
-/// debug build and whatever thread the caller is on. Only the pages touched cost memory.
-pub(crate) fn work<T>(
+/// Passes recurse over the IR, on a stack that is large enough for the limits on nesting whatever
+/// thread the caller is on. Only the pages touched cost memory.
+fn work<T>(
+    settings: &Arc<Settings>,
     task: impl FnOnce(&mut Report) -> Outcome<T>,
 ) -> Result<(T, Vec<Diagnostic>), Error> {
-    const STACK: usize = 64 << 20;
-    stacker::maybe_grow(STACK * 3 / 4, STACK, || Report::collect(task))
+    const FRAME: usize = if cfg!(debug_assertions) { 16 << 10 } else { 8 << 10 };
+    let at_least_default =
+        |limit: Limit| -> usize { settings.limit(limit).max(limit.default_value()) };
+    let stack: usize = FRAME
+        * (4 * at_least_default(Limit::Nesting)
+            + at_least_default(Limit::Levels)
+            + at_least_default(Limit::Imports));
+    stacker::maybe_grow(stack / 4 * 3, stack, || {
+        Report::collect(|report| {
+            report.settings = Arc::clone(settings);
+            task(report)
+        })
+    })
+}
+
+impl Model {
+    /// [`work`] under this model's options.
+    pub(crate) fn work<T>(
+        &self,
+        task: impl FnOnce(&mut Report) -> Outcome<T>,
+    ) -> Result<(T, Vec<Diagnostic>), Error> {
+        work(&self.options.rules, task)
+    }
 }

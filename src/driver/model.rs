@@ -51,7 +51,7 @@ impl Model {
     pub fn check(&self) -> Result<Vec<Diagnostic>, Error> {
         let is_plain_net: bool =
             self.document.main_net().is_some() && self.options.settings.is_empty();
-        let built = work(|report| match self.document.main {
+        let built = self.work(|report| match self.document.main {
             Some(_) if !is_plain_net => self.lower_and_try(report).map(drop),
             _ => self.delay(report).map(drop),
         });
@@ -83,7 +83,7 @@ impl Model {
         options: &Options,
         read: impl FnOnce(&mut Report) -> Outcome<Document>,
     ) -> Result<Self, Error> {
-        let (document, warnings) = work(|report| {
+        let (document, warnings) = work(&options.rules, |report| {
             let mut document: Document = read(report)?;
             document.semantics = options.semantics.unwrap_or(document.semantics);
             document.main = options.main.as_deref().map(Name::from).or(document.main);

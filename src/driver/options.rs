@@ -1,13 +1,15 @@
 //! The choices that shape a model as it is read and converted.
 
-use std::io;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use super::{Format, Model, load};
-use crate::diagnostic::Error;
+use super::{Format, Model, load, work};
+use crate::diagnostic::codes::language::USAGE;
+use crate::diagnostic::{Diagnostic, Error, Limit, Settings, Source};
 use crate::files;
 use crate::model::Semantics;
-use crate::transform::unfold;
+use crate::write::template::templates;
 
 /// How a Petri net becomes a DEVS model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,7 +28,7 @@ pub enum Mapping {
 /// let model = devsmith::Options::new().delay("uniform(1, 3)").parse("loop.net", net)?;
 /// # Ok::<(), devsmith::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Options {
     pub(super) from: Option<Format>,
     pub(super) main: Option<String>,
@@ -36,23 +38,7 @@ pub struct Options {
     pub(super) settings: Vec<(String, String)>,
     pub(super) semantics: Option<Semantics>,
     pub(super) keep_net: bool,
-    pub(super) max_unfolding: usize,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self {
-            from: None,
-            main: None,
-            further_files: Vec::new(),
-            mapping: None,
-            delay: None,
-            settings: Vec::new(),
-            semantics: None,
-            keep_net: false,
-            max_unfolding: unfold::DEFAULT_LIMIT,
-        }
-    }
+    pub(super) rules: Arc<Settings>,
 }
 
 impl Options {
@@ -104,24 +90,62 @@ impl Options {
         Self { keep_net, ..self }
     }
 
-    /// The most places, transitions and arcs together that a coloured net may unfold to.
-    pub fn max_unfolding(self, max_unfolding: usize) -> Self {
-        Self { max_unfolding, ..self }
+    /// Raises or lowers a limit.
+    pub fn limit(mut self, limit: Limit, value: usize) -> Self {
+        Arc::make_mut(&mut self.rules).limits.insert(limit, value.min(limit.ceiling()));
+        self
+    }
+
+    /// Uses the file at `path` in place of one of the built-in [`templates`](crate::templates).
+    pub fn template_file(self, name: &str, path: impl AsRef<Path>) -> Result<Self, Error> {
+        let (source, _) = work(&self.rules, |report| files::source(path.as_ref(), report))?;
+        self.replace_template(name, source)
+    }
+
+    /// Uses this text in place of one of the built-in [`templates`](crate::templates).
+    pub fn template(self, name: &str, text: impl Into<String>) -> Result<Self, Error> {
+        self.replace_template(name, Source::new(name, text))
+    }
+
+    fn replace_template(mut self, name: &str, source: Arc<Source>) -> Result<Self, Error> {
+        let known = || templates().map(|(known, _)| -> &str { known });
+        if known().all(|known| known != name) {
+            let unknown: Diagnostic =
+                Diagnostic::new(USAGE, format!("there is no template `{name}`"));
+            return Err(unknown
+                .help("`devsmith template` lists them")
+                .suggest(name, known())
+                .into());
+        }
+        Arc::make_mut(&mut self.rules).templates.insert(name.to_owned(), source);
+        Ok(self)
+    }
+
+    /// Reads a file, but not far past the limit on its size.
+    pub(crate) fn read_file(&self, path: &Path) -> io::Result<Vec<u8>> {
+        files::read(path, self.rules.limit(Limit::FileSize))
     }
 
     /// Reads and checks the file at `path`, with the files that it imports.
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Model, Error> {
-        self.load_with(path, files::read)
+        self.load_with(path, |path| self.read_file(path))
     }
 
     /// Reads and checks a model held in memory. `name` is for messages, and its extension is a
     /// hint at the format. No file is opened, so the model can import none.
     pub fn parse(&self, name: &str, content: impl AsRef<[u8]>) -> Result<Model, Error> {
-        let mut content: Option<Vec<u8>> = Some(content.as_ref().to_vec());
+        self.load_from(name, content.as_ref())
+    }
+
+    /// As [`parse`](Self::parse), from a stream.
+    pub fn load_from(&self, name: &str, stream: impl Read) -> Result<Model, Error> {
+        let mut stream = Some(stream.take(self.rules.limit(Limit::FileSize) as u64 + 1));
         self.load_with(name, |_| {
-            content
-                .take()
-                .ok_or_else(|| io::Error::other("a model read from memory opens no files"))
+            let mut bytes: Vec<u8> = Vec::new();
+            let unread = stream.take().ok_or_else(|| {
+                io::Error::other("a model that is not read from a file opens no files")
+            });
+            unread?.read_to_end(&mut bytes).map(|_| bytes)
         })
     }
 

@@ -80,7 +80,7 @@ impl File {
     pub fn diff_from(&self, path: &Path) -> String {
         let name: String = path.display().to_string();
         unified(
-            &String::from_utf8_lossy(&files::read(path).unwrap_or_default()),
+            &String::from_utf8_lossy(&files::read(path, usize::MAX).unwrap_or_default()),
             self.text(),
             &name,
             &name,

@@ -6,15 +6,16 @@ use std::io::{Read, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::Model;
 use super::lower::Lowered;
-use super::{Model, work};
 use crate::diagnostic::codes::language::RUN_CUT;
-use crate::diagnostic::{Diagnostic, Error, Outcome, Report, Source, Span};
+use crate::diagnostic::{Diagnostic, Error, Failed, Outcome, Report, Source, Span};
 use crate::files;
 use crate::program::Program;
-use crate::read::decode::decode;
+use crate::runtime::error::{Error as RunError, ErrorKind};
 use crate::runtime::events;
 use crate::runtime::realtime::Pacer;
+use crate::runtime::replicate::Replications;
 use crate::runtime::run::{self, Ending};
 use crate::runtime::simulation::Simulation;
 use crate::runtime::trace::TraceKind;
@@ -29,6 +30,7 @@ pub struct Run {
     seed: u64,
     /// A file, or the name and the bytes of events in memory.
     events: Option<(PathBuf, Option<Vec<u8>>)>,
+    replications: Option<u64>,
     options: run::Options,
 }
 
@@ -77,29 +79,48 @@ impl Run {
         self
     }
 
+    /// Shares the steps that are worth it, or the replications, among this many threads. The
+    /// result is the same for any number.
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.options.threads = Some(threads);
+        self
+    }
+
+    /// Makes this many runs with successive seeds, and writes the means and confidence intervals
+    /// of their summaries in place of a trace.
+    pub fn replications(self, count: u64) -> Self {
+        Self { replications: Some(count), ..self }
+    }
+
     /// Whether the trace goes to a terminal, where a run with no bound is cut sooner.
     pub fn on_terminal(mut self, terminal: bool) -> Self {
         self.options.terminal = terminal;
         self
     }
 
-    fn load_events(
-        &self,
-        simulation: &mut Simulation<Interpreted>,
-        program: &Program,
-        report: &mut Report,
-    ) -> Outcome<()> {
-        let Some((path, content)) = &self.events else { return Ok(()) };
-        let bytes: Vec<u8> = content
-            .clone()
-            .map_or_else(|| files::read(path), Ok)
-            .map_err(|error| report.error(files::failure("read", path, &error)))?;
-        let source: Arc<Source> = decode(&path.display().to_string(), &bytes, report)?;
-        events::load(simulation, &source.text).map_err(|error| {
-            let line: Span = source.line(error.origin.unwrap_or(1));
-            report.error(simulate::explain(program, error).at(&line))
-        })
+    fn event_source(&self, report: &mut Report) -> Outcome<Arc<Source>> {
+        match &self.events {
+            Some((name, Some(content))) => files::text(name, content, report),
+            Some((path, None)) => files::source(path, report),
+            None => Ok(Source::new("", "")),
+        }
     }
+}
+
+/// The main model at time 0, with its input events queued.
+fn start(
+    program: &Arc<Program>,
+    seed: u64,
+    source: &Arc<Source>,
+    report: &mut Report,
+) -> Outcome<Simulation<Interpreted>> {
+    let mut simulation: Simulation<Interpreted> = simulate::start(program, seed, report)?;
+    simulation.count_firings_by(Interpreted::firings);
+    events::load(&mut simulation, &source.text).map_err(|error| {
+        let line: Span = source.line(error.origin.unwrap_or(1));
+        report.error(simulate::explain(program, error).at(&line))
+    })?;
+    Ok(simulation)
 }
 
 impl Model {
@@ -126,20 +147,45 @@ impl Model {
     fn simulate_paced(
         &self,
         run: &Run,
-        pacer: impl FnOnce() -> Result<Option<Pacer>, crate::runtime::error::Error>,
+        pacer: impl FnOnce() -> Result<Option<Pacer>, RunError>,
         out: &mut dyn Write,
     ) -> Result<Vec<Diagnostic>, Error> {
-        let finished = work(|report| {
+        let finished = self.work(|report| {
             let Lowered { program, net } = self.lower(report)?;
-            let mut simulation: Simulation<Interpreted> =
-                simulate::start(&program, run.seed, report)?;
-            simulation.count_firings_by(Interpreted::firings);
-            run.load_events(&mut simulation, &program, report)?;
-            let ending: Ending = pacer()
-                .and_then(|pacer| {
-                    run::run_paced(&mut simulation, net.as_ref(), &run.options, pacer, out)
-                })
-                .map_err(|error| report.error(simulate::explain(&program, error)))?;
+            let events: Arc<Source> = run.event_source(report)?;
+            let ending: Result<Ending, RunError> = match (run.replications, pacer()) {
+                (None, Ok(pacer)) => run::run_paced(
+                    &mut start(&program, run.seed, &events, report)?,
+                    net.as_ref(),
+                    &run.options,
+                    pacer,
+                    out,
+                ),
+                (Some(count), Ok(None)) => {
+                    let runs: Replications<'_> = Replications {
+                        count,
+                        seed: run.seed,
+                        net: net.as_ref(),
+                        options: &run.options,
+                    };
+                    let unstarted = |_: Failed| -> RunError {
+                        RunError::new(ErrorKind::Fault, "the report says why")
+                    };
+                    let made = runs.run(None, |seed| {
+                        start(&program, seed, &events, report).map_err(unstarted)
+                    });
+                    report.checkpoint()?;
+                    made.and_then(|(statistics, ending)| {
+                        run::deliver(&format!("{statistics}\n"), out).map(|_| ending)
+                    })
+                }
+                (Some(_), Ok(Some(_))) => {
+                    Err(RunError::new(ErrorKind::Usage, "--realtime is for one run"))
+                }
+                (_, Err(error)) => Err(error),
+            };
+            let ending: Ending =
+                ending.map_err(|error| report.error(simulate::explain(&program, error)))?;
             if let Some((message, hint)) = ending.warning() {
                 report.warn(Diagnostic::new(RUN_CUT, message).help(hint));
             }

@@ -6,7 +6,7 @@ use similar::TextDiff;
 
 use super::canonical::canonical;
 use crate::diagnostic::{Error, Outcome, Report};
-use crate::driver::{Model, work};
+use crate::driver::Model;
 use crate::model::{Document, Name};
 use crate::write;
 
@@ -18,7 +18,7 @@ impl Model {
     /// ignored. A net is compared with a DEVS model by way of its mapping.
     pub fn diff(&self, other: &Model) -> Result<Option<String>, Error> {
         let maps: bool = self.document.main_net().is_some() != other.document.main_net().is_some();
-        let compared = work(|report| {
+        let compared = self.work(|report| {
             let main: Option<&Name> = self.document.main.as_ref();
             let (ours, theirs) = (
                 self.canonical_text(main, maps, report)?,

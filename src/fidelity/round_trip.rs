@@ -10,7 +10,7 @@ use serde::Serialize;
 use super::{nets, traces};
 use crate::diagnostic::codes::general::DROPPED;
 use crate::diagnostic::{Diagnostic, Error, Outcome, Report, Severity};
-use crate::driver::{Format, Model, Options, Output, work};
+use crate::driver::{Format, Model, Options, Output};
 use crate::model::Name;
 use crate::program::{Body, Program};
 use crate::write::File;
@@ -104,7 +104,7 @@ impl Model {
         let trip: RoundTrip = match read_back(&output, via) {
             Ok(back) => {
                 warnings.extend_from_slice(back.warnings());
-                work(|report| self.compare_with(&back, output.warnings(), report))?.0
+                self.work(|report| self.compare_with(&back, output.warnings(), report))?.0
             }
             Err(error) => RoundTrip::of(Finding::differs(format!(
                 "it cannot be read back: {}",

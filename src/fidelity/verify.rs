@@ -11,7 +11,7 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::general::WRONG_KIND;
 use crate::diagnostic::{Error, Outcome, Report};
 use crate::driver::Mapping;
-use crate::driver::{Model, why_stopped, work};
+use crate::driver::{Model, why_stopped};
 use crate::model::net::{Count, Net};
 use crate::runtime::simulation::Simulation;
 use crate::simulate::{self, Interpreted};
@@ -57,7 +57,7 @@ impl Model {
     }
 
     fn compare(&self, models: &[Model], max_states: usize) -> Result<Verification, Error> {
-        let compared = work(|report| {
+        let compared = self.work(|report| {
             let net: &Net = self.net("verification", report)?;
             if models.iter().any(|model| model.mapping() == Mapping::Library) {
                 let message: &str =

@@ -18,9 +18,6 @@ pub use document::Semantics;
 pub(crate) use document::{Definition, Document, FORMAT_VERSION, Import};
 pub(crate) use name::{Name, locating_names};
 
-/// The deepest that blocks, operators and types may nest. Passes over the IR recurse.
-pub(crate) const MOST_NESTING: usize = 500;
-
 /// Lets serde leave out a field that says nothing.
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use serde::Deserialize;
 
 use crate::diagnostic::codes::general::{LIMIT, SYNTAX, VERSION};
-use crate::diagnostic::{Diagnostic, Outcome, Report, Source};
-use crate::model::{Document, FORMAT_VERSION, MOST_NESTING, locating_names};
+use crate::diagnostic::{Diagnostic, Limit, Outcome, Report, Source};
+use crate::model::{Document, FORMAT_VERSION, locating_names};
 
 /// Whether `text` starts like a JSON object.
 pub(crate) fn recognise(text: &str) -> bool {
@@ -26,9 +26,11 @@ struct File {
 
 pub(crate) fn read(source: &Arc<Source>, report: &mut Report) -> Outcome<Document> {
     // One level of the language takes up to four of JSON.
-    if let Some(at) = first_too_deep(&source.text, 4 * MOST_NESTING + 16) {
+    if let Some(at) = first_too_deep(&source.text, 4 * report.limit(Limit::Nesting) + 16) {
         return Err(report.error(
-            Diagnostic::new(LIMIT, "this is nested too deeply").at(&source.span(at..at + 1)),
+            Diagnostic::new(LIMIT, "this is nested too deeply")
+                .help(Limit::Nesting.hint())
+                .at(&source.span(at..at + 1)),
         ));
     }
     let Header { devsmith: version } = parse(source, report)?;

@@ -9,12 +9,22 @@ use super::ops;
 use super::random::{Random, derive_seed};
 use super::structure::{Couplings, Kind, Node, Structure};
 
-/// The most instances, atomic and coupled, in one model.
-pub const MOST_INSTANCES: usize = 4_000_000;
 /// The most ports in one model, the most couplings, and the most routes after flattening.
 pub const MOST_LINKS: usize = 20_000_000;
-/// The most levels of coupled models.
-pub const MOST_LEVELS: usize = 2_000;
+
+/// How large a model may be.
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    /// The most instances, atomic and coupled.
+    pub instances: usize,
+    /// The most levels of coupled models.
+    pub levels: usize,
+}
+
+impl Limits {
+    /// Well above real models, and reached within 1 GB.
+    pub const DEFAULT: Self = Self { instances: 2_000_000, levels: 2_000 };
+}
 
 /// An instance that has been built.
 #[derive(Clone, Copy, Debug)]
@@ -59,7 +69,7 @@ impl Instance {
         mut build: impl FnMut(Site<'_>, i64) -> Result<Instance, Fault>,
     ) -> Result<Instances, Fault> {
         let site = |index: u32| -> Site<'_> { Site { parent: self, name, index: Some(index) } };
-        let items: Result<Vec<Instance>, Fault> = (0..array_size(name, count, MOST_INSTANCES)?)
+        let items: Result<Vec<Instance>, Fault> = (0..array_size(name, count, MOST_LINKS)?)
             .map(|index| build(site(index), i64::from(index)))
             .collect();
         Ok(Instances { name: name.to_owned(), items: items? })
@@ -123,11 +133,12 @@ pub struct Builder<A> {
     pub(super) selected: Vec<u32>,
     name_numbers: HashMap<String, u32>,
     levels: usize,
+    limits: Limits,
 }
 
 impl<A> Builder<A> {
     /// A builder for models of these types.
-    pub fn new(kinds: Vec<Kind>) -> Self {
+    pub fn new(kinds: Vec<Kind>, limits: Limits) -> Self {
         let structure: Structure = Structure {
             kinds,
             nodes: Vec::new(),
@@ -137,7 +148,7 @@ impl<A> Builder<A> {
             couplings: Couplings::default(),
         };
         let (models, edges, selected) = (Vec::new(), Vec::new(), Vec::new());
-        Self { structure, models, edges, selected, name_numbers: HashMap::new(), levels: 0 }
+        Self { structure, models, edges, selected, name_numbers: HashMap::new(), levels: 0, limits }
     }
 
     /// What has been built so far.
@@ -170,8 +181,11 @@ impl<A> Builder<A> {
         sizes: &[i64],
         fill: impl FnOnce(&mut Self, Instance) -> Result<(), Fault>,
     ) -> Result<Instance, Fault> {
-        if self.levels == MOST_LEVELS {
-            let cause: String = format!("it is nested more than {MOST_LEVELS} levels deep");
+        if self.levels == self.limits.levels {
+            let cause: String = format!(
+                "it is nested more than {} levels deep; --limit levels=N raises this limit",
+                self.levels
+            );
             return Err(
                 Fault::new(cause).within(|| self.structure.kinds[kind as usize].name.clone())
             );
@@ -211,7 +225,11 @@ impl<A> Builder<A> {
         complete: impl FnOnce(&mut Self, Instance) -> Result<(), Fault>,
     ) -> Result<Instance, Fault> {
         let node: u32 = self.structure.nodes.len() as u32;
-        within_limit(node as usize + 1, MOST_INSTANCES, "instances")?;
+        if node as usize == self.limits.instances {
+            return Err(Fault::new(format!(
+                "the model has more than {node} instances; --limit instances=N raises this limit"
+            )));
+        }
         let name: u32 = self.name_number(site.name);
         let first_port: u32 = self.structure.first_pins.len() as u32 - 1;
         let (parent, index) = (site.parent.node, site.index.unwrap_or(NONE));

@@ -5,13 +5,17 @@ use std::process::ExitCode;
 use std::str::FromStr;
 
 use super::atomic::Atomic;
+use super::cluster::Division;
 use super::data::Data;
 use super::error::{Error, ErrorKind};
 use super::kernel::Semantics;
 use super::net::NetView;
+use super::ranks::{Ranks, agree};
 use super::realtime::Pacer;
-use super::run::{Ending, Options, run_paced};
+use super::replicate::Replications;
+use super::run::{Ending, Options, deliver, run_paced};
 use super::simulation::Simulation;
+use super::trace::TraceKind;
 use super::value::Value;
 use super::{delay, events};
 
@@ -28,6 +32,9 @@ const HELP: &[&str] = &[
     "  --delay EXPR       Delay of every transition of a net that has no timing",
     "  --semantics KIND   parallel or classic",
     "  --max-steps N      Steps at one instant that count as a zero-time loop [default: 1000000]",
+    "  --threads N        Share heavy steps, or replications, among N threads",
+    "  --replications N   Make N runs with successive seeds, and print means and intervals",
+    "  --message-format F human or json",
     "  --realtime         Keep pace with the wall clock, and take events from standard input",
     "  --speed F          With --realtime, the units of model time in a second [default: 1]",
     "  --deny-warnings    Exit with status 1 after a warning",
@@ -38,8 +45,9 @@ const HELP: &[&str] = &[
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Request {
-    /// The seed of all random streams.
-    pub seed: u64,
+    seed: u64,
+    replications: Option<u64>,
+    has_json_messages: bool,
     settings: Vec<(String, Data)>,
     /// Semantics in place of the model's own.
     pub semantics: Option<Semantics>,
@@ -93,6 +101,11 @@ impl Request {
             "--firings" => self.options.firings = Some(parsed(&value()?, COUNT)?),
             "--max-steps" => self.options.max_steps = Some(parsed(&value()?, COUNT)?),
             "--trace" => self.options.trace = Some(value()?.parse()?),
+            "--threads" => self.options.threads = Some(parsed(&value()?, COUNT)?),
+            "--replications" => self.replications = Some(parsed(&value()?, COUNT)?),
+            "--message-format" => {
+                self.has_json_messages = Data::Text(value()?).to_variant(&["human", "json"])? == 1
+            }
             "--seed" => self.seed = parsed(&value()?, COUNT)?,
             "--events" => self.events = Some(value()?),
             "--delay" => self.delay = Some(delay::to_data(&value()?)?),
@@ -118,66 +131,151 @@ impl Request {
 /// A model at time 0, with the net behind it if it is a mapped one.
 pub type Started<A> = (Simulation<A>, Option<NetView>);
 
-/// Does what the process's arguments ask, with the simulation that `create` makes for them.
+/// Does what the process's arguments ask, with the simulations that `create` makes for a seed.
 ///
-/// `takes_delay` is for a net with no timing, whose parameter `delay` is what `--delay` sets.
+/// `takes_delay` is for a net with no timing, whose parameter `delay` is what `--delay` sets. With
+/// `ranks`, every process of the job does the same, and only the first one prints.
 pub fn main<A: Atomic>(
     takes_delay: bool,
-    create: impl FnOnce(&Request) -> Result<Started<A>, Error>,
+    ranks: Option<Box<dyn Ranks>>,
+    create: impl FnMut(&Request, u64) -> Result<Started<A>, Error>,
 ) -> ExitCode {
     let arguments = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
-    match Request::parse(arguments).and_then(|request| serve(request, takes_delay, create)) {
-        Ok(code) => code,
-        Err(error) => {
-            say("error", &error);
-            ExitCode::from(if error.kind == ErrorKind::Usage { 2 } else { 1 })
+    let mut console: Console = Console {
+        is_first: ranks.as_ref().is_none_or(|ranks| ranks.rank() == 0),
+        ..Console::default()
+    };
+    let served: Result<bool, Error> = Request::parse(arguments).and_then(|mut request| {
+        console.is_json = request.has_json_messages;
+        if request.help {
+            return console.print(&(HELP.join("\n") + "\n")).map(|()| true);
+        }
+        match request.delay.take() {
+            Some(delay) if takes_delay => request.settings.push(("delay".to_owned(), delay)),
+            Some(_) => {
+                console.say("warning", "--delay has no effect: it is for nets with no timing", None)
+            }
+            None => {}
+        }
+        let ending: Ending =
+            serve(&request, ranks.filter(|ranks| ranks.size() > 1), create, &mut console)?;
+        ending
+            .warning()
+            .into_iter()
+            .for_each(|(message, hint)| console.say("warning", &message, Some(hint)));
+        Ok(!(request.deny_warnings && console.has_warned))
+    });
+    match served {
+        Ok(is_fine) => ExitCode::from(u8::from(!is_fine)),
+        Err(Error { kind, message, hint, .. }) => {
+            console.say("error", &message, hint.as_deref());
+            ExitCode::from(if kind == ErrorKind::Usage { 2 } else { 1 })
         }
     }
 }
 
-fn say(severity: &str, message: impl std::fmt::Display) {
-    // With standard error closed there is nobody left to tell.
-    let _ = writeln!(io::stderr(), "{severity}: {message}");
+#[derive(Default)]
+struct Console {
+    is_first: bool,
+    is_json: bool,
+    has_warned: bool,
+}
+
+impl Console {
+    fn say(&mut self, severity: &str, message: &str, hint: Option<&str>) {
+        self.has_warned |= severity == "warning";
+        let line: String = if self.is_json {
+            Data::record([
+                ("severity", Data::text(severity)),
+                ("message", Data::text(message)),
+                ("hint", hint.map_or(Data::Unit, Data::text)),
+            ])
+            .to_string()
+        } else {
+            format!(
+                "{severity}: {message}{}",
+                hint.map(|hint| format!("\n  = help: {hint}")).unwrap_or_default()
+            )
+        };
+        if self.is_first {
+            // With standard error closed there is nobody left to tell.
+            let _ = writeln!(io::stderr(), "{line}");
+        }
+    }
+
+    fn print(&self, text: &str) -> Result<(), Error> {
+        if self.is_first { deliver(text, &mut io::stdout()).map(drop) } else { Ok(()) }
+    }
 }
 
 fn serve<A: Atomic>(
-    mut request: Request,
-    takes_delay: bool,
-    create: impl FnOnce(&Request) -> Result<Started<A>, Error>,
-) -> Result<ExitCode, Error> {
-    if request.help {
-        let _ = writeln!(io::stdout(), "{}", HELP.join("\n"));
-        return Ok(ExitCode::SUCCESS);
-    }
-    if request.speed.is_some() && !request.realtime {
+    request: &Request,
+    mut ranks: Option<Box<dyn Ranks>>,
+    mut create: impl FnMut(&Request, u64) -> Result<Started<A>, Error>,
+    console: &mut Console,
+) -> Result<Ending, Error> {
+    let Request { realtime, speed, events, seed, replications, .. } = request;
+    if speed.is_some() && !realtime {
         return Err(usage("--speed needs --realtime"));
-    } else if request.realtime && request.events.as_deref() == Some("-") {
+    } else if *realtime && events.as_deref() == Some("-") {
         return Err(usage("--realtime reads standard input, so the events cannot come from there"));
+    } else if *realtime && (replications.is_some() || ranks.is_some()) {
+        return Err(usage("--realtime is for one run in one process"));
     }
-    let mut warnings: Vec<String> = Vec::new();
-    match request.delay.take() {
-        Some(delay) if takes_delay => request.settings.push(("delay".to_owned(), delay)),
-        Some(_) => warnings.push("--delay has no effect: it is for nets with no timing".to_owned()),
-        None => {}
-    }
-    let (mut simulation, net): Started<A> = create(&request)?;
-    if let Some(path) = &request.events {
-        events::load(&mut simulation, &read_text(path)?).map_err(|error| {
-            let message: String =
-                format!("{path}:{}: {}", error.origin.unwrap_or(1), error.message);
-            Error { message, ..error }
+    let text: String = match (events, &mut ranks) {
+        (None, _) => String::new(),
+        (Some(path), None) => read_text(path)?,
+        (Some(path), Some(ranks)) => {
+            let own: Result<String, Error> =
+                if console.is_first { read_text(path) } else { Ok(String::new()) };
+            agree(ranks.as_mut(), own.map(|text| vec![Data::Text(text)]))?[0][0].to_string()
+        }
+    };
+    let mut start = |seed: u64| -> Result<Started<A>, Error> {
+        let (mut simulation, net): Started<A> = create(request, seed)?;
+        events::load(&mut simulation, &text).map_err(|error| {
+            let (path, line): (&str, usize) =
+                (events.as_deref().unwrap_or(""), error.origin.unwrap_or(1));
+            Error { message: format!("{path}:{line}: {}", error.message), ..error }
         })?;
+        Ok((simulation, net))
+    };
+    let started: Result<Started<A>, Error> = start(*seed);
+    if let Some(ranks) = &mut ranks {
+        // An extern atomic may fail to start on some ranks and not on others.
+        agree(ranks.as_mut(), started.as_ref().map(|_| Vec::new()).map_err(Error::clone))?;
     }
-    let options: Options = Options { terminal: io::stdout().is_terminal(), ..request.options };
-    let pacer: Option<Pacer> = request
-        .realtime
-        .then(|| Pacer::new(request.speed.unwrap_or(1.0), io::stdin()))
-        .transpose()?;
-    let ending: Ending =
-        run_paced(&mut simulation, net.as_ref(), &options, pacer, &mut io::stdout().lock())?;
-    warnings.extend(ending.warning().map(|(message, hint)| format!("{message}\n  = help: {hint}")));
-    warnings.iter().for_each(|warning| say("warning", warning));
-    Ok(ExitCode::from(u8::from(request.deny_warnings && !warnings.is_empty())))
+    let (mut simulation, net): Started<A> = started?;
+    let options: Options = Options {
+        terminal: ranks.is_none() && io::stdout().is_terminal(),
+        ..request.options.clone()
+    };
+    if let Some(count) = *replications {
+        drop(simulation);
+        let runs: Replications<'_> =
+            Replications { count, seed: *seed, net: net.as_ref(), options: &options };
+        let (statistics, ending) =
+            runs.run(ranks, |seed| start(seed).map(|(simulation, _)| simulation))?;
+        return console.print(&format!("{statistics}\n")).map(|()| ending);
+    }
+    let Some(ranks) = ranks else {
+        let pacer: Option<Pacer> =
+            realtime.then(|| Pacer::new(speed.unwrap_or(1.0), io::stdin())).transpose()?;
+        return run_paced(&mut simulation, net.as_ref(), &options, pacer, &mut io::stdout().lock());
+    };
+    if simulation.kernel().structure().atomics() > 1 {
+        let Division { sizes, routes, cut } =
+            simulation.join(ranks, options.trace.is_some_and(TraceKind::shows_atomics))?;
+        console.say(
+            "note",
+            &format!("the ranks have {sizes:?} atomics; {cut} of {routes} routes are cut"),
+            None,
+        );
+    }
+    // A job that fails must leave no partial result.
+    let mut trace: Vec<u8> = Vec::new();
+    let ending: Ending = run_paced(&mut simulation, net.as_ref(), &options, None, &mut trace)?;
+    console.print(&String::from_utf8_lossy(&trace)).map(|()| ending)
 }
 
 /// Reads UTF-8, or UTF-16 with a byte-order mark.

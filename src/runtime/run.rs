@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use super::atomic::Atomic;
+use super::crew::Sharing;
 use super::data::Real;
 use super::error::{Error, ErrorKind};
 use super::net::{NetView, Reporter};
@@ -22,8 +23,23 @@ pub struct Options {
     pub trace: Option<TraceKind>,
     /// How many steps at one instant count as a zero-time loop.
     pub max_steps: Option<u64>,
+    /// The threads to share steps among, or replications.
+    pub threads: Option<usize>,
     /// Whether the trace goes to a terminal, where a run with no bound is cut sooner.
     pub terminal: bool,
+}
+
+impl Options {
+    pub(super) fn checked_threads(&self) -> Result<Option<usize>, Error> {
+        const MOST_THREADS: usize = 1024;
+        if self.threads.is_some_and(|threads| !(1..=MOST_THREADS).contains(&threads)) {
+            return Err(Error::new(
+                ErrorKind::Usage,
+                format!("--threads takes a number from 1 to {MOST_THREADS}"),
+            ));
+        }
+        Ok(self.threads)
+    }
 }
 
 /// Why a run ended.
@@ -97,9 +113,23 @@ pub fn run_paced<A: Atomic>(
     pacer: Option<Pacer>,
     out: &mut dyn Write,
 ) -> Result<Ending, Error> {
+    run_with(simulation, net, options, pacer, trace::choose(options.trace, net)?, out)
+}
+
+/// As [`run_paced`], with a trace of the caller's own.
+pub(super) fn run_with<'a, A: Atomic>(
+    simulation: &'a mut Simulation<A>,
+    net: Option<&'a NetView>,
+    options: &'a Options,
+    pacer: Option<Pacer>,
+    trace: Box<dyn Trace<A> + 'a>,
+    out: &'a mut dyn Write,
+) -> Result<Ending, Error> {
     check(options, net.is_some() || simulation.firings().is_some())?;
     simulation.set_max_steps(options.max_steps.unwrap_or(DEFAULT_MAX_STEPS));
-    let trace: Box<dyn Trace<A> + '_> = trace::choose(options.trace, net)?;
+    if let Some(threads) = options.checked_threads()? {
+        simulation.set_threads(threads, Sharing::WhenWorthwhile);
+    }
     let mut run: Run<'_, A> =
         Run { simulation, net, options, pacer, trace, page: Page::default(), out };
     run.trace.start(run.simulation, &mut run.page);
@@ -207,15 +237,17 @@ impl<A: Atomic> Run<'_, A> {
 
     /// Writes the page out, and gives whether anyone is still reading.
     fn flush(&mut self) -> Result<bool, Error> {
-        let written: io::Result<()> =
-            self.out.write_all(self.page.0.as_bytes()).and_then(|()| self.out.flush());
+        let delivered: Result<bool, Error> = deliver(&self.page.0, self.out);
         self.page.0.clear();
-        match written {
-            Ok(()) => Ok(true),
-            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(false),
-            Err(error) => {
-                Err(Error::new(ErrorKind::Io, format!("cannot write the trace: {error}")))
-            }
-        }
+        delivered
+    }
+}
+
+/// Writes `text`, and gives whether anyone is still reading.
+pub fn deliver(text: &str, out: &mut dyn Write) -> Result<bool, Error> {
+    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+        Ok(()) => Ok(true),
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(false),
+        Err(error) => Err(Error::new(ErrorKind::Io, format!("cannot write the trace: {error}"))),
     }
 }

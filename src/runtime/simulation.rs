@@ -3,9 +3,12 @@
 use std::collections::{BTreeSet, VecDeque};
 
 use super::atomic::{Atomic, Port};
+use super::cluster::{Cluster, Division};
+use super::crew::Sharing;
 use super::data::{Data, Real};
 use super::error::{Error, ErrorKind};
 use super::kernel::{Counts, Kernel, Transition};
+use super::ranks::Ranks;
 use super::structure::{Structure, TOP};
 
 /// Converts between a model's messages and [`Data`], given the port's `type_id`.
@@ -36,6 +39,7 @@ pub struct Simulation<A: Atomic> {
     instant: Instant,
     max_steps: u64,
     failure: Option<Error>,
+    cluster: Option<Cluster>,
     firings_of: fn(&A) -> Option<u64>,
 }
 
@@ -49,6 +53,7 @@ impl<A: Atomic> Simulation<A> {
             instant: Instant::default(),
             max_steps: DEFAULT_MAX_STEPS,
             failure: None,
+            cluster: None,
             firings_of: |_| None,
         }
     }
@@ -56,6 +61,19 @@ impl<A: Atomic> Simulation<A> {
     /// The kernel, to look at.
     pub fn kernel(&self) -> &Kernel<A> {
         &self.kernel
+    }
+
+    /// Uses this many threads from now on, the calling one among them.
+    pub fn set_threads(&mut self, threads: usize, sharing: Sharing) {
+        self.kernel.set_threads(threads, sharing);
+    }
+
+    /// Before the first step, divides the model among `ranks`, each of which must do the same.
+    /// `shares_all` is for a trace that shows the values and states of all atomics.
+    pub fn join(&mut self, ranks: Box<dyn Ranks>, shares_all: bool) -> Result<Division, Error> {
+        let (cluster, division) = Cluster::join(&mut self.kernel, ranks, shares_all)?;
+        self.cluster = Some(cluster);
+        Ok(division)
     }
 
     /// Sets how many steps at one instant count as a loop.
@@ -107,7 +125,7 @@ impl<A: Atomic> Simulation<A> {
         let structure: &Structure = self.kernel.structure();
         let is_meant =
             |&atomic: &u32| -> bool { structure.path(structure.node_of(atomic)) == path };
-        (0..structure.atomics()).find(is_meant).map(|atomic| self.kernel.model(atomic).state())
+        (0..structure.atomics()).find(is_meant).map(|atomic| self.kernel.state(atomic))
     }
 
     /// Whether any input event is still to come.
@@ -150,11 +168,14 @@ impl<A: Atomic> Simulation<A> {
     #[inline]
     fn step_at(&mut self, time: f64) -> Result<(), Error> {
         let events: &mut VecDeque<(f64, Port, A::Message)> = &mut self.events;
-        let due = std::iter::from_fn(|| {
+        let mut due = std::iter::from_fn(|| {
             events.front().filter(|event| event.0 == time)?;
             events.pop_front().map(|(_, port, message)| (port, message))
         });
-        self.kernel.step(time, due)
+        match &mut self.cluster {
+            Some(cluster) => cluster.step(&mut self.kernel, self.codec.as_ref(), time, &mut due),
+            None => self.kernel.step(time, due),
+        }
     }
 
     /// A cascade without a cycle takes about a step for each atomic, so that many are always
@@ -175,6 +196,7 @@ impl<A: Atomic> Simulation<A> {
         const STEPS_WATCHED: usize = 100;
         const MOST_NAMED: usize = 8;
         let now: f64 = self.kernel.now();
+        self.cluster.iter_mut().for_each(|cluster| cluster.shares_all = true);
         let mut active: BTreeSet<u32> = BTreeSet::new();
         for _ in 0..STEPS_WATCHED {
             if self.next_time() != now || self.step_at(now).is_err() {

@@ -51,6 +51,11 @@ impl TraceKind {
         ("cadmium", Self::Cadmium),
         ("cdpp", Self::Cdpp),
     ];
+
+    /// Whether it shows what every atomic does, and not only the top model's outputs.
+    pub(super) fn shows_atomics(self) -> bool {
+        !matches!(self, Self::Outputs | Self::Markings | Self::Firings | Self::Summary)
+    }
 }
 
 impl FromStr for TraceKind {
@@ -196,13 +201,7 @@ impl Jsonl {
     fn write_state<A: Atomic>(kernel: &Kernel<A>, atomic: u32, event: &str, page: &mut Page) {
         let deadline: f64 = kernel.deadline(atomic);
         let next: Data = if deadline.is_finite() { Data::Real(deadline) } else { Data::Unit };
-        Self::write(
-            kernel,
-            atomic,
-            event,
-            [("state", kernel.model(atomic).state()), ("next", next)],
-            page,
-        );
+        Self::write(kernel, atomic, event, [("state", kernel.state(atomic)), ("next", next)], page);
     }
 }
 
@@ -261,7 +260,7 @@ impl Cadmium {
 
     fn write_states<A: Atomic>(kernel: &Kernel<A>, page: &mut Page) {
         for atomic in 0..kernel.structure().atomics() {
-            Self::write(kernel, atomic, None, &kernel.model(atomic).state(), page);
+            Self::write(kernel, atomic, None, &kernel.state(atomic), page);
         }
     }
 }
@@ -278,7 +277,7 @@ impl<A: Atomic> Trace<A> for Cadmium {
             for (port, value) in outputs {
                 Self::write(kernel, atomic, Some(port), &value, page);
             }
-            Self::write(kernel, atomic, None, &kernel.model(atomic).state(), page);
+            Self::write(kernel, atomic, None, &kernel.state(atomic), page);
         }
     }
 

@@ -28,7 +28,7 @@ struct Scope {
 }
 
 fn variables<A: Atomic>(kernel: &Kernel<A>, atomic: u32) -> Vec<(String, Data)> {
-    match kernel.model(atomic).state() {
+    match kernel.state(atomic) {
         Data::Record(fields) => fields,
         _ => Vec::new(),
     }

@@ -7,7 +7,7 @@ use crate::program::eval::Eval;
 use crate::program::{
     Atomic, Body, Component, Coupled, Element, Endpoint, Member, MemberKind, Part, Program, Value,
 };
-use crate::runtime::builder::{self, Builder, Instance, Instances, Site};
+use crate::runtime::builder::{self, Builder, Instance, Instances, Limits, Site};
 use crate::runtime::error::Fault;
 use crate::runtime::oopn::code::Code;
 use crate::runtime::oopn::wrapper::Oopn;
@@ -21,6 +21,7 @@ pub(super) fn instantiate(
     main: usize,
     arguments: Vec<Value>,
     seed: u64,
+    limits: Limits,
 ) -> Result<Builder<Interpreted>, Fault> {
     let idle: Arc<Atomic> = Arc::new(Atomic {
         state: Vec::new(),
@@ -43,7 +44,7 @@ pub(super) fn instantiate(
         oopns: program.components.iter().map(code).collect::<Result<_, _>>()?,
         eval: Eval::new(program, &random, 0.0, 0.0),
     };
-    let mut builder: Builder<Interpreted> = Builder::new(program.kinds());
+    let mut builder: Builder<Interpreted> = Builder::new(program.kinds(), limits);
     factory.build(&mut builder, Site::top(seed), main, arguments)?;
     Ok(builder)
 }

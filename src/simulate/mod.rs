@@ -11,11 +11,11 @@ use crate::diagnostic::codes::general::IO;
 use crate::diagnostic::codes::language::{
     ARGUMENTS, EVENT, EXTERN, FAULT, NO_MAIN, USAGE, ZERO_TIME_LOOP,
 };
-use crate::diagnostic::{Code, Diagnostic, Outcome, Report, Span};
+use crate::diagnostic::{Code, Diagnostic, Limit, Outcome, Report, Span};
 use crate::model::Semantics;
 use crate::model::cdpp::CELL;
 use crate::program::{Body, Component, Parameter, Program, Value};
-use crate::runtime::builder::Builder;
+use crate::runtime::builder::{Builder, Limits};
 use crate::runtime::error::{Error, ErrorKind};
 use crate::runtime::kernel::{self, Kernel};
 use crate::runtime::simulation::Simulation;
@@ -55,9 +55,14 @@ pub(crate) fn build(
         })
     };
     let arguments: Vec<Value> = main.parameters.iter().map(default).collect::<Outcome<_>>()?;
-    instantiate::instantiate(program, id, arguments, seed).map_err(|fault| {
+    instantiate::instantiate(program, id, arguments, seed, limits(report)).map_err(|fault| {
         report.error(explain(program, fault.at(None)).or_at(&program.origins[main.origin]))
     })
+}
+
+/// The limits that a model is built under.
+pub(crate) fn limits(report: &Report) -> Limits {
+    Limits { instances: report.limit(Limit::Instances), levels: report.limit(Limit::Levels) }
 }
 
 /// The main model at time 0.

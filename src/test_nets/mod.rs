@@ -8,7 +8,7 @@ use crate::check;
 use crate::diagnostic::{Diagnostic, Error, Outcome, Report};
 use crate::model::net::{ArcKind, Net};
 use crate::read::{decode::decode, lola, pnml, tina};
-use crate::transform::unfold::{DEFAULT_LIMIT, unfold};
+use crate::transform::unfold::unfold;
 
 /// Decodes, recognises, reads, unfolds and checks a file.
 pub(crate) fn read_all(bytes: impl AsRef<[u8]>) -> Result<(Vec<Net>, Vec<Diagnostic>), Error> {
@@ -20,7 +20,8 @@ pub(crate) fn read_all(bytes: impl AsRef<[u8]>) -> Result<(Vec<Net>, Vec<Diagnos
             vec![lola::read(&source, report)?]
         } else {
             let nets = pnml::read(&source, report)?.into_iter();
-            nets.map(|net| unfold(net, DEFAULT_LIMIT, report)).collect::<Outcome<_>>()?
+            nets.map(|net| unfold(net, report.limit(crate::Limit::Unfolding), report))
+                .collect::<Outcome<_>>()?
         };
         nets.iter().try_for_each(|net| check::net::check(net, report))?;
         Ok(nets)

@@ -1,4 +1,6 @@
-//! The one way in which templates are rendered.
+//! The templates, and the one way in which they are rendered.
+
+use std::sync::Arc;
 
 use minijinja::syntax::SyntaxConfig;
 use minijinja::value::Serde;
@@ -6,39 +8,67 @@ use minijinja::{AutoEscape, Environment, UndefinedBehavior};
 use serde::Serialize;
 
 use crate::diagnostic::codes::general::TEMPLATE;
-use crate::diagnostic::{Diagnostic, Outcome, Report};
+use crate::diagnostic::{Diagnostic, Outcome, Report, Settings, Span};
 
-/// A file under `templates/`, built into the library.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Template {
-    pub name: &'static str,
-    pub text: &'static str,
-    /// The templates that it includes or imports.
-    pub parts: &'static [Template],
-}
-
-/// The [`Template`] at a path below `templates/`, `with` its parts if it has any.
-macro_rules! template {
-    ($name:literal $(, with $($part:literal),+)?) => {
-        $crate::write::template::Template {
-            name: $name,
-            text: include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/templates/", $name)),
-            parts: &[$($($crate::write::template::template!($part)),+)?],
-        }
+macro_rules! built_in {
+    ($($name:literal),* $(,)?) => {
+        &[$(($name, include_str!(concat!("../../templates/", $name)))),*]
     };
 }
-pub(crate) use template;
+
+const BUILT_IN: &[(&str, &str)] = built_in![
+    "cdpp/atomics.cpp.j2",
+    "cdpp/extern.h.j2",
+    "pnml/nets.pnml.j2",
+    "rust/Cargo.toml.j2",
+    "rust/externs.rs.j2",
+    "rust/macros.rs.j2",
+    "rust/main.rs.j2",
+    "rust/model.rs.j2",
+    "rust/module.rs.j2",
+    "rust/mpi.rs.j2",
+    "rust/simulator.rs.j2",
+];
+
+/// The built-in templates, each as its name and its text. [`Options::template`](crate::Options::template)
+/// replaces one.
+pub fn templates() -> impl Iterator<Item = (&'static str, &'static str)> {
+    BUILT_IN.iter().copied()
+}
+
+/// The template with this path below `templates/`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Template(pub &'static str);
 
 impl Template {
-    /// Fills the template in. Nothing is escaped here: `context` holds text fit for the target.
+    /// Fills in the template, or the user's replacement for it. Nothing is escaped here: `context`
+    /// holds text fit for the target.
     pub fn render(self, context: &impl Serialize, report: &mut Report) -> Outcome<String> {
-        self.try_render(context).map_err(|error| {
-            let message: String = format!("template `{}` failed: {error}", self.name);
-            report.error(Diagnostic::new(TEMPLATE, message))
+        self.try_render(context, &report.settings).map_err(|error| {
+            let mut cause: &minijinja::Error = &error;
+            while let Some(inner) =
+                std::error::Error::source(cause).and_then(|inner| inner.downcast_ref())
+            {
+                cause = inner;
+            }
+            let name: &str = cause.name().unwrap_or(self.0);
+            let span: Option<Span> = report
+                .settings
+                .templates
+                .get(name)
+                .map(|source| source.line(cause.line().unwrap_or(1)));
+            let detail: String =
+                cause.detail().map(|detail| format!(": {detail}")).unwrap_or_default();
+            let message: String = format!("template `{name}` failed: {}{detail}", cause.kind());
+            report.error(Diagnostic::new(TEMPLATE, message).at(&span.unwrap_or_default()))
         })
     }
 
-    fn try_render(self, context: &impl Serialize) -> Result<String, minijinja::Error> {
+    fn try_render(
+        self,
+        context: &impl Serialize,
+        settings: &Arc<Settings>,
+    ) -> Result<String, minijinja::Error> {
         let syntax: SyntaxConfig = SyntaxConfig::builder()
             .trim_blocks(true)
             .lstrip_blocks(true)
@@ -49,9 +79,15 @@ impl Template {
         environment.set_debug(true);
         environment.set_undefined_behavior(UndefinedBehavior::Strict);
         environment.set_auto_escape_callback(|_| AutoEscape::None);
-        for part in self.parts {
-            environment.add_template(part.name, part.text)?;
-        }
-        environment.render_named_str(self.name, self.text, Serde(context))
+        let settings: Arc<Settings> = Arc::clone(settings);
+        environment.set_loader(move |name| {
+            let own: Option<String> =
+                settings.templates.get(name).map(|source| source.text.clone());
+            let name: &str = name.strip_prefix("built-in/").unwrap_or(name);
+            Ok(own.or_else(|| {
+                templates().find(|&(known, _)| known == name).map(|(_, text)| text.to_owned())
+            }))
+        });
+        environment.get_template(self.0)?.render(Serde(context))
     }
 }

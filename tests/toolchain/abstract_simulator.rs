@@ -1,5 +1,5 @@
-//! The abstract simulator as the textbooks and chapter 2 of the thesis give it: a simulator for each
-//! atomic and a coordinator for each coupled model, which asks every child at every step.
+//! The abstract simulator of chapter 2 of Eli-Ake, "Formal and Operational Study of P-DEVS":
+//! a simulator for each atomic and a coordinator for each coupled model, which asks every child at every step.
 
 use crate::cells::{Bag, Cell, End, Event, History, Message, Spec, part_path};
 

@@ -122,7 +122,7 @@ fn a_model_that_cannot_be_built_is_refused() {
     for (members, cause) in [
         ("part a[2]: A\n a[2].o -> a[0].i", "there is no part `a[2]`"),
         ("part a[-1]: A", "has the size -1"),
-        ("part a[5000000]: A", "from 0 to 4000000"),
+        ("part a[50000000]: A", "from 0 to 20000000"),
         ("part again: Top", "nested more than 2000 levels"),
     ] {
         let model =

@@ -8,6 +8,7 @@ use crate::diagnostic::{Diagnostic, Error};
 use crate::driver::{Model, work};
 use crate::program::{Program, Value};
 use crate::runtime::atomic::Port;
+use crate::runtime::crew::Sharing;
 use crate::runtime::data::Data;
 use crate::runtime::error::{self, ErrorKind};
 use crate::runtime::events::Inputs;
@@ -45,12 +46,12 @@ pub struct Session {
 impl Model {
     /// The main model at time 0, with the seed, the events and the limits of `run`.
     pub fn start(&self, run: &Run) -> Result<Session, Error> {
-        let started = work(|report| {
+        let started = self.work(|report| {
             let program: Arc<Program> = self.lower(report)?.program;
             let mut simulation: Simulation<Interpreted> =
-                simulate::start(&program, run.seed, report)?;
+                super::start(&program, run.seed, &run.event_source(report)?, report)?;
             simulation.set_max_steps(run.options.max_steps.unwrap_or(DEFAULT_MAX_STEPS));
-            run.load_events(&mut simulation, &program, report)?;
+            simulation.set_threads(run.options.threads.unwrap_or(1), Sharing::WhenWorthwhile);
             let inputs: Inputs = Inputs::of(simulation.kernel().structure());
             let until: f64 = run.options.until.unwrap_or(f64::INFINITY);
             Ok(Session { program, simulation, inputs, until, outputs: Vec::new() })
@@ -124,7 +125,7 @@ impl Session {
     /// The state of the atomic at `path`, as a JSON object. A main model that is itself an atomic or
     /// an OOPN goes by its name.
     pub fn state(&self, path: &str) -> Result<String, Error> {
-        let found = work(|report| {
+        let found = work(&Arc::default(), |report| {
             let state: Option<Data> = self.simulation.state(path);
             state.ok_or_else(|| {
                 report.error(Diagnostic::new(USAGE, format!("there is no atomic `{path}`")))
@@ -138,8 +139,10 @@ impl Session {
         task: impl FnOnce(&mut Self) -> Result<T, error::Error>,
     ) -> Result<T, Error> {
         task(self).or_else(|error| {
-            work(|report| Err(report.error(simulate::explain(&self.program, error))))
-                .map(|(never, _)| never)
+            work(&Arc::default(), |report| {
+                Err(report.error(simulate::explain(&self.program, error)))
+            })
+            .map(|(never, _)| never)
         })
     }
 }

@@ -9,7 +9,7 @@ use self::grammar::{Grammar, Rule};
 use super::Open;
 use crate::diagnostic::codes::cdpp::BAD_MACRO;
 use crate::diagnostic::codes::general::LIMIT;
-use crate::diagnostic::{Diagnostic, Outcome, Report, Source, Span};
+use crate::diagnostic::{Diagnostic, Limit, Outcome, Report, Source, Span};
 use crate::model::Name;
 use crate::model::cdpp::folded;
 use crate::read::syntax::syntax_error;
@@ -19,9 +19,6 @@ mod grammar {
     #[grammar = "../grammars/ma.pest"]
     pub(super) struct Grammar;
 }
-
-/// The most text that macros may add to a file.
-const MOST_PASTED: usize = 16 << 20;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {
@@ -82,9 +79,14 @@ pub(super) fn expanded(
                 };
                 pasted +=
                     body.iter().map(|word| word.name.text.len() + word.gap.len()).sum::<usize>();
-                if pasted > MOST_PASTED {
-                    let message: String = format!("macros add more than {MOST_PASTED} bytes");
-                    return Err(report.error(Diagnostic::new(LIMIT, message).at(&word.name.span)));
+                let most: usize = report.limit(Limit::Expansion);
+                if pasted > most {
+                    let message: String = format!("macros add more than {most} bytes");
+                    return Err(report.error(
+                        Diagnostic::new(LIMIT, message)
+                            .at(&word.name.span)
+                            .help(Limit::Expansion.hint()),
+                    ));
                 }
                 words.extend(body.first().map(|first| Word { gap: word.gap, ..first.clone() }));
                 words.extend(body.iter().skip(1).cloned());

@@ -10,7 +10,7 @@ use pest::error::Error;
 use super::tree::{Node, Parsed, Text};
 use super::{Grammar, Rule, component, errors, expr, stmt};
 use crate::diagnostic::codes::general::SYNTAX;
-use crate::diagnostic::{Diagnostic, Source, Span};
+use crate::diagnostic::{Diagnostic, Limit, Source, Span};
 use crate::model::devs::Member;
 use crate::model::expr::{Expr, Stmt, Type};
 
@@ -51,7 +51,8 @@ fn pieces<T>(
         Diagnostic::new(SYNTAX, format!("in this `devs` code: {}", found.message())).at(at)
     };
     let source: Arc<Source> = at.source().cloned().unwrap_or_else(own);
-    let place: Text<'_> = Text { source: &source, offset: at.bytes().start };
+    let place: Text<'_> =
+        Text { source: &source, offset: at.bytes().start, deepest: Limit::Nesting.default_value() };
     let pairs = Grammar::parse(rule, text).map_err(explain)?;
     pairs
         .filter(|pair| pair.as_rule() != Rule::EOI)

@@ -15,7 +15,7 @@ use pest::iterators::Pair;
 
 use self::tree::{Children, Node, Parsed, Text};
 use crate::diagnostic::codes::language::REPEATED;
-use crate::diagnostic::{Diagnostic, Outcome, Report, Source};
+use crate::diagnostic::{Diagnostic, Limit, Outcome, Report, Source};
 use crate::model::devs::{Enum, Function, Record};
 use crate::model::expr::Stmt;
 use crate::model::{Definition, Document, Import, Name, Semantics};
@@ -45,7 +45,7 @@ pub(crate) fn read(source: &Arc<Source>, report: &mut Report) -> Outcome<(Docume
             Grammar::parse(Rule::item, &source.text[offset..]).map(|mut items| items.next());
         match parsed {
             Ok(Some(item)) if item.as_rule() != Rule::EOI => {
-                let text: Text<'_> = Text { source, offset };
+                let text: Text<'_> = Text { source, offset, deepest: report.limit(Limit::Nesting) };
                 offset += item.as_span().end();
                 if let Err(diagnostic) = file.add(Node::new(item, text)) {
                     report.error(*diagnostic);

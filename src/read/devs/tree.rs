@@ -7,8 +7,8 @@ use pest::iterators::{Pair, Pairs};
 
 use super::Rule;
 use crate::diagnostic::codes::general::{LIMIT, SYNTAX};
-use crate::diagnostic::{Diagnostic, Source, Span};
-use crate::model::{MOST_NESTING, Name};
+use crate::diagnostic::{Diagnostic, Limit, Source, Span};
+use crate::model::Name;
 
 /// The first fault in a definition ends the reading of that definition.
 pub(super) type Parsed<T> = Result<T, Box<Diagnostic>>;
@@ -18,6 +18,8 @@ pub(super) type Parsed<T> = Result<T, Box<Diagnostic>>;
 pub(super) struct Text<'a> {
     pub source: &'a Arc<Source>,
     pub offset: usize,
+    /// The limit on nesting.
+    pub deepest: usize,
 }
 
 #[derive(Clone)]
@@ -41,10 +43,14 @@ impl<'a> Node<'a> {
     /// This node, `levels` further down. Later passes recurse, so the depth is bounded here.
     pub fn nested(&self, levels: usize) -> Parsed<Self> {
         let depth: usize = self.depth + levels;
-        if depth > MOST_NESTING {
+        let deepest: usize = self.text.deepest;
+        if depth > deepest {
             let message: String =
-                format!("blocks and operators are nested more than {MOST_NESTING} deep here");
-            return Err(Diagnostic::new(LIMIT, message).at(&self.span()).into());
+                format!("blocks and operators are nested more than {deepest} deep here");
+            return Err(Diagnostic::new(LIMIT, message)
+                .at(&self.span())
+                .help(Limit::Nesting.hint())
+                .into());
         }
         Ok(Self { depth, ..self.clone() })
     }

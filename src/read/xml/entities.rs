@@ -2,21 +2,24 @@
 
 use std::collections::HashMap;
 
-use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::general::{LIMIT, SYNTAX};
+use crate::diagnostic::{Diagnostic, Limit};
 
-/// The most bytes that a document's own entities may expand to, all uses together.
-const MOST_EXPANSION: usize = 10_000_000;
 const MOST_NESTING: usize = 16;
 
 /// The entities that a document declares with a literal value.
-#[derive(Default)]
 pub(super) struct Entities<'a> {
     values: HashMap<&'a str, &'a str>,
     spent: usize,
+    /// The most bytes that they may expand to.
+    budget: usize,
 }
 
 impl<'a> Entities<'a> {
+    pub fn new(budget: usize) -> Self {
+        Self { values: HashMap::new(), spent: 0, budget }
+    }
+
     /// Notes the declarations in the text of a `DOCTYPE`.
     pub fn declare(&mut self, doctype: &'a str) {
         let literal = |declaration: &'a str| -> Option<(&'a str, &'a str)> {
@@ -71,8 +74,9 @@ impl<'a> Entities<'a> {
         self.spent += value.len();
         let excess: String = if depth >= MOST_NESTING {
             format!("entities nest more than {MOST_NESTING} deep")
-        } else if self.spent > MOST_EXPANSION {
-            format!("entities expand to more than {MOST_EXPANSION} bytes")
+        } else if self.spent > self.budget {
+            let message: String = format!("entities expand to more than {} bytes", self.budget);
+            return Err(Diagnostic::new(LIMIT, message).help(Limit::Expansion.hint()));
         } else {
             return Ok(value);
         };

@@ -14,9 +14,6 @@ use crate::diagnostic::{Source, Span};
 
 pub(crate) use parse::{parse, root_name};
 
-/// The deepest that elements may nest.
-pub(crate) const MOST_DEPTH: usize = 1_000;
-
 /// A well-formed XML document.
 pub(crate) struct Document<'a> {
     source: &'a Arc<Source>,

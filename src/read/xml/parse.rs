@@ -10,9 +10,9 @@ use quick_xml::events::attributes::Attribute;
 use quick_xml::events::{BytesStart, Event};
 
 use super::entities::Entities;
-use super::{Document, Element, MOST_DEPTH, Node, Pair, Slice};
+use super::{Document, Element, Node, Pair, Slice};
 use crate::diagnostic::codes::general::{LIMIT, SYNTAX};
-use crate::diagnostic::{Diagnostic, Outcome, Report, Source, Span};
+use crate::diagnostic::{Diagnostic, Limit, Outcome, Report, Source, Span};
 
 /// Keeps every offset, those of expanded text too, within 32 bits.
 const MOST_BYTES: usize = 2_000_000_000;
@@ -21,8 +21,12 @@ const MOST_BYTES: usize = 2_000_000_000;
 pub(crate) fn parse<'a>(source: &'a Arc<Source>, report: &mut Report) -> Outcome<Document<'a>> {
     let document: Document<'a> =
         Document { source, nodes: Vec::new(), attributes: Vec::new(), expanded: String::new() };
-    let builder: Builder<'a> =
-        Builder { document, open: Vec::new(), entities: Entities::default() };
+    let builder: Builder<'a> = Builder {
+        document,
+        open: Vec::new(),
+        entities: Entities::new(report.limit(Limit::Expansion)),
+        deepest: report.limit(Limit::Nesting),
+    };
     builder.build().map_err(|diagnostic| report.error(diagnostic))
 }
 
@@ -45,6 +49,7 @@ struct Builder<'a> {
     document: Document<'a>,
     open: Vec<Open>,
     entities: Entities<'a>,
+    deepest: usize,
 }
 
 /// An element whose end tag is still to come.
@@ -88,9 +93,11 @@ impl<'a> Builder<'a> {
 
     fn start(&mut self, tag: &BytesStart<'_>) -> Result<(), Diagnostic> {
         let written: Slice = self.locate(tag.name().into_inner());
-        if self.open.len() == MOST_DEPTH {
-            let message: String = format!("elements nest more than {MOST_DEPTH} deep");
-            return Err(Diagnostic::new(LIMIT, message).at(&self.span(written.range())));
+        if self.open.len() == self.deepest {
+            let message: String = format!("elements nest more than {} deep", self.deepest);
+            return Err(Diagnostic::new(LIMIT, message)
+                .at(&self.span(written.range()))
+                .help(Limit::Nesting.hint()));
         }
         match self.open.last() {
             None if !self.document.nodes.is_empty() => {

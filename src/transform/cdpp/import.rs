@@ -9,12 +9,12 @@ use super::stock::{self, PLACE, TRANSITION};
 use super::{endpoint, part};
 use crate::diagnostic::codes::cdpp::{BAD_COMPONENT, BAD_LINK, ODDITY, OWN_CLASS};
 use crate::diagnostic::codes::general::LIMIT;
-use crate::diagnostic::{Diagnostic, Outcome, Report};
+use crate::diagnostic::{Diagnostic, Limit, Outcome, Report};
 use crate::model::cdpp::{CELL, CLASS, SECTIONS, Section, Sheet, folded, seconds};
 use crate::model::devs::{Body, Component, Direction, Member, Variable};
 use crate::model::expr::{Argument, Expr, Type};
 use crate::model::unique::Namespace;
-use crate::model::{Definition, Document, MOST_NESTING, Name, Semantics};
+use crate::model::{Definition, Document, Name, Semantics};
 use crate::program::builtin;
 use crate::remarks::Remarks;
 
@@ -105,21 +105,22 @@ impl<'a> Import<'a> {
     /// Notes a coupled model or a cell space with all that is in it. `within` has its ancestors.
     fn visit(&mut self, name: &Name, within: &mut Vec<String>, report: &mut Report) -> Outcome<()> {
         let key: Key = Key::Section(name.to_string());
-        let fault: Option<Diagnostic> = if !self.sheet.sections.contains_key(name.as_str()) {
-            let missing: Diagnostic =
-                Diagnostic::new(BAD_COMPONENT, format!("there is no section `[{name}]`"));
-            Some(
-                missing.help(
+        let fault: Option<Diagnostic> =
+            if !self.sheet.sections.contains_key(name.as_str()) {
+                let missing: Diagnostic =
+                    Diagnostic::new(BAD_COMPONENT, format!("there is no section `[{name}]`"));
+                Some(missing.help(
                     "a component with no `@class` is a coupled model, defined by its section",
-                ),
-            )
-        } else if within.contains(&name.text) {
-            Some(Diagnostic::new(BAD_COMPONENT, format!("`{name}` contains itself")))
-        } else {
-            (within.len() > MOST_NESTING).then(|| {
-                Diagnostic::new(LIMIT, format!("models are nested more than {MOST_NESTING} deep"))
-            })
-        };
+                ))
+            } else if within.contains(&name.text) {
+                Some(Diagnostic::new(BAD_COMPONENT, format!("`{name}` contains itself")))
+            } else {
+                let most: usize = report.limit(Limit::Nesting);
+                (within.len() > most).then(|| {
+                    Diagnostic::new(LIMIT, format!("models are nested more than {most} deep"))
+                        .help(Limit::Nesting.hint())
+                })
+            };
         if let Some(fault) = fault {
             return Err(report.error(fault.at(&name.span)));
         } else if self.kinds.contains_key(&key) {

@@ -16,9 +16,6 @@ use crate::model::Name;
 use crate::model::coloured::{AnyNet, Colours, Domain, Inscription, Operator, Term};
 use crate::model::net::{Arc, ArcKind, Count, Net};
 
-/// A limit on places, transitions and arcs together that keeps the unfolded net within about 500 MB.
-pub(crate) const DEFAULT_LIMIT: usize = 1_000_000;
-
 /// The evaluation steps allowed for each node or arc of the limit. Without such a bound, a guard
 /// that is seldom true could keep the search going for ever.
 const STEPS_PER_ELEMENT: usize = 128;

@@ -8,7 +8,7 @@ use super::code::{Code, function_name, numbered, quoted, type_name};
 use crate::diagnostic::{Outcome, Report};
 use crate::program::{Body, Component, Expr, OnRule, Program, Type};
 use crate::write::File;
-use crate::write::template::template;
+use crate::write::template::Template;
 
 const RUNTIME: &str = include_str!("../../../templates/cdpp/devsmith_cdpp.h");
 
@@ -120,12 +120,12 @@ pub(super) fn files(
     let mut files: Vec<File> = vec![
         File::new(
             format!("{stem}_atomics.cpp"),
-            template!("cdpp/atomics.cpp.j2").render(&unit, report)?,
+            Template("cdpp/atomics.cpp.j2").render(&unit, report)?,
         ),
         File::new("devsmith_cdpp.h", RUNTIME.to_owned()),
     ];
     for outline in &unit.outlines {
-        let text: String = template!("cdpp/extern.h.j2").render(outline, report)?;
+        let text: String = Template("cdpp/extern.h.j2").render(outline, report)?;
         files.push(File::new(format!("{}_extern.h", outline.class), text).for_editing());
     }
     Ok(files)

@@ -8,13 +8,13 @@ use std::collections::HashMap;
 use serde::Serialize;
 
 use self::annotation::Annotation;
-use super::template::{Template, template};
+use super::template::Template;
 use crate::diagnostic::{Outcome, Report};
 use crate::model::Name;
 use crate::model::net::{Arc, ArcKind, Count, Net, Point};
 use crate::model::unique::Namespace;
 
-const NETS: Template = template!("pnml/nets.pnml.j2");
+const NETS: Template = Template("pnml/nets.pnml.j2");
 
 /// Writes one file that holds `nets`, the main one first. Each must have passed `check::net`.
 pub(crate) fn write(nets: &[&Net], report: &mut Report) -> Outcome<String> {

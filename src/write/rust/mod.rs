@@ -18,16 +18,18 @@ use self::names::{Case, Idents};
 use self::tables::Table;
 use self::view::{FunctionView, ModelView, PortEnum, TypeView};
 use super::File;
-use super::template::{Template, template};
+use super::template::Template;
 use crate::diagnostic::{Outcome, Report};
 use crate::model::Semantics;
 use crate::program::{Body, Component, Program};
+use crate::runtime::builder::Limits;
 use crate::runtime::net::NetView;
 
-const MODULE: Template = template!("rust/module.rs.j2", with "rust/macros.rs.j2", "rust/model.rs.j2", "rust/simulator.rs.j2");
-const MANIFEST: Template = template!("rust/Cargo.toml.j2");
-const MAIN: Template = template!("rust/main.rs.j2");
-const EXTERNS: Template = template!("rust/externs.rs.j2");
+const MODULE: Template = Template("rust/module.rs.j2");
+const MANIFEST: Template = Template("rust/Cargo.toml.j2");
+const MAIN: Template = Template("rust/main.rs.j2");
+const MPI: Template = Template("rust/mpi.rs.j2");
+const EXTERNS: Template = Template("rust/externs.rs.j2");
 
 /// What to generate code for.
 #[derive(Clone, Copy)]
@@ -36,6 +38,7 @@ pub(crate) struct Subject<'a> {
     pub main: usize,
     /// The net that the main model was mapped from.
     pub net: Option<&'a NetView>,
+    pub limits: Limits,
     /// The name of the input file, without its folder.
     pub source: &'a str,
 }
@@ -49,6 +52,7 @@ pub(crate) fn package(subject: Subject<'_>, report: &mut Report) -> Outcome<Vec<
     let mut files: Vec<File> = vec![
         File::new("src/model.rs", MODULE.render(&view, report)?),
         File::new("src/main.rs", MAIN.render(&view, report)?),
+        File::new("src/mpi.rs", MPI.render(&view, report)?),
         File::new("Cargo.toml", MANIFEST.render(&view, report)?),
     ];
     if view.has_externs {
@@ -73,6 +77,8 @@ struct ModuleView {
     outputs: Option<PortEnum>,
     /// The call that builds the main model.
     build: String,
+    most_instances: usize,
+    most_levels: usize,
     is_classic: bool,
     has_externs: bool,
     has_oopn: bool,
@@ -83,7 +89,7 @@ struct ModuleView {
 }
 
 impl ModuleView {
-    fn new(Subject { program, main, net, source }: Subject<'_>) -> Self {
+    fn new(Subject { program, main, net, limits, source }: Subject<'_>) -> Self {
         let catalogue: Catalogue<'_> = Catalogue::new(program);
         let mut tables: Vec<Table> =
             [tables::kinds(program)].into_iter().chain(net.map(tables::net)).collect();
@@ -129,6 +135,8 @@ impl ModuleView {
                 "Site::top(seed)",
                 arguments,
             ),
+            most_instances: limits.instances,
+            most_levels: limits.levels,
             is_classic: program.semantics == Semantics::Classic,
             has_externs: catalogue.has_externs,
             tables,

@@ -10,9 +10,11 @@ macro_rules! sources {
 pub(super) fn source(has_oopn: bool) -> String {
     #[rustfmt::skip]
     let modules: &[(&str, &str)] = &sources![
-        "agenda", "crew", "phases", "pool", "sync", "atomic", "builder", "command_line", "csv", "data", "delay", "error", "events",
-        "flatten", "json", "kernel", "mail", "net", "ops", "random", "realtime", "rules", "run", "schedule",
-        "simulation", "structure", "table", "trace", "trace_cdpp", "trace_net", "trace_vcd", "value",
+        "agenda", "atomic", "builder", "cluster", "command_line", "crew", "csv", "data", "delay",
+        "error", "events", "flatten", "json", "kernel", "mail", "net", "ops", "phases", "pool",
+        "random", "ranks", "realtime", "replicate", "rules", "run", "schedule", "simulation",
+        "statistics", "structure", "sync", "table", "trace", "trace_cdpp", "trace_net", "trace_vcd",
+        "value", "wire",
     ];
     #[rustfmt::skip]
     let engine: &[(&str, &str)] = &sources![

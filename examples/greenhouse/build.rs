@@ -1,0 +1,3 @@
+fn main() -> Result<(), devsmith::Error> {
+    devsmith::compile(["models/greenhouse.devs", "models/watering.net"])
+}
