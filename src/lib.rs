@@ -52,7 +52,8 @@ mod write;
 pub use build_script::compile;
 pub use diagnostic::{Diagnostic, Error, Limit, Location, Severity};
 pub use driver::{
-    DevsInfo, Format, Info, Mapping, Model, NetInfo, OopnInfo, Options, Output, Run, StateSpace,
+    DevsInfo, Format, Info, Mapping, Model, NetInfo, OopnInfo, Options, Output, Run, Session,
+    StateSpace,
 };
 pub use fidelity::{RoundTrip, Verdict, Verification};
 pub use model::Semantics;

@@ -163,6 +163,9 @@ impl Config {
             inputs.push(path.to_owned());
             options.read_file(path)
         })?;
+        // A reader may have looked for a file that it could do without. Were that listed, Cargo
+        // would run the script in every build.
+        inputs.retain(|input| input.exists());
         let output: Output = model.convert(Format::Rust)?;
         let warnings: Vec<Diagnostic> = [model.warnings(), output.warnings()].concat();
         if self.deny_warnings && !warnings.is_empty() {

@@ -26,15 +26,9 @@ use crate::model::oopn::Oopn;
 use crate::model::{Definition, Document, Name};
 use crate::program::{Body, Origin, Program, Type};
 use crate::runtime::data::Data;
-use crate::transform::oopn::{as_stored, restore};
 
 /// Checks a document whose nets have been mapped to DEVS.
 pub(crate) fn check(document: &Document, report: &mut Report) -> Outcome<Program> {
-    if document.definitions.iter().any(|definition| as_stored(definition).is_some()) {
-        let mut restored: Document = document.clone();
-        restore(&mut restored, report)?;
-        return check(&restored, report);
-    }
     let mut checker: Checker<'_> = Checker {
         report,
         program: Program { semantics: document.semantics, ..Program::default() },

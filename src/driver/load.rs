@@ -12,6 +12,7 @@ use crate::diagnostic::codes::language::{CYCLE, MIXED_SEMANTICS, NO_MAIN, REPEAT
 use crate::diagnostic::{Diagnostic, Limit, Outcome, Report, Source, Span};
 use crate::model::net::Net;
 use crate::model::{Definition, Document, Import, Name};
+use crate::transform::oopn::restore;
 use crate::transform::unfold::unfold;
 use crate::{check, files, read};
 
@@ -89,6 +90,7 @@ impl Loading<'_> {
         let document: Outcome<Document> = (reader.read)(self, &source, report);
         self.open.pop();
         let mut document: Document = document?;
+        restore(&mut document, report)?;
         if document.definitions.is_empty() {
             return Err(report.error(
                 Diagnostic::new(NO_MAIN, "the file defines nothing").at(&source.span(0..0)),

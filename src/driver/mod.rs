@@ -24,7 +24,7 @@ pub use model::Model;
 pub use oopn::OopnInfo;
 pub use options::{Mapping, Options};
 pub use output::Output;
-pub use run::Run;
+pub use run::{Run, Session};
 
 use crate::diagnostic::{Diagnostic, Error, Limit, Outcome, Report, Settings};
 

@@ -98,6 +98,11 @@ impl Model {
         })
     }
 
+    /// The net that the main model is, or that its pnPlace and pnTrans parts stand for.
+    pub(crate) fn as_net(&self) -> Option<&Net> {
+        self.document.main_net().or_else(|| self.recognised().ok().map(|found| &found.net))
+    }
+
     /// The main model, which must be a net for `purpose`.
     pub(crate) fn net(&self, purpose: &str, report: &mut Report) -> Outcome<&Net> {
         if let Ok(Recognised { net, is_open, .. }) = self.recognised() {

@@ -17,7 +17,7 @@ use crate::model::{Definition, Document, Name};
 use crate::read::pntalk;
 use crate::remarks::Remarks;
 use crate::runtime::oopn::primitive::CLASSES;
-use crate::transform::oopn::{from_net, restore};
+use crate::transform::oopn::from_net;
 use crate::write::{self, File};
 
 pub(super) use crate::read::pntalk::recognise;
@@ -126,8 +126,7 @@ fn main_class<'a>(
 }
 
 pub(super) fn write(model: &Model, report: &mut Report) -> Outcome<Vec<File>> {
-    let mut document: Document = model.document.clone();
-    restore(&mut document, report)?;
+    let document: &Document = &model.document;
     let text: String = match document.main_definition() {
         Some(Definition::Oopn(oopn)) => write::pntalk::write(oopn),
         Some(Definition::Net(net)) => write::pntalk::write(&from_net(net, report)),

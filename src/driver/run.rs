@@ -6,6 +6,7 @@ use std::io::{Read, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
 
+pub use self::session::Session;
 use super::Model;
 use super::lower::Lowered;
 use crate::diagnostic::codes::language::RUN_CUT;

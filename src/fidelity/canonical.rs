@@ -35,7 +35,7 @@ pub(super) fn canonical(mut document: Document, main: Option<&Name>) -> Document
             }
             Definition::Component(item) => component(item, orders_all),
             Definition::Net(item) => net(item),
-            Definition::Oopn(_) => {}
+            Definition::Oopn(item) => item.classes.sort_by(|a, b| a.name.text.cmp(&b.name.text)),
         }
     }
     document.definitions.sort_by(|a, b| a.name().text.cmp(&b.name().text));
@@ -181,12 +181,12 @@ fn selects(member: &Member) -> bool {
 /// A part, or the model itself, and a port.
 type PortName<'a> = (Option<&'a str>, &'a str);
 
+/// The element that is sent to, if it is given as a number, and the sending part and port.
+type Sender<'a> = (Option<i64>, &'a str, &'a str);
+
 /// For each port that parts send to, their ports. Elements of an array count as one port, unless
 /// they are told apart by a number.
-fn senders<'a>(
-    members: &'a [Member],
-    found: &mut BTreeMap<PortName<'a>, Vec<(Option<i64>, &'a str, &'a str)>>,
-) {
+fn senders<'a>(members: &'a [Member], found: &mut BTreeMap<PortName<'a>, Vec<Sender<'a>>>) {
     for member in members {
         match member {
             Member::Coupling { from, to } => {
@@ -214,7 +214,7 @@ fn senders<'a>(
 
 /// Each set of parts' ports whose values can meet in one port of a bag.
 fn meetings(members: &[Member]) -> Vec<HashSet<(&str, &str)>> {
-    let mut found = BTreeMap::new();
+    let mut found: BTreeMap<PortName<'_>, Vec<Sender<'_>>> = BTreeMap::new();
     senders(members, &mut found);
     let mut meetings: Vec<HashSet<(&str, &str)>> = Vec::new();
     for sources in found.into_values() {

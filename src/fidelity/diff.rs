@@ -7,8 +7,19 @@ use similar::TextDiff;
 use super::canonical::canonical;
 use crate::diagnostic::{Error, Outcome, Report};
 use crate::driver::Model;
-use crate::model::{Document, Name};
+use crate::model::net::Net;
+use crate::model::{Definition, Document, Name};
 use crate::write;
+
+/// The form in which two models are compared.
+#[derive(Clone, Copy)]
+pub(super) enum Form {
+    Written,
+    /// A model of pnPlace and pnTrans counts as the net that it stands for.
+    Net,
+    /// A net counts as its DEVS model.
+    Mapped,
+}
 
 impl Model {
     /// How `other` differs from this model, as a unified diff of their canonical `.devs` text, or
@@ -17,12 +28,17 @@ impl Model {
     /// Layout, comments, the main model's name and any order that cannot change behaviour are
     /// ignored. A net is compared with a DEVS model by way of its mapping.
     pub fn diff(&self, other: &Model) -> Result<Option<String>, Error> {
-        let maps: bool = self.document.main_net().is_some() != other.document.main_net().is_some();
+        let is_net = |model: &Model| -> bool { model.document.main_net().is_some() };
+        let form: Form = match (self.as_net(), other.as_net()) {
+            _ if is_net(self) == is_net(other) => Form::Written,
+            (Some(_), Some(_)) => Form::Net,
+            _ => Form::Mapped,
+        };
         let compared = self.work(|report| {
             let main: Option<&Name> = self.document.main.as_ref();
             let (ours, theirs) = (
-                self.canonical_text(main, maps, report)?,
-                other.canonical_text(main, maps, report)?,
+                self.canonical_text(main, form, report)?,
+                other.canonical_text(main, form, report)?,
             );
             Ok((ours != theirs).then(|| unified(&ours, &theirs, &self.name(), &other.name())))
         });
@@ -32,13 +48,20 @@ impl Model {
     pub(super) fn canonical_text(
         &self,
         main: Option<&Name>,
-        maps: bool,
+        form: Form,
         report: &mut Report,
     ) -> Outcome<String> {
-        let document: Document = if maps {
-            self.to_devs(self.document.clone(), report)?
-        } else {
-            self.as_written(report)?
+        let document: Document = match form {
+            Form::Mapped => self.to_devs(self.document.clone(), report)?,
+            Form::Net if self.document.main_net().is_none() => {
+                let net: Net = self.net("the comparison", report)?.clone();
+                Document {
+                    main: Some(net.name.clone()),
+                    definitions: vec![Definition::Net(net)],
+                    ..Document::default()
+                }
+            }
+            Form::Written | Form::Net => self.as_written(report)?,
         };
         Ok(write::devs::write(&canonical(document, main)))
     }

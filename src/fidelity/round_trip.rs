@@ -7,11 +7,12 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
+use super::diff::Form;
 use super::{nets, traces};
 use crate::diagnostic::codes::general::DROPPED;
 use crate::diagnostic::{Diagnostic, Error, Outcome, Report, Severity};
 use crate::driver::{Format, Model, Options, Output};
-use crate::model::Name;
+use crate::model::{Definition, Name};
 use crate::program::{Body, Program};
 use crate::write::File;
 
@@ -124,17 +125,32 @@ impl Model {
         report: &mut Report,
     ) -> Outcome<RoundTrip> {
         let main: Option<&Name> = self.document.main.as_ref();
-        if self.canonical_text(main, false, report)? == back.canonical_text(main, false, report)? {
+        if self.canonical_text(main, Form::Written, report)?
+            == back.canonical_text(main, Form::Written, report)?
+        {
             return Ok(RoundTrip::new(Verdict::Identical, "the same canonical text"));
         }
-        if let (Some(ours), Some(theirs)) = (self.document.main_net(), back.document.main_net()) {
+        let is_net = |model: &Model| -> bool { model.document.main_net().is_some() };
+        if (is_net(self) || is_net(back))
+            && let (Some(ours), Some(theirs)) = (self.as_net(), back.as_net())
+        {
             let mut finding: Finding = nets::compare(ours, theirs);
-            let missing: usize =
-                self.document.definitions.len().saturating_sub(back.document.definitions.len());
-            finding.losses.extend(
-                (missing > 0).then(|| format!("{missing} of the file's other definitions")),
-            );
+            if is_net(self) {
+                let kept: usize = if is_net(back) { back.document.definitions.len() } else { 1 };
+                let missing: usize = self.document.definitions.len().saturating_sub(kept);
+                finding.losses.extend(
+                    (missing > 0).then(|| format!("{missing} of the file's other definitions")),
+                );
+            } else {
+                finding.losses.extend(dropped(warnings));
+            }
             return Ok(RoundTrip::of(finding));
+        }
+        if is_net(self) && matches!(back.document.main_definition(), Some(Definition::Oopn(_))) {
+            return Ok(incomparable_trip(
+                "a net comes back as an OOPN, which runs in another way",
+                warnings,
+            ));
         }
         if main.is_none() || back.document.main.is_none() {
             return Ok(RoundTrip::new(
@@ -145,18 +161,25 @@ impl Model {
         let (ours, theirs): (Arc<Program>, Arc<Program>) =
             (self.lower(report)?.program, back.lower(report)?.program);
         if let Some(reason) = incomparable(&ours, &theirs) {
-            return Ok(RoundTrip::new(Verdict::NotApplicable, reason));
+            return Ok(incomparable_trip(reason, warnings));
         }
         let mut finding: Finding = traces::compare(&ours, &theirs, report)?;
-        // No trace shows the loss of what has no effect on a run.
-        finding.losses.extend(
-            warnings
-                .iter()
-                .filter(|warning| warning.code() == DROPPED.id)
-                .map(|warning| warning.message().to_owned()),
-        );
+        finding.losses.extend(dropped(warnings));
         Ok(RoundTrip::of(finding))
     }
+}
+
+/// What the conversion says it left out. No trace shows the loss of what has no effect on a run.
+fn dropped(warnings: &[Diagnostic]) -> impl Iterator<Item = String> {
+    let losses = warnings.iter().filter(|warning| warning.code() == DROPPED.id);
+    losses.map(|warning| warning.message().to_owned())
+}
+
+/// Two models that cannot be run side by side: only a declared loss is known.
+fn incomparable_trip(reason: &str, warnings: &[Diagnostic]) -> RoundTrip {
+    let losses: Vec<String> = dropped(warnings).collect();
+    let verdict: Verdict = if losses.is_empty() { Verdict::NotApplicable } else { Verdict::Lossy };
+    RoundTrip { losses, ..RoundTrip::new(verdict, reason) }
 }
 
 fn incomparable(ours: &Program, theirs: &Program) -> Option<&'static str> {
@@ -169,7 +192,7 @@ fn incomparable(ours: &Program, theirs: &Program) -> Option<&'static str> {
         })
     };
     if externs(theirs) > externs(ours) {
-        Some("its behaviour goes into generated code, which is not read back")
+        Some("an atomic comes back as extern, without its behaviour")
     } else {
         lacks_values(ours).then_some(
             "the form changes, and a parameter of the main model has no value to run with",

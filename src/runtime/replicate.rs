@@ -101,7 +101,7 @@ impl Replications<'_> {
                 },
             );
             made.inspect(|(_, result)| {
-                drop(has_failed.fetch_or(result.is_err(), Ordering::Relaxed))
+                has_failed.fetch_or(result.is_err(), Ordering::Relaxed);
             })
             .collect()
         };

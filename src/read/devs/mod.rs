@@ -28,10 +28,10 @@ struct Grammar;
 const ITEM_WORDS: [&str; 10] =
     ["atomic", "extern", "coupled", "net", "enum", "record", "fn", "import", "semantics", "main"];
 
-/// Whether `text` starts like a `.devs` file.
+/// Whether `text` starts like a `.devs` file. `main X` tells nothing: PNtalk starts that way too.
 pub(crate) fn recognise(text: &str) -> bool {
     Grammar::parse(Rule::item, text)
-        .is_ok_and(|mut items| items.any(|item| item.as_rule() != Rule::EOI))
+        .is_ok_and(|mut items| items.any(|item| !matches!(item.as_rule(), Rule::EOI | Rule::main)))
         || text.lines().any(|line| line.starts_with("atomic ") || line.starts_with("coupled "))
 }
 
