@@ -80,6 +80,20 @@ fn faults_have_a_code_and_a_line() {
 }
 
 #[test]
+fn other_keys_of_a_graph_are_warned_of() {
+    let load = |keys: &str| {
+        let ma = format!("[top]\ncomponents : g@ggad\n[g]\nsource : g.cdd\n{keys}");
+        let text = |path: &std::path::Path| if path.ends_with("m.ma") { &ma } else { "state: a" };
+        devsmith::Options::new().load_with("m.ma", |path| Ok(text(path).into())).unwrap()
+    };
+    assert!(load("").warnings().is_empty());
+    let model = load("speed : 3\n");
+    let [warning] = model.warnings() else { panic!("{:?}", model.warnings()) };
+    assert_eq!((warning.code(), warning.location().unwrap().line), ("W0401", 5));
+    assert!(warning.message().ends_with("`speed`"));
+}
+
+#[test]
 fn published_slips_do_not_stop_a_model() {
     let text = "[top]\ncomponents : a@X a@X\nlink : o@a i@a\n# a note\nlink : o@b i@a\n[b]\n";
     let model = Model::parse("m.ma", text).unwrap();

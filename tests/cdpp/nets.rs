@@ -54,6 +54,33 @@ fn mutual_exclusion_holds_on_every_seed() {
     }
 }
 
+/// The paper's two-unit asynchronous pipeline, with its numbering of the places.
+#[test]
+fn the_pipeline_keeps_its_invariants_on_every_seed() {
+    let model =
+        Options::new().mapping(Mapping::Library).load(fixture("cdpp/pipeline.net")).unwrap();
+    let path = [1, 2, 3, 4, 8, 7, 9, 10, 12];
+    for seed in 0..20 {
+        let history = history(&model, seed);
+        assert_eq!(history[0], [0, 0, 0, 0, 1, 1, 0, 0, 0, 0, 1, 0]);
+        for marking in &history {
+            let sum = |places: &[usize]| places.iter().map(|p| marking[p - 1]).sum::<i64>();
+            assert!(marking.iter().all(|tokens| (0..=1).contains(tokens)), "{seed}: {marking:?}");
+            // Each register is empty, full or in use, and never two of these.
+            let registers = [sum(&[5, 2, 3, 4]), sum(&[6, 4, 8, 7]), sum(&[11, 7, 9, 10])];
+            assert_eq!(registers, [1; 3], "{seed}: {marking:?}");
+        }
+        // A job enters a place of the path only as it leaves the one before.
+        let mut finished = 0;
+        for pair in history.windows(2) {
+            let change = |place: usize| pair[1][place - 1] - pair[0][place - 1];
+            assert!(path.windows(2).all(|leg| (change(leg[1]) == 1) == (change(leg[0]) == -1)));
+            finished += i32::from(change(12) == -1);
+        }
+        assert!(finished >= 5, "{seed}: {finished}");
+    }
+}
+
 #[test]
 fn a_net_comes_back_from_ma() {
     let model = net("net n\npl a (7)\npl b\npl c\ntr t a*4 c?-1 -> b*9\ntr u b -> b c\n");

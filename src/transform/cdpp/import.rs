@@ -152,6 +152,16 @@ impl<'a> Import<'a> {
                     .visit(&component.name, within, report)
                     .map(|()| Key::Section(component.name.to_string()))?,
             };
+            if let Key::Graph(_) = of {
+                let entries = self.section(component.name.as_str()).entries.values();
+                for Name { text, span } in
+                    entries.map(|entry| &entry.key).filter(|key| key.text != "source")
+                {
+                    let cause: &str =
+                        "a DEVS graph takes no key but `source`, and these are left out";
+                    self.remarks.add(ODDITY, cause, text, span);
+                }
+            }
             self.kinds.entry(of.clone()).or_default().instances.push(component.name.clone());
             self.kinds[&key].parts.insert(own, (component, of));
         }
