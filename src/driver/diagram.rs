@@ -33,25 +33,26 @@ pub(super) fn plantuml(model: &Model, report: &mut Report) -> Outcome<Vec<File>>
 
 /// A diagram of the main model, and then one of each model that it uses.
 fn diagrams(model: &Model, report: &mut Report) -> Outcome<Vec<Diagram>> {
-    let mut document: Document = used_part(model, "a picture", report)?;
+    let mut document: Document = used_part(model, report)?;
     let enums: Vec<Enum> = name_enums(&mut document);
     let mut definitions: Vec<&Definition> = document.definitions.iter().collect();
     definitions.sort_by_key(|definition| Some(definition.name()) != document.main.as_ref());
     let mut originals: Originals = Originals::default();
-    let draw = |definition: &Definition| -> Option<Diagram> {
+    let draw = |definition: &Definition| -> Vec<Diagram> {
         match definition {
-            Definition::Net(net) => Some(diagram::net(net)),
-            Definition::Component(component) => Some(match &component.body {
+            Definition::Net(net) => vec![diagram::net(net)],
+            Definition::Oopn(oopn) => diagram::oopn(oopn),
+            Definition::Component(component) => vec![match &component.body {
                 Body::Coupled(members) => diagram::coupled(component, members),
                 Body::Extern => diagram::coupled(component, &[]),
                 Body::Atomic(atomic) => originals
                     .draw(&component.name)
                     .unwrap_or_else(|| states(component, atomic, &enums)),
-            }),
-            _ => None,
+            }],
+            Definition::Enum(_) | Definition::Record(_) | Definition::Function(_) => Vec::new(),
         }
     };
-    Ok(definitions.into_iter().filter_map(draw).collect())
+    Ok(definitions.into_iter().flat_map(draw).collect())
 }
 
 /// A picture promises no particular states, so it needs no notes on them.

@@ -1,18 +1,22 @@
 //! UML, in and out.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::convert::single;
 use super::load::Loading;
 use super::{Format, Model};
-use crate::diagnostic::codes::general::WRONG_KIND;
 use crate::diagnostic::codes::uml::CHOSEN_MAIN;
 use crate::diagnostic::{Diagnostic, Outcome, Report, Source};
+use crate::model::devs::Component;
+use crate::model::expr::Type;
 use crate::model::{Definition, Document, Name, uml};
+use crate::program::{self, Program};
 use crate::remarks::Remarks;
-use crate::transform::uml::{from_devs, to_devs};
+use crate::transform::oopn::{interface, restore};
+use crate::transform::uml::{from_devs, from_oopn, to_devs};
 use crate::write::File;
-use crate::{read, write};
+use crate::{check, read, write};
 
 pub(super) use crate::read::uml::recognise;
 
@@ -41,25 +45,68 @@ pub(super) fn read(
 }
 
 pub(super) fn write(model: &Model, report: &mut Report) -> Outcome<Vec<File>> {
-    let document: Document = model.to_devs(used_part(model, "UML", report)?, report)?;
+    let mut document: Document = model.to_devs(used_part(model, report)?, report)?;
     let mut remarks: Remarks = Remarks::default();
-    let translated: uml::Model = from_devs(document, &mut remarks);
+    let mut objects: HashMap<String, uml::Objects> = wrap(&mut document, &mut remarks, report)?;
+    let mut translated: uml::Model = from_devs(document, &mut remarks);
+    for class in &mut translated.classes {
+        class.objects = objects.remove(class.name.as_str()).unwrap_or_default();
+    }
     remarks.report(report);
     Ok(single(Format::Uml, write::uml::write(&translated, report)?))
 }
 
-/// The main model and what it uses, or everything if there is none. `target` is what it is for.
-pub(super) fn used_part(model: &Model, target: &str, report: &mut Report) -> Outcome<Document> {
+/// The main model and what it uses, or everything if there is none.
+pub(super) fn used_part(model: &Model, report: &mut Report) -> Outcome<Document> {
     let mut document: Document = model.document.clone();
     if document.main.is_some() {
         document.prune();
     }
-    match document.definitions.iter().find(|definition| matches!(definition, Definition::Oopn(_))) {
-        Some(oopn) => {
-            let message: String =
-                format!("the object Petri net `{}` cannot be written as {target}", oopn.name());
-            Err(report.error(Diagnostic::new(WRONG_KIND, message).at(&oopn.name().span)))
-        }
-        None => Ok(document),
+    restore(&mut document, report)?;
+    Ok(document)
+}
+
+/// Replaces each OOPN by an extern component, and gives the classes behind each of those.
+fn wrap(
+    document: &mut Document,
+    remarks: &mut Remarks,
+    report: &mut Report,
+) -> Outcome<HashMap<String, uml::Objects>> {
+    let mut objects: HashMap<String, uml::Objects> = HashMap::new();
+    if !document.definitions.iter().any(|definition| matches!(definition, Definition::Oopn(_))) {
+        return Ok(objects);
     }
+    // A mapped place has the type of what it is coupled to, which only the checker knows.
+    let program: Program = report.without_warnings(|report| check::check(document, report))?;
+    let checked: HashMap<&str, &program::Component> =
+        program.components.iter().map(|component| (component.name.as_str(), component)).collect();
+    for definition in &mut document.definitions {
+        let Definition::Oopn(oopn) = definition else { continue };
+        objects.insert(oopn.name.to_string(), from_oopn(oopn, remarks));
+        let mut wrapper: Component = interface(oopn);
+        for (port, typed) in wrapper.ports.iter_mut().zip(&checked[oopn.name.as_str()].ports) {
+            port.ty = as_written(program.port_type(typed), &program);
+        }
+        *definition = Definition::Component(wrapper);
+    }
+    Ok(objects)
+}
+
+/// A checked type as a model would declare it. None is that of a port with no value.
+fn as_written(ty: &program::Type, program: &Program) -> Option<Type> {
+    Some(match ty {
+        program::Type::Unit | program::Type::Unknown => return None,
+        program::Type::Bool => Type::named("bool"),
+        program::Type::Int => Type::named("int"),
+        program::Type::Real => Type::named("real"),
+        program::Type::String => Type::named("string"),
+        program::Type::Enum(id) => match &program.enums[*id] {
+            program::Enum { is_inline: true, variants, .. } => {
+                Type::Enum(variants.iter().map(|variant| variant.as_str().into()).collect())
+            }
+            named => Type::named(&named.name),
+        },
+        program::Type::Record(id) => Type::named(&program.records[*id].name),
+        program::Type::List(item) => Type::List(Box::new(as_written(item, program)?)),
+    })
 }

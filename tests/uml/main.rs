@@ -8,6 +8,7 @@ mod charts;
 mod corpus;
 mod faults;
 mod generated;
+mod objects;
 mod peers;
 mod pictures;
 mod round_trips;
@@ -31,20 +32,15 @@ fn uml(text: &str) -> Model {
     Model::parse("test.uml", text).unwrap()
 }
 
-/// Every fixture that is a model which UML can hold.
+/// Every fixture that is a model whose behaviour UML can hold.
 fn fixtures() -> Vec<(PathBuf, Model)> {
     let files = common::files_in(
         &common::fixture(""),
         &["devs", "pnml", "net", "lola", "xml", "uml", "ma"],
     );
     let models = files.into_iter().filter_map(|path| Some((path.clone(), Model::load(path).ok()?)));
-    let fits = |model: &Model| {
-        model
-            .convert(Format::Uml)
-            .err()
-            .is_none_or(|error| common::codes(error.diagnostics()) != ["E0006"])
-    };
-    models.filter(|(_, model)| fits(model)).collect()
+    let has_objects = |model: &Model| xmi(model).contains("name=\"initial object\"");
+    models.filter(|(_, model)| !has_objects(model)).collect()
 }
 
 /// The outputs, by the time at which they come, for inputs that come at 1, 2, 3 and so on.

@@ -8,13 +8,15 @@ use devsmith::{Format, Model};
 use crate::common::{converted, files_in, run, shared};
 use crate::fixtures;
 
-/// The fixtures, every UML 2 file of the corpus, and a spread of its smaller nets and CD++ models.
+/// The fixtures, every UML 2 and PNtalk file of the corpus, and a spread of its smaller nets and CD++ models.
 fn models() -> Vec<Model> {
     let mut models: Vec<Model> = fixtures().into_iter().map(|(_, model)| model).collect();
+    models.extend(["oopn/laundry.pntalk", "oopn/pair.devs"].map(crate::load));
     for (folder, extensions, step) in [
         ("uml", &["uml", "xmi", "xml"][..], 1),
         ("nets", &["pnml", "net", "lola"], 5),
         ("cdpp", &["ma"], 3),
+        ("pntalk", &["pntalk"], 1),
     ] {
         let files = files_in(&shared("corpus").join(folder), extensions).into_iter();
         let small = files.filter(|path| folder == "uml" || path.metadata().unwrap().len() < 20_000);

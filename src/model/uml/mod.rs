@@ -3,12 +3,14 @@
 //! Elements refer to each other by their position in the list that owns them.
 
 mod machine;
+mod objects;
 
 use std::collections::BTreeMap;
 
 pub(crate) use self::machine::{
     Code, Effect, Event, Guard, Machine, Region, Transition, TransitionKind, Vertex, VertexKind,
 };
+pub(crate) use self::objects::{Bag, ObjectClass, Objects, Operation, OperationKind};
 use super::devs::{Enum, Function, Member, Record, Variable};
 use super::expr::{Argument, Expr, Sequence, Type};
 use super::{Name, Semantics};
@@ -47,7 +49,8 @@ pub(crate) struct Class {
     /// The read-only attributes.
     pub parameters: Vec<Variable>,
     pub attributes: Vec<Variable>,
-    pub operations: Vec<Operation>,
+    /// The classes behind an extern component that wraps an object Petri net.
+    pub objects: Objects,
     pub ports: Vec<Port>,
     pub parts: Vec<Part>,
     pub connectors: Vec<Connector>,
@@ -80,12 +83,6 @@ pub(crate) enum Collision {
     ExternalFirst,
     /// The timed transition only gives its output, and the confluent transitions are tried first.
     Rules,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Operation {
-    pub name: Name,
-    pub parameters: Vec<Name>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -111,8 +111,13 @@ impl<'a> Reader<'a> {
 
     fn model(mut self) -> Model {
         let xmi: &Xmi<'a> = self.xmi;
+        let (hidden, classes): (Vec<Element<'a>>, Vec<Element<'a>>) =
+            xmi.of_kind(&CLASSES).partition(|class| self.is_implementation(*class));
+        for class in hidden {
+            xmi.remark(DROPPED, "the classes inside an extern component are not read", class);
+        }
         let mut owners: Vec<(Element<'a>, Option<Element<'a>>)> =
-            xmi.of_kind(&CLASSES).map(|class| (class, self.behaviour_of(class))).collect();
+            classes.into_iter().map(|class| (class, self.behaviour_of(class))).collect();
         // A machine that is no class's behaviour is a model by itself.
         let owned: std::collections::HashSet<usize> =
             owners.iter().filter_map(|owner| Some(owner.1?.index())).collect();
@@ -140,6 +145,13 @@ impl<'a> Reader<'a> {
             xmi.remark(DROPPED, "activities and interactions are not read", behaviour);
         }
         self.model
+    }
+
+    /// Whether a class only describes the inside of an extern component, as an OOPN's classes do.
+    fn is_implementation(&self, class: Element<'a>) -> bool {
+        let owner: Option<Name> =
+            self.xmi.parent(class).and_then(|owner| annotation(owner, "kind"));
+        owner.is_some_and(|kind| kind.text == "extern")
     }
 
     /// The classifier behaviour, or if the class names none, its first machine that is no submachine.

@@ -73,6 +73,10 @@ fn look(node: &Node) -> String {
         Shape::Transition { is_filled: false } => {
             format!("shape=box, fillcolor=gray90, label={text}")
         }
+        Shape::Inscribed { is_port: false } => format!("shape=box, fillcolor=gray96, label={text}"),
+        Shape::Inscribed { is_port: true } => {
+            format!("shape=box, style=\"rounded,filled\", label={text}")
+        }
         Shape::Terminal => format!("shape=cds, label={text}"),
         Shape::State | Shape::Region => {
             format!("shape=box, style=\"rounded,filled\", fillcolor=gray96, label={text}")

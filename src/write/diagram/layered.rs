@@ -178,7 +178,7 @@ fn add_nodes(diagram: &Diagram, edges: &[Edge], graph: &mut GraphBuilder) {
 /// The room for a label, with some of its line left in sight on either side.
 fn label_size(notation: Notation, label: &[String]) -> Size {
     let (across, down): (f64, f64) = match notation {
-        Notation::Net => (6.0, 0.0),
+        Notation::Net | Notation::Nets => (6.0, 0.0),
         Notation::Blocks => (36.0, 0.0),
         Notation::States => (4.0, 0.0),
     };
@@ -271,7 +271,7 @@ fn options(diagram: &Diagram) -> LayoutOptions {
     let tallest = |nodes: &mut dyn Iterator<Item = &Node>| -> f64 {
         nodes.map(|node| node.text_size().1).fold(0.0, f64::max)
     };
-    let below: f64 = tallest(&mut diagram.nodes.iter());
+    let below: f64 = tallest(&mut diagram.nodes.iter().filter(|node| node.has_text_below()));
     options.spacing.compound_header =
         tallest(&mut diagram.nodes.iter().filter_map(|node| Some(&diagram.nodes[node.cluster?])))
             + 12.0;
@@ -282,10 +282,16 @@ fn options(diagram: &Diagram) -> LayoutOptions {
         options.spacing.layer_gap,
         options.spacing.node_gap,
     ) = match diagram.notation {
-        Notation::Net => (Direction::LeftRight, RoutingStyle::Diagonal, 60.0, 24.0 + below),
+        Notation::Net | Notation::Nets => {
+            (Direction::LeftRight, RoutingStyle::Diagonal, 60.0, 24.0 + below)
+        }
         Notation::Blocks => (Direction::LeftRight, RoutingStyle::Orthogonal, 56.0, 28.0),
         Notation::States => (Direction::TopBottom, RoutingStyle::Orthogonal, 24.0, 24.0),
     };
+    if diagram.nodes.iter().any(|node| matches!(node.shape, Shape::Inscribed { .. })) {
+        // Inscriptions need longer arcs than weights do.
+        options.spacing.layer_gap = 84.0;
+    }
     options.routing.bundle_parallel = false;
     if diagram.notation != Notation::States {
         options.labels.reservation = graphlay::LabelReservation::Always;

@@ -3,7 +3,8 @@
 use std::collections::{HashSet, VecDeque};
 
 use super::layered::layered;
-use super::{Diagram, Edge, Node, Shape};
+use super::panels::panels;
+use super::{Diagram, Edge, Node, Notation, Shape};
 use crate::model::net::Point;
 
 /// The largest diagram that gets the layered layout, whose time grows fast.
@@ -36,6 +37,9 @@ pub(super) struct Layout {
 }
 
 pub(super) fn layout(diagram: &Diagram) -> Layout {
+    if diagram.notation == Notation::Nets {
+        return panels(diagram);
+    }
     let is_small: bool = diagram.nodes.len() <= MOST_NODES && diagram.edges.len() <= MOST_EDGES;
     saved(diagram)
         .or_else(|| is_small.then(|| layered(diagram)).flatten())
@@ -88,6 +92,10 @@ impl Node {
             Shape::State | Shape::Region => (
                 (width * 1.06 + 28.0).max(80.0),
                 height + if self.details.is_empty() { 22.0 } else { 28.0 },
+            ),
+            Shape::Inscribed { .. } => (
+                (width * 1.06 + 18.0).max(36.0),
+                height + if self.details.is_empty() { 16.0 } else { 22.0 },
             ),
             Shape::Block => {
                 let [left, right]: &[Vec<String>; 2] = &self.ports;

@@ -1,17 +1,21 @@
 //! Pictures. A model becomes [`Diagram`]s, which know nothing of models, and those become text.
 
+mod arcs;
 mod coupled;
 pub(crate) mod dot;
 mod layered;
 mod layout;
 mod machine;
 mod net;
+mod oopn;
+mod panels;
 pub(crate) mod plantuml;
 pub(crate) mod svg;
 
 pub(crate) use self::coupled::coupled;
 pub(crate) use self::machine::machine;
 pub(crate) use self::net::net;
+pub(crate) use self::oopn::oopn;
 use super::lines::is_unprintable;
 use crate::model::net::Point;
 
@@ -30,6 +34,8 @@ pub(crate) enum Notation {
     /// Left to right, with straight lines.
     #[default]
     Net,
+    /// Several nets, each in a cluster that no line leaves.
+    Nets,
     /// Left to right, with right angles.
     Blocks,
     /// Top to bottom.
@@ -58,6 +64,10 @@ pub(crate) enum Shape {
     },
     Transition {
         is_filled: bool,
+    },
+    /// A transition with its code inside. A port or a predicate has round corners.
+    Inscribed {
+        is_port: bool,
     },
     #[default]
     Block,

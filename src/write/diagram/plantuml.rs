@@ -32,6 +32,11 @@ fn nodes(diagram: &Diagram, members: &[Vec<usize>], within: usize, out: &mut Lin
             Shape::Transition { is_filled } => {
                 format!("rectangle \"{label}\" as n{at}{}", if is_filled { " #black" } else { "" })
             }
+            Shape::Inscribed { is_port: false } => format!("rectangle \"{label}\" as n{at}"),
+            Shape::Inscribed { is_port: true } => format!("usecase \"{label}\" as n{at}"),
+            Shape::Region if diagram.notation == Notation::Nets => {
+                format!("frame \"{label}\" as n{at}")
+            }
             Shape::Block => format!("component \"{label}\" as n{at}"),
             Shape::Terminal => format!("interface \"{label}\" as n{at}"),
             Shape::Final => format!("state n{at} <<end>>"),

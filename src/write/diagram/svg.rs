@@ -78,7 +78,8 @@ impl Canvas {
         clusters
             .into_iter()
             .for_each(|at| canvas.node(&diagram.nodes[at], layout.frames[at], true));
-        let radius: f64 = if diagram.notation == Notation::Net { 24.0 } else { 7.0 };
+        let radius: f64 =
+            if matches!(diagram.notation, Notation::Net | Notation::Nets) { 24.0 } else { 7.0 };
         diagram
             .edges
             .iter()
@@ -139,6 +140,15 @@ impl Canvas {
                 self.polygon(&corners, "#fff");
             }
             Shape::State => self.shapes += &rectangle(centre, width, height, 10.0, SHADE),
+            Shape::Inscribed { is_port } => {
+                self.shapes += &rectangle(
+                    centre,
+                    width,
+                    height,
+                    if is_port { 12.0 } else { 0.0 },
+                    if is_port { "#fff" } else { SHADE },
+                )
+            }
             Shape::Block => self.shapes += &rectangle(centre, width, height, 0.0, SHADE),
         }
         let (mut at, weight): (Point, &str) = match node.shape {
@@ -165,7 +175,8 @@ impl Canvas {
             );
             at.1 += LINE;
         }
-        if node.shape == Shape::State && !node.details.is_empty() {
+        if matches!(node.shape, Shape::State | Shape::Inscribed { .. }) && !node.details.is_empty()
+        {
             self.shapes += &format!(
                 "<path d=\"M{}H{}\" stroke-width=\"0.6\"/>\n",
                 xy(Point(left, at.1 - 3.0)),

@@ -43,24 +43,6 @@ impl Writer<'_> {
             .connectors
             .iter()
             .for_each(|connector| self.connector(class, connector, &parts, &mut ids));
-        for operation in &class.operations {
-            let operation_id: String = ids.claim(&own, "operation", &[operation.name.as_str()]);
-            self.xml.element(
-                "ownedOperation",
-                "Operation",
-                &operation_id,
-                &[("name", operation.name.as_str())],
-            );
-            for name in operation.parameters.iter().map(Name::as_str) {
-                self.xml.leaf(
-                    "ownedParameter",
-                    "Parameter",
-                    &id(&operation_id, "parameter", name),
-                    &[("name", name)],
-                );
-            }
-            self.xml.end();
-        }
         let model: &Model = self.model;
         let provided: BTreeSet<usize> =
             class.ports.iter().flat_map(|port| port.provided.clone()).collect();
@@ -80,6 +62,7 @@ impl Writer<'_> {
         }
         let times: Vec<(String, &Expr)> =
             class.machine.as_ref().map(|machine| self.machine(class, machine)).unwrap_or_default();
+        self.objects(&own, &class.objects);
         self.xml.end();
         times.into_iter().for_each(|(event, when)| self.time_event(&event, when));
         let required: BTreeSet<usize> =

@@ -2,6 +2,7 @@
 
 mod class;
 mod machine;
+mod objects;
 mod xml;
 
 use std::collections::{BTreeSet, HashSet};
@@ -222,13 +223,7 @@ impl Writer<'_> {
             self.xml.attributes(&[("isOrdered", "true"), ("isUnique", "false")]);
         }
         match (primitive(item), item) {
-            (Some(name), _) => {
-                self.xml.start(
-                    "type",
-                    &[("xmi:type", "uml:PrimitiveType"), ("href", &format!("{PRIMITIVES}#{name}"))],
-                );
-                self.xml.end();
-            }
+            (Some(name), _) => self.primitive_type(name),
             (None, Type::Named(name)) => self.xml.attributes(&[("type", &type_id(name))]),
             (None, _) => {
                 self.xml.attributes(&[("type", &id("", "list", &item.to_string()))]);
@@ -237,18 +232,31 @@ impl Writer<'_> {
         }
         self.comment(own, &variable.doc);
         if is_list {
-            self.xml.leaf("lowerValue", "LiteralInteger", &format!("{own}.lower"), &[]);
-            self.xml.leaf(
-                "upperValue",
-                "LiteralUnlimitedNatural",
-                &format!("{own}.upper"),
-                &[("value", "*")],
-            );
+            self.any_number(own);
         }
         if let Some(value) = &variable.value {
             self.value("defaultValue", &format!("{own}.default"), value);
         }
         self.xml.end();
+    }
+
+    fn primitive_type(&mut self, name: &str) {
+        self.xml.start(
+            "type",
+            &[("xmi:type", "uml:PrimitiveType"), ("href", &format!("{PRIMITIVES}#{name}"))],
+        );
+        self.xml.end();
+    }
+
+    /// The multiplicity `*`.
+    fn any_number(&mut self, owner: &str) {
+        self.xml.leaf("lowerValue", "LiteralInteger", &format!("{owner}.lower"), &[]);
+        self.xml.leaf(
+            "upperValue",
+            "LiteralUnlimitedNatural",
+            &format!("{owner}.upper"),
+            &[("value", "*")],
+        );
     }
 
     /// A literal where UML has one, and otherwise an opaque expression.
