@@ -45,8 +45,8 @@ fn the_loss_of_the_nets_is_warned_of_and_a_part_comes_back_as_an_extern() {
     assert!(back.contains("extern atomic D1 {\n    in inp: int\n    out outp: int\n}"), "{back}");
     assert!(back.contains("d1.outp -> d2.inp"), "{back}");
     let trip = model.round_trip(Format::Uml).unwrap();
-    assert!(![Verdict::Identical, Verdict::Equivalent].contains(&trip.verdict));
-    assert!(trip.warnings[0].contains("the nets of an OOPN"));
+    assert_eq!(trip.verdict, Verdict::Lossy);
+    assert!(trip.losses[0].contains("the nets of an OOPN"));
 }
 
 #[test]
