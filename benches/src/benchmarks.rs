@@ -6,6 +6,7 @@ mod devstone;
 mod measure;
 mod nets;
 mod rings;
+mod scaling;
 
 use measure::{Case, Sample};
 
@@ -22,6 +23,7 @@ const GROUPS: &[Group] = &[
     Group { name: "devstone", report: devstone::report, case: devstone::case },
     Group { name: "rings", report: rings::report, case: rings::case },
     Group { name: "nets", report: nets::report, case: nets::case },
+    Group { name: "scaling", report: scaling::report, case: scaling::case },
 ];
 
 fn main() -> Outcome<()> {

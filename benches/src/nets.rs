@@ -1,6 +1,8 @@
 //! Petri nets: generated code as nets grow, the cost of the protocol, reading, and state spaces.
 
 use std::fmt::Write;
+use std::fs::File;
+use std::io::BufReader;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -25,15 +27,18 @@ pub fn report() -> Outcome<()> {
     println!("| A firing among 100,000 philosophers | {:.0} ns | 100: {:.0} ns | {:.2} |", nanoseconds(large), nanoseconds(small), large.seconds / small.seconds);
     println!("| Firings a second, 100 philosophers | {:.0} | plain token game: {:.0} | 1/{:.1} |", 1.0 / small.seconds, 1.0 / game.seconds, small.seconds / game.seconds);
 
-    let [ours, theirs] = compare([case("read", 10_000_000), case("process_mining", 10_000_000)])?;
-    println!("| Reading 10 MB of PNML | {:.3} s | process_mining: {:.3} s | {:.2} times as fast |", ours.seconds, theirs.seconds, theirs.seconds / ours.seconds);
+    for load in ["plain", "drawn"] {
+        std::fs::write(pnml_path(load), pnml(load == "drawn", 10_000_000)?)?;
+        let [ours, theirs] = compare(["read", "process_mining"].map(|subject| Case::new("nets", subject, load, 0)))?;
+        println!("| Reading 10 MB of PNML, {load} | {:.3} s | process_mining: {:.3} s | {:.2} times as fast |", ours.seconds, theirs.seconds, theirs.seconds / ours.seconds);
+    }
 
     let [kanban] = compare([case("kanban", 5)])?;
     println!("| The 2,546,432 markings of Kanban 5 | {:.1} s, {:.0} MiB | | |", kanban.seconds, kanban.peak_mib);
     Ok(())
 }
 
-pub fn case(Case { subject, size, .. }: &Case) -> Outcome<Sample> {
+pub fn case(Case { subject, load, size, .. }: &Case) -> Outcome<Sample> {
     match subject.as_str() {
         "compile" => {
             let folder = tempfile::tempdir()?;
@@ -46,12 +51,31 @@ pub fn case(Case { subject, size, .. }: &Case) -> Outcome<Sample> {
             let net: Model = Model::parse("kanban.net", kanban(*size))?;
             timed(|| if net.state_space(usize::MAX)?.states == 2_546_432 { Ok(()) } else { Err("wrong count".into()) })
         }
-        _ => {
-            let sample: usize = philosophers(10_000)?.convert(Format::Pnml)?.text().len();
-            let pnml: String = philosophers(size * 10_000 / sample)?.convert(Format::Pnml)?.text().to_owned();
-            if subject == "read" { timed(|| Ok(Model::parse("ring.pnml", &pnml)?)) } else { timed(|| Ok(import_pnml_reader(&mut pnml.as_bytes())?)) }
-        }
+        "read" => timed(|| Ok(Model::load(pnml_path(load))?)),
+        _ => timed(|| Ok(import_pnml_reader(&mut BufReader::new(File::open(pnml_path(load))?))?)),
     }
+}
+
+fn pnml_path(load: &str) -> PathBuf {
+    Path::new(env!("OUT_DIR")).join(format!("{load}.pnml"))
+}
+
+/// A ring of about this many bytes: as devsmith writes it, or with an editor's graphics and tool blocks.
+fn pnml(drawn: bool, bytes: usize) -> Outcome<String> {
+    const DRAWING: &str = r#"  <graphics>
+          <position x="120" y="345"/>
+          <dimension x="40" y="40"/>
+        </graphics>
+        <toolspecific tool="editor" version="1.0">
+          <colour fill="white" line="black"/>
+        </toolspecific>
+      "#;
+    let ring = |count: usize| -> Outcome<String> {
+        let plain: String = philosophers(count)?.convert(Format::Pnml)?.text().to_owned();
+        let draw = |text: String, end: &str| -> String { text.replace(end, &format!("{DRAWING}{end}")) };
+        Ok(if drawn { ["</place>", "</transition>"].into_iter().fold(plain, draw) } else { plain })
+    };
+    ring(bytes * 5_000 / ring(5_000)?.len())
 }
 
 /// A ring in TINA's format, with five nodes for each philosopher.
