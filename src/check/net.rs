@@ -5,6 +5,7 @@ use hashbrown::HashMap;
 use crate::diagnostic::codes::net::{BAD_ARC, BAD_COUNT, BAD_TIMING, REPEATED_NODE};
 use crate::diagnostic::{Diagnostic, Outcome, Report};
 use crate::model::net::{Arc, ArcKind, Count, Net, Place, Transition};
+use crate::model::unique::OrderedMap;
 use crate::model::{Delay, Name};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -13,20 +14,23 @@ enum Sort {
     Transition,
 }
 
-type Nodes<'a> = HashMap<&'a str, (Sort, &'a Name)>;
+type Nodes<'a> = OrderedMap<&'a str, (Sort, &'a Name)>;
 
 /// Reports repeated ids, dangling arcs, and numbers out of range.
 pub(crate) fn check(net: &Net, report: &mut Report) -> Outcome<()> {
     let nodes: Nodes<'_> = nodes(net, report);
     net.places.iter().for_each(|place| check_place(place, report));
     net.transitions.iter().for_each(|transition| check_transition(transition, report));
-    let mut sums: HashMap<(&str, &str, bool), Count> = HashMap::new();
     for arc in &net.arcs {
         report.unless_full()?;
         check_end(&arc.place, Sort::Place, &nodes, report);
         check_end(&arc.transition, Sort::Transition, &nodes, report);
-        check_weight(arc, &mut sums, report);
+        if arc.weight < 1 {
+            let cause: String = format!("has the weight {}; a weight is 1 or more", arc.weight);
+            report.error(bad_weight(arc, &cause));
+        }
     }
+    check_sums(&net.arcs, report)?;
     for (place, tokens) in net.final_markings.iter().flatten() {
         report.unless_full()?;
         check_end(place, Sort::Place, &nodes, report);
@@ -41,16 +45,16 @@ pub(crate) fn check(net: &Net, report: &mut Report) -> Outcome<()> {
 fn nodes<'a>(net: &'a Net, report: &mut Report) -> Nodes<'a> {
     let places = net.places.iter().map(|place| (Sort::Place, &place.id));
     let transitions = net.transitions.iter().map(|transition| (Sort::Transition, &transition.id));
-    let mut nodes: Nodes<'a> = HashMap::with_capacity(net.places.len() + net.transitions.len());
+    let mut nodes: Nodes<'a> = Nodes::default();
+    nodes.reserve(net.places.len() + net.transitions.len());
     for (sort, id) in places.chain(transitions) {
-        if let Some((_, first)) = nodes.get(id.as_str()) {
+        let (_, first) = *nodes.entry(id.as_str()).or_insert((sort, id));
+        if !std::ptr::eq(first, id) {
             report.error(
                 Diagnostic::new(REPEATED_NODE, format!("two nodes have the id `{id}`"))
                     .at(&id.span)
                     .related(&first.span, "the other one"),
             );
-        } else {
-            nodes.insert(id.as_str(), (sort, id));
         }
     }
     nodes
@@ -121,24 +125,31 @@ fn check_end(id: &Name, wanted: Sort, nodes: &Nodes<'_>, report: &mut Report) {
     report.error(diagnostic.at(&id.span));
 }
 
-fn check_weight<'a>(
-    arc: &'a Arc,
-    sums: &mut HashMap<(&'a str, &'a str, bool), Count>,
-    report: &mut Report,
-) {
-    let Arc { place, transition, weight, kind, .. } = arc;
-    let cause: String = if *weight < 1 {
-        format!("has the weight {weight}; a weight is 1 or more")
-    } else if matches!(kind, ArcKind::Input | ArcKind::Output) {
-        let key: (&str, &str, bool) = (&place.text, &transition.text, *kind == ArcKind::Input);
+/// Parallel arcs add up, and their sum must be a [`Count`] too.
+fn check_sums(arcs: &[Arc], report: &mut Report) -> Outcome<()> {
+    let flows = arcs
+        .iter()
+        .filter(|arc| arc.weight > 0 && matches!(arc.kind, ArcKind::Input | ArcKind::Output));
+    // No pair weighs more than the whole net.
+    if flows.clone().map(|arc| arc.weight).try_fold(0, Count::checked_add).is_some() {
+        return Ok(());
+    }
+    let mut sums: HashMap<(&str, &str, bool), Count> = HashMap::new();
+    for arc in flows {
+        report.unless_full()?;
+        let key = (arc.place.as_str(), arc.transition.as_str(), arc.kind == ArcKind::Input);
         let sum: &mut Count = sums.entry(key).or_default();
-        match sum.checked_add(*weight) {
-            Some(total) => return *sum = total,
-            None => format!("takes the weight of that pair past {}", Count::MAX),
+        if let Some(total) = sum.checked_add(arc.weight) {
+            *sum = total;
+        } else {
+            let cause: String = format!("takes the weight of that pair past {}", Count::MAX);
+            report.error(bad_weight(arc, &cause));
         }
-    } else {
-        return;
-    };
+    }
+    Ok(())
+}
+
+fn bad_weight(Arc { place, transition, .. }: &Arc, cause: &str) -> Diagnostic {
     let message: String = format!("the arc between `{place}` and `{transition}` {cause}");
-    report.error(Diagnostic::new(BAD_COUNT, message).at(&place.span));
+    Diagnostic::new(BAD_COUNT, message).at(&place.span)
 }

@@ -1,10 +1,8 @@
 //! Place/transition nets, with the extensions that change how they fire.
 
-use hashbrown::HashMap;
-
-use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
+use super::unique::OrderedMap;
 use super::{Delay, Name, is_default};
 
 /// A number of tokens, from 0 to `i64::MAX`: the `int` of the models that nets are mapped to.
@@ -136,6 +134,16 @@ impl Link {
         let after: u64 = left as u64 + self.give as u64;
         capacity.is_none_or(|most| after <= most as u64).then_some(after)
     }
+
+    fn add(&mut self, &Arc { kind, weight, .. }: &Arc) {
+        match kind {
+            ArcKind::Input => self.take += weight,
+            ArcKind::Output => self.give += weight,
+            ArcKind::Read => self.read = self.read.max(weight),
+            ArcKind::Inhibitor => self.inhibit = Some(self.inhibit.unwrap_or(weight).min(weight)),
+            ArcKind::Reset => self.reset = true,
+        }
+    }
 }
 
 impl Net {
@@ -155,29 +163,25 @@ impl Net {
     /// counts. The net must have passed `check::net`, which refuses dangling arcs and sums that
     /// overflow.
     pub fn links(&self) -> Vec<Vec<Link>> {
-        let places: HashMap<&str, usize> =
-            self.places.iter().enumerate().map(|(at, place)| (place.id.as_str(), at)).collect();
-        let transitions: HashMap<&str, usize> =
-            self.transitions.iter().enumerate().map(|(at, t)| (t.id.as_str(), at)).collect();
-        let mut pairs: IndexMap<(usize, usize), Link> = IndexMap::new();
-        for arc in &self.arcs {
-            let place: usize = places[arc.place.as_str()];
-            let pair: (usize, usize) = (transitions[arc.transition.as_str()], place);
-            let link: &mut Link = pairs.entry(pair).or_insert(Link { place, ..Link::default() });
-            match arc.kind {
-                ArcKind::Input => link.take += arc.weight,
-                ArcKind::Output => link.give += arc.weight,
-                ArcKind::Read => link.read = link.read.max(arc.weight),
-                ArcKind::Inhibitor => {
-                    link.inhibit = Some(link.inhibit.map_or(arc.weight, |w| w.min(arc.weight)));
+        let places: OrderedMap<&str, usize> =
+            self.places.iter().map(|place| place.id.as_str()).zip(0..).collect();
+        let mut arcs: OrderedMap<&str, Vec<&Arc>> =
+            self.transitions.iter().map(|t| (t.id.as_str(), Vec::new())).collect();
+        self.arcs.iter().for_each(|arc| arcs[arc.transition.as_str()].push(arc));
+        // Where each place's latest link stands among those of its transition.
+        let mut latest: Vec<usize> = vec![0; self.places.len()];
+        let join = |arcs: Vec<&Arc>| -> Vec<Link> {
+            let mut links: Vec<Link> = Vec::with_capacity(arcs.len());
+            for arc in arcs {
+                let place: usize = places[arc.place.as_str()];
+                if links.get(latest[place]).is_none_or(|link| link.place != place) {
+                    latest[place] = links.len();
+                    links.push(Link { place, ..Link::default() });
                 }
-                ArcKind::Reset => link.reset = true,
+                links[latest[place]].add(arc);
             }
-        }
-        let mut links: Vec<Vec<Link>> = vec![Vec::new(); self.transitions.len()];
-        for ((transition, _), link) in pairs {
-            links[transition].push(link);
-        }
-        links
+            links
+        };
+        arcs.into_values().map(join).collect()
     }
 }

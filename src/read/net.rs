@@ -1,7 +1,8 @@
 //! What the readers of all net formats have in common.
 
-use std::collections::{HashMap, HashSet};
 use std::path::Path;
+
+use hashbrown::{HashMap, HashSet};
 
 use crate::diagnostic::codes::general::RENAMED;
 use crate::diagnostic::codes::net::{BAD_COUNT, NO_NET};

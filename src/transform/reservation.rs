@@ -1,7 +1,9 @@
 //! Petri nets to coupled DEVS, by Algorithm 1 of Redjimi and Boukelkoul, "Algorithmic Tools for the
 //! Transformation of Petri Nets to DEVS". The behaviour is in `templates/devs/reservation.devs`.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap};
+
+use hashbrown::HashSet;
 
 use crate::model::devs::{Body, Component, Direction, Endpoint, Member, Part, Port, Variable};
 use crate::model::expr::{Argument, Expr, ExprKind, Indexed, Type};
@@ -68,16 +70,20 @@ impl Library {
     }
 }
 
-/// The arguments that have a value.
+/// The arguments that have a value, with no spare room: a large net has very many such lists.
 fn arguments<const N: usize>(all: [(&str, Option<Expr>); N]) -> Vec<Argument> {
-    all.into_iter().filter_map(|(name, value)| Some(Argument::named(name, value?))).collect()
+    let mut given: Vec<Argument> =
+        Vec::with_capacity(all.iter().filter(|(_, value)| value.is_some()).count());
+    given.extend(all.into_iter().filter_map(|(name, value)| Some(Argument::named(name, value?))));
+    given
 }
 
 fn count(value: i64) -> Option<Expr> {
     (value != 0).then(|| Expr::int(value))
 }
 
-fn list(items: Vec<Expr>) -> Option<Expr> {
+fn list(mut items: Vec<Expr>) -> Option<Expr> {
+    items.shrink_to_fit();
     (!items.is_empty()).then(|| Expr::list(items))
 }
 
@@ -173,7 +179,7 @@ impl<'a> Mapping<'a> {
     }
 
     fn component(self, delay: Delay) -> Component {
-        let Self { net, library, places, transitions, internal } = self;
+        let Self { net, library, places, transitions, mut internal } = self;
         let is_timed: bool = net.is_timed();
         let places =
             net.places.iter().zip(places).map(|(place, wiring)| place_part(place, wiring, library));
@@ -215,7 +221,7 @@ impl<'a> Mapping<'a> {
                 to: end(None, &out, None),
             });
         }
-        members.extend(internal);
+        internal.splice(..0, members);
 
         let (ty, value): (Type, Option<Expr>) =
             (Type::named(library.name("NetDelay")), Some(library.delay(delay)));
@@ -226,7 +232,7 @@ impl<'a> Mapping<'a> {
             parameters: if is_timed { Vec::new() } else { vec![parameter] },
             ports,
             annotations: BTreeMap::new(),
-            body: Body::Coupled(members),
+            body: Body::Coupled(internal),
         }
     }
 }

@@ -4,9 +4,10 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use memchr::memchr;
 
 use crate::diagnostic::codes::general::{ENCODING, GUESSED_ENCODING};
-use crate::diagnostic::{Diagnostic, Outcome, Report, Source, Span};
+use crate::diagnostic::{Diagnostic, Outcome, Report, Source};
 
 /// How much of the start of a file is looked at to tell its encoding.
 const HEAD: usize = 1024;
@@ -15,33 +16,34 @@ const HEAD: usize = 1024;
 ///
 /// The encoding is the first that applies of: the byte-order mark's, UTF-16 if the zero bytes fall
 /// that way, the XML declaration's, UTF-8, and Windows-1252 with a warning.
-pub(crate) fn decode(name: &str, bytes: &[u8], report: &mut Report) -> Outcome<Arc<Source>> {
+///
+/// Bytes that are handed over and are UTF-8 become the text without being copied.
+pub(crate) fn decode<'a>(
+    name: &str,
+    bytes: impl Into<Cow<'a, [u8]>>,
+    report: &mut Report,
+) -> Outcome<Arc<Source>> {
+    let mut bytes: Vec<u8> = bytes.into().into_owned();
     let head: &[u8] = &bytes[..bytes.len().min(HEAD)];
     if head.starts_with(b"\xff\xfe\0\0") || head.starts_with(b"\0\0\xfe\xff") {
         return Err(report.error(unreadable(name, "is in UTF-32")));
     }
-    let (stated, bytes): (Option<&'static Encoding>, &[u8]) = match Encoding::for_bom(head) {
-        Some((encoding, mark)) => (Some(encoding), &bytes[mark..]),
+    let (stated, mark): (Option<&'static Encoding>, usize) = match Encoding::for_bom(head) {
+        Some((encoding, mark)) => (Some(encoding), mark),
         None => match unmarked_utf16(head) {
-            Some(encoding) => (Some(encoding), bytes),
-            None => (declared(name, head, report)?, bytes),
+            Some(encoding) => (Some(encoding), 0),
+            None => (declared(name, head, report)?, 0),
         },
     };
-    let (text, whole): (String, bool) = valid_prefix(stated.unwrap_or(UTF_8), bytes);
-    let guessed: bool = !whole && stated.is_none();
-    let first_bad: usize = if whole { 0 } else { text.len() - text.matches("\r\n").count() };
-    let text: String = match guessed {
-        true => WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned(),
-        false => text,
-    };
+    bytes.drain(..mark);
+    let (text, first_bad): (String, Option<usize>) = to_text(stated, bytes);
     if is_binary(&text) {
         let message: String = format!("`{name}` is a binary file, not text");
         return Err(report.error(Diagnostic::new(ENCODING, message)));
     }
     let source: Arc<Source> = Source::new(name, with_plain_line_ends(text));
-    let at: Span = source.span(first_bad..first_bad);
+    let Some(at) = first_bad.map(|at| source.span(at..at)) else { return Ok(source) };
     match stated {
-        _ if whole => {}
         Some(encoding) => {
             let cause: String = format!("holds bytes that are not {}", encoding.name());
             return Err(report.error(unreadable(name, &cause).at(&at)));
@@ -94,6 +96,23 @@ fn declared(name: &str, head: &[u8], report: &mut Report) -> Outcome<Option<&'st
     }
 }
 
+/// The text, and the offset that its first malformed byte will have once line ends are plain.
+fn to_text(stated: Option<&'static Encoding>, mut bytes: Vec<u8>) -> (String, Option<usize>) {
+    let encoding: &'static Encoding = stated.unwrap_or(UTF_8);
+    if encoding == UTF_8 {
+        match String::from_utf8(bytes) {
+            Ok(text) => return (text, None),
+            Err(error) => bytes = error.into_bytes(),
+        }
+    }
+    let (text, whole): (String, bool) = valid_prefix(encoding, &bytes);
+    let first_bad: Option<usize> = (!whole).then(|| text.len() - text.matches("\r\n").count());
+    match stated {
+        Some(_) => (text, first_bad),
+        None => (WINDOWS_1252.decode_without_bom_handling(&bytes).0.into_owned(), first_bad),
+    }
+}
+
 /// The text before the first malformed byte, and whether that is all of it.
 fn valid_prefix(encoding: &'static Encoding, mut bytes: &[u8]) -> (String, bool) {
     let mut decoder: encoding_rs::Decoder = encoding.new_decoder_without_bom_handling();
@@ -112,11 +131,14 @@ fn valid_prefix(encoding: &'static Encoding, mut bytes: &[u8]) -> (String, bool)
 fn is_binary(text: &str) -> bool {
     let head: &[u8] = &text.as_bytes()[..text.len().min(HEAD)];
     let controls: usize = head.iter().filter(|b| **b < b' ' && !b.is_ascii_whitespace()).count();
-    text.contains('\0') || controls > 2 + head.len() / 20
+    memchr(0, text.as_bytes()).is_some() || controls > 2 + head.len() / 20
 }
 
 fn with_plain_line_ends(text: String) -> String {
-    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
+    match memchr(b'\r', text.as_bytes()) {
+        Some(_) => text.replace("\r\n", "\n").replace('\r', "\n"),
+        None => text,
+    }
 }
 
 #[cfg(test)]

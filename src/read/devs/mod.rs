@@ -30,9 +30,11 @@ const ITEM_WORDS: [&str; 10] =
 
 /// Whether `text` starts like a `.devs` file. `main X` tells nothing: PNtalk starts that way too.
 pub(crate) fn recognise(text: &str) -> bool {
-    Grammar::parse(Rule::item, text)
-        .is_ok_and(|mut items| items.any(|item| !matches!(item.as_rule(), Rule::EOI | Rule::main)))
-        || text.lines().any(|line| line.starts_with("atomic ") || line.starts_with("coupled "))
+    // The first item may be most of the file, so parsing it is the last resort.
+    text.lines().any(|line| line.starts_with("atomic ") || line.starts_with("coupled "))
+        || Grammar::parse(Rule::item, text).is_ok_and(|mut items| {
+            items.any(|item| !matches!(item.as_rule(), Rule::EOI | Rule::main))
+        })
 }
 
 /// Reads a file's own definitions, and what it imports.

@@ -1,8 +1,8 @@
 //! LoLA's place/transition nets (`.lola`).
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
+use hashbrown::HashMap;
 use pest::Parser;
 use pest::iterators::Pairs;
 

@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
-use hashbrown::hash_map::{Entry, VacantEntry};
 use hashbrown::{HashMap, HashSet};
+use indexmap::map::{Entry, VacantEntry};
 
 use super::models::Model;
 use super::{Context, annotation};
@@ -11,7 +11,7 @@ use crate::diagnostic::codes::general::SYNTAX;
 use crate::diagnostic::codes::net::{BAD_ARC, BAD_REFERENCE, REPEATED_NODE};
 use crate::diagnostic::{Diagnostic, Outcome, Span};
 use crate::model::Name;
-use crate::model::unique::Namespace;
+use crate::model::unique::{Namespace, OrderedMap};
 use crate::read::xml::Element;
 
 /// The nodes and arcs of one net, whose labels are still to be read.
@@ -126,7 +126,7 @@ enum Target {
     Broken,
 }
 
-type Targets<'a> = HashMap<&'a str, (Element<'a>, Target)>;
+type Targets<'a> = OrderedMap<&'a str, (Element<'a>, Target)>;
 
 struct Flattener<'a, 'c, 'r> {
     drawing: Drawing<'a>,
@@ -165,7 +165,9 @@ impl<'a> Flattener<'a, '_, '_> {
                 _ => self.drawing.labels.push(element),
             }
         }
-        let mut targets: Targets<'a> = HashMap::with_capacity(nodes.len());
+        let mut targets: Targets<'a> = Targets::default();
+        targets.reserve(nodes.len());
+        self.drawing.edges.reserve(arcs.len());
         for &element in &nodes {
             self.context.report.unless_full()?;
             self.add_node(element, &scope, &subprocesses, &mut targets);
@@ -320,13 +322,8 @@ impl<'a> Flattener<'a, '_, '_> {
         let diagnostic: Diagnostic = match arc.attribute(end).map(|id| (id, targets.get(id))) {
             Some((id, Some(&(_, target)))) => return Some((id, target)),
             Some((id, None)) => {
-                let mut known: Vec<&str> = targets.keys().copied().collect();
-                known.sort_unstable();
-                Diagnostic::new(
-                    BAD_ARC,
-                    format!("the {end} of this arc, `{id}`, is not in the net"),
-                )
-                .suggest(id, known)
+                let message: String = format!("the {end} of this arc, `{id}`, is not in the net");
+                Diagnostic::new(BAD_ARC, message).suggest(id, targets.keys().copied())
             }
             None => Diagnostic::new(BAD_ARC, format!("this arc has no `{end}`")),
         };

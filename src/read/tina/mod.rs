@@ -6,7 +6,6 @@ mod priority;
 
 use std::sync::Arc;
 
-use indexmap::IndexMap;
 use pest::Parser;
 use pest::iterators::Pairs;
 
@@ -20,6 +19,7 @@ use crate::diagnostic::codes::general::SYNTAX;
 use crate::diagnostic::codes::net::{BAD_ARC, BAD_TIMING, REPEATED_NODE, UNMODELLED};
 use crate::diagnostic::{Diagnostic, Outcome, Report, Source, Span};
 use crate::model::net::{self, ArcKind, Count, Net, Place, Transition};
+use crate::model::unique::OrderedMap;
 use crate::model::{Delay, Name};
 use crate::remarks::Remarks;
 
@@ -45,8 +45,8 @@ pub(crate) fn read(source: &Arc<Source>, report: &mut Report) -> Outcome<Net> {
     let mut reader: Reader<'_> = Reader {
         source,
         net: Net::default(),
-        places: IndexMap::new(),
-        transitions: IndexMap::new(),
+        places: OrderedMap::default(),
+        transitions: OrderedMap::default(),
         labels: Vec::new(),
         order: Order::default(),
         remarks: Remarks::default(),
@@ -81,8 +81,8 @@ fn describe(rule: Rule) -> Option<&'static str> {
 struct Reader<'a> {
     source: &'a Arc<Source>,
     net: Net,
-    places: IndexMap<String, Place>,
-    transitions: IndexMap<String, Transition>,
+    places: OrderedMap<String, Place>,
+    transitions: OrderedMap<String, Transition>,
     /// The nodes and labels of `lb` declarations, which may come before those of their nodes.
     labels: Vec<(Name, Option<String>)>,
     order: Order,
@@ -279,9 +279,10 @@ impl Reader<'_> {
 
     fn name(&self, name: &Pair<'_>) -> Name {
         let written: &str = name.as_str();
-        let quoted: Option<&str> =
-            written.strip_prefix('{').and_then(|rest| rest.strip_suffix('}'));
-        let mut characters = quoted.unwrap_or(written).chars().peekable();
+        let Some(quoted) = written.strip_prefix('{').and_then(|rest| rest.strip_suffix('}')) else {
+            return Name::new(written, self.span(name));
+        };
+        let mut characters = quoted.chars().peekable();
         let mut text: String = String::new();
         while let Some(c) = characters.next() {
             text.push(

@@ -1,6 +1,5 @@
 //! From TINA's partial order on transitions to numbered priorities.
 
-use indexmap::IndexMap;
 use petgraph::algo::toposort;
 use petgraph::graph::{DiGraph, NodeIndex};
 
@@ -8,6 +7,7 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::net::BAD_TIMING;
 use crate::model::Name;
 use crate::model::net::Transition;
+use crate::model::unique::OrderedMap;
 
 /// For each `pr` declaration, its lower and its higher transitions.
 #[derive(Default)]
@@ -21,7 +21,7 @@ impl Order {
     }
 
     /// Gives each transition the length of the longest chain below it.
-    pub fn rank(&self, transitions: &mut IndexMap<String, Transition>) -> Result<(), Diagnostic> {
+    pub fn rank(&self, transitions: &mut OrderedMap<String, Transition>) -> Result<(), Diagnostic> {
         // Edges rise through a node for each declaration, which keeps their number linear.
         let mut graph: DiGraph<i64, i64> = DiGraph::new();
         let nodes: Vec<NodeIndex> = transitions.iter().map(|_| graph.add_node(0)).collect();

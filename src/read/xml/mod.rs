@@ -2,8 +2,9 @@
 //!
 //! Elements lie in one vector in document order, so nothing here recurses. Strings are ranges of
 //! the source, except those that held a reference. Names are matched without their prefixes, since
-//! producers disagree about namespaces.
+//! producers disagree about namespaces. Look-ups by name are inlined, to compare with constants.
 
+mod cursor;
 mod entities;
 mod parse;
 
@@ -34,6 +35,23 @@ impl Slice {
     fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
+
+    fn is_empty(self) -> bool {
+        self.start == self.end
+    }
+
+    /// Whether this part of `text` is `word`. Most are told apart by their length alone.
+    #[inline]
+    fn spells(self, word: &[u8], text: &str) -> bool {
+        (self.end - self.start) as usize == word.len()
+            && starts_with(&text.as_bytes()[self.start as usize..], word)
+    }
+}
+
+/// For words as short as XML's names, a loop costs less than the library's call to `memcmp`.
+#[inline]
+fn starts_with(text: &[u8], word: &[u8]) -> bool {
+    text.len() >= word.len() && text.iter().zip(word).all(|(found, wanted)| found == wanted)
 }
 
 struct Node {
@@ -88,12 +106,12 @@ impl<'a> Element<'a> {
     /// Whether the name without its prefix is `name`.
     #[inline]
     pub fn is(self, name: &str) -> bool {
-        self.document.source.text.as_bytes()[self.node().name.range()] == *name.as_bytes()
+        self.node().name.spells(name.as_bytes(), &self.document.source.text)
     }
 
     /// The name as written, such as `xmi:XMI`.
     pub fn qualified_name(self) -> &'a str {
-        self.document.string(Slice { start: self.node().start, ..self.node().name })
+        self.document.string(self.written_name())
     }
 
     /// The character data directly inside, without white space at either end.
@@ -102,9 +120,9 @@ impl<'a> Element<'a> {
     }
 
     /// The value of the attribute written as `name`, with its prefix if it has one.
-    #[inline]
+    #[inline(always)]
     pub fn attribute(self, name: &str) -> Option<&'a str> {
-        self.pair(name).map(|pair| self.document.string(pair.value))
+        Some(self.document.string(self.pair(name)?.value))
     }
 
     /// Each attribute's name as written, and its value.
@@ -127,7 +145,7 @@ impl<'a> Element<'a> {
     }
 
     /// The first child called `name`.
-    #[inline]
+    #[inline(always)]
     pub fn child(self, name: &str) -> Option<Element<'a>> {
         self.children_named(name).next()
     }
@@ -139,7 +157,7 @@ impl<'a> Element<'a> {
 
     /// The name in the start tag.
     pub fn span(self) -> Span {
-        self.document.source.span(self.node().start as usize..self.node().name.end as usize)
+        self.document.source.span(self.written_name().range())
     }
 
     /// Where an attribute is written, or else the element.
@@ -160,9 +178,13 @@ impl<'a> Element<'a> {
             .unwrap_or_else(|| self.span())
     }
 
+    fn written_name(self) -> Slice {
+        Slice { start: self.node().start, ..self.node().name }
+    }
+
     fn span_of(self, slice: Slice) -> Option<Span> {
         let source: &Arc<Source> = self.document.source;
-        (slice.start < slice.end && slice.range().start < source.text.len())
+        (!slice.is_empty() && slice.range().start < source.text.len())
             .then(|| source.span(slice.range()))
     }
 
@@ -171,7 +193,7 @@ impl<'a> Element<'a> {
         &self.document.nodes[self.index()]
     }
 
-    #[inline]
+    #[inline(always)]
     fn pairs(self) -> &'a [Pair] {
         let Document { nodes, attributes, .. } = self.document;
         let next: Option<&Node> = nodes.get(self.index() + 1);
@@ -179,10 +201,11 @@ impl<'a> Element<'a> {
         &attributes[self.node().first_attribute as usize..end]
     }
 
-    #[inline]
+    #[inline(always)]
     fn pair(self, name: &str) -> Option<&'a Pair> {
-        let text: &[u8] = self.document.source.text.as_bytes();
-        self.pairs().iter().find(|pair| text[pair.name.range()] == *name.as_bytes())
+        self.pairs()
+            .iter()
+            .find(|pair| pair.name.spells(name.as_bytes(), &self.document.source.text))
     }
 }
 

@@ -1,14 +1,17 @@
-//! Builds a [`Document`] from quick-xml's events.
+//! Builds a [`Document`].
+//!
+//! Tags and text, which are nearly all of a file, are read here in one pass over their bytes.
+//! quick-xml reads the rest: declarations, comments, instructions and `CDATA`.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use hashbrown::HashSet;
 use quick_xml::Reader;
-use quick_xml::errors::{Error, IllFormedError};
-use quick_xml::events::attributes::Attribute;
-use quick_xml::events::{BytesStart, Event};
+use quick_xml::errors::Error;
+use quick_xml::events::Event;
 
+use super::cursor::Cursor;
 use super::entities::Entities;
 use super::{Document, Element, Node, Pair, Slice};
 use crate::diagnostic::codes::general::{LIMIT, SYNTAX};
@@ -21,8 +24,12 @@ const MOST_BYTES: usize = 2_000_000_000;
 pub(crate) fn parse<'a>(source: &'a Arc<Source>, report: &mut Report) -> Outcome<Document<'a>> {
     let document: Document<'a> =
         Document { source, nodes: Vec::new(), attributes: Vec::new(), expanded: String::new() };
+    let text: &'a str = &source.text;
+    let cursor: Cursor<'a> =
+        Cursor { text, at: text.len() - text.trim_start_matches('\u{feff}').len() };
     let builder: Builder<'a> = Builder {
         document,
+        cursor,
         open: Vec::new(),
         entities: Entities::new(report.limit(Limit::Expansion)),
         deepest: report.limit(Limit::Nesting),
@@ -47,6 +54,7 @@ pub(crate) fn root_name(text: &str) -> Option<String> {
 
 struct Builder<'a> {
     document: Document<'a>,
+    cursor: Cursor<'a>,
     open: Vec<Open>,
     entities: Entities<'a>,
     deepest: usize,
@@ -61,61 +69,41 @@ struct Open {
 
 impl<'a> Builder<'a> {
     fn build(mut self) -> Result<Document<'a>, Diagnostic> {
-        let text: &'a str = &self.document.source.text;
-        if text.len() > MOST_BYTES {
+        if self.cursor.text.len() > MOST_BYTES {
             let message: String = format!("the XML is longer than {MOST_BYTES} bytes");
             return Err(Diagnostic::new(LIMIT, message).at(&self.span(0..0)));
         }
-        // quick-xml leaves a byte-order mark out of its positions.
-        let body: &str = text.trim_start_matches('\u{feff}');
-        let skipped: usize = text.len() - body.len();
-        let mut reader: Reader<&[u8]> = Reader::from_str(body);
-        reader.config_mut().check_comments = true;
         loop {
-            let start: usize = skipped + reader.buffer_position() as usize;
-            let event: Event<'_> = reader.read_event().map_err(|error| {
-                self.ill_formed(&error, skipped + reader.error_position() as usize)
-            })?;
-            let written: Range<usize> = start..skipped + reader.buffer_position() as usize;
-            match event {
-                Event::Start(tag) => self.start(&tag)?,
-                Event::Empty(tag) => self.start(&tag).map(|()| self.end())?,
-                Event::End(_) => self.end(),
-                Event::Text(piece) => self.characters(&piece)?,
-                Event::CData(piece) => self.characters(&piece)?,
-                Event::GeneralRef(_) => self.reference(written)?,
-                Event::DocType(_) => self.entities.declare(&text[written]),
-                Event::Decl(_) | Event::PI(_) | Event::Comment(_) => {}
-                Event::Eof => return self.finish(),
+            self.text()?;
+            match self.cursor.rest() {
+                [] => return self.finish(),
+                [b'&', ..] => self.reference()?,
+                [b'<', b'/', ..] => self.end_tag()?,
+                [b'<', b'!' | b'?', ..] => self.other_markup()?,
+                _ => self.start_tag()?,
             }
         }
     }
 
-    fn start(&mut self, tag: &BytesStart<'_>) -> Result<(), Diagnostic> {
-        let written: Slice = self.locate(tag.name().into_inner());
+    fn start_tag(&mut self) -> Result<(), Diagnostic> {
+        self.cursor.eat(b"<");
+        let (written, name): (Slice, Slice) = self.cursor.name();
         if self.open.len() == self.deepest {
             let message: String = format!("elements nest more than {} deep", self.deepest);
             return Err(Diagnostic::new(LIMIT, message)
                 .at(&self.span(written.range()))
                 .help(Limit::Nesting.hint()));
-        }
-        match self.open.last() {
-            None if !self.document.nodes.is_empty() => {
-                return Err(self.syntax("the XML has a second root element", written.range()));
-            }
-            _ if written.start == written.end => {
-                return Err(self.syntax("this tag has no name", written.range()));
-            }
-            _ => {}
+        } else if self.open.is_empty() && !self.document.nodes.is_empty() {
+            return Err(self.syntax("the XML has a second root element", written.range()));
+        } else if written.is_empty() {
+            return Err(self.syntax("this tag has no name", written.range()));
         }
         let first_attribute: usize = self.document.attributes.len();
-        for attribute in tag.attributes().with_checks(false) {
-            let attribute: Attribute<'_> = attribute.map_err(|_| {
-                self.syntax("an attribute here is not written as name=\"value\"", written.range())
-            })?;
-            let name: Slice = self.locate(attribute.key.into_inner());
-            let value: Slice = self.value(&attribute.value)?;
-            self.document.attributes.push(Pair { name, value });
+        self.cursor.skip_space();
+        while !matches!(self.cursor.rest(), [b'>', ..] | [b'/', b'>', ..]) {
+            let pair: Pair = self.attribute(written)?;
+            self.document.attributes.push(pair);
+            self.cursor.skip_space();
         }
         if let Some(name) = self.repeated(&self.document.attributes[first_attribute..]) {
             return Err(self.syntax("this attribute is given twice", name.range()));
@@ -123,12 +111,39 @@ impl<'a> Builder<'a> {
         self.open.push(Open { index: self.document.nodes.len(), joined: None });
         self.document.nodes.push(Node {
             start: written.start,
-            name: self.locate(tag.local_name().into_inner()),
+            name,
             text: Slice::default(),
             first_attribute: first_attribute as u32,
             end: 0,
         });
+        if self.cursor.eat(b"/") {
+            self.close();
+        }
+        self.cursor.eat(b">");
         Ok(())
+    }
+
+    fn attribute(&mut self, tag: Slice) -> Result<Pair, Diagnostic> {
+        let (name, _): (Slice, Slice) = self.cursor.name();
+        let Some(quote) = self.cursor.opening_quote().filter(|_| !name.is_empty()) else {
+            return Err(self.bad_attribute(tag));
+        };
+        let is_replaced = |byte: u8| -> bool { matches!(byte, b'&' | b'\n' | b'\t' | b'\r') };
+        let plain: Slice = self.cursor.until(|byte| byte == quote || is_replaced(byte));
+        if self.cursor.eat(&[quote]) {
+            return Ok(Pair { name, value: plain });
+        }
+        let written: Slice =
+            Slice { start: plain.start, ..self.cursor.until(|byte| byte == quote) };
+        if !self.cursor.eat(&[quote]) {
+            return Err(self.bad_attribute(tag));
+        }
+        let raw: String = self.cursor.text[written.range()].replace(['\n', '\t', '\r'], " ");
+        let mut value: String = String::new();
+        self.entities
+            .expand(&raw, &mut value)
+            .map_err(|diagnostic| diagnostic.at(&self.span(written.range())))?;
+        Ok(Pair { name, value: self.store(&value) })
     }
 
     fn repeated(&self, pairs: &[Pair]) -> Option<Slice> {
@@ -139,24 +154,28 @@ impl<'a> Builder<'a> {
             let mut seen: HashSet<&[u8]> = HashSet::new();
             return pairs.iter().find(|pair| !seen.insert(name(pair))).map(|pair| pair.name);
         }
-        (1..pairs.len())
-            .find(|&at| pairs[..at].iter().any(|earlier| name(earlier) == name(&pairs[at])))
-            .map(|at| pairs[at].name)
+        let repeats = |at: &usize| -> bool {
+            pairs[..*at].iter().any(|first| first.name.spells(name(&pairs[*at]), self.cursor.text))
+        };
+        (1..pairs.len()).find(repeats).map(|at| pairs[at].name)
     }
 
-    fn value(&mut self, raw: &str) -> Result<Slice, Diagnostic> {
-        let written: Slice = self.locate(raw);
-        if !raw.bytes().any(|byte| matches!(byte, b'&' | b'\n' | b'\t' | b'\r')) {
-            return Ok(written);
+    fn end_tag(&mut self) -> Result<(), Diagnostic> {
+        let start: usize = self.cursor.at;
+        self.cursor.eat(b"</");
+        let expected: Option<Slice> = self.innermost().map(Element::written_name);
+        if expected.is_some_and(|name| self.cursor.eat(&self.cursor.text.as_bytes()[name.range()]))
+        {
+            self.cursor.skip_space();
+            if self.cursor.eat(b">") {
+                self.close();
+                return Ok(());
+            }
         }
-        let mut value: String = String::new();
-        self.entities
-            .expand(&raw.replace(['\n', '\t', '\r'], " "), &mut value)
-            .map_err(|diagnostic| diagnostic.at(&self.span(written.range())))?;
-        Ok(self.store(&value))
+        Err(self.bad_end_tag(start))
     }
 
-    fn end(&mut self) {
+    fn close(&mut self) {
         let Some(Open { index, joined }) = self.open.pop() else { return };
         if let Some(text) = joined {
             self.document.nodes[index].text = self.store(&text);
@@ -164,15 +183,48 @@ impl<'a> Builder<'a> {
         self.document.nodes[index].end = self.document.nodes.len() as u32;
     }
 
-    fn characters(&mut self, piece: &str) -> Result<(), Diagnostic> {
-        let written: Slice = self.locate(piece);
-        let blank: bool = piece.trim_ascii_start().is_empty();
+    fn other_markup(&mut self) -> Result<(), Diagnostic> {
+        let (start, text): (usize, &'a str) = (self.cursor.at, self.cursor.text);
+        let mut reader: Reader<&[u8]> = Reader::from_str(&text[start..]);
+        reader.config_mut().check_comments = true;
+        let event: Event<'_> = reader.read_event().map_err(|error| {
+            let cause: String = match error {
+                Error::IllFormed(cause) => cause.to_string(),
+                Error::Syntax(cause) => cause.to_string(),
+                other => other.to_string(),
+            };
+            self.ill_formed(&cause, start + reader.error_position() as usize)
+        })?;
+        self.cursor.at += reader.buffer_position() as usize;
+        match event {
+            Event::CData(piece) => {
+                let written: Slice = self.locate(&piece);
+                self.characters(written, written.end - piece.trim_ascii_start().len() as u32)?;
+            }
+            Event::DocType(_) => self.entities.declare(&text[start..self.cursor.at]),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Reads up to the next tag or reference.
+    fn text(&mut self) -> Result<(), Diagnostic> {
+        let start: usize = self.cursor.at;
+        self.cursor.skip_space();
+        let visible: Slice = self.cursor.until(|byte| matches!(byte, b'<' | b'&'));
+        self.characters(self.cursor.since(start), visible.start)
+    }
+
+    /// Adds to the open element's text a piece that is blank up to the offset `visible`.
+    #[inline]
+    fn characters(&mut self, written: Slice, visible: u32) -> Result<(), Diagnostic> {
+        let blank: bool = visible == written.end;
         let Some(open) = self.open.last() else {
-            let start: usize = written.range().end - piece.trim_ascii_start().len();
-            return if blank { Ok(()) } else { Err(self.outside_root(start)) };
+            return if blank { Ok(()) } else { Err(self.outside_root(visible as usize)) };
         };
         let text: &mut Slice = &mut self.document.nodes[open.index].text;
-        if open.joined.is_some() || text.start < text.end {
+        if !written.is_empty() && (open.joined.is_some() || !text.is_empty()) {
+            let piece: &str = &self.cursor.text[written.range()];
             self.joined().into_iter().for_each(|(text, _)| text.push_str(piece));
         } else if !blank {
             *text = written;
@@ -180,8 +232,15 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    fn reference(&mut self, written: Range<usize>) -> Result<(), Diagnostic> {
-        let raw: &'a str = &self.document.source.text[written.clone()];
+    fn reference(&mut self) -> Result<(), Diagnostic> {
+        let start: usize = self.cursor.at;
+        self.cursor.eat(b"&");
+        self.cursor.until(|byte| matches!(byte, b';' | b'&' | b'<'));
+        if !self.cursor.eat(b";") {
+            return Err(self.ill_formed("this `&` starts no reference; write it as `&amp;`", start));
+        }
+        let written: Range<usize> = start..self.cursor.at;
+        let raw: &'a str = &self.cursor.text[written.clone()];
         let Some((text, entities)) = self.joined() else {
             return Err(self.outside_root(written.start));
         };
@@ -225,23 +284,30 @@ impl<'a> Builder<'a> {
         Slice { start: start as u32, end: (start + text.len()) as u32 }
     }
 
-    fn ill_formed(&self, error: &Error, at: usize) -> Diagnostic {
-        let cause: String = match error {
-            Error::IllFormed(IllFormedError::UnclosedReference) => {
-                "this `&` starts no reference; write it as `&amp;`".to_owned()
-            }
-            Error::IllFormed(cause) => cause.to_string(),
-            Error::Syntax(cause) => cause.to_string(),
-            other => other.to_string(),
-        };
-        let diagnostic: Diagnostic =
-            self.syntax(format!("the XML is not well-formed: {cause}"), at..at + 1);
-        match (error, self.innermost()) {
-            (Error::IllFormed(IllFormedError::MismatchedEndTag { .. }), Some(open)) => {
-                diagnostic.related(&open.span(), "opened here")
-            }
-            _ => diagnostic,
+    fn bad_attribute(&self, tag: Slice) -> Diagnostic {
+        match self.cursor.rest() {
+            [] => self.ill_formed("the file ends inside this tag", tag.start as usize),
+            _ => self.syntax("an attribute here is not written as name=\"value\"", tag.range()),
         }
+    }
+
+    fn bad_end_tag(&self, start: usize) -> Diagnostic {
+        let mut cursor: Cursor<'_> = Cursor { at: start + "</".len(), ..self.cursor };
+        let found: &str = &cursor.text[cursor.name().0.range()];
+        cursor.skip_space();
+        match self.innermost() {
+            _ if !cursor.eat(b">") => self.ill_formed("this end tag is not a name and `>`", start),
+            Some(open) => {
+                let name: &str = open.qualified_name();
+                let cause: String = format!("expected `</{name}>`, but `</{found}>` was found");
+                self.ill_formed(&cause, start).related(&open.span(), "opened here")
+            }
+            None => self.ill_formed(&format!("`</{found}>` closes no element"), start),
+        }
+    }
+
+    fn ill_formed(&self, cause: &str, at: usize) -> Diagnostic {
+        self.syntax(format!("the XML is not well-formed: {cause}"), at..at + 1)
     }
 
     fn outside_root(&self, at: usize) -> Diagnostic {

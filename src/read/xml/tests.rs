@@ -40,6 +40,27 @@ fn references_and_sections_join_into_one_text() {
 }
 
 #[test]
+fn tags_may_hold_spaces_quotes_and_any_letters() {
+    with_root(
+        "\u{feff}<é\tk = '\">' \n l=\"ü'/>\"><?pi <b>?>x<!-- <c> --> y<b\n/></é\n>",
+        |root| {
+            assert_eq!(root.attributes().collect::<Vec<_>>(), [("k", "\">"), ("l", "ü'/>")]);
+            assert_eq!((root.name(), root.text(), root.descendants().count()), ("é", "x y", 1));
+        },
+    );
+}
+
+#[test]
+fn every_truncation_is_refused() {
+    let text = "<!DOCTYPE é><é k='&lt;ü' x:l=\"\"><!--c--><b/>&amp;<![CDATA[ü]]></é >";
+    for (end, _) in text.char_indices() {
+        let source = Source::new("f", &text[..end]);
+        assert!(Report::collect(|report| parse(&source, report).map(drop)).is_err(), "{end}");
+    }
+    with_root(text, |root| assert_eq!(root.text(), "&ü"));
+}
+
+#[test]
 fn ill_formed_xml_is_refused_with_its_line() {
     for (text, line, cause) in [
         ("<a>\n<b>\n</a>", 3, "expected `</b>`"),
@@ -52,6 +73,16 @@ fn ill_formed_xml_is_refused_with_its_line() {
         ("<a>\nx & y</a>", 2, "starts no reference"),
         ("<a>\n&#0;</a>", 2, "stands for no character"),
         ("<a>\n<></a>", 2, "no name"),
+        ("<a>\n</ab>", 2, "but `</ab>` was found"),
+        ("<ab>\n</a>", 2, "expected `</ab>`"),
+        ("<a/>\n</a>", 2, "closes no element"),
+        ("<a>\n</a k='1'>", 2, "not a name and `>`"),
+        ("<a>\n</a", 2, "not a name and `>`"),
+        ("<a>\n<b k='1", 2, "ends inside this tag"),
+        ("<a>\n<b k='1'", 2, "ends inside this tag"),
+        ("<a>\n<b ='1'/></a>", 2, "name=\"value\""),
+        ("<a>\n<b/ ></a>", 2, "name=\"value\""),
+        ("<a>\n<![CDATA[x</a>", 2, "CDATA"),
         ("", 1, "no XML element"),
     ] {
         assert_refused(text, "E0004", line, cause);

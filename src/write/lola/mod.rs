@@ -3,7 +3,7 @@
 //! A place with a capacity gets a complement that holds its free room. The two always add up to
 //! the capacity, so an upper bound on one is a lower bound on the other.
 
-use std::collections::HashSet;
+use hashbrown::HashSet;
 
 use super::net::{Losses, refuse_arcs};
 use crate::diagnostic::{Outcome, Report};

@@ -3,8 +3,7 @@
 mod annotation;
 mod text;
 
-use std::collections::HashMap;
-
+use hashbrown::HashMap;
 use serde::Serialize;
 
 use self::annotation::Annotation;
