@@ -20,8 +20,11 @@ impl Source {
     /// The span of a byte range, which is clamped to the text and to whole characters.
     pub fn span(self: &Arc<Self>, bytes: Range<usize>) -> Span {
         let clamp = |offset: usize| -> u32 {
-            let last: usize = offset.min(self.text.len()).min(u32::MAX as usize);
-            (0..=last).rev().find(|&at| self.text.is_char_boundary(at)).unwrap_or(0) as u32
+            let mut at: usize = offset.min(self.text.len()).min(u32::MAX as usize);
+            while !self.text.is_char_boundary(at) {
+                at -= 1;
+            }
+            at as u32
         };
         let start: u32 = clamp(bytes.start);
         Span { source: Some(Arc::clone(self)), start, end: clamp(bytes.end).max(start) }

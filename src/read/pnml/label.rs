@@ -26,19 +26,19 @@ impl<'a> Label<'a> {
             .or_else(|| Self::attribute(label, "value"))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn child(owner: Element<'a>, name: &str) -> Option<Self> {
         Self::of(owner.child(name)?)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn attribute(element: Element<'a>, name: &'a str) -> Option<Self> {
         let text: &str = element.attribute(name)?.trim_ascii();
         (!text.is_empty()).then_some(Self { text, element, attribute: Some(name) })
     }
 
     /// The label `name`, written as a child or as an attribute.
-    #[inline]
+    #[inline(always)]
     pub fn find(owner: Element<'a>, name: &'a str) -> Option<Self> {
         Self::child(owner, name).or_else(|| Self::attribute(owner, name))
     }
@@ -59,7 +59,7 @@ pub(super) fn tool_blocks<'a>(owner: Element<'a>, name: &str) -> impl Iterator<I
 }
 
 /// The first element called `name` in any of those blocks.
-#[inline]
+#[inline(always)]
 pub(super) fn tool_child<'a>(owner: Element<'a>, tool: &str, name: &str) -> Option<Element<'a>> {
     tool_blocks(owner, tool).find_map(|block| block.child(name))
 }

@@ -4,7 +4,7 @@ use super::Context;
 use super::drawing::{Drawing, Edge, Node};
 use super::label::{Label, point, property};
 use crate::diagnostic::codes::net::UNKNOWN_ARC_KIND;
-use crate::diagnostic::{Diagnostic, Outcome};
+use crate::diagnostic::{Diagnostic, Outcome, Span};
 use crate::model::Name;
 use crate::model::net::{Arc, ArcKind, Net, Place, Point, Transition};
 use crate::read::xml::Element;
@@ -103,8 +103,11 @@ fn kinds<'a>(
 
 fn arc(edge: &Edge<'_>, kind: ArcKind, drawing: &Drawing<'_>) -> Arc {
     let end = |node: &Node<'_>, is_source: bool| -> Name {
-        let attribute: &str = if is_source { "source" } else { "target" };
-        Name::new(node.id.as_str(), edge.element.attribute_span(attribute))
+        let span: Span = match is_source {
+            true => edge.element.attribute_span("source"),
+            false => edge.element.attribute_span("target"),
+        };
+        Name::new(node.id.as_str(), span)
     };
     let mut bends: Vec<Point> = bends(edge.element);
     if edge.from_place == (kind == ArcKind::Output) {

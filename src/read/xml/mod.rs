@@ -161,6 +161,7 @@ impl<'a> Element<'a> {
     }
 
     /// Where an attribute is written, or else the element.
+    #[inline(always)]
     pub fn attribute_span(self, name: &str) -> Span {
         let written = |pair: &Pair| -> Span {
             self.span_of(pair.value).or_else(|| self.span_of(pair.name)).unwrap_or_default()
