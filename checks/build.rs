@@ -10,11 +10,31 @@ type Fault = [&'static str; 4];
 
 const KERNEL_FAULTS: &[Fault] = &[
     ["loses_a_message", "phases.rs", "routes.iter().rev()", "routes.iter().rev().take(2)"],
-    ["doubles_a_message", "phases.rs", "routes.iter().rev()", "routes.iter().rev().chain(routes.get(2))"],
-    ["calls_the_wrong_function", "kernel.rs", "make_transitions::<A, false>", "make_transitions::<A, true>"],
+    [
+        "doubles_a_message",
+        "phases.rs",
+        "routes.iter().rev()",
+        "routes.iter().rev().chain(routes.get(2))",
+    ],
+    [
+        "calls_the_wrong_function",
+        "kernel.rs",
+        "make_transitions::<A, false>",
+        "make_transitions::<A, true>",
+    ],
     ["turns_time_back", "schedule.rs", "while at > 0 &&", "while at > 1 &&"],
-    ["keeps_a_stale_deadline", "agenda.rs", "!slot.scheduled || next != slot.next", "!slot.scheduled"],
-    ["stalls", "agenda.rs", "self.ready.push(atomic);", "self.ready.extend((atomic < 2).then_some(atomic));"],
+    [
+        "keeps_a_stale_deadline",
+        "agenda.rs",
+        "!slot.scheduled || next != slot.next",
+        "!slot.scheduled",
+    ],
+    [
+        "stalls",
+        "agenda.rs",
+        "self.ready.push(atomic);",
+        "self.ready.extend((atomic < 2).then_some(atomic));",
+    ],
     ["reorders_threads", "kernel.rs", "in &mut crew.batches", "in crew.batches.iter_mut().rev()"],
     ["reorders_ranks", "cluster.rs", "sent.sender.wrapping_add(1)", "sent.sender == NONE"],
 ];
@@ -38,13 +58,23 @@ fn main() -> Result<(), Box<dyn Error>> {
         }
         fs::write(out.join(name).join(file), text.replacen(old, new, 1))?;
         if !POOL_FAULTS.contains(fault) {
-            writeln!(modules, "#[allow(warnings, clippy::all)] #[path = {:?}] mod {name};", out.join(name).join("mod.rs"))?;
+            writeln!(
+                modules,
+                "#[allow(warnings, clippy::all)] #[path = {:?}] mod {name};",
+                out.join(name).join("mod.rs")
+            )?;
         }
     }
     let pool = |[name, ..]: &Fault| -> String {
-        format!("mod {name} {{ use crate::sync; #[path = {:?}] pub mod pool; }}\n", out.join(name).join("pool.rs"))
+        format!(
+            "mod {name} {{ use crate::sync; #[path = {:?}] pub mod pool; }}\n",
+            out.join(name).join("pool.rs")
+        )
     };
-    fs::write(out.join("pools.rs"), [sound].iter().chain(POOL_FAULTS).map(pool).collect::<String>())?;
+    fs::write(
+        out.join("pools.rs"),
+        [sound].iter().chain(POOL_FAULTS).map(pool).collect::<String>(),
+    )?;
     Ok(fs::write(out.join("runtimes.rs"), modules)?)
 }
 
@@ -53,5 +83,7 @@ fn copy(from: &Path, to: &Path) -> std::io::Result<()> {
         return fs::copy(from, to).map(drop);
     }
     fs::create_dir_all(to)?;
-    fs::read_dir(from)?.try_for_each(|entry| entry.and_then(|entry| copy(&entry.path(), &to.join(entry.file_name()))))
+    fs::read_dir(from)?.try_for_each(|entry| {
+        entry.and_then(|entry| copy(&entry.path(), &to.join(entry.file_name())))
+    })
 }

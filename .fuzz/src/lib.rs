@@ -52,9 +52,11 @@ pub fn read_events(bytes: &[u8]) {
 /// Reads the CD++ log of a net.
 pub fn read_log(bytes: &[u8]) {
     static MODEL: LazyLock<Model> = LazyLock::new(|| {
-        Model::parse("mixer.ma", include_bytes!("../../fixtures/cdpp/mixer.ma")).expect("the model is valid")
+        Model::parse("mixer.ma", include_bytes!("../../fixtures/cdpp/mixer.ma"))
+            .expect("the model is valid")
     });
-    let log: PathBuf = std::env::temp_dir().join(format!("devsmith-fuzz-{}.log", std::process::id()));
+    let log: PathBuf =
+        std::env::temp_dir().join(format!("devsmith-fuzz-{}.log", std::process::id()));
     std::fs::write(&log, bytes).expect("a temporary file can be written");
     MODEL.markings(&log).map_err(|error| error.to_string()).ok();
 }

@@ -7,7 +7,7 @@ include!(concat!(env!("OUT_DIR"), "/pools.rs"));
 /// Takes the place of the runtime's module of this name.
 mod sync {
     pub use loom::sync::{Arc, Condvar, Mutex, MutexGuard};
-    pub use loom::thread::{JoinHandle, spawn};
+    pub use loom::thread::{spawn, JoinHandle};
 }
 
 /// Loom reports any access to the cell that is not ordered after the one before.
@@ -53,8 +53,16 @@ check! {
 /// Each runs in a process of its own, since a failure under loom may abort.
 #[test]
 fn planted_faults_are_caught() {
-    for (test, symptom) in [("planted_lost_wake_up", "deadlock"), ("planted_early_return", "assertion failed")] {
-        let output = Command::new(std::env::current_exe().unwrap()).args(["--ignored", "--nocapture", test]).output().unwrap();
-        assert!(!output.status.success() && String::from_utf8_lossy(&output.stderr).contains(symptom), "{test}: {output:?}");
+    for (test, symptom) in
+        [("planted_lost_wake_up", "deadlock"), ("planted_early_return", "assertion failed")]
+    {
+        let output = Command::new(std::env::current_exe().unwrap())
+            .args(["--ignored", "--nocapture", test])
+            .output()
+            .unwrap();
+        assert!(
+            !output.status.success() && String::from_utf8_lossy(&output.stderr).contains(symptom),
+            "{test}: {output:?}"
+        );
     }
 }

@@ -7,8 +7,7 @@ use similar::TextDiff;
 use super::canonical::canonical;
 use crate::diagnostic::{Error, Outcome, Report};
 use crate::driver::Model;
-use crate::model::net::Net;
-use crate::model::{Definition, Document, Name};
+use crate::model::{Document, Name};
 use crate::write;
 
 /// The form in which two models are compared.
@@ -54,12 +53,7 @@ impl Model {
         let document: Document = match form {
             Form::Mapped => self.to_devs(self.document.clone(), report)?,
             Form::Net if self.document.main_net().is_none() => {
-                let net: Net = self.net("the comparison", report)?.clone();
-                Document {
-                    main: Some(net.name.clone()),
-                    definitions: vec![Definition::Net(net)],
-                    ..Document::default()
-                }
+                Document::of_nets(vec![self.net("the comparison", report)?.clone()])
             }
             Form::Written | Form::Net => self.as_written(report)?,
         };

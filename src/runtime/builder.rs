@@ -118,7 +118,7 @@ pub(super) fn within_limit(count: usize, most: usize, what: &str) -> Result<(), 
     if count <= most {
         Ok(())
     } else {
-        Err(Fault::new(format!("the model has more than {most} {what}, which is the limit")))
+        Err(Fault::past_limit(format!("the model has more than {most} {what}, which is the limit")))
     }
 }
 
@@ -186,9 +186,8 @@ impl<A> Builder<A> {
                 "it is nested more than {} levels deep; --limit levels=N raises this limit",
                 self.levels
             );
-            return Err(
-                Fault::new(cause).within(|| self.structure.kinds[kind as usize].name.clone())
-            );
+            return Err(Fault::past_limit(cause)
+                .within(|| self.structure.kinds[kind as usize].name.clone()));
         }
         self.levels += 1;
         let built: Result<Instance, Fault> = self.add(site, kind, sizes, fill);
@@ -226,7 +225,7 @@ impl<A> Builder<A> {
     ) -> Result<Instance, Fault> {
         let node: u32 = self.structure.nodes.len() as u32;
         if node as usize == self.limits.instances {
-            return Err(Fault::new(format!(
+            return Err(Fault::past_limit(format!(
                 "the model has more than {node} instances; --limit instances=N raises this limit"
             )));
         }

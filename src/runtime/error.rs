@@ -12,6 +12,7 @@ pub struct Fault(Box<Details>);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 struct Details {
+    kind: ErrorKind,
     cause: String,
     model: Option<String>,
     origin: Option<usize>,
@@ -21,7 +22,18 @@ impl Fault {
     /// A fault with this cause. The kernel adds the model and the time.
     #[cold]
     pub fn new(cause: impl Into<String>) -> Self {
-        Self(Box::new(Details { cause: cause.into(), model: None, origin: None }))
+        Self(Box::new(Details {
+            kind: ErrorKind::Fault,
+            cause: cause.into(),
+            model: None,
+            origin: None,
+        }))
+    }
+
+    /// A fault whose cause is that the model is larger than a limit allows.
+    #[cold]
+    pub fn past_limit(cause: String) -> Self {
+        Self(Box::new(Details { kind: ErrorKind::Limit, cause, model: None, origin: None }))
     }
 
     /// Names the instance, unless one further in has been named already.
@@ -41,13 +53,13 @@ impl Fault {
     /// The error of a fault at model time `time`, or during construction if there is none.
     #[cold]
     pub fn at(self, time: Option<f64>) -> Error {
-        let Details { cause, model, origin } = *self.0;
+        let Details { kind, cause, model, origin } = *self.0;
         let message: String = match (model, time) {
             (Some(model), Some(time)) => format!("in `{model}` at time {}: {cause}", Real(time)),
             (Some(model), None) => format!("while building `{model}`: {cause}"),
             (None, _) => cause,
         };
-        Error { origin, ..Error::new(ErrorKind::Fault, message) }
+        Error { origin, ..Error::new(kind, message) }
     }
 }
 
@@ -57,6 +69,8 @@ impl Fault {
 pub enum ErrorKind {
     /// A rule or a coupling could not be carried out.
     Fault,
+    /// The model is larger than a limit allows.
+    Limit,
     /// The model kept making transitions without letting time pass.
     ZeroTimeLoop,
     /// An input event cannot be read or delivered.

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 pub(crate) use self::interpreter::Interpreted;
 use crate::diagnostic::codes::cdpp::CELL_DEVS;
-use crate::diagnostic::codes::general::IO;
+use crate::diagnostic::codes::general::{IO, LIMIT};
 use crate::diagnostic::codes::language::{
     ARGUMENTS, EVENT, EXTERN, FAULT, NO_MAIN, USAGE, ZERO_TIME_LOOP,
 };
@@ -119,13 +119,15 @@ pub(crate) fn explain(
 ) -> Diagnostic {
     let code: Code = match kind {
         ErrorKind::Fault => FAULT,
+        ErrorKind::Limit => LIMIT,
         ErrorKind::ZeroTimeLoop => ZERO_TIME_LOOP,
         ErrorKind::Event => EVENT,
         ErrorKind::Usage => USAGE,
         ErrorKind::Io => IO,
     };
-    let span: Option<&Span> =
-        origin.filter(|_| kind == ErrorKind::Fault).map(|origin| &program.origins[origin]);
+    let span: Option<&Span> = origin
+        .filter(|_| matches!(kind, ErrorKind::Fault | ErrorKind::Limit))
+        .map(|origin| &program.origins[origin]);
     let diagnostic: Diagnostic =
         Diagnostic::new(code, message).at(span.unwrap_or(&Span::default()));
     hint.into_iter().fold(diagnostic, Diagnostic::help)

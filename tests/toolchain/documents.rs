@@ -1,1 +1,121 @@
-//! The docs against the code.
+//! The manual says what the product does.
+
+use std::fs::read_to_string;
+use std::path::PathBuf;
+
+use devsmith::{Format, Limit, Model, Options, Verdict};
+
+use crate::common::{files_in, root};
+
+fn pages() -> Vec<(PathBuf, String)> {
+    let paths =
+        files_in(&root().join("docs"), &["md"]).into_iter().chain([root().join("README.md")]);
+    paths.map(|path| (path.clone(), read_to_string(path).unwrap())).collect()
+}
+
+#[test]
+fn every_devs_example_is_valid() {
+    let mut examples = 0;
+    for (path, text) in pages() {
+        for block in text.split("```devs\n").skip(1) {
+            let code = block.split_once("```\n").unwrap().0;
+            Model::parse("example.devs", code).unwrap_or_else(|error| panic!("{path:?}: {error}"));
+            examples += 1;
+        }
+    }
+    assert!(examples > 3);
+}
+
+#[test]
+fn every_link_leads_to_a_file_and_heading() {
+    for (path, text) in pages() {
+        let prose: String = text.split('`').step_by(2).collect();
+        for link in prose.split("](").skip(1).map(|rest| rest.split_once(')').unwrap().0) {
+            let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { path.clone() } else { path.with_file_name(file) };
+            assert!(target.exists(), "{path:?}: {link}");
+            let names = |line: &str| {
+                line.replace(['#', '`'], "").trim().to_lowercase().replace(' ', "-") == anchor
+            };
+            assert!(
+                anchor.is_empty() || read_to_string(target).unwrap().lines().any(names),
+                "{path:?}: {link}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_limits_are_as_listed() {
+    let page = include_str!("../../docs/limits.md").replace(',', "");
+    for (name, limit) in Limit::ALL {
+        assert!(page.contains(&format!("| `{name}` | {} |", limit.default_value())), "{name}");
+    }
+}
+
+/// Each feature of the table, in a net `a -> t -> b` with these attributes and further lines.
+const NETS: &[(&str, [&str; 3])] = &[
+    ("Net: places, transitions, weights, marking", ["", "", "a -> t (weight = 2)"]),
+    ("Net: an input weight above 4", ["", "", "a -> t (weight = 5)"]),
+    ("Net: read arcs", ["", "", "place c(tokens = 1) c -> t (kind = read)"]),
+    ("Net: inhibitor arcs", ["", "", "b -> t (kind = inhibitor)"]),
+    ("Net: reset arcs", ["", "", "b -> t (kind = reset)"]),
+    ("Net: capacities", ["(capacity = 2)", "", ""]),
+    ("Net: constant delays", ["", "(delay = 2.0)", ""]),
+    ("Net: distributions", ["", "(delay = exponential(2.0))", ""]),
+    ("Net: priorities", ["", "(priority = 1)", "transition u a -> u"]),
+    ("Net: choice weights", ["", "(weight = 3.0)", "transition u a -> u"]),
+    ("Net: display names", ["(label = \"Done\")", "", ""]),
+    ("Net: final markings", ["", "", "final(b = 6)"]),
+];
+
+const OTHERS: &[(&str, &str)] = &[
+    ("DEVS model with rules", "fixtures/shop.devs"),
+    ("Object Oriented Petri Net", "fixtures/oopn/laundry.pntalk"),
+];
+
+const TARGETS: [Format; 8] = [
+    Format::Devs,
+    Format::Json,
+    Format::Pnml,
+    Format::Tina,
+    Format::Lola,
+    Format::Ma,
+    Format::PnTalk,
+    Format::Uml,
+];
+
+fn fate(model: &Model, target: Format) -> &'static str {
+    let trip = model.round_trip(target).unwrap();
+    match trip.verdict {
+        Verdict::Identical => "kept",
+        Verdict::Equivalent => "recast",
+        Verdict::Lossy if trip.warnings.is_empty() => panic!("a silent loss in {target}: {trip:?}"),
+        Verdict::Lossy => "dropped",
+        _ if model.convert(target).is_ok() => "one way",
+        _ => "refused",
+    }
+}
+
+#[test]
+fn the_table_of_conversions_is_true() {
+    let nets = NETS.iter().map(|(feature, [place, transition, more])| {
+        let text = format!(
+            "net n {{ place a(tokens = 6) place b{place} transition t{transition} a -> t  t -> b  {more} }}"
+        );
+        (feature, Options::new().keep_net(true).parse("n.devs", text).unwrap())
+    });
+    let others = OTHERS.iter().map(|(kind, path)| (kind, Model::load(root().join(path)).unwrap()));
+    let header = TARGETS.map(|target| format!("`{target}`")).join(" | ");
+    let mut table = format!("| | {header} |\n|{}\n", "---|".repeat(TARGETS.len() + 1));
+    for (feature, model) in nets.chain(others) {
+        table += &format!(
+            "| {feature} | {} |\n",
+            TARGETS.map(|target| fate(&model, target)).join(" | ")
+        );
+    }
+    assert!(
+        include_str!("../../docs/conversion.md").contains(&table),
+        "the table must be:\n{table}"
+    );
+}

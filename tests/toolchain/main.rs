@@ -19,8 +19,14 @@ mod generated;
 mod imports;
 mod kernel;
 mod language;
+#[cfg(feature = "cli")]
+mod limits;
 mod mapping;
+mod parallel;
 mod published;
+mod round_trips;
+#[cfg(feature = "cli")]
+mod templates;
 mod token_game;
 mod traces;
 mod verify;

@@ -2,7 +2,7 @@
 
 mod models;
 
-use models::{History, Model, all, reference};
+use models::{all, reference, History, Model};
 
 include!(concat!(env!("OUT_DIR"), "/runtimes.rs"));
 
@@ -15,7 +15,9 @@ pub enum Mode {
 
 /// The first model of up to `most` atomics on which `run` fails or differs from the reference.
 fn counterexample(run: fn(&Model, Mode) -> History, mode: Mode, most: usize) -> Option<Model> {
-    (1..=most).flat_map(all).find(|model| std::panic::catch_unwind(|| run(model, mode)).ok() != Some(reference(model)))
+    (1..=most)
+        .flat_map(all)
+        .find(|model| std::panic::catch_unwind(|| run(model, mode)).ok() != Some(reference(model)))
 }
 
 mod sound_kernel {
@@ -25,7 +27,10 @@ mod sound_kernel {
 
     #[test]
     fn agrees_on_every_model() {
-        assert_eq!((1..=3).map(|size| crate::all(size).count()).collect::<Vec<_>>(), [48, 4608, 1_769_472]);
+        assert_eq!(
+            (1..=3).map(|size| crate::all(size).count()).collect::<Vec<_>>(),
+            [48, 4608, 1_769_472]
+        );
         for (mode, most) in [(Mode::Alone, 3), (Mode::Threads, 2), (Mode::Ranks, 2)] {
             let found = crate::counterexample(run, mode, most);
             assert!(found.is_none(), "{mode:?}: {found:?}");

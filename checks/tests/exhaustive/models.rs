@@ -27,11 +27,19 @@ pub fn input_for(sender: usize) -> u32 {
 
 /// Every model of `size` atomics: 12 behaviours each, any couplings, and both semantics.
 pub fn all(size: usize) -> impl Iterator<Item = Model> {
-    let behaviour = |code: usize| Behaviour { start: [0.0, 2.0, NEVER][code % 3], reaction: [Some(0.0), Some(1.0), Some(NEVER), None][code / 3] };
+    let behaviour = |code: usize| Behaviour {
+        start: [0.0, 2.0, NEVER][code % 3],
+        reaction: [Some(0.0), Some(1.0), Some(NEVER), None][code / 3],
+    };
     (0..12_usize.pow(size as u32)).flat_map(move |choice| {
         (0..2_usize << (size * size)).map(move |bits| Model {
-            behaviours: (0..size).map(|at| behaviour(choice / 12_usize.pow(at as u32) % 12)).collect(),
-            couplings: (0..size * size).filter(|at| bits >> (at + 1) & 1 == 1).map(|at| (at / size, at % size)).collect(),
+            behaviours: (0..size)
+                .map(|at| behaviour(choice / 12_usize.pow(at as u32) % 12))
+                .collect(),
+            couplings: (0..size * size)
+                .filter(|at| bits >> (at + 1) & 1 == 1)
+                .map(|at| (at / size, at % size))
+                .collect(),
             is_classic: bits & 1 == 1,
         })
     })
@@ -59,24 +67,44 @@ impl Probe {
     }
 
     /// Gives the next deadline.
-    pub fn transition(&mut self, now: f64, deadline: f64, imminent: bool, bag: Vec<(u32, i64)>) -> f64 {
+    pub fn transition(
+        &mut self,
+        now: f64,
+        deadline: f64,
+        imminent: bool,
+        bag: Vec<(u32, i64)>,
+    ) -> f64 {
         let standing = if imminent { now + 1.0 } else { deadline };
-        let next = self.behaviour.reaction.filter(|_| !bag.is_empty()).map_or(standing, |advance| now + advance);
+        let next = self
+            .behaviour
+            .reaction
+            .filter(|_| !bag.is_empty())
+            .map_or(standing, |advance| now + advance);
         self.log.push((now, imminent, bag));
-        if self.log.len() < 4 { next } else { NEVER }
+        if self.log.len() < 4 {
+            next
+        } else {
+            NEVER
+        }
     }
 }
 
 /// Asks every atomic at every step.
 pub fn reference(model: &Model) -> History {
     let size = model.behaviours.len();
-    let mut probes: Vec<Probe> = (0..size).map(|number| Probe { number, behaviour: model.behaviours[number], log: Vec::new() }).collect();
-    let mut deadlines: Vec<f64> = model.behaviours.iter().map(|behaviour| behaviour.start).collect();
+    let mut probes: Vec<Probe> = (0..size)
+        .map(|number| Probe { number, behaviour: model.behaviours[number], log: Vec::new() })
+        .collect();
+    let mut deadlines: Vec<f64> =
+        model.behaviours.iter().map(|behaviour| behaviour.start).collect();
     let (mut input_time, mut outputs) = (INPUT.0, Vec::new());
     loop {
         let now = deadlines.iter().copied().fold(input_time, f64::min);
         if now == NEVER {
-            return History { transitions: probes.into_iter().map(|probe| probe.log).collect(), outputs };
+            return History {
+                transitions: probes.into_iter().map(|probe| probe.log).collect(),
+                outputs,
+            };
         }
         let mut bags = vec![Vec::new(); size];
         let mut imminent: Vec<usize> = (0..size).filter(|&at| deadlines[at] == now).collect();
@@ -90,9 +118,17 @@ pub fn reference(model: &Model) -> History {
         for &sender in &imminent {
             let value = probes[sender].output();
             outputs.extend((sender == size - 1).then_some((now, value)));
-            model.couplings.iter().filter(|(from, _)| *from == sender).for_each(|&(_, to)| bags[to].push((input_for(sender), value)));
+            model
+                .couplings
+                .iter()
+                .filter(|(from, _)| *from == sender)
+                .for_each(|&(_, to)| bags[to].push((input_for(sender), value)));
         }
-        for (at, mut bag) in bags.into_iter().enumerate().filter(|(at, bag)| imminent.contains(at) || !bag.is_empty()) {
+        for (at, mut bag) in bags
+            .into_iter()
+            .enumerate()
+            .filter(|(at, bag)| imminent.contains(at) || !bag.is_empty())
+        {
             bag.sort_by_key(|&(port, _)| port);
             deadlines[at] = probes[at].transition(now, deadlines[at], imminent.contains(&at), bag);
         }

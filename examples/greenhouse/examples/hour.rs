@@ -1,7 +1,7 @@
 //! An hour in the greenhouse, through the typed API and as a trace.
 
 use greenhouse::greenhouse::{Output, Parameters, Simulator};
-use greenhouse::{Physics, watering};
+use greenhouse::{watering, Physics};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut house: Simulator = Simulator::new(Parameters { outside: 2.0 }, 0, &mut Physics)?;

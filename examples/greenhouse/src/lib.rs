@@ -32,14 +32,22 @@ impl Air {
     }
 
     fn threshold(&self) -> f64 {
-        if self.is_cold { self.parameters.high } else { self.parameters.low }
+        if self.is_cold {
+            self.parameters.high
+        } else {
+            self.parameters.low
+        }
     }
 }
 
 impl AirBehaviour for Air {
     fn time_advance(&self) -> f64 {
         let ratio: f64 = (self.temperature - self.goal()) / (self.threshold() - self.goal());
-        if ratio >= 1.0 { TIME_CONSTANT * ratio.ln() } else { f64::INFINITY }
+        if ratio >= 1.0 {
+            TIME_CONSTANT * ratio.ln()
+        } else {
+            f64::INFINITY
+        }
     }
 
     fn output(&self, outputs: &mut Vec<AirOutput>) {
@@ -52,7 +60,8 @@ impl AirBehaviour for Air {
     }
 
     fn external(&mut self, elapsed: f64, inputs: &[AirInput]) {
-        self.temperature = self.goal() + (self.temperature - self.goal()) * (-elapsed / TIME_CONSTANT).exp();
+        self.temperature =
+            self.goal() + (self.temperature - self.goal()) * (-elapsed / TIME_CONSTANT).exp();
         if let Some(&AirInput::Heating(is_heated)) = inputs.last() {
             self.is_heated = is_heated;
         }
@@ -63,7 +72,11 @@ impl AirBehaviour for Air {
 pub struct Physics;
 
 impl Externs for Physics {
-    fn air(&mut self, parameters: AirParameters, _: Random) -> Result<Box<dyn AirBehaviour>, Fault> {
+    fn air(
+        &mut self,
+        parameters: AirParameters,
+        _: Random,
+    ) -> Result<Box<dyn AirBehaviour>, Fault> {
         Ok(Box::new(Air { parameters, temperature: 20.0, is_heated: false, is_cold: false }))
     }
 }
@@ -77,12 +90,16 @@ mod tests {
         let mut house = greenhouse::Simulator::new(Default::default(), 0, &mut Physics).unwrap();
         let switches = house.run_until(30.0).unwrap();
         assert!((switches[0].0 - (30.0 * (15.0_f64 / 13.0).ln() + 1.0)).abs() < 1e-9);
-        assert_eq!([&switches[0].1, &switches[1].1], [true, false].map(greenhouse::Output::Heating).each_ref());
+        assert_eq!(
+            [&switches[0].1, &switches[1].1],
+            [true, false].map(greenhouse::Output::Heating).each_ref()
+        );
     }
 
     #[test]
     fn the_tank_lasts_for_three_waterings() {
-        let outputs = watering::Simulator::new(Default::default(), 0).unwrap().run_until(100.0).unwrap();
+        let outputs =
+            watering::Simulator::new(Default::default(), 0).unwrap().run_until(100.0).unwrap();
         let fired = outputs.iter().filter(|(_, output)| *output == watering::Output::Fired(0));
         assert_eq!(fired.map(|(time, _)| *time).collect::<Vec<_>>(), [10.0, 20.0, 30.0]);
     }

@@ -11,7 +11,7 @@ use std::collections::{BTreeSet, HashMap};
 use self::evaluate::{Evaluator, Fault};
 use crate::diagnostic::codes::general::LIMIT;
 use crate::diagnostic::codes::net::BAD_COLOUR;
-use crate::diagnostic::{Diagnostic, Outcome, Report};
+use crate::diagnostic::{Diagnostic, Limit, Outcome, Report};
 use crate::model::Name;
 use crate::model::coloured::{AnyNet, Colours, Domain, Inscription, Operator, Term};
 use crate::model::net::{Arc, ArcKind, Count, Net};
@@ -218,7 +218,7 @@ impl<'a> Unfolder<'a> {
             "unfolding `{node}` takes the net past the limit of {} places, transitions and arcs",
             self.limit
         );
-        Diagnostic::new(LIMIT, message).at(&node.span)
+        Diagnostic::new(LIMIT, message).at(&node.span).help(Limit::Unfolding.hint())
     }
 
     fn explain(&self, fault: Fault, what: &str, node: &Name) -> Diagnostic {
