@@ -1,5 +1,7 @@
 //! What each target format takes from a model.
 
+use std::collections::HashSet;
+
 use super::lower::Lowered;
 use super::{Format, Model, Output};
 use crate::diagnostic::codes::general::{DROPPED, UNUSED_OPTION};
@@ -34,6 +36,28 @@ impl Model {
             self.apply_settings(&mut document, report)?;
         }
         Ok(document)
+    }
+
+    /// Names the models of the input file itself that are not in `written`. What an import brings
+    /// along and nothing uses is no loss.
+    pub(super) fn warn_of_other_models(&self, written: &Document, report: &mut Report) {
+        let kept: HashSet<&str> =
+            written.definitions.iter().map(|item| item.name().as_str()).collect();
+        let (file, mut remarks): (String, Remarks) = (self.name(), Remarks::default());
+        for definition in self.document.definitions.iter().filter(|item| item.is_model()) {
+            let Name { text, span } = definition.name();
+            if !kept.contains(text.as_str())
+                && span.source().is_some_and(|source| source.name == file)
+            {
+                remarks.add(
+                    DROPPED,
+                    "the main model does not use these, which are left out",
+                    text,
+                    span,
+                );
+            }
+        }
+        remarks.report(report);
     }
 
     fn warn_of_unused_options(&self, report: &mut Report) -> Outcome<()> {

@@ -33,7 +33,7 @@ pub(super) fn plantuml(model: &Model, report: &mut Report) -> Outcome<Vec<File>>
 
 /// A diagram of the main model, and then one of each model that it uses.
 fn diagrams(model: &Model, report: &mut Report) -> Outcome<Vec<Diagram>> {
-    let mut document: Document = used_part(model, report)?;
+    let mut document: Document = used_part(model);
     let enums: Vec<Enum> = name_enums(&mut document);
     let mut definitions: Vec<&Definition> = document.definitions.iter().collect();
     definitions.sort_by_key(|definition| Some(definition.name()) != document.main.as_ref());

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::convert::single;
+use super::convert::{single, warn_of_mapping};
 use super::load::Loading;
 use super::{Format, Model};
 use crate::diagnostic::codes::uml::CHOSEN_MAIN;
@@ -13,7 +13,7 @@ use crate::model::expr::Type;
 use crate::model::{Definition, Document, Name, uml};
 use crate::program::{self, Program};
 use crate::remarks::Remarks;
-use crate::transform::oopn::{interface, restore};
+use crate::transform::oopn::interface;
 use crate::transform::uml::{from_devs, from_oopn, to_devs};
 use crate::write::File;
 use crate::{check, read, write};
@@ -45,7 +45,10 @@ pub(super) fn read(
 }
 
 pub(super) fn write(model: &Model, report: &mut Report) -> Outcome<Vec<File>> {
-    let mut document: Document = model.to_devs(used_part(model, report)?, report)?;
+    let used: Document = used_part(model);
+    model.warn_of_other_models(&used, report);
+    used.nets().for_each(|net| warn_of_mapping(net, report));
+    let mut document: Document = model.to_devs(used, report)?;
     let mut remarks: Remarks = Remarks::default();
     let mut objects: HashMap<String, uml::Objects> = wrap(&mut document, &mut remarks, report)?;
     let mut translated: uml::Model = from_devs(document, &mut remarks);
@@ -57,13 +60,12 @@ pub(super) fn write(model: &Model, report: &mut Report) -> Outcome<Vec<File>> {
 }
 
 /// The main model and what it uses, or everything if there is none.
-pub(super) fn used_part(model: &Model, report: &mut Report) -> Outcome<Document> {
+pub(super) fn used_part(model: &Model) -> Document {
     let mut document: Document = model.document.clone();
     if document.main.is_some() {
         document.prune();
     }
-    restore(&mut document, report)?;
-    Ok(document)
+    document
 }
 
 /// Replaces each OOPN by an extern component, and gives the classes behind each of those.

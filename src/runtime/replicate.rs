@@ -86,24 +86,21 @@ impl Replications<'_> {
         numbers: impl Iterator<Item = u64>,
         mut create: impl FnMut(u64) -> Result<Simulation<A>, Error>,
     ) -> Result<BTreeMap<u64, Outcome>, Error> {
+        type Job<A> = (u64, Result<Simulation<A>, Error>);
         type Results = Vec<(u64, Result<Outcome, Error>)>;
         let cores: usize = std::thread::available_parallelism().map_or(1, usize::from);
         let threads: u64 = self.count.min(self.options.checked_threads()?.unwrap_or(cores) as u64);
-        let (sender, receiver) = mpsc::sync_channel::<(u64, Result<Simulation<A>, Error>)>(1);
+        let (sender, receiver) = mpsc::sync_channel::<Job<A>>(1);
         let has_failed: AtomicBool = AtomicBool::new(false);
-        let work = |queue: &Mutex<Receiver<(u64, Result<Simulation<A>, Error>)>>| -> Results {
-            let made = std::iter::from_fn(|| queue.lock().ok()?.recv().ok()).map(
-                |(number, simulation)| {
-                    (
-                        number,
-                        simulation.and_then(|mut simulation| self.one(number, &mut simulation)),
-                    )
-                },
-            );
-            made.inspect(|(_, result)| {
+        let work = |queue: &Mutex<Receiver<Job<A>>>| -> Results {
+            let mut results: Results = Vec::new();
+            for (number, simulation) in std::iter::from_fn(|| queue.lock().ok()?.recv().ok()) {
+                let result: Result<Outcome, Error> =
+                    simulation.and_then(|mut simulation| self.one(number, &mut simulation));
                 has_failed.fetch_or(result.is_err(), Ordering::Relaxed);
-            })
-            .collect()
+                results.push((number, result));
+            }
+            results
         };
         let mut results: Results = std::thread::scope(|scope| {
             // The workers own the queue, so that sending fails and does not block if all have panicked.

@@ -29,7 +29,7 @@ fn every_devs_example_is_valid() {
 #[test]
 fn every_link_leads_to_a_file_and_heading() {
     for (path, text) in pages() {
-        let prose: String = text.split('`').step_by(2).collect();
+        let prose: String = text.lines().flat_map(|line| line.split('`').step_by(2)).collect();
         for link in prose.split("](").skip(1).map(|rest| rest.split_once(')').unwrap().0) {
             let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
             let target = if file.is_empty() { path.clone() } else { path.with_file_name(file) };

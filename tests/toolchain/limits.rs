@@ -79,15 +79,8 @@ fn each_limit_refuses_with_its_flag_and_can_be_raised() {
 #[cfg(target_os = "linux")]
 fn bombs_are_refused_under_a_memory_cap_of_1_gb() {
     let folder = tempfile::tempdir().unwrap();
-    let macros: String = (1..=12)
-        .map(|at| {
-            format!(
-                "#BeginMacro(m{at})\n{}#EndMacro\n",
-                format!("#Macro(m{})\n", at - 1).repeat(10)
-            )
-        })
-        .collect();
-    let macros = format!("#BeginMacro(m0)\n{}\n#EndMacro\n{macros}", "ha ".repeat(300));
+    let macros = format!("#BeginMacro(m)\n{}#EndMacro\n", "ha ha ha\n".repeat(20_000));
+    let uses = "#Macro(m)\n".repeat(20_000);
     std::fs::write(folder.path().join("laughs.inc"), macros).unwrap();
     std::fs::File::create(folder.path().join("huge.pnml")).unwrap().set_len(3 << 30).unwrap();
     for (name, text) in [
@@ -100,9 +93,7 @@ fn bombs_are_refused_under_a_memory_cap_of_1_gb() {
         ("levels.devs", Some(levels(1_000_000_000))),
         (
             "laughs.ma",
-            Some(
-                "#include(laughs.inc)\n[top]\ncomponents : a@A\n[a]\nx : #Macro(m12)\n".to_owned(),
-            ),
+            Some(format!("#include(laughs.inc)\n[top]\ncomponents : a@A\n[a]\nx : {uses}")),
         ),
     ] {
         text.iter().for_each(|text| std::fs::write(folder.path().join(name), text).unwrap());

@@ -44,8 +44,14 @@ proptest! {
         let text = spec.to_devs();
         for via in two_way_formats() {
             let trip = honest_trip(&devs(&text), via, &text);
-            let is_held = matches!(via, Format::Devs | Format::Json | Format::Uml);
-            prop_assert_eq!(survives(&trip), is_held, "{} via {}: {:?}", text, via, trip);
+            if matches!(via, Format::Devs | Format::Json) {
+                prop_assert_eq!(trip.verdict, Verdict::Identical, "{} via {}", text, via);
+            } else if via == Format::Uml {
+                // The text defines every kind of cell, used or not.
+                let is_spare = |loss: &String| loss.contains("does not use");
+                let is_compared = trip.verdict != Verdict::NotApplicable;
+                prop_assert!(is_compared && trip.losses.iter().all(is_spare), "{}: {:?}", text, trip);
+            }
         }
     }
 }
@@ -117,4 +123,15 @@ fn the_corpus_converts_in_one_command_but_for_xmi_1() {
     assert!(errors.iter().all(|line| line.contains("E0501")), "{errors:#?}");
     assert_eq!((ran.status, errors.len()), (1, 2));
     assert!(files_in(out.path(), &["svg"]).len() > 170);
+}
+
+#[test]
+fn a_model_that_the_main_one_does_not_use_is_kept_or_named() {
+    let model = devs("atomic Spare {} atomic Used {} coupled Top { part used: Used } main Top");
+    for format in [Format::Devs, Format::Json, Format::Uml, Format::Ma] {
+        let output = model.convert(format).unwrap();
+        let warnings = output.warnings().iter().map(|warning| warning.message());
+        let mut texts = warnings.chain([output.text()]);
+        assert!(texts.any(|text| text.contains("Spare")), "{format}");
+    }
 }
