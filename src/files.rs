@@ -24,11 +24,11 @@ pub(crate) fn read(path: &Path, most: usize) -> io::Result<Vec<u8>> {
 pub(crate) fn source(path: &Path, report: &mut Report) -> Outcome<Arc<Source>> {
     let bytes: Vec<u8> = read(path, report.limit(Limit::FileSize))
         .map_err(|error| report.error(failure("read", path, &error)))?;
-    text(path, &bytes, report)
+    text(path, bytes, report)
 }
 
 /// Bytes as text, unless there are more of them than the limit.
-pub(crate) fn text(path: &Path, bytes: &[u8], report: &mut Report) -> Outcome<Arc<Source>> {
+pub(crate) fn text(path: &Path, bytes: Vec<u8>, report: &mut Report) -> Outcome<Arc<Source>> {
     let most: usize = report.limit(Limit::FileSize);
     if bytes.len() > most {
         let message: String = format!("{} has more than {most} bytes", path.display());

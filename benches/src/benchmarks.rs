@@ -5,8 +5,10 @@
 mod devstone;
 mod measure;
 mod nets;
+mod oopn;
 mod rings;
 mod scaling;
+mod threads;
 
 use measure::{Case, Sample};
 
@@ -23,16 +25,23 @@ const GROUPS: &[Group] = &[
     Group { name: "devstone", report: devstone::report, case: devstone::case },
     Group { name: "rings", report: rings::report, case: rings::case },
     Group { name: "nets", report: nets::report, case: nets::case },
+    Group { name: "threads", report: threads::report, case: threads::case },
+    Group { name: "oopn", report: oopn::report, case: oopn::case },
     Group { name: "scaling", report: scaling::report, case: scaling::case },
 ];
 
 fn main() -> Outcome<()> {
-    let arguments: Vec<String> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
+    let arguments: Vec<String> =
+        std::env::args().skip(1).filter(|word| word != "--bench").collect();
     if let Some(case) = Case::parse(&arguments) {
-        let group: &Group = GROUPS.iter().find(|group| group.name == case.group).ok_or("no such group")?;
+        let group: &Group =
+            GROUPS.iter().find(|group| group.name == case.group).ok_or("no such group")?;
         return (group.case)(&case).map(|sample| println!("{sample}"));
     }
-    for group in GROUPS.iter().filter(|group| arguments.is_empty() || arguments.iter().any(|name| name == group.name)) {
+    for group in GROUPS
+        .iter()
+        .filter(|group| arguments.is_empty() || arguments.iter().any(|name| name == group.name))
+    {
         println!("\n## {}\n", group.name);
         (group.report)()?;
     }

@@ -11,14 +11,29 @@ use crate::measure::{Case, Sample, compare, generated, header, timed};
 generated!(li, hi, ho, homod);
 
 pub fn report() -> Outcome<()> {
-    header(&["Model", "devsmith, s", "xdevs, s", "Rate ratio", "devsmith, MiB", "xdevs, MiB", "Memory ratio"]);
-    let generated = [("li", 400), ("hi", 400), ("ho", 400), ("homod", 50)].map(|(load, size)| ("generated", load, size));
+    header(&[
+        "Model",
+        "devsmith, s",
+        "xdevs, s",
+        "Rate ratio",
+        "devsmith, MiB",
+        "xdevs, MiB",
+        "Memory ratio",
+    ]);
+    let generated = [("li", 400), ("hi", 400), ("ho", 400), ("homod", 50)]
+        .map(|(load, size)| ("generated", load, size));
     for (subject, load, size) in generated.into_iter().chain([("simulate", "hi", 200)]) {
-        let [ours, theirs] = compare([subject, "xdevs"].map(|subject| Case::new("devstone", subject, load, size)))?;
+        let [ours, theirs] =
+            compare([subject, "xdevs"].map(|subject| Case::new("devstone", subject, load, size)))?;
         println!(
             "| {} {size}, {subject} | {:.4} | {:.3} | {:.1} | {:.0} | {:.0} | 1/{:.1} |",
-            load.to_uppercase(), ours.seconds, theirs.seconds, theirs.seconds / ours.seconds,
-            ours.peak_mib, theirs.peak_mib, theirs.peak_mib / ours.peak_mib,
+            load.to_uppercase(),
+            ours.seconds,
+            theirs.seconds,
+            theirs.seconds / ours.seconds,
+            ours.peak_mib,
+            theirs.peak_mib,
+            theirs.peak_mib / ours.peak_mib,
         );
     }
     Ok(())
@@ -47,8 +62,10 @@ pub fn case(Case { subject, load, size, .. }: &Case) -> Outcome<Sample> {
 
 /// Unlike the others, this time includes building the model.
 fn interpreted(load: &str, size: usize) -> Outcome<Sample> {
-    let options: Options = Options::new().set("width", size.to_string()).set("depth", size.to_string());
-    let model: Model = options.load(format!("{}/../fixtures/devstone/{load}.devs", env!("CARGO_MANIFEST_DIR")))?;
+    let options: Options =
+        Options::new().set("width", size.to_string()).set("depth", size.to_string());
+    let model: Model =
+        options.load(format!("{}/../fixtures/devstone/{load}.devs", env!("CARGO_MANIFEST_DIR")))?;
     timed(|| Ok(model.simulate(&Run::new().trace(TraceKind::Summary), std::io::sink())?))
 }
 

@@ -57,7 +57,11 @@ pub fn compare<const N: usize>(cases: [Case; N]) -> Outcome<[Sample; N]> {
 
 pub fn output_of(command: &mut Command) -> Outcome<String> {
     let Output { status, stdout, stderr } = command.output()?;
-    if status.success() { Ok(String::from_utf8(stdout)?) } else { Err(format!("{command:?}: {}", String::from_utf8_lossy(&stderr)).into()) }
+    if status.success() {
+        Ok(String::from_utf8(stdout)?)
+    } else {
+        Err(format!("{command:?}: {}", String::from_utf8_lossy(&stderr)).into())
+    }
 }
 
 /// The time that `work` takes, and the peak memory of the process. Its result is not dropped in

@@ -20,21 +20,46 @@ pub fn report() -> Outcome<()> {
     let case = |subject: &str, size: usize| -> Case { Case::new("nets", subject, "-", size) };
     header(&["Work", "Result", "Compared with", "Ratio"]);
     let [small, large] = compare([case("compile", 2), case("compile", 20_000)])?;
-    println!("| Compiling the package of 100,000 nodes | {:.1} s | 10 nodes: {:.1} s | {:.2} |", large.seconds, small.seconds, large.seconds / small.seconds);
+    println!(
+        "| Compiling the package of 100,000 nodes | {:.1} s | 10 nodes: {:.1} s | {:.2} |",
+        large.seconds,
+        small.seconds,
+        large.seconds / small.seconds
+    );
 
-    let [small, large, game] = compare([case("fire", 100), case("fire", 100_000), case("game", 100)])?;
+    let [small, large, game] =
+        compare([case("fire", 100), case("fire", 100_000), case("game", 100)])?;
     let nanoseconds = |sample: Sample| -> f64 { sample.seconds * 1e9 };
-    println!("| A firing among 100,000 philosophers | {:.0} ns | 100: {:.0} ns | {:.2} |", nanoseconds(large), nanoseconds(small), large.seconds / small.seconds);
-    println!("| Firings a second, 100 philosophers | {:.0} | plain token game: {:.0} | 1/{:.1} |", 1.0 / small.seconds, 1.0 / game.seconds, small.seconds / game.seconds);
+    println!(
+        "| A firing among 100,000 philosophers | {:.0} ns | 100: {:.0} ns | {:.2} |",
+        nanoseconds(large),
+        nanoseconds(small),
+        large.seconds / small.seconds
+    );
+    println!(
+        "| Firings a second, 100 philosophers | {:.0} | plain token game: {:.0} | 1/{:.1} |",
+        1.0 / small.seconds,
+        1.0 / game.seconds,
+        small.seconds / game.seconds
+    );
 
     for load in ["plain", "drawn"] {
         std::fs::write(pnml_path(load), pnml(load == "drawn", 10_000_000)?)?;
-        let [ours, theirs] = compare(["read", "process_mining"].map(|subject| Case::new("nets", subject, load, 0)))?;
-        println!("| Reading 10 MB of PNML, {load} | {:.3} s | process_mining: {:.3} s | {:.2} times as fast |", ours.seconds, theirs.seconds, theirs.seconds / ours.seconds);
+        let [ours, theirs] =
+            compare(["read", "process_mining"].map(|subject| Case::new("nets", subject, load, 0)))?;
+        println!(
+            "| Reading 10 MB of PNML, {load} | {:.3} s | process_mining: {:.3} s | {:.2} times as fast |",
+            ours.seconds,
+            theirs.seconds,
+            theirs.seconds / ours.seconds
+        );
     }
 
     let [kanban] = compare([case("kanban", 5)])?;
-    println!("| The 2,546,432 markings of Kanban 5 | {:.1} s, {:.0} MiB | | |", kanban.seconds, kanban.peak_mib);
+    println!(
+        "| The 2,546,432 markings of Kanban 5 | {:.1} s, {:.0} MiB | | |",
+        kanban.seconds, kanban.peak_mib
+    );
     Ok(())
 }
 
@@ -49,7 +74,13 @@ pub fn case(Case { subject, load, size, .. }: &Case) -> Outcome<Sample> {
         "game" => Ok(timed(|| Ok(token_game(*size)))?.per(FIRINGS as f64)),
         "kanban" => {
             let net: Model = Model::parse("kanban.net", kanban(*size))?;
-            timed(|| if net.state_space(usize::MAX)?.states == 2_546_432 { Ok(()) } else { Err("wrong count".into()) })
+            timed(|| {
+                if net.state_space(usize::MAX)?.states == 2_546_432 {
+                    Ok(())
+                } else {
+                    Err("wrong count".into())
+                }
+            })
         }
         "read" => timed(|| Ok(Model::load(pnml_path(load))?)),
         _ => timed(|| Ok(import_pnml_reader(&mut BufReader::new(File::open(pnml_path(load))?))?)),
@@ -72,7 +103,8 @@ fn pnml(drawn: bool, bytes: usize) -> Outcome<String> {
       "#;
     let ring = |count: usize| -> Outcome<String> {
         let plain: String = philosophers(count)?.convert(Format::Pnml)?.text().to_owned();
-        let draw = |text: String, end: &str| -> String { text.replace(end, &format!("{DRAWING}{end}")) };
+        let draw =
+            |text: String, end: &str| -> String { text.replace(end, &format!("{DRAWING}{end}")) };
         Ok(if drawn { ["</place>", "</transition>"].into_iter().fold(plain, draw) } else { plain })
     };
     ring(bytes * 5_000 / ring(5_000)?.len())
@@ -84,7 +116,10 @@ pub fn philosophers_text(count: usize) -> String {
     for at in 0..count {
         let forks: String = format!("fork{at} fork{}", (at + 1) % count);
         let _ = writeln!(text, "pl thinks{at} (1)\npl eats{at}\npl fork{at} (1)");
-        let _ = writeln!(text, "tr take{at} thinks{at} {forks} -> eats{at}\ntr put{at} eats{at} -> thinks{at} {forks}");
+        let _ = writeln!(
+            text,
+            "tr take{at} thinks{at} {forks} -> eats{at}\ntr put{at} eats{at} -> thinks{at} {forks}"
+        );
     }
     text
 }
@@ -96,14 +131,21 @@ fn philosophers(count: usize) -> Outcome<Model> {
 /// Ciardo and Tilgner's four cells, with `cards` cards in each.
 fn kanban(cards: usize) -> String {
     let cell = |n: usize| -> String {
-        format!("pl card{n} ({cards})\ntr redo{n} m{n} -> back{n}\ntr back_in{n} back{n} -> m{n}\ntr ok{n} m{n} -> out{n}\n")
+        format!(
+            "pl card{n} ({cards})\ntr redo{n} m{n} -> back{n}\ntr back_in{n} back{n} -> m{n}\ntr ok{n} m{n} -> out{n}\n"
+        )
     };
     (1..=4).map(cell).collect::<String>()
         + "tr enter card1 -> m1\ntr split out1 card2 card3 -> card1 m2 m3\ntr join out2 out3 card4 -> card2 card3 m4\ntr leave out4 -> card4\n"
 }
 
 fn build(package: &Path) -> Outcome<String> {
-    output_of(Command::new(env!("CARGO")).args(["build", "--release"]).current_dir(package).env_remove("CARGO_TARGET_DIR"))
+    output_of(
+        Command::new(env!("CARGO"))
+            .args(["build", "--release"])
+            .current_dir(package)
+            .env_remove("CARGO_TARGET_DIR"),
+    )
 }
 
 /// The generated ring with [`DRIVER`], built once for each version of devsmith.
@@ -123,8 +165,14 @@ fn firing_program(count: usize) -> Outcome<PathBuf> {
 /// again. With equal exponential delays that is the same Markov chain.
 fn token_game(count: usize) -> Vec<i64> {
     let arcs = |transition: usize| -> [(usize, i64); 4] {
-        let (at, sign): (usize, i64) = (transition / 2, if transition.is_multiple_of(2) { -1 } else { 1 });
-        [(3 * at, sign), (3 * at + 1, -sign), (3 * at + 2, sign), (3 * ((at + 1) % count) + 2, sign)]
+        let (at, sign): (usize, i64) =
+            (transition / 2, if transition.is_multiple_of(2) { -1 } else { 1 });
+        [
+            (3 * at, sign),
+            (3 * at + 1, -sign),
+            (3 * at + 2, sign),
+            (3 * ((at + 1) % count) + 2, sign),
+        ]
     };
     let arcs: Vec<[(usize, i64); 4]> = (0..2 * count).map(arcs).collect();
     let mut takers: Vec<Vec<usize>> = vec![Vec::new(); 3 * count];
@@ -140,7 +188,10 @@ fn token_game(count: usize) -> Vec<i64> {
         let fired: usize = enabled[(random >> 33) as usize % enabled.len()];
         arcs[fired].iter().for_each(|&(place, change)| marking[place] += change);
         for &other in arcs[fired].iter().flat_map(|arc| &takers[arc.0]) {
-            match (arcs[other].iter().all(|&(place, change)| marking[place] + change >= 0), positions[other]) {
+            match (
+                arcs[other].iter().all(|&(place, change)| marking[place] + change >= 0),
+                positions[other],
+            ) {
                 (true, None) => {
                     positions[other] = Some(enabled.len());
                     enabled.push(other);

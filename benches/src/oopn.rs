@@ -16,7 +16,8 @@ pub fn report() -> Outcome<()> {
         ("recursion", [1_000, 100_000]),
     ];
     for (load, sizes) in sizes {
-        let samples: [Sample; 2] = compare(sizes.map(|size| Case::new("oopn", "simulate", load, size)))?;
+        let samples: [Sample; 2] =
+            compare(sizes.map(|size| Case::new("oopn", "simulate", load, size)))?;
         for (size, Sample { seconds, peak_mib }) in sizes.into_iter().zip(samples) {
             println!("| {load} | {size} | {:.2} | {peak_mib:.0} |", seconds * 1e6);
         }
@@ -33,8 +34,11 @@ pub fn case(Case { load, size, .. }: &Case) -> Outcome<Sample> {
         "dropped objects" => Ok(run(churn("#e")?, *size)?.per(*size as f64)),
         "dropped cycles" => Ok(run(churn("self")?, *size)?.per(*size as f64)),
         _ => {
-            let maths: Model = Model::parse("maths.pntalk", include_str!("../../fixtures/oopn/maths.pntalk"))?;
-            let sum = || -> Outcome<String> { Ok(maths.start(&Run::new())?.call(&format!("sumTo: {size}"))?) };
+            let maths: Model =
+                Model::parse("maths.pntalk", include_str!("../../fixtures/oopn/maths.pntalk"))?;
+            let sum = || -> Outcome<String> {
+                Ok(maths.start(&Run::new())?.call(&format!("sumTo: {size}"))?)
+            };
             Ok(timed(sum)?.per(*size as f64))
         }
     }

@@ -14,8 +14,15 @@ const THEIR_STEPS: usize = 5_000;
 pub fn report() -> Outcome<()> {
     header(&["Ring of 10,000", "devsmith, ns a step", "xdevs, ns a step", "Ratio"]);
     for load in ["token", "timers"] {
-        let [ours, theirs] = compare(["generated", "xdevs"].map(|subject| Case::new("rings", subject, load, 10_000)))?;
-        println!("| {load} | {:.0} | {:.0} | {:.0} |", ours.seconds * 1e9, theirs.seconds * 1e9, theirs.seconds / ours.seconds);
+        let [ours, theirs] = compare(
+            ["generated", "xdevs"].map(|subject| Case::new("rings", subject, load, 10_000)),
+        )?;
+        println!(
+            "| {load} | {:.0} | {:.0} | {:.0} |",
+            ours.seconds * 1e9,
+            theirs.seconds * 1e9,
+            theirs.seconds / ours.seconds
+        );
     }
     Ok(())
 }
@@ -23,14 +30,18 @@ pub fn report() -> Outcome<()> {
 pub fn case(Case { subject, load, size, .. }: &Case) -> Outcome<Sample> {
     macro_rules! run {
         ($model:ident) => {{
-            let mut simulator = $model::Simulator::new($model::Parameters { size: *size as i64 }, 0)?;
-            Ok(timed(|| Ok((0..OUR_STEPS).try_for_each(|_| simulator.step())?))?.per(OUR_STEPS as f64))
+            let mut simulator =
+                $model::Simulator::new($model::Parameters { size: *size as i64 }, 0)?;
+            Ok(timed(|| Ok((0..OUR_STEPS).try_for_each(|_| simulator.step())?))?
+                .per(OUR_STEPS as f64))
         }};
     }
     match (subject.as_str(), load.as_str()) {
         ("generated", "token") => run!(token),
         ("generated", _) => run!(timers),
-        _ => Ok(run_xdevs(xdevs_ring(*size, load == "timers"), THEIR_STEPS)?.per(THEIR_STEPS as f64)),
+        _ => {
+            Ok(run_xdevs(xdevs_ring(*size, load == "timers"), THEIR_STEPS)?.per(THEIR_STEPS as f64))
+        }
     }
 }
 
@@ -49,13 +60,20 @@ fn xdevs_ring(size: usize, has_timers: bool) -> Coupled {
         let mut component: Component = Component::new(&at.to_string());
         component.add_in_port::<i64>("input");
         let output: OutPort<i64> = component.add_out_port("output");
-        let mut station: Station = Station { component, output, random: has_timers.then(|| timers::Random::new(at as u64)), sigma: 1.0 };
+        let mut station: Station = Station {
+            component,
+            output,
+            random: has_timers.then(|| timers::Random::new(at as u64)),
+            sigma: 1.0,
+        };
         if has_timers || at > 0 {
             station.delta_int();
         }
         ring.add_component(Box::new(station));
     }
-    (0..size).for_each(|at| ring.add_ic(&at.to_string(), "output", &((at + 1) % size).to_string(), "input"));
+    (0..size).for_each(|at| {
+        ring.add_ic(&at.to_string(), "output", &((at + 1) % size).to_string(), "input")
+    });
     ring
 }
 
@@ -74,7 +92,11 @@ impl Atomic for Station {
     }
 
     fn delta_int(&mut self) {
-        self.sigma = self.random.as_ref().and_then(|random| random.uniform(1.0, 2.0).ok()).unwrap_or(f64::INFINITY);
+        self.sigma = self
+            .random
+            .as_ref()
+            .and_then(|random| random.uniform(1.0, 2.0).ok())
+            .unwrap_or(f64::INFINITY);
     }
 
     fn delta_ext(&mut self, elapsed: f64) {

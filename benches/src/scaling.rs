@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
-use devsmith::{Format, Model, Options, Run};
+use devsmith::{Format, Limit, Model, Options, Run};
 
 use crate::Outcome;
 use crate::measure::{Case, Sample, compare, header, timed};
@@ -23,7 +23,10 @@ pub fn report() -> Outcome<()> {
         // A picture in SVG is laid out, which is not linear work.
         for format in Format::all().filter(|format| *format != Format::Svg) {
             if let Err(refusal) = SIZES.iter().try_for_each(|&size| save_as(format, load, size)) {
-                println!("| write {format} | {load} | {} | | | |", refusal.to_string().lines().next().unwrap_or_default());
+                println!(
+                    "| write {format} | {load} | {} | | | |",
+                    refusal.to_string().lines().next().unwrap_or_default()
+                );
                 continue;
             }
             row(&format!("write {format}"), load)?;
@@ -39,8 +42,16 @@ pub fn report() -> Outcome<()> {
 
 fn row(work: &str, load: &str) -> Outcome<()> {
     let [small, large] = compare(SIZES.map(|size| Case::new("scaling", work, load, size)))?;
-    let cell = |sample: Sample| -> String { format!("{:.0} ms, {:.0} MiB", sample.seconds * 1e3, sample.peak_mib) };
-    println!("| {work} | {load} | {} | {} | {:.1} | {:.1} |", cell(small), cell(large), large.seconds / small.seconds, large.peak_mib / small.peak_mib);
+    let cell = |sample: Sample| -> String {
+        format!("{:.0} ms, {:.0} MiB", sample.seconds * 1e3, sample.peak_mib)
+    };
+    println!(
+        "| {work} | {load} | {} | {} | {:.1} | {:.1} |",
+        cell(small),
+        cell(large),
+        large.seconds / small.seconds,
+        large.peak_mib / small.peak_mib
+    );
     Ok(())
 }
 
@@ -49,12 +60,16 @@ pub fn case(Case { subject, load, size, .. }: &Case) -> Outcome<Sample> {
     let idle: Sample = timed(|| Ok(()))?;
     let source: PathBuf = folder(load, *size).join("source");
     let sample: Sample = match subject.split_once(' ') {
-        Some(("read", format)) => timed(|| Ok(Model::load(converted(format.parse()?, load, *size))?))?,
+        Some(("read", format)) => {
+            timed(|| Ok(Model::load(converted(format.parse()?, load, *size))?))?
+        }
         Some((_, format)) => {
             let model: Model = Model::load(source)?;
             timed(|| Ok(model.convert(format.parse()?)?))?
         }
-        None if subject == "unfold" => timed(|| Ok(Options::new().max_unfolding(usize::MAX).load(source)?))?,
+        None if subject == "unfold" => {
+            timed(|| Ok(Options::new().limit(Limit::Unfolding, usize::MAX).load(source)?))?
+        }
         None => pass(subject, &Model::load(source)?)?,
     };
     Ok(Sample { peak_mib: sample.peak_mib - idle.peak_mib, ..sample })
@@ -94,11 +109,14 @@ fn save_as(format: Format, load: &str, size: usize) -> Outcome<()> {
 
 /// A ring in which each part and each coupling is written out.
 fn stations(count: usize) -> String {
-    let mut text: String = "atomic Station {\n in input: int\n out output: int\n state holds: bool = false\n".to_owned();
+    let mut text: String =
+        "atomic Station {\n in input: int\n out output: int\n state holds: bool = false\n"
+            .to_owned();
     text += " on input { holds = true; }\n after 1.0 when holds { emit output(0); holds = false; }\n}\n";
     text += "coupled Ring {\n in start: int\n start -> s0.input\n";
     for at in 0..count {
-        let _ = writeln!(text, " part s{at}: Station\n s{at}.output -> s{}.input", (at + 1) % count);
+        let _ =
+            writeln!(text, " part s{at}: Station\n s{at}.output -> s{}.input", (at + 1) % count);
     }
     text + "}\n"
 }
@@ -115,6 +133,8 @@ fn coloured(colours: usize) -> String {
         <namedsort id="C" name="C"><cyclicenumeration>{}</cyclicenumeration></namedsort>
         <variabledecl id="x" name="x"><usersort declaration="C"/></variabledecl>
         </declarations></structure></declaration></net></pnml>"#,
-        (0..colours).map(|at| format!(r#"<feconstant id="c{at}" name="c{at}"/>"#)).collect::<String>()
+        (0..colours)
+            .map(|at| format!(r#"<feconstant id="c{at}" name="c{at}"/>"#))
+            .collect::<String>()
     )
 }

@@ -13,8 +13,14 @@ pub fn report() -> Outcome<()> {
     let [calibration] = compare([Case::new("threads", "1", "ring", probe)])?;
     let rounds: usize = (probe as f64 * 20e-6 / calibration.seconds) as usize;
     for (work, rounds) in [("20 µs", rounds), ("none", 0)] {
-        let [one, two] = compare(["1", "2"].map(|threads| Case::new("threads", threads, "ring", rounds)))?;
-        println!("| {work} | {:.3} | {:.3} | {:.2} |", one.seconds * 1e6, two.seconds * 1e6, one.seconds / two.seconds);
+        let [one, two] =
+            compare(["1", "2"].map(|threads| Case::new("threads", threads, "ring", rounds)))?;
+        println!(
+            "| {work} | {:.3} | {:.3} | {:.2} |",
+            one.seconds * 1e6,
+            two.seconds * 1e6,
+            one.seconds / two.seconds
+        );
     }
     Ok(())
 }
@@ -22,7 +28,8 @@ pub fn report() -> Outcome<()> {
 /// The subject is the number of threads, and the size the rounds of arithmetic.
 pub fn case(Case { subject, size, .. }: &Case) -> Outcome<Sample> {
     let steps: usize = 2_000_000 / (size + 5);
-    let parameters: workers::Parameters = workers::Parameters { size: WORKERS as i64, rounds: *size as i64 };
+    let parameters: workers::Parameters =
+        workers::Parameters { size: WORKERS as i64, rounds: *size as i64 };
     let mut simulator: workers::Simulator = workers::Simulator::new(parameters, 0)?;
     simulator.set_threads(subject.parse()?);
     Ok(timed(|| Ok((0..steps).try_for_each(|_| simulator.step())?))?.per((steps * WORKERS) as f64))

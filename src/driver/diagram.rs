@@ -16,23 +16,23 @@ use crate::transform::uml::{name_enums, state_machine};
 use crate::write::File;
 use crate::write::diagram::{self, Diagram};
 
-pub(super) fn dot(model: &Model, report: &mut Report) -> Outcome<Vec<File>> {
-    Ok(single(Format::Dot, diagram::dot::write(&diagrams(model, report)?)))
+pub(super) fn dot(model: &Model, _: &mut Report) -> Outcome<Vec<File>> {
+    Ok(single(Format::Dot, diagram::dot::write(&diagrams(model))))
 }
 
 pub(super) fn svg(model: &Model, report: &mut Report) -> Outcome<Vec<File>> {
     let mut remarks: Remarks = Remarks::default();
-    let text: String = diagram::svg::write(&diagrams(model, report)?, &mut remarks);
+    let text: String = diagram::svg::write(&diagrams(model), &mut remarks);
     remarks.report(report);
     Ok(single(Format::Svg, text))
 }
 
-pub(super) fn plantuml(model: &Model, report: &mut Report) -> Outcome<Vec<File>> {
-    Ok(single(Format::PlantUml, diagram::plantuml::write(&diagrams(model, report)?)))
+pub(super) fn plantuml(model: &Model, _: &mut Report) -> Outcome<Vec<File>> {
+    Ok(single(Format::PlantUml, diagram::plantuml::write(&diagrams(model))))
 }
 
 /// A diagram of the main model, and then one of each model that it uses.
-fn diagrams(model: &Model, report: &mut Report) -> Outcome<Vec<Diagram>> {
+fn diagrams(model: &Model) -> Vec<Diagram> {
     let mut document: Document = used_part(model);
     let enums: Vec<Enum> = name_enums(&mut document);
     let mut definitions: Vec<&Definition> = document.definitions.iter().collect();
@@ -52,7 +52,7 @@ fn diagrams(model: &Model, report: &mut Report) -> Outcome<Vec<Diagram>> {
             Definition::Enum(_) | Definition::Record(_) | Definition::Function(_) => Vec::new(),
         }
     };
-    Ok(definitions.into_iter().flat_map(draw).collect())
+    definitions.into_iter().flat_map(draw).collect()
 }
 
 /// A picture promises no particular states, so it needs no notes on them.

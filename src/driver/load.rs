@@ -52,7 +52,7 @@ impl Loading<'_> {
     ) -> Outcome<Arc<Source>> {
         let bytes: Vec<u8> = (self.read)(path)
             .map_err(|error| report.error(files::failure("read", path, &error).at(asked_at)))?;
-        files::text(path, &bytes, report)
+        files::text(path, bytes, report)
     }
 
     /// Where a path leads that is written in the file being read.

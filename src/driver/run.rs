@@ -101,7 +101,7 @@ impl Run {
 
     fn event_source(&self, report: &mut Report) -> Outcome<Arc<Source>> {
         match &self.events {
-            Some((name, Some(content))) => files::text(name, content, report),
+            Some((name, Some(content))) => files::text(name, content.clone(), report),
             Some((path, None)) => files::source(path, report),
             None => Ok(Source::new("", "")),
         }

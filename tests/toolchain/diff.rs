@@ -13,7 +13,8 @@ fn order_counts_exactly_where_it_can_change_behaviour() {
     let coupled =
         |body: &str| format!("{PARTS} coupled Top {{ out o: int\n out p: int\n {body} }} main Top");
     let atomic = |body: &str| format!("atomic A {{ {body} }}");
-    let cases: [(&dyn Fn(&str) -> String, &str, &str, &str, bool); 13] = [
+    type Frame<'a> = &'a dyn Fn(&str) -> String;
+    let cases: [(Frame, &str, &str, &str, bool); 13] = [
         (&coupled, "part s: Source", "part t: Source", "s.a -> o\n t.a -> p", false),
         (&coupled, "part s: Source", "part t: Source", "s.a -> o\n t.a -> o", true),
         (

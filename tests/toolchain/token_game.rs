@@ -14,12 +14,15 @@ pub enum Kind {
     Reset,
 }
 
+/// A kind, a place and a weight.
+type Arc = (Kind, usize, i64);
+
 #[derive(Clone, Debug, Default)]
 pub struct Game {
     pub marking: Vec<i64>,
     pub capacities: Vec<Option<i64>>,
-    /// Each transition's id, and its arcs as kind, place and weight.
-    pub transitions: Vec<(String, Vec<(Kind, usize, i64)>)>,
+    /// Each transition's id, and its arcs.
+    pub transitions: Vec<(String, Vec<Arc>)>,
 }
 
 impl Game {

@@ -1,5 +1,7 @@
 //! The DEVS ports and parameters of a class.
 
+use std::collections::HashMap;
+
 use super::{identifier, variable_names};
 use crate::model::Name;
 use crate::model::devs::{Body, Component, Direction, Port, Variable};
@@ -23,6 +25,8 @@ pub(super) struct Interface {
     pub declared: usize,
     pub variables: Namespace,
     ports: Namespace,
+    /// The positions in `channels` of each UML port's.
+    by_port: HashMap<usize, Vec<usize>>,
 }
 
 impl Interface {
@@ -34,6 +38,7 @@ impl Interface {
             declared: class.parameters.len(),
             variables: variable_names(class, model).0,
             ports: Namespace::default(),
+            by_port: HashMap::new(),
         };
         for (at, port) in class.ports.iter().enumerate() {
             let inputs = port.provided.iter().map(|signal| (*signal, Direction::In));
@@ -58,8 +63,15 @@ impl Interface {
     pub fn add(&mut self, mut channel: Channel) -> Name {
         channel.devs.name.text = self.ports.claim(channel.devs.name.as_str());
         let name: Name = channel.devs.name.clone();
+        if let Some(port) = channel.port {
+            self.by_port.entry(port).or_default().push(self.channels.len());
+        }
         self.channels.push(channel);
         name
+    }
+
+    pub fn channels_of(&self, port: usize) -> impl Iterator<Item = &Channel> {
+        self.by_port.get(&port).into_iter().flatten().map(|&at| &self.channels[at])
     }
 
     pub fn add_parameter(

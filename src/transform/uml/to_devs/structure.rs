@@ -212,14 +212,8 @@ fn connect(
     connector: &Connector,
     sides: [(Option<&Name>, &Interface); 2],
 ) -> Vec<(Vec<Scope>, Member)> {
-    let channels: [Vec<&Channel>; 2] = [0, 1].map(|at| {
-        sides[at]
-            .1
-            .channels
-            .iter()
-            .filter(|channel| channel.port == Some(connector.ends[at].port))
-            .collect()
-    });
+    let channels: [Vec<&Channel>; 2] =
+        [0, 1].map(|at| sides[at].1.channels_of(connector.ends[at].port).collect());
     let is_simple: bool = channels.iter().all(|channels| channels.len() == 1);
     let sends = |at: usize, channel: &Channel| -> bool {
         (channel.devs.direction == Direction::Out) == sides[at].0.is_some()
