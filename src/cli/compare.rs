@@ -88,6 +88,8 @@ enum Ending {
     Failed {
         verdict: &'static str,
         detail: String,
+        losses: [String; 0],
+        warnings: [String; 0],
     },
 }
 
@@ -118,7 +120,12 @@ pub fn roundtrip(args: &Roundtrip, console: &mut Console) -> Result<(), Error> {
                 let detail: &str = error.diagnostics().last().map_or("", |last| last.message());
                 args.via
                     .iter()
-                    .map(|_| Ending::Failed { verdict: "error", detail: detail.to_owned() })
+                    .map(|_| Ending::Failed {
+                        verdict: "error",
+                        detail: detail.to_owned(),
+                        losses: [],
+                        warnings: [],
+                    })
                     .collect()
             }
         };
@@ -166,7 +173,7 @@ pub fn roundtrip(args: &Roundtrip, console: &mut Console) -> Result<(), Error> {
 
 fn text(Row { input, via, result }: &Row) -> String {
     let lines: Vec<String> = match result {
-        Ending::Failed { verdict, detail } => {
+        Ending::Failed { verdict, detail, .. } => {
             vec![format!("{verdict:14}  {input} via {via}: {detail}")]
         }
         Ending::Made(RoundTrip { verdict: verdict @ Verdict::Identical, .. }) => {

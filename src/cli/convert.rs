@@ -6,7 +6,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use devsmith::{Error, File, Format, Model, Options, Output};
+use devsmith::{Diagnostic, Error, File, Format, Model, Options, Output};
 use serde::Serialize;
 
 use super::args::{ModelArgs, formats, refuse};
@@ -124,9 +124,13 @@ impl Desk<'_> {
         let mut is_denied: bool = false;
         let delivered: Result<(), Error> = converted.map(|(model, outputs)| {
             console.show(model.warnings());
+            // Several targets can lose the same thing.
+            let mut shown: HashSet<String> = HashSet::new();
             for (output, format) in outputs.into_iter().zip(&self.args.to) {
                 let delivered: Result<(), Error> = output.and_then(|output| {
-                    console.show(output.warnings());
+                    let mut warnings: Vec<Diagnostic> = output.warnings().to_vec();
+                    warnings.retain(|warning| shown.insert(warning.to_string()));
+                    console.show(&warnings);
                     if console.denies(model.warnings()) || console.denies(output.warnings()) {
                         is_denied = true;
                         return Ok(());

@@ -73,10 +73,7 @@ pub(super) fn write(model: &Model, report: &mut Report) -> Outcome<Vec<File>> {
     if document.main.is_some() {
         document.prune();
     }
-    // The definitions behind a recognised net are that net.
-    if model.recognised().is_err() {
-        model.warn_of_other_models(&document, report);
-    }
+    model.warn_of_other_models(&document, report);
     if let Some(other) = document.definitions.iter().find(|item| {
         item.is_model() && !matches!(item, Definition::Component(_) | Definition::Net(_))
     }) {

@@ -41,6 +41,10 @@ impl Model {
     /// Names the models of the input file itself that are not in `written`. What an import brings
     /// along and nothing uses is no loss.
     pub(super) fn warn_of_other_models(&self, written: &Document, report: &mut Report) {
+        // The definitions behind a recognised net are that net.
+        if self.recognised().is_ok() {
+            return;
+        }
         let kept: HashSet<&str> =
             written.definitions.iter().map(|item| item.name().as_str()).collect();
         let (file, mut remarks): (String, Remarks) = (self.name(), Remarks::default());

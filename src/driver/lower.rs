@@ -7,7 +7,7 @@ use crate::check::{self, net::check_delay};
 use crate::diagnostic::codes::general::UNUSED_OPTION;
 use crate::diagnostic::codes::language::{MIXED_SEMANTICS, USAGE};
 use crate::diagnostic::{Diagnostic, Outcome, Report, Source};
-use crate::model::devs::{Body, Member, Variable};
+use crate::model::devs::{Body, Component, Member, Variable};
 use crate::model::expr::{Argument, Expr, Type};
 use crate::model::net::Net;
 use crate::model::{Definition, Delay, Document, Semantics};
@@ -29,6 +29,19 @@ pub(crate) struct Lowered {
 impl Model {
     /// The main model and what it uses, as a program.
     pub(crate) fn lower(&self, report: &mut Report) -> Outcome<Lowered> {
+        self.lower_with(library::observe, report)
+    }
+
+    /// The program alone, without the ports that a run adds to watch pnPlace and pnTrans.
+    pub(crate) fn program(&self, report: &mut Report) -> Outcome<Arc<Program>> {
+        Ok(self.lower_with(|_, _| {}, report)?.program)
+    }
+
+    fn lower_with(
+        &self,
+        observe: fn(&mut Component, &Net),
+        report: &mut Report,
+    ) -> Outcome<Lowered> {
         let mut document: Document = self.to_map();
         if document.main.is_some() {
             document.prune();
@@ -48,7 +61,7 @@ impl Model {
                 .iter_mut()
                 .find(|item| Some(item.name()) == document.main.as_ref());
             if let (Some(Definition::Component(main)), Some(net)) = (main, &net) {
-                library::observe(main, net);
+                observe(main, net);
             }
         }
         // The checker's warnings were given when the model was read.

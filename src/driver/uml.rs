@@ -61,7 +61,7 @@ pub(super) fn write(model: &Model, report: &mut Report) -> Outcome<Vec<File>> {
 
 /// The main model and what it uses, or everything if there is none.
 pub(super) fn used_part(model: &Model) -> Document {
-    let mut document: Document = model.document.clone();
+    let mut document: Document = model.to_map();
     if document.main.is_some() {
         document.prune();
     }

@@ -159,7 +159,7 @@ impl Model {
             ));
         }
         let (ours, theirs): (Arc<Program>, Arc<Program>) =
-            (self.lower(report)?.program, back.lower(report)?.program);
+            (self.program(report)?, back.program(report)?);
         if let Some(reason) = incomparable(&ours, &theirs) {
             return Ok(incomparable_trip(reason, warnings));
         }

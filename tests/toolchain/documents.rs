@@ -74,17 +74,6 @@ const OTHERS: &[(&str, &str)] = &[
     ("Object Oriented Petri Net", "fixtures/oopn/laundry.pntalk"),
 ];
 
-const TARGETS: [Format; 8] = [
-    Format::Devs,
-    Format::Json,
-    Format::Pnml,
-    Format::Tina,
-    Format::Lola,
-    Format::Ma,
-    Format::PnTalk,
-    Format::Uml,
-];
-
 fn fate(model: &Model, target: Format) -> &'static str {
     let trip = model.round_trip(target).unwrap();
     match trip.verdict {
@@ -106,13 +95,17 @@ fn the_table_of_conversions_is_true() {
         (feature, Options::new().keep_net(true).parse("n.devs", text).unwrap())
     });
     let others = OTHERS.iter().map(|(kind, path)| (kind, Model::load(root().join(path)).unwrap()));
-    let header = TARGETS.map(|target| format!("`{target}`")).join(" | ");
-    let mut table = format!("| | {header} |\n|{}\n", "---|".repeat(TARGETS.len() + 1));
+    let targets: Vec<Format> = Format::all().filter(|format| format.is_readable()).collect();
+    let row = |cell: &dyn Fn(Format) -> String| -> String {
+        targets.iter().map(|&target| format!(" {} |", cell(target))).collect()
+    };
+    let mut table = format!(
+        "| |{}\n|{}\n",
+        row(&|target| format!("`{target}`")),
+        "---|".repeat(targets.len() + 1)
+    );
     for (feature, model) in nets.chain(others) {
-        table += &format!(
-            "| {feature} | {} |\n",
-            TARGETS.map(|target| fate(&model, target)).join(" | ")
-        );
+        table += &format!("| {feature} |{}\n", row(&|target| fate(&model, target).to_owned()));
     }
     assert!(
         include_str!("../../docs/conversion.md").contains(&table),

@@ -135,3 +135,9 @@ fn a_model_that_the_main_one_does_not_use_is_kept_or_named() {
         assert!(texts.any(|text| text.contains("Spare")), "{format}");
     }
 }
+
+#[test]
+fn a_cdpp_net_survives_uml() {
+    let trip = Model::load(fixture("cdpp/mixer.ma")).unwrap().round_trip(Format::Uml).unwrap();
+    assert!(survives(&trip), "{trip:?}");
+}
