@@ -59,6 +59,7 @@ fn faults_have_a_code_and_a_line() {
         ("link : out@q\nlink : out@q in@q", "E0401", 3),
         ("\n#Macro(absent)", "E0402", 4),
         ("[q]\npreparation : 0:0:1.5:0", "E0403", 4),
+        ("[q]\nnote : a\u{11}b", "E0004", 4),
         ("components : inner", "E0404", 3),
         ("components : top", "E0404", 3),
     ] {

@@ -8,7 +8,7 @@ use pest::Parser;
 use self::grammar::{Grammar, Rule};
 use super::Open;
 use crate::diagnostic::codes::cdpp::BAD_MACRO;
-use crate::diagnostic::codes::general::LIMIT;
+use crate::diagnostic::codes::general::{LIMIT, SYNTAX};
 use crate::diagnostic::{Diagnostic, Limit, Outcome, Report, Source, Span};
 use crate::model::Name;
 use crate::model::cdpp::folded;
@@ -153,6 +153,10 @@ fn split(source: &Arc<Source>, report: &mut Report) -> Outcome<Vec<Word>> {
         };
         let span: Span = source.span(pair.as_span().start()..pair.as_span().end());
         let whole: &str = pair.as_str();
+        if let Some(control) = whole.chars().find(|&letter| letter < ' ' && letter != '\t') {
+            let message: String = format!("this word holds the control character {control:?}");
+            return Err(report.error(Diagnostic::new(SYNTAX, message).at(&span)));
+        }
         let text: &str =
             pair.into_inner().next().map_or(whole, |argument| argument.as_str().trim());
         words.push(Word { kind, name: Name::new(text, span), gap: std::mem::take(&mut gap) });
