@@ -60,9 +60,13 @@ pub fn case(Case { subject, load, size, .. }: &Case) -> Outcome<Sample> {
     let idle: Sample = timed(|| Ok(()))?;
     let source: PathBuf = folder(load, *size).join("source");
     let sample: Sample = match subject.split_once(' ') {
-        Some(("read", format)) => {
-            timed(|| Ok(Model::load(converted(format.parse()?, load, *size))?))?
-        }
+        Some(("read", format)) => timed(|| {
+            Ok(Options::new().limit(Limit::FileSize, usize::MAX).load(converted(
+                format.parse()?,
+                load,
+                *size,
+            ))?)
+        })?,
         Some((_, format)) => {
             let model: Model = Model::load(source)?;
             timed(|| Ok(model.convert(format.parse()?)?))?
