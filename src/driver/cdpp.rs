@@ -69,14 +69,11 @@ fn elaborate(document: &Document, report: &mut Report) -> Outcome<(Arc<Program>,
 }
 
 pub(super) fn write(model: &Model, report: &mut Report) -> Outcome<Vec<File>> {
-    let mut document: Document = model.to_map();
-    if document.main.is_some() {
-        document.prune();
-    }
+    let document: Document = model.used_part();
     model.warn_of_other_models(&document, report);
-    if let Some(other) = document.definitions.iter().find(|item| {
-        item.is_model() && !matches!(item, Definition::Component(_) | Definition::Net(_))
-    }) {
+    if let Some(other) =
+        document.definitions.iter().find(|item| matches!(item, Definition::Oopn(_)))
+    {
         let message: String =
             format!("`{}` is an object Petri net, which CD++ has no form for", other.name());
         return Err(report.error(Diagnostic::new(WRONG_KIND, message).at(&other.name().span)));
@@ -235,7 +232,7 @@ impl Model {
         let has_library: bool = [stock::PLACE, stock::TRANSITION]
             .iter()
             .any(|class| self.document.find(class).is_some());
-        if !has_library || self.document.main_net().is_some() {
+        if !has_library || self.is_net() {
             return Err(None);
         }
         self.recognised

@@ -8,7 +8,7 @@ use crate::diagnostic::codes::general::{DROPPED, UNUSED_OPTION};
 use crate::diagnostic::codes::net::ENCODED;
 use crate::diagnostic::{Diagnostic, Error, Outcome, Report};
 use crate::model::net::Net;
-use crate::model::{Delay, Document, Name};
+use crate::model::{Definition, Delay, Document, Name};
 use crate::remarks::Remarks;
 use crate::simulate;
 use crate::write::rust::Subject;
@@ -95,21 +95,31 @@ impl Model {
         self.warn_of_unused_options(report)?;
         let others = self.document.nets().filter(|net| holds_several && net.name != main.name);
         let nets: Vec<&Net> = [main].into_iter().chain(others).collect();
-        let mut remarks: Remarks = Remarks::default();
+        let kept: HashSet<&str> = nets.iter().map(|net| net.name.as_str()).collect();
+        self.warn_of_other_definitions(format, &kept, report);
+        Ok(nets)
+    }
+
+    /// Names every definition but those `kept`, for a format that can hold no more.
+    pub(super) fn warn_of_other_definitions(
+        &self,
+        format: Format,
+        kept: &HashSet<&str>,
+        report: &mut Report,
+    ) {
         // The definitions behind a recognised net are that net.
-        let definitions = self.document.definitions.iter().filter(|_| self.recognised().is_err());
-        for Name { text, span } in definitions.map(|definition| definition.name()) {
-            if nets.iter().all(|net| net.name.text != *text) {
-                remarks.add(
-                    DROPPED,
-                    &format!("the format `{format}` has no place for these other definitions"),
-                    text,
-                    span,
-                );
+        if self.recognised().is_ok() {
+            return;
+        }
+        let cause: String =
+            format!("the format `{format}` has no place for these other definitions");
+        let mut remarks: Remarks = Remarks::default();
+        for Name { text, span } in self.document.definitions.iter().map(Definition::name) {
+            if !kept.contains(text.as_str()) {
+                remarks.add(DROPPED, &cause, text, span);
             }
         }
         remarks.report(report);
-        Ok(nets)
     }
 }
 

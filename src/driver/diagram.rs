@@ -4,7 +4,6 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::convert::single;
-use super::uml::used_part;
 use super::{Format, Model};
 use crate::diagnostic::{Outcome, Report, Source};
 use crate::model::devs::{Atomic, Body, Component, Enum};
@@ -33,7 +32,7 @@ pub(super) fn plantuml(model: &Model, _: &mut Report) -> Outcome<Vec<File>> {
 
 /// A diagram of the main model, and then one of each model that it uses.
 fn diagrams(model: &Model) -> Vec<Diagram> {
-    let mut document: Document = used_part(model);
+    let mut document: Document = model.used_part();
     let enums: Vec<Enum> = name_enums(&mut document);
     let mut definitions: Vec<&Definition> = document.definitions.iter().collect();
     definitions.sort_by_key(|definition| Some(definition.name()) != document.main.as_ref());

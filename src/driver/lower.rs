@@ -42,10 +42,7 @@ impl Model {
         observe: fn(&mut Component, &Net),
         report: &mut Report,
     ) -> Outcome<Lowered> {
-        let mut document: Document = self.to_map();
-        if document.main.is_some() {
-            document.prune();
-        }
+        let document: Document = self.used_part();
         // A CD++ model with ports is run for what comes out of them.
         let closed: Option<&Net> = self
             .recognised()
@@ -67,6 +64,15 @@ impl Model {
         // The checker's warnings were given when the model was read.
         let program: Program = report.without_warnings(|report| check::check(&document, report))?;
         Ok(Lowered { program: Arc::new(program), net: net.as_ref().map(reservation::view) })
+    }
+
+    /// The main model and what it uses, or everything if there is none.
+    pub(super) fn used_part(&self) -> Document {
+        let mut document: Document = self.to_map();
+        if document.main.is_some() {
+            document.prune();
+        }
+        document
     }
 
     /// `document` with every net mapped, and the main model's parameters set.

@@ -49,8 +49,7 @@ impl Model {
     /// Builds every instance of the main model, to find what names and types cannot show: an index
     /// out of range, say. A model whose parameters lack values is not built. Gives any warnings.
     pub fn check(&self) -> Result<Vec<Diagnostic>, Error> {
-        let is_plain_net: bool =
-            self.document.main_net().is_some() && self.options.settings.is_empty();
+        let is_plain_net: bool = self.is_net() && self.options.settings.is_empty();
         let built = self.work(|report| match self.document.main {
             Some(_) if !is_plain_net => self.lower_and_try(report).map(drop),
             _ => self.delay(report).map(drop),
@@ -96,6 +95,11 @@ impl Model {
             warnings,
             recognised: OnceLock::new(),
         })
+    }
+
+    /// Whether the main model is written as a net.
+    pub(crate) fn is_net(&self) -> bool {
+        self.document.main_net().is_some()
     }
 
     /// The net that the main model is, or that its pnPlace and pnTrans parts stand for.

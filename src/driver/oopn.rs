@@ -9,13 +9,12 @@ use heck::ToSnakeCase;
 use super::convert::single;
 use super::load::Loading;
 use super::{Format, Model};
-use crate::diagnostic::codes::general::{DROPPED, WRONG_KIND};
+use crate::diagnostic::codes::general::WRONG_KIND;
 use crate::diagnostic::codes::oopn::MAIN_CLASS;
 use crate::diagnostic::{Diagnostic, Outcome, Report, Source, Span};
 use crate::model::oopn::{Class, Oopn, ROOT_CLASS};
 use crate::model::{Definition, Document, Name};
 use crate::read::pntalk;
-use crate::remarks::Remarks;
 use crate::runtime::oopn::primitive::CLASSES;
 use crate::transform::oopn::from_net;
 use crate::write::{self, File};
@@ -139,21 +138,8 @@ pub(super) fn write(model: &Model, report: &mut Report) -> Outcome<Vec<File>> {
             return Err(report.error(Diagnostic::new(WRONG_KIND, message).at(&span)));
         }
     };
-    let mut remarks: Remarks = Remarks::default();
-    for name in document
-        .definitions
-        .iter()
-        .map(Definition::name)
-        .filter(|&name| Some(name) != document.main.as_ref())
-    {
-        remarks.add(
-            DROPPED,
-            "the format `pntalk` has no place for these other definitions",
-            name.as_str(),
-            &name.span,
-        );
-    }
-    remarks.report(report);
+    let kept: HashSet<&str> = document.main.iter().map(Name::as_str).collect();
+    model.warn_of_other_definitions(Format::PnTalk, &kept, report);
     Ok(single(Format::PnTalk, text))
 }
 

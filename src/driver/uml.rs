@@ -45,7 +45,7 @@ pub(super) fn read(
 }
 
 pub(super) fn write(model: &Model, report: &mut Report) -> Outcome<Vec<File>> {
-    let used: Document = used_part(model);
+    let used: Document = model.used_part();
     model.warn_of_other_models(&used, report);
     used.nets().for_each(|net| warn_of_mapping(net, report));
     let mut document: Document = model.to_devs(used, report)?;
@@ -57,15 +57,6 @@ pub(super) fn write(model: &Model, report: &mut Report) -> Outcome<Vec<File>> {
     }
     remarks.report(report);
     Ok(single(Format::Uml, write::uml::write(&translated, report)?))
-}
-
-/// The main model and what it uses, or everything if there is none.
-pub(super) fn used_part(model: &Model) -> Document {
-    let mut document: Document = model.to_map();
-    if document.main.is_some() {
-        document.prune();
-    }
-    document
 }
 
 /// Replaces each OOPN by an extern component, and gives the classes behind each of those.

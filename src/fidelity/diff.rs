@@ -27,9 +27,8 @@ impl Model {
     /// Layout, comments, the main model's name and any order that cannot change behaviour are
     /// ignored. A net is compared with a DEVS model by way of its mapping.
     pub fn diff(&self, other: &Model) -> Result<Option<String>, Error> {
-        let is_net = |model: &Model| -> bool { model.document.main_net().is_some() };
         let form: Form = match (self.as_net(), other.as_net()) {
-            _ if is_net(self) == is_net(other) => Form::Written,
+            _ if self.is_net() == other.is_net() => Form::Written,
             (Some(_), Some(_)) => Form::Net,
             _ => Form::Mapped,
         };
@@ -52,7 +51,7 @@ impl Model {
     ) -> Outcome<String> {
         let document: Document = match form {
             Form::Mapped => self.to_devs(self.document.clone(), report)?,
-            Form::Net if self.document.main_net().is_none() => {
+            Form::Net if !self.is_net() => {
                 Document::of_nets(vec![self.net("the comparison", report)?.clone()])
             }
             Form::Written | Form::Net => self.as_written(report)?,

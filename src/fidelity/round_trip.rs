@@ -130,13 +130,12 @@ impl Model {
         {
             return Ok(RoundTrip::new(Verdict::Identical, "the same canonical text"));
         }
-        let is_net = |model: &Model| -> bool { model.document.main_net().is_some() };
-        if (is_net(self) || is_net(back))
+        if (self.is_net() || back.is_net())
             && let (Some(ours), Some(theirs)) = (self.as_net(), back.as_net())
         {
             let mut finding: Finding = nets::compare(ours, theirs);
-            if is_net(self) {
-                let kept: usize = if is_net(back) { back.document.definitions.len() } else { 1 };
+            if self.is_net() {
+                let kept: usize = if back.is_net() { back.document.definitions.len() } else { 1 };
                 let missing: usize = self.document.definitions.len().saturating_sub(kept);
                 finding.losses.extend(
                     (missing > 0).then(|| format!("{missing} of the file's other definitions")),
@@ -146,7 +145,7 @@ impl Model {
             }
             return Ok(RoundTrip::of(finding));
         }
-        if is_net(self) && matches!(back.document.main_definition(), Some(Definition::Oopn(_))) {
+        if self.is_net() && matches!(back.document.main_definition(), Some(Definition::Oopn(_))) {
             return Ok(incomparable_trip(
                 "a net comes back as an OOPN, which runs in another way",
                 warnings,

@@ -14,5 +14,6 @@ pub(crate) mod rust;
 pub(crate) mod template;
 pub(crate) mod tina;
 pub(crate) mod uml;
+mod xml;
 
 pub use file::File;

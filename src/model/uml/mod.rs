@@ -13,6 +13,7 @@ pub(crate) use self::machine::{
 pub(crate) use self::objects::{Bag, ObjectClass, Objects, Operation, OperationKind};
 use super::devs::{Enum, Function, Member, Record, Variable};
 use super::expr::{Argument, Expr, Sequence, Type};
+use super::unique::Namespace;
 use super::{Name, Semantics};
 
 /// The `language` of opaque bodies that are written in the `.devs` language.
@@ -60,6 +61,17 @@ pub(crate) struct Class {
     pub collision: Collision,
     /// What other formats say of the model.
     pub annotations: BTreeMap<String, String>,
+}
+
+impl Class {
+    /// A namespace in which the names of its parameters and attributes are taken.
+    pub fn variable_namespace(&self) -> Namespace {
+        let mut names: Namespace = Namespace::default();
+        for variable in self.parameters.iter().chain(&self.attributes) {
+            names.reserve(variable.name.as_str());
+        }
+        names
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -41,7 +41,7 @@ pub(crate) fn stored(oopn: &Oopn) -> Component {
 }
 
 /// The component and its text, if a definition is the [`stored`] form of an OOPN.
-pub(crate) fn as_stored(definition: &Definition) -> Option<(&Component, &str)> {
+fn as_stored(definition: &Definition) -> Option<(&Component, &str)> {
     let Definition::Component(component @ Component { body: Body::Extern, .. }) = definition else {
         return None;
     };

@@ -2,8 +2,9 @@
 
 use std::fmt::Display;
 
-use super::text::{escape, is_xml_char};
+use super::text::escape;
 use crate::model::Delay;
+use crate::write::xml::is_xml_char;
 
 /// The content of one block. Each method adds nothing when given `None`.
 #[derive(Default)]

@@ -1,9 +1,6 @@
 //! Users' text, made fit for XML.
 
-/// Whether an XML 1.0 document can hold `c` at all.
-pub(super) fn is_xml_char(c: char) -> bool {
-    matches!(c, '\t' | '\n' | '\r' | ' '..='\u{fffd}' | '\u{10000}'..)
-}
+use crate::write::xml::is_xml_char;
 
 /// `text` as the content of an element can keep it: trimmed, and with legal characters only.
 pub(super) fn printable(text: &str) -> String {

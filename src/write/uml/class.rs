@@ -24,12 +24,7 @@ impl Writer<'_> {
         self.class_annotation(&own, class);
         self.comment(&own, &class.doc);
         // UML wants one name for one member, where DEVS lets a port and a variable share it.
-        let mut names: Namespace = Namespace::default();
-        class
-            .parameters
-            .iter()
-            .chain(&class.attributes)
-            .for_each(|variable| names.reserve(variable.name.as_str()));
+        let mut names: Namespace = class.variable_namespace();
         class
             .parameters
             .iter()

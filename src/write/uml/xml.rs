@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use crate::model::unique::Namespace;
+use crate::write::xml::is_xml_char;
 
 pub(super) type Attributes<'a> = &'a [(&'a str, &'a str)];
 
@@ -103,10 +104,6 @@ impl Xml {
             }
         }
     }
-}
-
-fn is_xml_char(c: char) -> bool {
-    matches!(c, '\t' | '\n' | '\r' | ' '..='\u{fffd}' | '\u{10000}'..)
 }
 
 /// The id of an element of this sort and name. Different names give different ids, and nothing

@@ -186,12 +186,7 @@ fn add_uses(class: &Class, uses: &mut Uses) {
 fn variable_names(class: &Class, model: &Model) -> (Namespace, Uses) {
     let mut uses: Uses = Uses::default();
     add_uses(class, &mut uses);
-    let mut names: Namespace = Namespace::default();
-    class
-        .parameters
-        .iter()
-        .chain(&class.attributes)
-        .for_each(|variable| names.reserve(variable.name.as_str()));
+    let mut names: Namespace = class.variable_namespace();
     model
         .enumerations
         .iter()
