@@ -13,25 +13,25 @@ use crate::read::decode::decode;
 
 /// The bytes of a file. If it has more than `most`, only enough of them to show that.
 pub(crate) fn read(path: &Path, most: usize) -> io::Result<Vec<u8>> {
-    let file: fs::File = fs::File::open(path)?;
-    let enough: u64 = (most as u64).saturating_add(1);
-    let mut bytes: Vec<u8> = Vec::with_capacity(file.metadata()?.len().min(enough) as usize);
+    let file = fs::File::open(path)?;
+    let enough = (most as u64).saturating_add(1);
+    let mut bytes = Vec::with_capacity(file.metadata()?.len().min(enough) as usize);
     file.take(enough).read_to_end(&mut bytes)?;
     Ok(bytes)
 }
 
 /// The text of a file.
 pub(crate) fn source(path: &Path, report: &mut Report) -> Outcome<Arc<Source>> {
-    let bytes: Vec<u8> = read(path, report.limit(Limit::FileSize))
+    let bytes = read(path, report.limit(Limit::FileSize))
         .map_err(|error| report.error(failure("read", path, &error)))?;
     text(path, bytes, report)
 }
 
 /// Bytes as text, unless there are more of them than the limit.
 pub(crate) fn text(path: &Path, bytes: Vec<u8>, report: &mut Report) -> Outcome<Arc<Source>> {
-    let most: usize = report.limit(Limit::FileSize);
+    let most = report.limit(Limit::FileSize);
     if bytes.len() > most {
-        let message: String = format!("{} has more than {most} bytes", path.display());
+        let message = format!("{} has more than {most} bytes", path.display());
         return Err(report.error(Diagnostic::new(LIMIT, message).help(Limit::FileSize.hint())));
     }
     decode(&path.display().to_string(), bytes, report)
@@ -43,7 +43,7 @@ pub(crate) fn failure(verb: &str, path: &Path, error: &io::Error) -> Diagnostic 
 }
 
 pub(crate) fn holds(path: &Path, text: &str) -> bool {
-    let has_its_size: bool =
+    let has_its_size =
         fs::metadata(path).is_ok_and(|found| found.is_file() && found.len() == text.len() as u64);
     has_its_size && fs::read(path).is_ok_and(|bytes| bytes == text.as_bytes())
 }
@@ -52,12 +52,12 @@ pub(crate) fn holds(path: &Path, text: &str) -> bool {
 /// is whole, so not even a killed process leaves one behind.
 pub(crate) fn write(path: &Path, text: &str) -> io::Result<()> {
     // A link is written through, and a device or a pipe is written into: neither is replaced.
-    let path: &Path = &fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let path = &fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
         return fs::write(path, text);
     }
     path.parent().map_or(Ok(()), fs::create_dir_all)?;
-    let mut draft: AtomicWriteFile = AtomicWriteFile::open(path)?;
+    let mut draft = AtomicWriteFile::open(path)?;
     draft.write_all(text.as_bytes())?;
     draft.commit()
 }

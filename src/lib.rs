@@ -39,7 +39,6 @@ mod files;
 mod model;
 mod program;
 mod read;
-mod remarks;
 // Parts of the runtime serve generated code alone.
 #[allow(dead_code)]
 mod runtime;

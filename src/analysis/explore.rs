@@ -84,11 +84,11 @@ impl StateSpace {
     }
 
     fn search(&mut self, rule: &Rule) -> Result<(), Stop> {
-        let (waiting, always): (Vec<Vec<usize>>, Vec<usize>) = by_needed_place(rule);
-        let mut candidates: Vec<usize> = Vec::new();
-        let mut buffer: Vec<(usize, Count)> = Vec::new();
-        let mut state: usize = 0;
-        let mut next_look: usize = FIRST_LOOK;
+        let (waiting, always) = by_needed_place(rule);
+        let mut candidates = Vec::new();
+        let mut buffer = Vec::new();
+        let mut state = 0;
+        let mut next_look = FIRST_LOOK;
         while state < self.store.len() {
             if self.store.len() >= next_look {
                 next_look *= 4;
@@ -98,7 +98,7 @@ impl StateSpace {
             }
             candidates.clone_from(&always);
             self.store.marked(state).for_each(|place| candidates.extend(&waiting[place]));
-            let edges_before: u64 = self.edges;
+            let edges_before = self.edges;
             for &transition in &candidates {
                 match rule.changes(transition, |place| self.store.tokens(state, place), &mut buffer)
                 {
@@ -127,9 +127,9 @@ impl StateSpace {
 
 /// Finds the markings of a net that has passed `check::net`. Delays and priorities are ignored.
 pub(crate) fn explore(net: &Net, limits: Limits) -> StateSpace {
-    let rule: Rule = Rule::new(net);
+    let rule = Rule::new(net);
     let initial: Vec<Count> = net.places.iter().map(|place| place.tokens).collect();
-    let mut space: StateSpace = StateSpace {
+    let mut space = StateSpace {
         edges: 0,
         dead: 0,
         path_to_dead: None,
@@ -149,10 +149,10 @@ fn by_needed_place(rule: &Rule) -> (Vec<Vec<usize>>, Vec<usize>) {
     fn needed(links: &[Link]) -> impl Iterator<Item = usize> {
         links.iter().filter(|link| link.take.max(link.read) > 0).map(|link| link.place)
     }
-    let mut demand: Vec<usize> = vec![0; rule.capacities.len()];
+    let mut demand = vec![0_usize; rule.capacities.len()];
     rule.links.iter().flat_map(|links| needed(links)).for_each(|place| demand[place] += 1);
-    let mut waiting: Vec<Vec<usize>> = vec![Vec::new(); demand.len()];
-    let mut always: Vec<usize> = Vec::new();
+    let mut waiting = vec![Vec::new(); demand.len()];
+    let mut always = Vec::new();
     for (transition, links) in rule.links.iter().enumerate() {
         match needed(links).min_by_key(|&place| demand[place]) {
             Some(place) => waiting[place].push(transition),

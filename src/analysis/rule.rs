@@ -26,9 +26,8 @@ impl Rule {
     }
 
     pub fn is_enabled(&self, transition: usize, marking: &[Count]) -> bool {
-        let allows = |link: &Link| -> bool {
-            link.fire(marking[link.place], self.capacities[link.place]).is_some()
-        };
+        let allows =
+            |link: &Link| link.fire(marking[link.place], self.capacities[link.place]).is_some();
         self.links[transition].iter().all(allows)
     }
 
@@ -37,7 +36,7 @@ impl Rule {
             Firing::Disabled => Firing::Disabled,
             Firing::Overflows { place } => Firing::Overflows { place },
             Firing::Gives(changes) => {
-                let mut successor: Vec<Count> = marking.to_vec();
+                let mut successor = marking.to_vec();
                 changes.iter().for_each(|&(place, tokens)| successor[place] = tokens);
                 Firing::Gives(successor)
             }
@@ -51,10 +50,10 @@ impl Rule {
         tokens: impl Fn(usize) -> Count,
         buffer: &'b mut Vec<(usize, Count)>,
     ) -> Firing<&'b [(usize, Count)]> {
-        let mut overflow: Option<usize> = None;
+        let mut overflow = None;
         buffer.clear();
         for link in &self.links[transition] {
-            let before: Count = tokens(link.place);
+            let before = tokens(link.place);
             match link.fire(before, self.capacities[link.place]).map(Count::try_from) {
                 None => return Firing::Disabled,
                 Some(Ok(after)) if after == before => {}

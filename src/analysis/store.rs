@@ -45,7 +45,7 @@ impl Field {
     }
 
     fn set(self, marking: &mut [u64], tokens: Count) {
-        let word: &mut u64 = &mut marking[self.word as usize];
+        let word = &mut marking[self.word as usize];
         *word = *word & !self.mask() | (tokens as u64) << self.shift;
     }
 }
@@ -57,7 +57,7 @@ fn width_for(tokens: Count) -> u8 {
 
 impl Layout {
     fn new(widths: impl Iterator<Item = u8>) -> Self {
-        let (mut fields, mut owners): (Vec<Field>, Vec<u32>) = (Vec::new(), Vec::new());
+        let (mut fields, mut owners) = (Vec::new(), Vec::new());
         for (width, place) in widths.zip(0..) {
             if owners.len() % 64 + usize::from(width) > 64 {
                 owners.resize(owners.len().next_multiple_of(64), 0);
@@ -75,10 +75,10 @@ impl Layout {
     /// The places that hold a token, in time that does not depend on the number of empty ones.
     fn marked<'a>(&'a self, marking: &'a [u64]) -> impl Iterator<Item = usize> + 'a {
         marking.iter().enumerate().filter(|(_, word)| **word != 0).flat_map(move |(at, &word)| {
-            let mut rest: u64 = word;
+            let mut rest = word;
             std::iter::from_fn(move || -> Option<usize> {
-                let bit: usize = (rest != 0).then(|| at * 64 + rest.trailing_zeros() as usize)?;
-                let place: usize = self.owners[bit] as usize;
+                let bit = (rest != 0).then(|| at * 64 + rest.trailing_zeros() as usize)?;
+                let place = self.owners[bit] as usize;
                 rest &= !self.fields[place].mask();
                 Some(place)
             })
@@ -92,7 +92,7 @@ impl Store {
     const OVERHEAD: usize = 28;
 
     pub fn new(initial: &[Count], limits: Limits) -> Self {
-        let layout: Layout = Layout::new(initial.iter().map(|&tokens| width_for(tokens)));
+        let layout = Layout::new(initial.iter().map(|&tokens| width_for(tokens)));
         let mut words: Vec<u64> = vec![0; layout.stride];
         layout
             .fields
@@ -100,7 +100,7 @@ impl Store {
             .zip(initial)
             .for_each(|(field, &tokens)| field.set(&mut words, tokens));
         let (table, hasher): (HashTable<u32>, DefaultHashBuilder) = Default::default();
-        let mut store: Self =
+        let mut store =
             Self { layout, words, table, hasher, scratch: Vec::new(), limits, repacked: 0 };
         store.index();
         store
@@ -130,13 +130,13 @@ impl Store {
         {
             self.widen(changes)?;
         }
-        let (stride, states): (usize, usize) = (self.layout.stride, self.len());
+        let (stride, states) = (self.layout.stride, self.len());
         self.scratch.clear();
         self.scratch.extend_from_slice(&self.words[state * stride..][..stride]);
         for &(place, tokens) in changes {
             self.layout.fields[place].set(&mut self.scratch, tokens);
         }
-        let hash: u64 = self.hasher.hash_one(self.scratch.as_slice());
+        let hash = self.hasher.hash_one(self.scratch.as_slice());
         if self.table.find(hash, |&known| self.packed(known as usize) == self.scratch).is_some() {
             return Ok(false);
         }
@@ -156,7 +156,7 @@ impl Store {
 
     /// Fails unless there may be one more marking, with each taking `stride` words.
     fn make_room(&self, stride: usize) -> Result<(), Stop> {
-        let states: usize = self.table.len() + 1;
+        let states = self.table.len() + 1;
         if states > self.limits.states.min(u32::MAX as usize) {
             Err(Stop::States)
         } else if states.saturating_mul(stride * size_of::<u64>() + Self::OVERHEAD)
@@ -171,7 +171,7 @@ impl Store {
     /// Changes the layout so that `changes` fit, and packs every marking anew.
     fn widen(&mut self, changes: &[(usize, Count)]) -> Result<(), Stop> {
         let mut widths: Vec<u8> = self.layout.fields.iter().map(|field| field.width).collect();
-        let mut narrowest: u8 = u8::MAX;
+        let mut narrowest = u8::MAX;
         for &(place, tokens) in changes {
             if width_for(tokens) > widths[place] {
                 narrowest = narrowest.min(widths[place]);
@@ -180,22 +180,22 @@ impl Store {
         }
         // Places that outgrow their fields one by one would make the repacking quadratic. Once it
         // costs more than the search, all places as narrow as these are widened with them.
-        let states: usize = self.len();
+        let states = self.len();
         self.repacked += states + 64;
         if self.repacked > 16 * states + 4096 {
             widths.iter_mut().filter(|width| **width <= narrowest).for_each(|width| *width *= 2);
         }
-        let layout: Layout = Layout::new(widths.into_iter());
+        let layout = Layout::new(widths.into_iter());
         self.make_room(layout.stride)?;
         // Markings only get longer, so they can move in place, from the last to the first.
-        let old: Layout = std::mem::replace(&mut self.layout, layout);
-        let stride: usize = self.layout.stride;
+        let old = std::mem::replace(&mut self.layout, layout);
+        let stride = self.layout.stride;
         self.words.reserve_exact(states * stride - self.words.len());
         self.words.resize(states * stride, 0);
         for state in (0..states).rev() {
             self.scratch.clear();
             self.scratch.extend_from_slice(&self.words[state * old.stride..][..old.stride]);
-            let marking: &mut [u64] = &mut self.words[state * stride..][..stride];
+            let marking = &mut self.words[state * stride..][..stride];
             marking.fill(0);
             for place in old.marked(&self.scratch) {
                 self.layout.fields[place].set(marking, old.fields[place].get(&self.scratch));
@@ -214,9 +214,7 @@ impl Store {
 
     fn enter(&mut self, state: usize, hash: u64) {
         let Self { table, words, hasher, layout: Layout { stride, .. }, .. } = self;
-        let rehash = |known: &u32| -> u64 {
-            hasher.hash_one(&words[*known as usize * *stride..][..*stride])
-        };
+        let rehash = |known: &u32| hasher.hash_one(&words[*known as usize * *stride..][..*stride]);
         table.insert_unique(hash, state as u32, rehash);
     }
 }

@@ -25,7 +25,7 @@ use std::path::{Path, PathBuf};
 
 use crate::diagnostic::codes::general::{DENIED, IO};
 use crate::diagnostic::{Diagnostic, Error};
-use crate::{Format, Model, Options, Output, files};
+use crate::{Format, Options, Output, files};
 
 /// Generates a Rust module in `OUT_DIR` for each model, and tells Cargo when to do so again.
 pub fn compile(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<(), Error> {
@@ -96,7 +96,7 @@ impl Config {
     /// Generates a module for each model. A file that would not change is not touched. If models
     /// are bad, the others are still generated, and the error has the faults of them all.
     pub fn compile(&self, paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<(), Error> {
-        let folder: PathBuf = self
+        let folder = self
             .out_dir
             .clone()
             .or_else(|| std::env::var_os("OUT_DIR").map(PathBuf::from))
@@ -104,15 +104,14 @@ impl Config {
                 Diagnostic::new(IO, "OUT_DIR is not set")
                     .help("call this from a build script, or give `Config::out_dir`")
             })?;
-        let mut sources: HashMap<String, PathBuf> = HashMap::new();
-        let compile = |path: &Path| -> Result<(), Error> {
-            let name: String =
-                format!("{}.rs", path.file_stem().unwrap_or_default().to_string_lossy());
+        let mut sources = HashMap::new();
+        let compile = |path: &Path| {
+            let name = format!("{}.rs", path.file_stem().unwrap_or_default().to_string_lossy());
             if let Some(other) = sources
                 .insert(name.to_lowercase(), path.to_owned())
                 .filter(|other| !files::is_same(other, path))
             {
-                let message: String =
+                let message =
                     format!("{} and {} would both become {name}", other.display(), path.display());
                 return Err(Diagnostic::new(IO, message)
                     .help("rename one, or give each its own `Config::out_dir`")
@@ -132,14 +131,14 @@ impl Config {
 
     /// Generates one module, and neither writes nor prints anything.
     pub fn generate(&self, path: impl AsRef<Path>) -> Result<Generated, Error> {
-        let mut inputs: Vec<PathBuf> = Vec::new();
+        let mut inputs = Vec::new();
         let (output, warnings) = self.convert(path.as_ref(), &mut inputs)?;
         Ok(Generated { code: output.text().to_owned(), inputs, warnings })
     }
 
     fn compile_one(&self, path: &Path, target: &Path) -> Result<(), Error> {
-        let mut inputs: Vec<PathBuf> = Vec::new();
-        let converted: Result<(Output, Vec<Diagnostic>), Error> = self.convert(path, &mut inputs);
+        let mut inputs = Vec::new();
+        let converted = self.convert(path, &mut inputs);
         inputs
             .iter()
             .for_each(|input| self.tell_cargo("rerun-if-changed", &input.display().to_string()));
@@ -155,21 +154,21 @@ impl Config {
         inputs: &mut Vec<PathBuf>,
     ) -> Result<(Output, Vec<Diagnostic>), Error> {
         inputs.extend(self.templates.iter().map(|(_, path)| path.clone()));
-        let options: Options =
+        let options =
             self.templates.iter().try_fold(self.options.clone(), |options, (name, path)| {
                 options.template_file(name, path)
             })?;
-        let model: Model = options.load_with(path, |path| {
+        let model = options.load_with(path, |path| {
             inputs.push(path.to_owned());
             options.read_file(path)
         })?;
         // A reader may have looked for a file that it could do without. Were that listed, Cargo
         // would run the script in every build.
         inputs.retain(|input| input.exists());
-        let output: Output = model.convert(Format::Rust)?;
-        let warnings: Vec<Diagnostic> = [model.warnings(), output.warnings()].concat();
+        let output = model.convert(Format::Rust)?;
+        let warnings = [model.warnings(), output.warnings()].concat();
         if self.deny_warnings && !warnings.is_empty() {
-            let denial: Diagnostic = Diagnostic::new(
+            let denial = Diagnostic::new(
                 DENIED,
                 format!("{} gives warnings, which are denied", path.display()),
             );

@@ -10,7 +10,7 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::language::{ARGUMENTS, COUPLING, MISMATCH, UNREACHABLE_RULE};
 use crate::model::devs::{self, Component, Confluent};
 use crate::model::{Name, expr};
-use crate::program::{AfterRule, Atomic, Expr, OnRule, Origin, Port, Role, Slot, Type};
+use crate::program::{AfterRule, Atomic, Expr, OnRule, Origin, Role, Slot, Type};
 use crate::runtime::rules::Collision;
 
 impl Checker<'_> {
@@ -40,8 +40,8 @@ impl Checker<'_> {
 
     fn state(&mut self, owner: &Name, item: &devs::Variable) -> (Slot, Expr) {
         self.scope.context = Context::InitialValue;
-        let ty: Type = self.resolve(&item.ty, &format!("{owner} {}", item.name));
-        let initial: Expr =
+        let ty = self.resolve(&item.ty, &format!("{owner} {}", item.name));
+        let initial =
             item.value.as_ref().map(|value| self.expect(value, &ty)).unwrap_or_else(|| {
                 self.error(
                     ARGUMENTS,
@@ -50,26 +50,24 @@ impl Checker<'_> {
                 );
                 unknown()
             });
-        let slot: Slot = self.scope.declare(&item.name, ty, Role::State);
+        let slot = self.scope.declare(&item.name, ty, Role::State);
         self.scope.variables[slot].doc.clone_from(&item.doc);
         (slot, initial)
     }
 
     fn on(&mut self, rule: &devs::OnRule, is_confluent: bool) -> Option<OnRule> {
-        let port: Option<usize> = self.port_id(self.scope.component, &rule.port, true);
-        let declared: Option<&Port> =
-            port.map(|id| &self.program.components[self.scope.component].ports[id]);
-        let is_single: bool = declared.is_some_and(|port| port.size.is_none());
-        let ty: Type = declared.map_or(Type::Unknown, |port| self.program.port_type(port).clone());
+        let port = self.port_id(self.scope.component, &rule.port, true);
+        let declared = port.map(|id| &self.program.components[self.scope.component].ports[id]);
+        let is_single = declared.is_some_and(|port| port.size.is_none());
+        let ty = declared.map_or(Type::Unknown, |port| self.program.port_type(port).clone());
         if let Some(index) = rule.index.as_ref().filter(|_| is_single) {
             self.error(COUPLING, &index.span, format!("`{}` is not an array", rule.port));
         }
-        let start: usize = self.scope.enter();
-        let index: Option<Slot> =
+        let start = self.scope.enter();
+        let index =
             rule.index.as_ref().map(|name| self.scope.declare(name, Type::Int, Role::Bound));
-        let value: Option<Slot> =
-            rule.value.as_ref().map(|name| self.bind_value(&rule.port, name, ty));
-        let guard: Option<Expr> = self.guard(rule.guard.as_ref(), Context::OnGuard);
+        let value = rule.value.as_ref().map(|name| self.bind_value(&rule.port, name, ty));
+        let guard = self.guard(rule.guard.as_ref(), Context::OnGuard);
         self.scope.context = Context::OnBody;
         let body = self.block(&rule.body);
         self.scope.leave(start);
@@ -81,9 +79,8 @@ impl Checker<'_> {
         if ty == Type::Unit {
             self.error(MISMATCH, &name.span, format!("port `{port}` carries no value"));
         } else if self.variant(&ty, name).is_some() {
-            let message: String =
-                format!("`{name}` here names the value, whichever variant that is");
-            let hint: String =
+            let message = format!("`{name}` here names the value, whichever variant that is");
+            let hint =
                 format!("to match the variant, write `on {port}(value) when value == {name}`");
             self.emit(Diagnostic::new(MISMATCH, message).at(&name.span).help(hint));
         }
@@ -92,8 +89,8 @@ impl Checker<'_> {
 
     fn after(&mut self, rule: &devs::AfterRule) -> AfterRule {
         self.scope.context = Context::AfterTime;
-        let time: Expr = self.expect(&rule.time, &Type::Real);
-        let guard: Option<Expr> = self.guard(rule.guard.as_ref(), Context::AfterGuard);
+        let time = self.expect(&rule.time, &Type::Real);
+        let guard = self.guard(rule.guard.as_ref(), Context::AfterGuard);
         self.scope.context = Context::AfterBody;
         let body = self.block(&rule.body);
         AfterRule { doc: rule.doc.clone(), origin: self.origin(&rule.time.span), time, guard, body }
@@ -111,14 +108,14 @@ impl Checker<'_> {
         rules: &mut Vec<R>,
         describe: impl Fn(&R) -> (T, Origin, bool),
     ) {
-        let mut unguarded: HashMap<T, Origin> = HashMap::new();
+        let mut unguarded = HashMap::new();
         rules.retain(|rule| {
             let (trigger, origin, has_guard) = describe(rule);
             let Some(&earlier) = unguarded.get(&trigger) else {
                 unguarded.extend((!has_guard).then_some((trigger, origin)));
                 return true;
             };
-            let warning: Diagnostic = Diagnostic::new(UNREACHABLE_RULE, "this rule can never run")
+            let warning = Diagnostic::new(UNREACHABLE_RULE, "this rule can never run")
                 .at(&self.program.origins[origin])
                 .related(&self.program.origins[earlier], "this one comes first and has no guard");
             self.report.warn(warning);

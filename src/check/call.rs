@@ -16,13 +16,12 @@ impl Checker<'_> {
     pub(super) fn call(&mut self, name: &Name, arguments: &[Argument]) -> Expr {
         match self.symbols.get(name.as_str()) {
             Some(&Symbol::Function(id)) => {
-                let parameters: Vec<Parameter> = self.program.functions[id].parameters.clone();
-                let kind: ExprKind =
-                    ExprKind::Call(id, self.arguments(name, &parameters, arguments));
+                let parameters = self.program.functions[id].parameters.clone();
+                let kind = ExprKind::Call(id, self.arguments(name, &parameters, arguments));
                 Expr { kind, ty: self.program.functions[id].result.clone() }
             }
             Some(&Symbol::Type(Type::Record(id))) => {
-                let fields: Vec<Parameter> = self.program.records[id].fields.clone();
+                let fields = self.program.records[id].fields.clone();
                 aggregate(
                     self.arguments(name, &fields, arguments),
                     ExprKind::Record,
@@ -40,8 +39,8 @@ impl Checker<'_> {
         parameters: &[Parameter],
         given: &[Argument],
     ) -> Vec<Expr> {
-        let mut values: Vec<Option<Expr>> = vec![None; parameters.len()];
-        let mut all_placed: bool = true;
+        let mut values = vec![None; parameters.len()];
+        let mut all_placed = true;
         for (position, argument) in given.iter().enumerate() {
             match place(callee, parameters, position, argument) {
                 Ok(at) if values[at].is_none() => {
@@ -58,7 +57,7 @@ impl Checker<'_> {
                 }
             }
         }
-        let complete = |(value, parameter): (Option<Expr>, &Parameter)| -> Expr {
+        let complete = |(value, parameter): (Option<Expr>, &Parameter)| {
             value
                 .or_else(|| Some(constant(parameter.default.clone()?, parameter.ty.clone())))
                 .unwrap_or_else(|| {
@@ -80,16 +79,15 @@ impl Checker<'_> {
             let own = self.symbols.iter().filter(|(_, symbol)| {
                 matches!(symbol, Symbol::Function(_) | Symbol::Type(Type::Record(_)))
             });
-            let candidates = own
-                .map(|(name, _)| name.as_str())
-                .chain(functions().map(|(name, _)| -> &str { name }));
+            let candidates =
+                own.map(|(name, _)| name.as_str()).chain(functions().map(|(name, _)| name));
             self.emit(no_such("function or record", name).suggest(name.as_str(), candidates));
             return unknown();
         };
-        let arity: usize = match which {
+        let arity = match which {
             Builtin::Draw(draw) => {
                 if !self.scope.context.may_draw() {
-                    let message: String =
+                    let message =
                         format!("{} cannot draw random numbers", self.scope.context.describe());
                     self.emit(
                         Diagnostic::new(MISPLACED, message)
@@ -97,13 +95,11 @@ impl Checker<'_> {
                             .help("draw into a state variable"),
                     );
                 }
-                let parameter = |name: &&str| -> Parameter {
-                    Parameter {
-                        name: (*name).to_owned(),
-                        doc: None,
-                        ty: draw.parameter_type.clone(),
-                        default: None,
-                    }
+                let parameter = |name: &&str| Parameter {
+                    name: (*name).to_owned(),
+                    doc: None,
+                    ty: draw.parameter_type.clone(),
+                    default: None,
                 };
                 let parameters: Vec<Parameter> = draw.parameters.iter().map(parameter).collect();
                 return builtin(
@@ -137,7 +133,7 @@ impl Checker<'_> {
     }
 
     fn conversion(&mut self, which: Builtin, operand: &written::Expr) -> Expr {
-        let checked: Expr = self.expr(operand, None);
+        let checked = self.expr(operand, None);
         match (which, &checked.ty) {
             (Builtin::ToInt, Type::Int) => checked,
             (Builtin::ToInt, Type::Real) => builtin(which, vec![checked], Type::Int),
@@ -151,7 +147,7 @@ impl Checker<'_> {
 
     pub(super) fn has_arity(&mut self, callee: &Name, given: usize, wanted: usize) -> bool {
         if given != wanted {
-            let plural: &str = if wanted == 1 { "" } else { "s" };
+            let plural = if wanted == 1 { "" } else { "s" };
             self.error(
                 ARGUMENTS,
                 &callee.span,
@@ -167,8 +163,8 @@ impl Checker<'_> {
         name: &Name,
         arguments: &[written::Expr],
     ) -> Expr {
-        let checked: Expr = self.expr(receiver, None);
-        let item: Type = match &checked.ty {
+        let checked = self.expr(receiver, None);
+        let item = match &checked.ty {
             Type::List(item) => Type::clone(item),
             Type::String => Type::String,
             other => {
@@ -176,7 +172,7 @@ impl Checker<'_> {
                 return unknown();
             }
         };
-        let (which, arity, ty): (Builtin, usize, Type) = match name.as_str() {
+        let (which, arity, ty) = match name.as_str() {
             "len" => (Builtin::Length, 0, Type::Int),
             "is_empty" => (Builtin::IsEmpty, 0, Type::Bool),
             "contains" => (Builtin::Contains, 1, Type::Bool),
@@ -215,7 +211,7 @@ fn place(
     argument: &Argument,
 ) -> Result<usize, Box<Diagnostic>> {
     let Some(name) = &argument.name else {
-        let too_many = || -> Box<Diagnostic> {
+        let too_many = || {
             Diagnostic::new(ARGUMENTS, format!("`{callee}` takes no more arguments"))
                 .at(&argument.value.span)
                 .into()
@@ -224,7 +220,7 @@ fn place(
     };
     let known = || parameters.iter().map(|parameter| parameter.name.as_str());
     known().position(|known| known == name.text).ok_or_else(|| {
-        let message: String = format!("`{callee}` has no parameter `{name}`");
+        let message = format!("`{callee}` has no parameter `{name}`");
         Diagnostic::new(ARGUMENTS, message).at(&name.span).suggest(name.as_str(), known()).into()
     })
 }

@@ -9,10 +9,7 @@ use crate::diagnostic::{Diagnostic, Span};
 use crate::model::Name;
 use crate::model::devs::{self, Member as Written};
 use crate::model::expr::Indexed;
-use crate::program::{
-    Component, Coupled, Element, Endpoint, Expr, Member, MemberKind, Parameter, Part, Port, Role,
-    Slot, Type,
-};
+use crate::program::{Component, Coupled, Element, Endpoint, Member, MemberKind, Part, Role, Type};
 
 /// The parts met so far.
 #[derive(Default)]
@@ -28,8 +25,8 @@ struct Parts<'d> {
 impl Checker<'_> {
     pub(super) fn coupled(&mut self, members: &[Written]) -> Coupled {
         self.scope.context = Context::Structure;
-        let mut parts: Parts<'_> = Parts::default();
-        let members: Vec<Member> = self.members(members, &mut parts);
+        let mut parts = Parts::default();
+        let members = self.members(members, &mut parts);
         Coupled { parts: parts.all, members }
     }
 
@@ -37,7 +34,7 @@ impl Checker<'_> {
     fn members<'d>(&mut self, members: &'d [Written], parts: &mut Parts<'d>) -> Vec<Member> {
         let (building, wiring): (Vec<&Written>, Vec<&Written>) =
             members.iter().partition(|member| makes_parts(member));
-        let mut checked: Vec<Member> = Vec::with_capacity(members.len());
+        let mut checked = Vec::with_capacity(members.len());
         for member in building.into_iter().chain(wiring) {
             if self.report.unless_full().is_ok() {
                 self.member(member, parts, &mut checked);
@@ -62,35 +59,32 @@ impl Checker<'_> {
         };
         match member {
             Written::Part(part) => {
-                let id: Option<usize> = self.part(part, parts);
+                let id = self.part(part, parts);
                 parts.visible.insert(part.name.as_str(), id);
                 add(self, id.map(MemberKind::Part), &part.name.span);
             }
             Written::Coupling { from, to } => {
-                let kind: Option<MemberKind> = self.coupling(from, to, parts);
+                let kind = self.coupling(from, to, parts);
                 add(self, kind, &span_of(from).to(&span_of(to)));
             }
             Written::Select(selected) => {
                 for part in selected {
-                    let element: Option<Element> =
-                        self.part_element(part, part.index.is_some(), parts);
+                    let element = self.part_element(part, part.index.is_some(), parts);
                     add(self, element.map(MemberKind::Select), &part.name.span);
                 }
             }
             Written::If { condition, then, otherwise } => {
-                let test: Expr = self.expect(condition, &Type::Bool);
-                let before: HashMap<&str, &Name> =
-                    if makes_parts(member) { parts.taken.clone() } else { HashMap::new() };
-                let then: Vec<Member> = self.members(then, parts);
-                let in_then: HashMap<&str, &Name> = std::mem::replace(&mut parts.taken, before);
-                let otherwise: Vec<Member> = self.members(otherwise, parts);
-                let in_otherwise: HashMap<&str, &Name> =
-                    std::mem::replace(&mut parts.taken, in_then);
+                let test = self.expect(condition, &Type::Bool);
+                let before = if makes_parts(member) { parts.taken.clone() } else { HashMap::new() };
+                let then = self.members(then, parts);
+                let in_then = std::mem::replace(&mut parts.taken, before);
+                let otherwise = self.members(otherwise, parts);
+                let in_otherwise = std::mem::replace(&mut parts.taken, in_then);
                 parts.taken.extend(in_otherwise);
                 add(self, Some(MemberKind::If(test, then, otherwise)), &condition.span);
             }
             Written::For { variable, over, body } => {
-                let was_in_loop: bool = std::mem::replace(&mut parts.in_loop, true);
+                let was_in_loop = std::mem::replace(&mut parts.in_loop, true);
                 let (slot, over, body) =
                     self.repetition(variable, over, |checker| checker.members(body, parts));
                 parts.in_loop = was_in_loop;
@@ -100,9 +94,9 @@ impl Checker<'_> {
     }
 
     fn part<'d>(&mut self, part: &'d devs::Part, parts: &mut Parts<'d>) -> Option<usize> {
-        let name: &Name = &part.name;
+        let name = &part.name;
         if parts.in_loop {
-            let hint: String = format!(
+            let hint = format!(
                 "declare an array above the loop: `part {name}[i in 0..n]: {}`",
                 part.model
             );
@@ -113,23 +107,23 @@ impl Checker<'_> {
             );
         }
         if let Some(other) = parts.taken.insert(name.as_str(), name) {
-            let message: String = format!("two parts are named `{name}`");
+            let message = format!("two parts are named `{name}`");
             self.emit(
                 Diagnostic::new(REPEATED, message)
                     .at(&name.span)
                     .related(&other.span, "the other one"),
             );
         }
-        let size: Option<Expr> = part.size.as_ref().map(|size| self.expect(size, &Type::Int));
-        let component: usize = self.component(&part.model)?;
-        let parameters: Vec<Parameter> = self.program.components[component].parameters.clone();
-        let start: usize = self.scope.enter();
-        let index: Option<Slot> = part
+        let size = part.size.as_ref().map(|size| self.expect(size, &Type::Int));
+        let component = self.component(&part.model)?;
+        let parameters = self.program.components[component].parameters.clone();
+        let start = self.scope.enter();
+        let index = part
             .index
             .as_ref()
             .filter(|_| size.is_some())
             .map(|index| self.scope.declare(index, Type::Int, Role::Bound));
-        let arguments: Vec<Expr> = self.arguments(&part.model, &parameters, &part.arguments);
+        let arguments = self.arguments(&part.model, &parameters, &part.arguments);
         self.scope.leave(start);
         parts.all.push(Part {
             name: name.to_string(),
@@ -151,8 +145,7 @@ impl Checker<'_> {
         let (source, target) = (self.endpoint(from, true, parts), self.endpoint(to, false, parts));
         let ((source, sender), (target, receiver)) = (source?, target?);
         if from.part.is_none() && to.part.is_none() {
-            let message: &str =
-                "an input cannot be coupled straight to an output of the same model";
+            let message = "an input cannot be coupled straight to an output of the same model";
             self.emit(
                 Diagnostic::new(COUPLING, message)
                     .at(&span_of(to))
@@ -170,7 +163,7 @@ impl Checker<'_> {
     /// Reports a coupling whose ends differ in type.
     pub(super) fn expect_same(&mut self, sent: &Type, received: &Type, from: &Span, to: &Span) {
         if sent != received && is_known(sent) && is_known(received) {
-            let message: String = format!(
+            let message = format!(
                 "this port takes {}, and is sent {}",
                 self.describe(received),
                 self.describe(sent)
@@ -186,14 +179,13 @@ impl Checker<'_> {
         is_source: bool,
         parts: &mut Parts<'_>,
     ) -> Option<(Endpoint, usize)> {
-        let part: Option<Element> = match &end.part {
+        let part = match &end.part {
             Some(part) => Some(self.part_element(part, true, parts)?),
             None => None,
         };
-        let component: usize =
+        let component =
             part.as_ref().map_or(self.scope.component, |part| parts.all[part.id].component);
-        let (port, _): (Element, Type) =
-            self.port(component, &end.port, is_source == part.is_none())?;
+        let (port, _) = self.port(component, &end.port, is_source == part.is_none())?;
         Some((Endpoint { part, port }, component))
     }
 
@@ -203,11 +195,11 @@ impl Checker<'_> {
         needs_index: bool,
         parts: &mut Parts<'_>,
     ) -> Option<Element> {
-        let name: &Name = &part.name;
+        let name = &part.name;
         let Some(&id) = parts.visible.get(name.as_str()) else {
-            let diagnostic: Diagnostic =
+            let diagnostic =
                 no_such("part", name).suggest(name.as_str(), parts.visible.keys().copied());
-            let hint: &str = "a part declared inside an `if` can be coupled only there";
+            let hint = "a part declared inside an `if` can be coupled only there";
             self.emit(if parts.taken.contains_key(name.as_str()) {
                 diagnostic.help(hint)
             } else {
@@ -215,7 +207,7 @@ impl Checker<'_> {
             });
             return None;
         };
-        let declared: &mut Part = &mut parts.all[id?];
+        let declared = &mut parts.all[id?];
         declared.is_used = true;
         Some(self.element(id?, part, declared.size.is_some() && needs_index))
     }
@@ -227,9 +219,9 @@ impl Checker<'_> {
         port: &Indexed,
         is_input: bool,
     ) -> Option<(Element, Type)> {
-        let id: usize = self.port_id(component, &port.name, is_input)?;
-        let declared: &Port = &self.program.components[component].ports[id];
-        let ty: Type = self.program.port_type(declared).clone();
+        let id = self.port_id(component, &port.name, is_input)?;
+        let declared = &self.program.components[component].ports[id];
+        let ty = self.program.port_type(declared).clone();
         Some((self.element(id, port, declared.size.is_some()), ty))
     }
 
@@ -240,9 +232,8 @@ impl Checker<'_> {
         is_input: bool,
     ) -> Option<usize> {
         let Component { name: owner, ports, .. } = &self.program.components[component];
-        let [wanted, other]: [&str; 2] =
-            if is_input { ["input", "output"] } else { ["output", "input"] };
-        let diagnostic: Diagnostic = match self.ports[component].get(name.as_str()) {
+        let [wanted, other] = if is_input { ["input", "output"] } else { ["output", "input"] };
+        let diagnostic = match self.ports[component].get(name.as_str()) {
             Some(&id) if ports[id].is_input == is_input => return Some(id),
             Some(_) => Diagnostic::new(
                 COUPLING,
@@ -263,8 +254,7 @@ impl Checker<'_> {
 
     fn element(&mut self, id: usize, Indexed { name, index }: &Indexed, is_array: bool) -> Element {
         if index.is_some() != is_array {
-            let fault: &str =
-                if is_array { "is an array and needs an index" } else { "is not an array" };
+            let fault = if is_array { "is an array and needs an index" } else { "is not an array" };
             self.error(COUPLING, &name.span, format!("`{name}` {fault}"));
         }
         Element { id, index: index.as_ref().map(|index| Box::new(self.expect(index, &Type::Int))) }

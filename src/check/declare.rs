@@ -11,7 +11,7 @@ use crate::diagnostic::{Diagnostic, Span};
 use crate::model::devs::{self, Direction};
 use crate::model::{Document, Name, expr};
 use crate::program::eval::Eval;
-use crate::program::{self, Body, Enum, Expr, Parameter, Port, Role, Stmt, Type, Value, builtin};
+use crate::program::{self, Body, Enum, Parameter, Port, Role, Type, Value, builtin};
 use crate::runtime::random::Random;
 
 /// The most values that a default may be made of.
@@ -25,8 +25,8 @@ impl Checker<'_> {
             self.symbols.insert(self.program.type_name(&ty), Symbol::Type(ty));
         }
         for definition in &document.definitions {
-            let name: &Name = definition.name();
-            let is_function: bool = builtin::functions().any(|(known, _)| known == name.text);
+            let name = definition.name();
+            let is_function = builtin::functions().any(|(known, _)| known == name.text);
             if self.symbols.contains_key(name.as_str()) || is_function && !definition.is_model() {
                 self.error(REPEATED, &name.span, format!("the name `{name}` is built in"));
             }
@@ -34,8 +34,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn declare_enum(&mut self, item: &devs::Enum) {
-        let ty: Type =
-            self.add_enum(item.name.to_string(), false, item.doc.clone(), &item.variants);
+        let ty = self.add_enum(item.name.to_string(), false, item.doc.clone(), &item.variants);
         self.symbols.insert(item.name.to_string(), Symbol::Type(ty));
     }
 
@@ -60,7 +59,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn declare_record(&mut self, item: &devs::Record) {
-        let fields: Vec<Parameter> = self.parameters(&item.name, &item.fields, "fields");
+        let fields = self.parameters(&item.name, &item.fields, "fields");
         self.symbols
             .insert(item.name.to_string(), Symbol::Type(Type::Record(self.program.records.len())));
         self.program.records.push(program::Record {
@@ -71,11 +70,10 @@ impl Checker<'_> {
     }
 
     pub(super) fn declare_function(&mut self, item: &devs::Function) {
-        let parameters: Vec<Parameter> =
-            self.parameters(&item.name, &item.parameters, "parameters");
-        let result: Type = self.resolve(&item.result, &format!("{} result", item.name));
+        let parameters = self.parameters(&item.name, &item.parameters, "parameters");
+        let result = self.resolve(&item.result, &format!("{} result", item.name));
         self.scope.context = Context::Function(result.clone());
-        let body: Vec<Stmt> = self.block(&item.body);
+        let body = self.block(&item.body);
         if !always_returns(&body) {
             self.error(
                 NO_RESULT,
@@ -98,11 +96,10 @@ impl Checker<'_> {
 
     /// Adds a model with its parameters and ports. Its body is checked once all are known.
     pub(super) fn declare_component(&mut self, item: &devs::Component) {
-        let parameters: Vec<Parameter> =
-            self.parameters(&item.name, &item.parameters, "parameters");
+        let parameters = self.parameters(&item.name, &item.parameters, "parameters");
         unique(item.ports.iter().map(|port| &port.name), "ports", self.report);
         self.scope.context = Context::Structure;
-        let component: program::Component = program::Component {
+        let component = program::Component {
             name: item.name.to_string(),
             doc: item.doc.clone(),
             origin: self.origin(&item.name.span),
@@ -119,16 +116,15 @@ impl Checker<'_> {
     }
 
     fn declare_port(&mut self, owner: &Name, port: &devs::Port) -> Port {
-        let ty: Type = port
+        let ty = port
             .ty
             .as_ref()
             .map_or(Type::Unit, |ty| self.resolve(ty, &format!("{owner} {}", port.name)));
-        let known: &mut Vec<Type> = &mut self.program.message_types;
-        let message_type: usize =
-            known.iter().position(|known| *known == ty).unwrap_or_else(|| {
-                known.push(ty);
-                known.len() - 1
-            });
+        let known = &mut self.program.message_types;
+        let message_type = known.iter().position(|known| *known == ty).unwrap_or_else(|| {
+            known.push(ty);
+            known.len() - 1
+        });
         Port {
             name: port.name.to_string(),
             doc: port.doc.clone(),
@@ -142,9 +138,9 @@ impl Checker<'_> {
     fn parameters(&mut self, owner: &Name, items: &[devs::Variable], what: &str) -> Vec<Parameter> {
         unique(items.iter().map(|item| &item.name), what, self.report);
         self.scope = Scope::default();
-        let parameter = |item: &devs::Variable| -> Parameter {
-            let ty: Type = self.resolve(&item.ty, &format!("{owner} {}", item.name));
-            let default: Option<Value> = item.value.as_ref().map(|value| self.constant(value, &ty));
+        let parameter = |item: &devs::Variable| {
+            let ty = self.resolve(&item.ty, &format!("{owner} {}", item.name));
+            let default = item.value.as_ref().map(|value| self.constant(value, &ty));
             Parameter { name: item.name.to_string(), doc: item.doc.clone(), ty, default }
         };
         let parameters: Vec<Parameter> = items.iter().map(parameter).collect();
@@ -155,7 +151,7 @@ impl Checker<'_> {
     }
 
     fn constant(&mut self, written: &expr::Expr, ty: &Type) -> Value {
-        let checked: Expr = self.expect(written, ty);
+        let checked = self.expect(written, ty);
         if self.report.checkpoint().is_err() {
             return Value::Unit;
         }
@@ -176,12 +172,12 @@ impl Checker<'_> {
         match ty {
             expr::Type::Named(name) => self.named_type(name),
             expr::Type::List(item) => {
-                let item: Type = self.resolve(item, place);
+                let item = self.resolve(item, place);
                 self.list_of(item, &Span::default())
             }
             expr::Type::Enum(variants) => {
                 let key: Vec<String> = variants.iter().map(Name::to_string).collect();
-                let next: usize = self.program.enums.len();
+                let next = self.program.enums.len();
                 match *self.inline_enums.entry(key).or_insert(next) {
                     id if id == next => self.add_enum(place.to_owned(), true, None, variants),
                     id => Type::Enum(id),
@@ -194,7 +190,7 @@ impl Checker<'_> {
         if let Some(Symbol::Type(ty)) = self.symbols.get(name.as_str()) {
             return ty.clone();
         }
-        let ours: Option<&str> = match name.as_str() {
+        let ours = match name.as_str() {
             "float" | "double" | "f32" | "f64" | "time" => Some("real"),
             "integer" | "long" | "i32" | "i64" | "u32" | "u64" | "usize" => Some("int"),
             "boolean" => Some("bool"),

@@ -6,7 +6,7 @@ use crate::diagnostic::{Diagnostic, Span};
 use crate::model::Name;
 use crate::model::expr::{self as written, BinaryOp, ExprKind as Written, Precedence};
 use crate::program::builtin::Builtin;
-use crate::program::{Expr, ExprKind, Parameter, Type, Value};
+use crate::program::{Expr, ExprKind, Type, Value};
 
 pub(super) fn constant(value: Value, ty: Type) -> Expr {
     Expr { kind: ExprKind::Constant(value), ty }
@@ -22,7 +22,7 @@ pub(super) fn builtin(builtin: Builtin, arguments: Vec<Expr>, ty: Type) -> Expr 
 
 /// A list or a record, made now if all its items are constants.
 pub(super) fn aggregate(items: Vec<Expr>, make: fn(Vec<Expr>) -> ExprKind, ty: Type) -> Expr {
-    let known = |item: &Expr| -> Option<Value> {
+    let known = |item: &Expr| {
         if let ExprKind::Constant(value) = &item.kind { Some(value.clone()) } else { None }
     };
     let value: Option<Value> = items.iter().map(known).collect();
@@ -43,14 +43,14 @@ pub(super) fn widen(expr: Expr) -> Expr {
 impl Checker<'_> {
     /// Checks an expression that must have this type. An int will do for a real.
     pub(super) fn expect(&mut self, expr: &written::Expr, ty: &Type) -> Expr {
-        let checked: Expr = self.expr(expr, Some(ty));
+        let checked = self.expr(expr, Some(ty));
         self.coerce(checked, ty, &expr.span)
     }
 
     fn coerce(&mut self, expr: Expr, ty: &Type, span: &Span) -> Expr {
-        let expr: Expr = if *ty == Type::Real { widen(expr) } else { expr };
+        let expr = if *ty == Type::Real { widen(expr) } else { expr };
         if expr.ty == Type::Real && *ty == Type::Int {
-            let hint: &str = "`int(x)` cuts a real towards zero; `int(round(x))` rounds it";
+            let hint = "`int(x)` cuts a real towards zero; `int(round(x))` rounds it";
             self.emit(
                 Diagnostic::new(MISMATCH, "expected `int`, found `real`").at(span).help(hint),
             );
@@ -66,14 +66,13 @@ impl Checker<'_> {
         exprs: &[&written::Expr],
         hint: Option<&Type>,
     ) -> (Vec<Expr>, Type) {
-        let leader: usize = exprs.iter().position(|expr| !self.needs_hint(expr)).unwrap_or(0);
-        let first: Expr = self.expr(exprs[leader], hint);
+        let leader = exprs.iter().position(|expr| !self.needs_hint(expr)).unwrap_or(0);
+        let first = self.expr(exprs[leader], hint);
         let others = exprs.iter().enumerate().filter(|&(at, _)| at != leader);
         let mut checked: Vec<Expr> =
             others.map(|(_, expr)| self.expr(expr, Some(&first.ty))).collect();
-        let is_mixed: bool =
-            first.ty == Type::Int && checked.iter().any(|expr| expr.ty == Type::Real);
-        let ty: Type = if is_mixed { Type::Real } else { first.ty.clone() };
+        let is_mixed = first.ty == Type::Int && checked.iter().any(|expr| expr.ty == Type::Real);
+        let ty = if is_mixed { Type::Real } else { first.ty.clone() };
         checked.insert(leader, first);
         let coerced = checked
             .into_iter()
@@ -91,7 +90,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn expr(&mut self, expr: &written::Expr, hint: Option<&Type>) -> Expr {
-        let span: &Span = &expr.span;
+        let span = &expr.span;
         match &expr.kind {
             Written::Bool(value) => constant(Value::Bool(*value), Type::Bool),
             Written::Int(value) => constant(Value::Int(*value), Type::Int),
@@ -101,11 +100,11 @@ impl Checker<'_> {
             Written::Variant { of, variant } => self.qualified(of, variant),
             Written::List(items) => self.list(items, hint, span),
             Written::Repeat { item, count } => {
-                let item: Expr = match hint {
+                let item = match hint {
                     Some(Type::List(ty)) => self.expect(item, ty),
                     _ => self.expr(item, None),
                 };
-                let ty: Type = self.list_of(item.ty.clone(), span);
+                let ty = self.list_of(item.ty.clone(), span);
                 builtin(Builtin::Repeat, vec![item, self.expect(count, &Type::Int)], ty)
             }
             Written::Not(inner) => {
@@ -114,9 +113,9 @@ impl Checker<'_> {
             Written::Negate(inner) => self.numeric(Builtin::Negate, &[inner]),
             Written::Binary { op, left, right } => self.binary(*op, left, right),
             Written::If { condition, then, otherwise } => {
-                let condition: Expr = self.expect(condition, &Type::Bool);
+                let condition = self.expect(condition, &Type::Bool);
                 let (mut branches, ty) = self.alike(&[then, otherwise], hint);
-                let (then, otherwise): (Expr, Expr) = (branches.remove(0), branches.remove(0));
+                let (then, otherwise) = (branches.remove(0), branches.remove(0));
                 Expr { kind: ExprKind::If(condition.into(), then.into(), otherwise.into()), ty }
             }
             Written::Call { function, arguments } => self.call(function, arguments),
@@ -125,7 +124,7 @@ impl Checker<'_> {
             }
             Written::Field { record, field } => self.field(record, field),
             Written::Index { list, index } => {
-                let (list, ty): (Expr, Type) = self.list_operand(list);
+                let (list, ty) = self.list_operand(list);
                 Expr {
                     kind: ExprKind::Index(list.into(), self.expect(index, &Type::Int).into()),
                     ty,
@@ -136,8 +135,8 @@ impl Checker<'_> {
 
     /// Checks an expression that must be a list, and gives the type of its items.
     pub(super) fn list_operand(&mut self, list: &written::Expr) -> (Expr, Type) {
-        let checked: Expr = self.expr(list, None);
-        let item: Type = if let Type::List(item) = &checked.ty {
+        let checked = self.expr(list, None);
+        let item = if let Type::List(item) = &checked.ty {
             Type::clone(item)
         } else {
             self.mismatch(&list.span, "a list", &checked.ty);
@@ -149,10 +148,9 @@ impl Checker<'_> {
     /// A variable, else a variant, else a built-in value. Where an enum is expected, its variant
     /// goes before a variable of another type.
     fn name(&mut self, name: &Name, hint: Option<&Type>) -> Expr {
-        let expected: Option<Expr> = hint.and_then(|ty| self.variant(ty, name));
-        let fits = |slot: &usize| -> bool {
-            expected.is_none() || Some(&self.scope.variables[*slot].ty) == hint
-        };
+        let expected = hint.and_then(|ty| self.variant(ty, name));
+        let fits =
+            |slot: &usize| expected.is_none() || Some(&self.scope.variables[*slot].ty) == hint;
         if let Some(slot) = self.scope.find(name).filter(fits) {
             self.scope.variables[slot].is_read = true;
             return Expr {
@@ -162,7 +160,7 @@ impl Checker<'_> {
         } else if let Some(variant) = expected {
             return variant;
         }
-        let (kind, allowed): (ExprKind, bool) = match name.as_str() {
+        let (kind, allowed) = match name.as_str() {
             "inf" => (ExprKind::Constant(Value::Real(f64::INFINITY)), true),
             "pi" => (ExprKind::Constant(Value::Real(std::f64::consts::PI)), true),
             "now" => (ExprKind::Now, self.scope.context.has_now()),
@@ -180,7 +178,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn variant(&self, ty: &Type, name: &Name) -> Option<Expr> {
-        let at: usize = self.variants(ty).position(|variant| variant == name.text)?;
+        let at = self.variants(ty).position(|variant| variant == name.text)?;
         Some(constant(Value::Variant(at), ty.clone()))
     }
 
@@ -194,7 +192,7 @@ impl Checker<'_> {
         let mut found: Vec<Expr> = (0..self.program.enums.len())
             .filter_map(|id| self.variant(&Type::Enum(id), name))
             .collect();
-        let diagnostic: Diagnostic = match found.len() {
+        let diagnostic = match found.len() {
             1 => return found.remove(0),
             0 => {
                 let variants = self.variants(hint.unwrap_or(&Type::Unit));
@@ -212,7 +210,7 @@ impl Checker<'_> {
     }
 
     fn qualified(&mut self, of: &Name, name: &Name) -> Expr {
-        let ty: Type = self.named_type(of);
+        let ty = self.named_type(of);
         self.variant(&ty, name).unwrap_or_else(|| {
             if is_known(&ty) {
                 self.emit(
@@ -225,7 +223,7 @@ impl Checker<'_> {
     }
 
     fn list(&mut self, items: &[written::Expr], hint: Option<&Type>, span: &Span) -> Expr {
-        let (items, item): (Vec<Expr>, Type) = match hint {
+        let (items, item) = match hint {
             Some(Type::List(ty)) => {
                 (items.iter().map(|item| self.expect(item, ty)).collect(), Type::clone(ty))
             }
@@ -240,7 +238,7 @@ impl Checker<'_> {
                 return unknown();
             }
             None => {
-                let hint: &str = "give it a type, as in `let items: [int] = [];`";
+                let hint = "give it a type, as in `let items: [int] = [];`";
                 self.emit(
                     Diagnostic::new(MISMATCH, "the type of this empty list is not known")
                         .at(span)
@@ -263,13 +261,13 @@ impl Checker<'_> {
     }
 
     fn binary(&mut self, op: BinaryOp, left: &written::Expr, right: &written::Expr) -> Expr {
-        let (mut operands, ty): (Vec<Expr>, Type) = if op.precedence() < Precedence::Comparison {
+        let (mut operands, ty) = if op.precedence() < Precedence::Comparison {
             (vec![self.expect(left, &Type::Bool), self.expect(right, &Type::Bool)], Type::Bool)
         } else {
             self.alike(&[left, right], None)
         };
         self.operator_applies(op, &ty, &left.span);
-        let (left, right): (Expr, Expr) = (operands.remove(0), operands.remove(0));
+        let (left, right) = (operands.remove(0), operands.remove(0));
         Expr {
             kind: ExprKind::Binary(op, left.into(), right.into()),
             ty: if op.is_arithmetic() { ty } else { Type::Bool },
@@ -277,7 +275,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn operator_applies(&mut self, op: BinaryOp, ty: &Type, span: &Span) {
-        let applies: bool = match (op, ty) {
+        let applies = match (op, ty) {
             (BinaryOp::And | BinaryOp::Or, _) => *ty == Type::Bool,
             (BinaryOp::Equal | BinaryOp::NotEqual, _) | (_, Type::Int | Type::Real) => true,
             (_, Type::String) => op == BinaryOp::Add || !op.is_arithmetic(),
@@ -293,12 +291,12 @@ impl Checker<'_> {
     }
 
     fn field(&mut self, record: &written::Expr, name: &Name) -> Expr {
-        let checked: Expr = self.expr(record, None);
+        let checked = self.expr(record, None);
         let Type::Record(id) = checked.ty else {
             self.mismatch(&record.span, "a record", &checked.ty);
             return unknown();
         };
-        let fields: &[Parameter] = &self.program.records[id].fields;
+        let fields = &self.program.records[id].fields;
         let Some(at) = fields.iter().position(|field| field.name == name.text) else {
             let known = fields.iter().map(|field| field.name.as_str());
             self.emit(no_such("field", name).suggest(name.as_str(), known));

@@ -22,14 +22,12 @@ use self::scope::Scope;
 use crate::diagnostic::codes::language::{MISMATCH, REPEATED, UNKNOWN_NAME};
 use crate::diagnostic::{Code, Diagnostic, Outcome, Report, Span};
 use crate::model::devs::{self, Component};
-use crate::model::oopn::Oopn;
 use crate::model::{Definition, Document, Name};
 use crate::program::{Body, Origin, Program, Type};
-use crate::runtime::data::Data;
 
 /// Checks a document whose nets have been mapped to DEVS.
 pub(crate) fn check(document: &Document, report: &mut Report) -> Outcome<Program> {
-    let mut checker: Checker<'_> = Checker {
+    let mut checker = Checker {
         report,
         program: Program { semantics: document.semantics, ..Program::default() },
         symbols: HashMap::new(),
@@ -40,7 +38,7 @@ pub(crate) fn check(document: &Document, report: &mut Report) -> Outcome<Program
         fallback: Span::default(),
     };
     checker.document(document)?;
-    let program: Program = checker.program;
+    let program = checker.program;
     report.checkpoint().map(|()| program)
 }
 
@@ -50,10 +48,10 @@ pub(crate) fn unique<'n>(
     what: &str,
     report: &mut Report,
 ) {
-    let mut seen: HashMap<&str, &Name> = HashMap::new();
+    let mut seen = HashMap::new();
     for name in names {
         if let Some(first) = seen.insert(name.as_str(), name) {
-            let message: String = format!("two {what} are named `{name}`");
+            let message = format!("two {what} are named `{name}`");
             report.error(
                 Diagnostic::new(REPEATED, message)
                     .at(&name.span)
@@ -89,8 +87,8 @@ impl Checker<'_> {
         self.declare_primitives(document);
         unique(document.definitions.iter().map(Definition::name), "definitions", self.report);
         self.report.checkpoint()?;
-        let mut components: Vec<(usize, &Component)> = Vec::new();
-        let mut oopns: Vec<(usize, &Oopn, Vec<Data>)> = Vec::new();
+        let mut components = Vec::new();
+        let mut oopns = Vec::new();
         for definition in order::dependencies_first(document, self.report)? {
             self.fallback = definition.name().span.clone();
             match definition {

@@ -18,7 +18,7 @@ type Nodes<'a> = OrderedMap<&'a str, (Sort, &'a Name)>;
 
 /// Reports repeated ids, dangling arcs, and numbers out of range.
 pub(crate) fn check(net: &Net, report: &mut Report) -> Outcome<()> {
-    let nodes: Nodes<'_> = nodes(net, report);
+    let nodes = nodes(net, report);
     net.places.iter().for_each(|place| check_place(place, report));
     net.transitions.iter().for_each(|transition| check_transition(transition, report));
     for arc in &net.arcs {
@@ -26,7 +26,7 @@ pub(crate) fn check(net: &Net, report: &mut Report) -> Outcome<()> {
         check_end(&arc.place, Sort::Place, &nodes, report);
         check_end(&arc.transition, Sort::Transition, &nodes, report);
         if arc.weight < 1 {
-            let cause: String = format!("has the weight {}; a weight is 1 or more", arc.weight);
+            let cause = format!("has the weight {}; a weight is 1 or more", arc.weight);
             report.error(bad_weight(arc, &cause));
         }
     }
@@ -35,7 +35,7 @@ pub(crate) fn check(net: &Net, report: &mut Report) -> Outcome<()> {
         report.unless_full()?;
         check_end(place, Sort::Place, &nodes, report);
         if *tokens < 0 {
-            let message: String = format!("a final marking gives `{place}` {tokens} tokens");
+            let message = format!("a final marking gives `{place}` {tokens} tokens");
             report.error(Diagnostic::new(BAD_COUNT, message).at(&place.span));
         }
     }
@@ -45,7 +45,7 @@ pub(crate) fn check(net: &Net, report: &mut Report) -> Outcome<()> {
 fn nodes<'a>(net: &'a Net, report: &mut Report) -> Nodes<'a> {
     let places = net.places.iter().map(|place| (Sort::Place, &place.id));
     let transitions = net.transitions.iter().map(|transition| (Sort::Transition, &transition.id));
-    let mut nodes: Nodes<'a> = Nodes::default();
+    let mut nodes = Nodes::default();
     nodes.reserve(net.places.len() + net.transitions.len());
     for (sort, id) in places.chain(transitions) {
         let (_, first) = *nodes.entry(id.as_str()).or_insert((sort, id));
@@ -62,7 +62,7 @@ fn nodes<'a>(net: &'a Net, report: &mut Report) -> Nodes<'a> {
 
 fn check_place(place: &Place, report: &mut Report) {
     let Place { id, tokens, .. } = place;
-    let message: String = match place.capacity {
+    let message = match place.capacity {
         _ if *tokens < 0 => format!("place `{id}` starts with {tokens} tokens"),
         Some(most) if most < *tokens => {
             format!("place `{id}` starts with {tokens} tokens, above its capacity of {most}")
@@ -73,24 +73,24 @@ fn check_place(place: &Place, report: &mut Report) {
 }
 
 fn check_transition(transition: &Transition, report: &mut Report) {
-    let id: &Name = &transition.id;
+    let id = &transition.id;
     if let Some(Err(cause)) = transition.delay.as_ref().map(check_delay) {
-        let message: String = format!("the delay of transition `{id}` {cause}");
+        let message = format!("the delay of transition `{id}` {cause}");
         report.error(Diagnostic::new(BAD_TIMING, message).at(&id.span));
     }
     if let Some(weight) = transition.weight.filter(|weight| !weight.is_finite() || *weight < 0.0) {
-        let message: String = format!("transition `{id}` has the choice weight {weight}");
+        let message = format!("transition `{id}` has the choice weight {weight}");
         report.error(Diagnostic::new(BAD_TIMING, message).at(&id.span).help("use 0 or more"));
     }
 }
 
 /// Says what a delay needs, if its parameters are out of range.
 pub(crate) fn check_delay(delay: &Delay) -> Result<(), &'static str> {
-    let rising = |times: &[f64]| -> bool {
+    let rising = |times: &[f64]| {
         times.iter().all(|time| time.is_finite() && *time >= 0.0) && times.is_sorted()
     };
-    let positive = |value: f64| -> bool { value.is_finite() && value > 0.0 };
-    let (valid, need): (bool, &'static str) = match *delay {
+    let positive = |value: f64| value.is_finite() && value > 0.0;
+    let (valid, need) = match *delay {
         Delay::Constant(time) => (rising(&[time]), "must be finite and not negative"),
         Delay::Interval { earliest, latest, open_start, open_end } => (
             rising(&[earliest, latest.unwrap_or(earliest)])
@@ -114,8 +114,8 @@ pub(crate) fn check_delay(delay: &Delay) -> Result<(), &'static str> {
 }
 
 fn check_end(id: &Name, wanted: Sort, nodes: &Nodes<'_>, report: &mut Report) {
-    let noun: &str = if wanted == Sort::Place { "place" } else { "transition" };
-    let diagnostic: Diagnostic = match nodes.get(id.as_str()) {
+    let noun = if wanted == Sort::Place { "place" } else { "transition" };
+    let diagnostic = match nodes.get(id.as_str()) {
         Some((sort, _)) if *sort == wanted => return,
         Some(_) => Diagnostic::new(BAD_ARC, format!("`{id}` is not a {noun}"))
             .help("an arc joins one place and one transition"),
@@ -134,7 +134,7 @@ fn check_sums(arcs: &[Arc], report: &mut Report) -> Outcome<()> {
     if flows.clone().map(|arc| arc.weight).try_fold(0, Count::checked_add).is_some() {
         return Ok(());
     }
-    let mut sums: HashMap<(&str, &str, bool), Count> = HashMap::new();
+    let mut sums = HashMap::new();
     for arc in flows {
         report.unless_full()?;
         let key = (arc.place.as_str(), arc.transition.as_str(), arc.kind == ArcKind::Input);
@@ -142,7 +142,7 @@ fn check_sums(arcs: &[Arc], report: &mut Report) -> Outcome<()> {
         if let Some(total) = sum.checked_add(arc.weight) {
             *sum = total;
         } else {
-            let cause: String = format!("takes the weight of that pair past {}", Count::MAX);
+            let cause = format!("takes the weight of that pair past {}", Count::MAX);
             report.error(bad_weight(arc, &cause));
         }
     }
@@ -150,6 +150,6 @@ fn check_sums(arcs: &[Arc], report: &mut Report) -> Outcome<()> {
 }
 
 fn bad_weight(Arc { place, transition, .. }: &Arc, cause: &str) -> Diagnostic {
-    let message: String = format!("the arc between `{place}` and `{transition}` {cause}");
+    let message = format!("the arc between `{place}` and `{transition}` {cause}");
     Diagnostic::new(BAD_COUNT, message).at(&place.span)
 }

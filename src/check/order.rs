@@ -8,7 +8,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use crate::diagnostic::codes::general::LIMIT;
 use crate::diagnostic::codes::language::CYCLE;
 use crate::diagnostic::{Diagnostic, Failed, Outcome, Report};
-use crate::model::{Definition, Document, Name};
+use crate::model::{Definition, Document};
 
 /// The longest chain of records within records and of functions that call functions.
 const LONGEST_CHAIN: usize = 100;
@@ -19,8 +19,8 @@ pub(super) fn dependencies_first<'d>(
     document: &'d Document,
     report: &mut Report,
 ) -> Outcome<Vec<&'d Definition>> {
-    let is_enum = |definition: &&Definition| -> bool { matches!(definition, Definition::Enum(_)) };
-    let mut graph: DiGraph<&Definition, ()> = DiGraph::new();
+    let is_enum = |definition: &&Definition| matches!(definition, Definition::Enum(_));
+    let mut graph = DiGraph::new();
     // The sort gives independent nodes in reverse.
     let helpers =
         document.definitions.iter().rev().filter(|item| !item.is_model() && !is_enum(item));
@@ -35,14 +35,14 @@ pub(super) fn dependencies_first<'d>(
             graph.add_edge(used, user, ());
         }
     }
-    let sorted: Vec<NodeIndex> =
+    let sorted =
         toposort(&graph, None).map_err(|cycle| circular(&graph, cycle.node_id(), report))?;
-    let mut depths: Vec<usize> = vec![0; sorted.len()];
+    let mut depths = vec![0; sorted.len()];
     for &used in &sorted {
-        let depth: usize = depths[used.index()] + 1;
+        let depth = depths[used.index()] + 1;
         if depth > LONGEST_CHAIN {
-            let name: &Name = graph[used].name();
-            let message: String =
+            let name = graph[used].name();
+            let message =
                 format!("`{name}` rests on a chain of more than {LONGEST_CHAIN} definitions");
             return Err(report.error(Diagnostic::new(LIMIT, message).at(&name.span)));
         }
@@ -56,12 +56,11 @@ pub(super) fn dependencies_first<'d>(
 }
 
 fn circular(graph: &DiGraph<&Definition, ()>, member: NodeIndex, report: &mut Report) -> Failed {
-    let name: &Name = graph[member].name();
+    let name = graph[member].name();
     let cycle = kosaraju_scc(graph).into_iter().filter(|cycle| cycle.contains(&member)).flatten();
-    let start: Diagnostic =
-        Diagnostic::new(CYCLE, format!("`{name}` depends on itself")).at(&name.span).help(
-            "records cannot contain themselves and functions cannot recurse; use a list or a loop",
-        );
+    let start = Diagnostic::new(CYCLE, format!("`{name}` depends on itself")).at(&name.span).help(
+        "records cannot contain themselves and functions cannot recurse; use a list or a loop",
+    );
     let others = cycle.filter(|&node| node != member).take(5);
     report.error(
         others.fold(start, |all, node| all.related(&graph[node].name().span, "by way of this")),

@@ -72,8 +72,8 @@ impl Scope {
     }
 
     pub fn declare(&mut self, name: &Name, ty: Type, role: Role) -> Slot {
-        let slot: Slot = self.variables.len();
-        let name: String = name.to_string();
+        let slot = self.variables.len();
+        let name = name.to_string();
         self.declared.push((slot, self.visible.insert(name.clone(), slot)));
         self.variables.push(Variable {
             name,
@@ -101,7 +101,7 @@ impl Scope {
 
     pub fn leave(&mut self, start: usize) {
         for (slot, hidden) in self.declared.drain(start..).rev() {
-            let name: &String = &self.variables[slot].name;
+            let name = &self.variables[slot].name;
             match hidden {
                 Some(hidden) => self.visible.insert(name.clone(), hidden),
                 None => self.visible.remove(name),

@@ -8,9 +8,7 @@ use crate::diagnostic::codes::language::{MISMATCH, MISPLACED, READ_ONLY};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::Name;
 use crate::model::expr::{self as written, Indexed, Stmt as Written};
-use crate::program::{
-    Element, Expr, Role, Sequence, Slot, Stmt, StmtKind, Type, Update, Value, Variable,
-};
+use crate::program::{Expr, Role, Sequence, Slot, Stmt, StmtKind, Type, Update, Value, Variable};
 
 pub(super) fn always_returns(block: &[Stmt]) -> bool {
     block.iter().any(|statement| match &statement.kind {
@@ -23,7 +21,7 @@ pub(super) fn always_returns(block: &[Stmt]) -> bool {
 impl Checker<'_> {
     /// What follows a `return` is checked and left out.
     pub(super) fn block(&mut self, statements: &[Written]) -> Vec<Stmt> {
-        let start: usize = self.scope.enter();
+        let start = self.scope.enter();
         let mut block: Vec<Stmt> =
             statements.iter().filter_map(|statement| self.statement(statement)).collect();
         self.scope.leave(start);
@@ -36,10 +34,10 @@ impl Checker<'_> {
     }
 
     fn statement(&mut self, statement: &Written) -> Option<Stmt> {
-        let (kind, span): (StmtKind, &Span) = match statement {
+        let (kind, span) = match statement {
             Written::Let { name, ty, value } => (self.local(name, ty.as_ref(), value), &value.span),
             Written::Assign { target, op, value } => {
-                let checked: Expr = self.expr(target, None);
+                let checked = self.expr(target, None);
                 self.note_change(&checked, &target.span);
                 match op {
                     Some(op) if op.is_arithmetic() => {
@@ -52,14 +50,14 @@ impl Checker<'_> {
                     ),
                     None => {}
                 }
-                let value: Expr = self.expect(value, &checked.ty);
+                let value = self.expect(value, &checked.ty);
                 (StmtKind::Assign(checked, *op, value), &target.span)
             }
             Written::Update { list, method, arguments } => {
                 (self.update(list, method, arguments)?, &method.span)
             }
             Written::If { condition, then, otherwise } => {
-                let checked: Expr = self.expect(condition, &Type::Bool);
+                let checked = self.expect(condition, &Type::Bool);
                 (StmtKind::If(checked, self.block(then), self.block(otherwise)), &condition.span)
             }
             Written::For { variable, over, body } => {
@@ -69,8 +67,8 @@ impl Checker<'_> {
             }
             Written::Emit { port, value } => (self.output(port, value.as_ref())?, &port.name.span),
             Written::Assert { condition, message } => {
-                let checked: Expr = self.expect(condition, &Type::Bool);
-                let message: Expr = match message {
+                let checked = self.expect(condition, &Type::Bool);
+                let message = match message {
                     Some(message) => self.expect(message, &Type::String),
                     None => constant(Value::string("an assertion failed"), Type::String),
                 };
@@ -93,8 +91,8 @@ impl Checker<'_> {
         ty: Option<&written::Type>,
         value: &written::Expr,
     ) -> StmtKind {
-        let declared: Option<Type> = ty.map(|ty| self.resolve(ty, name.as_str()));
-        let value: Expr = match &declared {
+        let declared = ty.map(|ty| self.resolve(ty, name.as_str()));
+        let value = match &declared {
             Some(ty) => self.expect(value, ty),
             None => self.expr(value, None),
         };
@@ -111,7 +109,7 @@ impl Checker<'_> {
         over: &written::Sequence,
         body: impl FnOnce(&mut Self) -> T,
     ) -> (Slot, Sequence, T) {
-        let (over, item): (Sequence, Type) = match over {
+        let (over, item) = match over {
             written::Sequence::Range(start, end) => (
                 Sequence::Range(self.expect(start, &Type::Int), self.expect(end, &Type::Int)),
                 Type::Int,
@@ -121,17 +119,16 @@ impl Checker<'_> {
                 (Sequence::List(list), item)
             }
         };
-        let start: usize = self.scope.enter();
-        let slot: Slot = self.scope.declare(variable, item, Role::Bound);
-        let body: T = body(self);
+        let start = self.scope.enter();
+        let slot = self.scope.declare(variable, item, Role::Bound);
+        let body = body(self);
         self.scope.leave(start);
         (slot, over, body)
     }
 
     fn note_change(&mut self, target: &Expr, span: &Span) {
-        let variable: Option<&mut Variable> =
-            target.root().map(|slot| &mut self.scope.variables[slot]);
-        let message: String = match variable {
+        let variable = target.root().map(|slot| &mut self.scope.variables[slot]);
+        let message = match variable {
             Some(Variable { role: Role::State | Role::Local, is_changed, .. }) => {
                 return *is_changed = true;
             }
@@ -155,8 +152,8 @@ impl Checker<'_> {
         method: &Name,
         arguments: &[written::Expr],
     ) -> Option<StmtKind> {
-        let (checked, item): (Expr, Type) = self.list_operand(list);
-        let (update, parameters): (Update, Vec<Type>) = match method.as_str() {
+        let (checked, item) = self.list_operand(list);
+        let (update, parameters) = match method.as_str() {
             "push" => (Update::Push, vec![item]),
             "insert" => (Update::Insert, vec![Type::Int, item]),
             "remove" => (Update::Remove, vec![Type::Int]),
@@ -182,14 +179,14 @@ impl Checker<'_> {
     }
 
     fn output(&mut self, port: &Indexed, value: Option<&written::Expr>) -> Option<StmtKind> {
-        let name: &Name = &port.name;
+        let name = &port.name;
         if self.scope.context != Context::AfterBody {
-            let hint: &str = "output comes with an internal event: to answer at once, set a flag for an `after 0.0` rule";
-            let message: String = format!("{} cannot emit", self.scope.context.describe());
+            let hint = "output comes with an internal event: to answer at once, set a flag for an `after 0.0` rule";
+            let message = format!("{} cannot emit", self.scope.context.describe());
             self.emit(Diagnostic::new(MISPLACED, message).at(&name.span).help(hint));
             return None;
         }
-        let (element, ty): (Element, Type) = self.port(self.scope.component, port, false)?;
+        let (element, ty) = self.port(self.scope.component, port, false)?;
         match (value, &ty) {
             (None, Type::Unit) => {}
             (None, _) => self.mismatch(&name.span, &self.describe(&ty), &Type::Unit),

@@ -184,18 +184,18 @@ impl ModelArgs {
     }
 
     pub fn options(&self) -> Result<Options, Error> {
-        let options: Options = self.from.into_iter().fold(Options::new(), Options::from);
-        let options: Options = self.main.iter().fold(options, Options::main);
-        let options: Options = self.delay.iter().fold(options, Options::delay);
-        let options: Options = self.mapping.into_iter().fold(options, Options::mapping);
-        let options: Options = self.semantics.into_iter().fold(options, Options::semantics);
-        let options: Options =
+        let options = self.from.into_iter().fold(Options::new(), Options::from);
+        let options = self.main.iter().fold(options, Options::main);
+        let options = self.delay.iter().fold(options, Options::delay);
+        let options = self.mapping.into_iter().fold(options, Options::mapping);
+        let options = self.semantics.into_iter().fold(options, Options::semantics);
+        let options =
             self.limit.iter().fold(options, |options, &(limit, value)| options.limit(limit, value));
-        let options: Options = self
+        let options = self
             .template
             .iter()
             .try_fold(options, |options, (name, path)| options.template_file(name, path))?;
-        let options: Options = self.with.iter().fold(options, Options::with_file);
+        let options = self.with.iter().fold(options, Options::with_file);
         Ok(self.set.iter().fold(options, |options, (name, value)| options.set(name, value)))
     }
 }
@@ -226,9 +226,9 @@ fn setting(text: &str) -> Result<(String, String), &'static str> {
 }
 
 fn limit(text: &str) -> Result<(Limit, usize), String> {
-    let (name, value): (String, String) = setting(text)?;
+    let (name, value) = setting(text)?;
     let names: Vec<&str> = Limit::ALL.iter().map(|&(name, _)| name).collect();
-    let at: usize = names
+    let at = names
         .iter()
         .position(|known| *known == name)
         .ok_or_else(|| format!("the limits are {}", names.join(", ")))?;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use devsmith::{Error, Format, Model, Options, RoundTrip, Verdict};
+use devsmith::{Error, Format, Model, RoundTrip, Verdict};
 use serde::Serialize;
 use serde_json::json;
 
@@ -30,9 +30,8 @@ pub fn diff(args: &Diff, console: &mut Console) -> Result<(), Error> {
     if is_standard(&args.old) && is_standard(&args.new) {
         refuse("only one of the models can be standard input");
     }
-    let options: Options = args.model.options()?;
-    let (old, new): (Model, Model) =
-        (load(&args.old, &options, console)?, load(&args.new, &options, console)?);
+    let options = args.model.options()?;
+    let (old, new) = (load(&args.old, &options, console)?, load(&args.new, &options, console)?);
     let Some(diff) = old.diff(&new)? else { return Ok(()) };
     console.fail();
     print(&diff)
@@ -101,14 +100,13 @@ impl Row {
 
 pub fn roundtrip(args: &Roundtrip, console: &mut Console) -> Result<(), Error> {
     let Found { models, skipped } = args.batch.find(None, args.model.names_format(), console)?;
-    let options: Options = args.model.options()?.keep_net(args.keep_net);
+    let options = args.model.options()?.keep_net(args.keep_net);
     let travel = |input: &Input| -> Result<(Model, Vec<RoundTrip>), Error> {
-        let model: Model = read(&input.path, &options)?;
-        let trips: Vec<RoundTrip> =
-            args.via.iter().map(|&via| model.round_trip(via)).collect::<Result<_, _>>()?;
+        let model = read(&input.path, &options)?;
+        let trips = args.via.iter().map(|&via| model.round_trip(via)).collect::<Result<_, _>>()?;
         Ok((model, trips))
     };
-    let mut rows: Vec<Row> = Vec::new();
+    let mut rows = Vec::new();
     args.batch.process(&models, console, travel, |input, travelled, console| {
         let endings: Vec<Ending> = match travelled {
             Ok((model, trips)) => {
@@ -117,7 +115,7 @@ pub fn roundtrip(args: &Roundtrip, console: &mut Console) -> Result<(), Error> {
             }
             Err(error) => {
                 console.show(error.diagnostics());
-                let detail: &str = error.diagnostics().last().map_or("", |last| last.message());
+                let detail = error.diagnostics().last().map_or("", |last| last.message());
                 args.via
                     .iter()
                     .map(|_| Ending::Failed {
@@ -129,21 +127,20 @@ pub fn roundtrip(args: &Roundtrip, console: &mut Console) -> Result<(), Error> {
                     .collect()
             }
         };
-        let input: String = input.path.display().to_string();
+        let input = input.path.display().to_string();
         rows.extend(args.via.iter().zip(endings).map(|(via, result)| Row {
             input: input.clone(),
             via: via.name(),
             result,
         }));
     })?;
-    let count = |verdict: Option<Verdict>| -> usize {
-        rows.iter().filter(|row| row.verdict() == verdict).count()
-    };
+    let count =
+        |verdict: Option<Verdict>| rows.iter().filter(|row| row.verdict() == verdict).count();
     let [identical, equivalent, lossy, not_applicable] =
         [Verdict::Identical, Verdict::Equivalent, Verdict::Lossy, Verdict::NotApplicable]
             .map(Some)
             .map(count);
-    let (errors, skipped): (usize, usize) = (count(None), skipped.len());
+    let (errors, skipped) = (count(None), skipped.len());
     if lossy > 0 {
         console.fail();
     }
@@ -160,7 +157,7 @@ pub fn roundtrip(args: &Roundtrip, console: &mut Console) -> Result<(), Error> {
         }))?,
         Report::Junit => {
             let cases: String = rows.iter().map(test_case).collect();
-            let counts: String = format!(
+            let counts = format!(
                 r#"tests="{}" failures="{lossy}" errors="{errors}" skipped="{not_applicable}""#,
                 rows.len()
             );
@@ -172,7 +169,7 @@ pub fn roundtrip(args: &Roundtrip, console: &mut Console) -> Result<(), Error> {
 }
 
 fn text(Row { input, via, result }: &Row) -> String {
-    let lines: Vec<String> = match result {
+    let lines = match result {
         Ending::Failed { verdict, detail, .. } => {
             vec![format!("{verdict:14}  {input} via {via}: {detail}")]
         }
@@ -191,11 +188,11 @@ fn text(Row { input, via, result }: &Row) -> String {
 }
 
 fn test_case(Row { input, via, result }: &Row) -> String {
-    let escape = |text: &str| -> String {
+    let escape = |text: &str| {
         quick_xml::escape::escape(printable(text).replace(['\u{fffe}', '\u{ffff}'], " "))
             .into_owned()
     };
-    let content: String = match result {
+    let content = match result {
         Ending::Failed { detail, .. } => format!("<error message=\"{}\"/>", escape(detail)),
         Ending::Made(RoundTrip { verdict: Verdict::NotApplicable, detail, .. }) => {
             format!("<skipped message=\"{}\"/>", escape(detail))

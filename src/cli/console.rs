@@ -24,7 +24,7 @@ pub struct Console {
 
 impl Console {
     pub fn new(format: MessageFormat, deny_warnings: bool) -> Self {
-        let colour: bool = io::stderr().is_terminal()
+        let colour = io::stderr().is_terminal()
             && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
         Self {
             format,
@@ -46,7 +46,7 @@ impl Console {
                     self.status = self.status.max(if diagnostic.code() == USAGE { 2 } else { 1 });
                 }
             }
-            let text: String = match self.format {
+            let text = match self.format {
                 MessageFormat::Human => diagnostic.render(self.colour) + "\n",
                 MessageFormat::Json => diagnostic.to_json(),
             };

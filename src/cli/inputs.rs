@@ -9,7 +9,6 @@ use std::sync::mpsc::{self, Receiver};
 
 use clap::Args;
 use devsmith::{Error, Format};
-use rayon::ThreadPool;
 use walkdir::{DirEntry, WalkDir};
 
 use super::console::Console;
@@ -47,16 +46,16 @@ impl Batch {
         trusts_files: bool,
         console: &mut Console,
     ) -> Result<Found, Error> {
-        let out_dir: Option<PathBuf> = out_dir.and_then(|folder| fs::canonicalize(folder).ok());
-        let is_searched = |entry: &DirEntry| -> bool {
-            let is_output: bool = entry.file_type().is_dir()
+        let out_dir = out_dir.and_then(|folder| fs::canonicalize(folder).ok());
+        let is_searched = |entry: &DirEntry| {
+            let is_output = entry.file_type().is_dir()
                 && out_dir.is_some()
                 && fs::canonicalize(entry.path()).ok() == out_dir;
             entry.depth() == 0
                 || !is_output && !entry.file_name().as_encoded_bytes().starts_with(b".")
         };
-        let mut found: Found = Found::default();
-        let mut seen: HashSet<PathBuf> = HashSet::new();
+        let mut found = Found::default();
+        let mut seen = HashSet::new();
         let mut add = |path: &Path, relative: &Path, is_model: bool| {
             if !seen.insert(std::path::absolute(path).unwrap_or_else(|_| path.to_owned())) {
             } else if is_model {
@@ -70,7 +69,7 @@ impl Batch {
                 add(given, Path::new("stdin"), true);
             } else if !given.is_dir() {
                 // What is no plain file may be a pipe, which can be read only once.
-                let is_model: bool = trusts_files
+                let is_model = trusts_files
                     || self.inputs.len() == 1
                     || !given.is_file()
                     || looks_like_a_model(given);
@@ -82,7 +81,7 @@ impl Batch {
                     match entry {
                         Ok(entry) if entry.path().is_dir() => {}
                         Ok(entry) => {
-                            let path: &Path = entry.path();
+                            let path = entry.path();
                             add(
                                 path,
                                 path.strip_prefix(given).unwrap_or(path),
@@ -112,18 +111,18 @@ impl Batch {
         work: impl Fn(&T) -> R + Sync,
         mut finish: impl FnMut(&T, R, &mut Console),
     ) -> Result<(), Error> {
-        let threads: usize = self
+        let threads = self
             .jobs
             .or_else(|| std::thread::available_parallelism().ok())
             .map_or(1, NonZeroUsize::get);
-        let pool: ThreadPool = rayon::ThreadPoolBuilder::new()
+        let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(threads.min(items.len()))
             .build()
             .map_err(io::Error::other)?;
         console.start_progress(items.len());
         pool.in_place_scope_fifo(|scope| {
             let work = &work;
-            let start = |item| -> Receiver<R> {
+            let start = |item| {
                 let (sender, receiver) = mpsc::channel();
                 scope.spawn_fifo(move |_| drop(sender.send(work(item))));
                 receiver
@@ -143,8 +142,7 @@ impl Batch {
 /// A file that cannot be read is let through, so that the reason is reported.
 fn looks_like_a_model(path: &Path) -> bool {
     const ENOUGH: u64 = 1 << 20;
-    let mut start: Vec<u8> = Vec::new();
-    let read: io::Result<usize> =
-        fs::File::open(path).and_then(|file| file.take(ENOUGH).read_to_end(&mut start));
+    let mut start = Vec::new();
+    let read = fs::File::open(path).and_then(|file| file.take(ENOUGH).read_to_end(&mut start));
     read.is_err() || Format::of(path, &start).is_some()
 }

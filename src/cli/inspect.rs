@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use devsmith::{Diagnostic, Error, Info, Model, Options, StateSpace, Verification};
+use devsmith::{Diagnostic, Error, Info, Options, StateSpace};
 use serde::Serialize;
 use serde_json::Value;
 
@@ -74,10 +74,9 @@ struct Figures {
 }
 
 pub fn info(args: &InfoArgs, console: &mut Console) -> Result<(), Error> {
-    let model: Model = load(&args.input, &args.model.options()?, console)?;
-    let space: Option<StateSpace> =
-        args.states.then(|| model.state_space(args.max_states)).transpose()?;
-    let json: String = to_json(&Figures { size: model.info()?, space })?;
+    let model = load(&args.input, &args.model.options()?, console)?;
+    let space = args.states.then(|| model.state_space(args.max_states)).transpose()?;
+    let json = to_json(&Figures { size: model.info()?, space })?;
     if args.json {
         return print(&json);
     }
@@ -109,12 +108,12 @@ fn plain(value: &Value) -> String {
 
 pub fn check(args: &Check, console: &mut Console) -> Result<(), Error> {
     let Found { models, skipped } = args.batch.find(None, true, console)?;
-    let options: Options = args.model.options()?;
+    let options = args.model.options()?;
     let check = |input: &Input| -> Result<Vec<Diagnostic>, Error> {
-        let model: Model = read(&input.path, &options)?;
+        let model = read(&input.path, &options)?;
         Ok([model.warnings(), &model.check()?].concat())
     };
-    let mut sound: usize = 0;
+    let mut sound = 0;
     args.batch.process(&models, console, check, |_, checked, console| {
         sound += usize::from(checked.is_ok());
         console.show(checked.as_deref().unwrap_or_else(|error| error.diagnostics()));
@@ -128,15 +127,15 @@ pub fn check(args: &Check, console: &mut Console) -> Result<(), Error> {
 }
 
 pub fn verify(args: &Verify, console: &mut Console) -> Result<(), Error> {
-    let net: Model = load(&args.input, &args.model.options()?, console)?;
-    let result: Verification = match &args.against {
+    let net = load(&args.input, &args.model.options()?, console)?;
+    let result = match &args.against {
         Some(path) => {
             net.verify_against(&load(path, &Options::new(), console)?, args.max_states)?
         }
         None => net.verify(args.max_states)?,
     };
-    let covered: String = format!("{} markings and {} firings", result.states, result.edges);
-    let verdict: String = match (&result.failure, &result.limit) {
+    let covered = format!("{} markings and {} firings", result.states, result.edges);
+    let verdict = match (&result.failure, &result.limit) {
         (Some(failure), _) => {
             console.fail();
             format!(

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use devsmith::{Error, Model};
+use devsmith::Error;
 
 use super::args::ModelArgs;
 use super::console::{self, Console};
@@ -24,6 +24,6 @@ pub struct Markings {
 }
 
 pub fn run(args: &Markings, console: &mut Console) -> Result<(), Error> {
-    let model: Model = load(&args.input, &args.model.options()?, console)?;
+    let model = load(&args.input, &args.model.options()?, console)?;
     console::print(&model.markings(&args.log)?)
 }

@@ -22,9 +22,9 @@ use self::args::{Cli, Command};
 use self::console::Console;
 
 pub fn main() -> ExitCode {
-    let cli: Cli = Cli::parse();
-    let mut console: Console = Console::new(cli.message_format, cli.deny_warnings);
-    let done: Result<(), Error> = match &cli.command {
+    let cli = Cli::parse();
+    let mut console = Console::new(cli.message_format, cli.deny_warnings);
+    let done = match &cli.command {
         Command::Convert(args) => convert::run(args, &mut console),
         Command::Simulate(args) => simulate::run(args, &mut console),
         Command::Info(args) => inspect::info(args, &mut console),
@@ -35,7 +35,7 @@ pub fn main() -> ExitCode {
         Command::Markings(args) => markings::run(args, &mut console),
         Command::Template(args) => template::run(args),
         Command::Completions { shell } => {
-            let mut script: Vec<u8> = Vec::new();
+            let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Cli::command(), "devsmith", &mut script);
             console::print(&String::from_utf8_lossy(&script))
         }
@@ -50,7 +50,7 @@ fn is_standard(path: &Path) -> bool {
 }
 
 fn read_standard_input() -> io::Result<Vec<u8>> {
-    let mut bytes: Vec<u8> = Vec::new();
+    let mut bytes = Vec::new();
     io::stdin()
         .take(Limit::FileSize.default_value() as u64 + 1)
         .read_to_end(&mut bytes)
@@ -63,7 +63,7 @@ fn read(path: &Path, options: &Options) -> Result<Model, Error> {
 
 /// Reads a model and shows its warnings.
 fn load(path: &Path, options: &Options, console: &mut Console) -> Result<Model, Error> {
-    let model: Model = read(path, options)?;
+    let model = read(path, options)?;
     console.show(model.warnings());
     Ok(model)
 }

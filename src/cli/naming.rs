@@ -14,7 +14,7 @@ use super::inputs::Input;
 pub fn stems(inputs: &[Input]) -> Vec<PathBuf> {
     let mut stems: Vec<PathBuf> =
         inputs.iter().map(|input| input.relative.with_extension("")).collect();
-    let mut round: usize = 0;
+    let mut round = 0_usize;
     loop {
         let mut holders: HashMap<String, Vec<usize>> = HashMap::new();
         for (at, stem) in stems.iter().enumerate() {

@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use clap::Args;
-use devsmith::{Error, Model, Run, TraceKind};
+use devsmith::{Error, Run, TraceKind};
 
 use super::args::{ModelArgs, choice, refuse};
 use super::console::Console;
@@ -66,14 +66,14 @@ pub fn run(args: &Simulate, console: &mut Console) -> Result<(), Error> {
             "--realtime reads standard input, so the model and the events cannot come from there",
         )
     }
-    let run: Run = Run::new().seed(args.seed).on_terminal(io::stdout().is_terminal());
-    let run: Run = args.until.into_iter().fold(run, Run::until);
-    let run: Run = args.firings.into_iter().fold(run, Run::firings);
-    let run: Run = args.trace.into_iter().fold(run, Run::trace);
-    let run: Run = args.max_steps.into_iter().fold(run, Run::max_steps);
-    let run: Run = args.threads.into_iter().fold(run, Run::threads);
-    let run: Run = args.replications.into_iter().fold(run, Run::replications);
-    let run: Run = match &args.events {
+    let run = Run::new().seed(args.seed).on_terminal(io::stdout().is_terminal());
+    let run = args.until.into_iter().fold(run, Run::until);
+    let run = args.firings.into_iter().fold(run, Run::firings);
+    let run = args.trace.into_iter().fold(run, Run::trace);
+    let run = args.max_steps.into_iter().fold(run, Run::max_steps);
+    let run = args.threads.into_iter().fold(run, Run::threads);
+    let run = args.replications.into_iter().fold(run, Run::replications);
+    let run = match &args.events {
         Some(path) if !is_standard(path) => run.events_file(path),
         Some(_) if is_standard(&args.input) => {
             refuse("the model and the events cannot both be standard input")
@@ -81,7 +81,7 @@ pub fn run(args: &Simulate, console: &mut Console) -> Result<(), Error> {
         Some(_) => run.events("<stdin>", read_standard_input()?),
         None => run,
     };
-    let model: Model = load(&args.input, &args.model.options()?, console)?;
+    let model = load(&args.input, &args.model.options()?, console)?;
     if !console.denies(model.warnings()) {
         console.show(&if args.realtime {
             model.simulate_realtime(&run, args.speed, io::stdin(), io::stdout().lock())?

@@ -58,8 +58,7 @@ impl Limit {
 
     /// The hint for an input that passes it.
     pub(crate) fn hint(self) -> String {
-        let name: &str =
-            Self::ALL.iter().find(|(_, limit)| *limit == self).map_or("", |(name, _)| name);
+        let name = Self::ALL.iter().find(|(_, limit)| *limit == self).map_or("", |(name, _)| name);
         format!("--limit {name}=N raises this limit")
     }
 }

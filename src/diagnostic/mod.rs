@@ -5,6 +5,7 @@
 
 pub(crate) mod codes;
 mod limit;
+mod remarks;
 mod render;
 mod source;
 
@@ -14,6 +15,7 @@ use std::sync::Arc;
 
 pub(crate) use codes::Code;
 pub use limit::Limit;
+pub(crate) use remarks::Remarks;
 pub use source::Location;
 pub(crate) use source::{Source, Span};
 
@@ -118,8 +120,8 @@ fn nearest<'a>(written: &str, candidates: impl IntoIterator<Item = &'a str>) -> 
     if written.len() > LONGEST_NAME {
         return None;
     }
-    let lower: String = written.to_lowercase();
-    let most_edits: usize = (lower.chars().count() / 3).max(1);
+    let lower = written.to_lowercase();
+    let most_edits = (lower.chars().count() / 3).max(1);
     candidates
         .into_iter()
         .take(MOST_CANDIDATES)
@@ -193,9 +195,9 @@ impl Report {
 
     /// Runs `work` and keeps only its errors.
     pub fn without_warnings<T>(&mut self, work: impl FnOnce(&mut Report) -> T) -> T {
-        let known: usize = self.diagnostics.len();
-        let value: T = work(self);
-        let found: Vec<Diagnostic> = self.diagnostics.split_off(known);
+        let known = self.diagnostics.len();
+        let value = work(self);
+        let found = self.diagnostics.split_off(known);
         self.diagnostics
             .extend(found.into_iter().filter(|found| found.severity() == Severity::Error));
         value
@@ -205,7 +207,7 @@ impl Report {
     pub fn collect<T>(
         work: impl FnOnce(&mut Report) -> Outcome<T>,
     ) -> Result<(T, Vec<Diagnostic>), Error> {
-        let mut report: Report = Report::default();
+        let mut report = Report::default();
         match work(&mut report).and_then(|value| report.checkpoint().map(|()| value)) {
             Ok(value) => Ok((value, report.diagnostics)),
             Err(_) => Err(Error { diagnostics: report.diagnostics }),

@@ -19,14 +19,14 @@ impl Source {
 
     /// The span of a byte range, which is clamped to the text and to whole characters.
     pub fn span(self: &Arc<Self>, bytes: Range<usize>) -> Span {
-        let clamp = |offset: usize| -> u32 {
-            let mut at: usize = offset.min(self.text.len()).min(u32::MAX as usize);
+        let clamp = |offset: usize| {
+            let mut at = offset.min(self.text.len()).min(u32::MAX as usize);
             while !self.text.is_char_boundary(at) {
                 at -= 1;
             }
             at as u32
         };
-        let start: u32 = clamp(bytes.start);
+        let start = clamp(bytes.start);
         Span { source: Some(Arc::clone(self)), start, end: clamp(bytes.end).max(start) }
     }
 
@@ -39,12 +39,12 @@ impl Source {
 
     /// The number, from 1, and the byte range of the line that holds `offset`.
     pub(super) fn line_at(&self, offset: usize) -> (usize, Range<usize>) {
-        let starts: &[usize] = self.line_starts.get_or_init(|| {
+        let starts = self.line_starts.get_or_init(|| {
             let breaks = self.text.match_indices('\n').map(|(at, _)| at + 1);
             std::iter::once(0).chain(breaks).collect()
         });
-        let number: usize = starts.partition_point(|&start| start <= offset);
-        let end: usize = starts.get(number).map_or(self.text.len(), |next| next - 1);
+        let number = starts.partition_point(|&start| start <= offset);
+        let end = starts.get(number).map_or(self.text.len(), |next| next - 1);
         (number, starts[number - 1]..end)
     }
 }
@@ -79,9 +79,9 @@ impl Span {
     }
 
     pub fn location(&self) -> Option<Location> {
-        let source: &Source = self.source.as_deref()?;
+        let source = self.source.as_deref()?;
         let (line, bytes) = source.line_at(self.start as usize);
-        let column: usize = source.text[bytes.start..self.start as usize].chars().count() + 1;
+        let column = source.text[bytes.start..self.start as usize].chars().count() + 1;
         Some(Location { file: source.name.clone(), line, column })
     }
 }

@@ -1,21 +1,20 @@
 //! CD++ models, in and out.
 
-use std::collections::{HashMap, HashSet};
-use std::path::{Path, PathBuf};
+use std::collections::HashSet;
+use std::path::Path;
 use std::sync::Arc;
 
 use super::load::Loading;
 use super::{Mapping, Model};
 use crate::diagnostic::codes::cdpp::{BAD_LOG, BEYOND_LIBRARY, UNSAFE_LIBRARY};
 use crate::diagnostic::codes::general::{DROPPED, WRONG_KIND};
-use crate::diagnostic::{Diagnostic, Error, Outcome, Report, Source};
-use crate::model::cdpp::{GRAPH, Output, Sheet, legal};
+use crate::diagnostic::{Diagnostic, Error, Outcome, Remarks, Report, Source};
+use crate::model::cdpp::{GRAPH, legal};
 use crate::model::devs::Component;
 use crate::model::net::Net;
 use crate::model::unique::Namespace;
 use crate::model::{Definition, Delay, Document, Name, Semantics};
 use crate::program::Program;
-use crate::remarks::Remarks;
 use crate::transform::cdpp::recognise::{self, Recognised};
 use crate::transform::cdpp::tree::{self, Instance};
 use crate::transform::cdpp::{import, library, stock};
@@ -30,12 +29,12 @@ pub(super) fn read(
     source: &Arc<Source>,
     report: &mut Report,
 ) -> Outcome<Document> {
-    let mut open = |file: &Name, report: &mut Report| -> Outcome<Arc<Source>> {
+    let mut open = |file: &Name, report: &mut Report| {
         // Many models were written on Windows.
-        let path: PathBuf = loading.resolve(&file.text.replace('\\', "/"));
+        let path = loading.resolve(&file.text.replace('\\', "/"));
         loading.source(&path, &file.span, report)
     };
-    let sheet: Sheet = read::cdpp::read(source, &mut open, report)?;
+    let sheet = read::cdpp::read(source, &mut open, report)?;
     let mut read_graph = |file: &Name, name: Name, report: &mut Report| -> Outcome<Component> {
         read::cdpp::graph::read(&open(file, report)?, name, report)
     };
@@ -43,7 +42,7 @@ pub(super) fn read(
 }
 
 fn stock_library(report: &mut Report) -> Outcome<Document> {
-    let source: Arc<Source> = Source::new("<devsmith>/cdpp.devs", stock::LIBRARY);
+    let source = Source::new("<devsmith>/cdpp.devs", stock::LIBRARY);
     read::devs::read(&source, report).map(|(library, _)| library)
 }
 
@@ -60,28 +59,26 @@ pub(super) fn map_by_library(
 
 /// A document's program and its instances.
 fn elaborate(document: &Document, report: &mut Report) -> Outcome<(Arc<Program>, Vec<Instance>)> {
-    let program: Arc<Program> =
-        Arc::new(report.without_warnings(|report| check::check(document, report))?);
+    let program = Arc::new(report.without_warnings(|report| check::check(document, report))?);
     simulate::build(&program, 0, report)?;
-    let tree: Vec<Instance> = tree::instances(&program, simulate::main_of(&program, report)?)
+    let tree = tree::instances(&program, simulate::main_of(&program, report)?)
         .map_err(|fault| report.error(simulate::explain(&program, fault.at(None))))?;
     Ok((program, tree))
 }
 
 pub(super) fn write(model: &Model, report: &mut Report) -> Outcome<Vec<File>> {
-    let document: Document = model.used_part();
+    let document = model.used_part();
     model.warn_of_other_models(&document, report);
     if let Some(other) =
         document.definitions.iter().find(|item| matches!(item, Definition::Oopn(_)))
     {
-        let message: String =
+        let message =
             format!("`{}` is an object Petri net, which CD++ has no form for", other.name());
         return Err(report.error(Diagnostic::new(WRONG_KIND, message).at(&other.name().span)));
     }
     // A net that is a part is used through the ports which the reservation mapping gives it.
-    let usual: Mapping =
-        if document.main_net().is_some() { Mapping::Library } else { Mapping::Reservation };
-    let mapping: Mapping = model.options.mapping.unwrap_or(usual);
+    let usual = if document.main_net().is_some() { Mapping::Library } else { Mapping::Reservation };
+    let mapping = model.options.mapping.unwrap_or(usual);
     for net in document.nets() {
         super::convert::warn_of_mapping(net, report);
         warn_of_drawing(net, report);
@@ -89,16 +86,16 @@ pub(super) fn write(model: &Model, report: &mut Report) -> Outcome<Vec<File>> {
             refuse_delays(net, model.options.delay.is_some(), report);
         }
     }
-    let document: Document = model.map(document, mapping, report)?;
+    let document = model.map(document, mapping, report)?;
     report.checkpoint()?;
-    let (program, tree): (Arc<Program>, Vec<Instance>) = elaborate(&document, report)?;
-    let stock: HashMap<String, String> = stock::classes_in(&document, &stock_library(report)?);
+    let (program, tree) = elaborate(&document, report)?;
+    let stock = stock::classes_in(&document, &stock_library(report)?);
     if tree.iter().any(|instance| {
         stock
             .get(&program.components[instance.component].name)
             .is_some_and(|class| class == stock::TRANSITION)
     }) {
-        let message: &str = "pnPlace and pnTrans are safe only on classic CD++: version 4 fires tied transitions together";
+        let message = "pnPlace and pnTrans are safe only on classic CD++: version 4 fires tied transitions together";
         report.warn(
             Diagnostic::new(UNSAFE_LIBRARY, message)
                 .help("--mapping reservation gives a model for version 4"),
@@ -137,10 +134,10 @@ fn is_graph(definition: &Definition) -> bool {
 }
 
 fn refuse_delays(net: &Net, is_given: bool, report: &mut Report) {
-    let timed: Option<&Name> =
+    let timed =
         net.transitions.iter().find(|transition| transition.delay.is_some()).map(|timed| &timed.id);
     if let Some(name) = timed.or(is_given.then_some(&net.name)) {
-        let message: String = format!(
+        let message = format!(
             "the stock pnTrans always waits 1 to 60 s, and cannot express the delay of `{name}`"
         );
         report
@@ -150,7 +147,7 @@ fn refuse_delays(net: &Net, is_given: bool, report: &mut Report) {
 
 fn warn_of_drawing(net: &Net, report: &mut Report) {
     let places = net.places.iter().map(|place| (&place.id, &place.label, place.position));
-    let mut remarks: Remarks = Remarks::default();
+    let mut remarks = Remarks::default();
     for (id, label, position) in
         places.chain(net.transitions.iter().map(|t| (&t.id, &t.label, t.position)))
     {
@@ -178,11 +175,11 @@ impl Model {
     /// The marking after each firing in the CD++ message log at `log`, in the layout of pnmark.
     /// The log is a classic one, or the index that version 4 writes.
     pub fn markings(&self, log: impl AsRef<Path>) -> Result<String, Error> {
-        let log: &Path = log.as_ref();
+        let log = log.as_ref();
         let listed = self.work(|report| {
-            let net: &Net = self.net("a list of markings", report)?;
-            let source: Arc<Source> = files::source(log, report)?;
-            let outputs: Vec<Output> = read::cdpp::log::read(
+            let net = self.net("a list of markings", report)?;
+            let source = files::source(log, report)?;
+            let outputs = read::cdpp::log::read(
                 &source,
                 &mut |file, report| files::source(&log.with_file_name(file.as_str()), report),
                 report,
@@ -192,10 +189,9 @@ impl Model {
                 .iter()
                 .map(|place| &place.id)
                 .chain(net.transitions.iter().map(|t| &t.id));
-            let mut namespace: Namespace = Namespace::default();
+            let mut namespace = Namespace::default();
             namespace.reserve("top");
-            let names: Vec<String> =
-                namespace.claim_all(&Vec::from_iter(ids.map(Name::as_str)), legal);
+            let names = namespace.claim_all(&Vec::from_iter(ids.map(Name::as_str)), legal);
             markings::write(net, &names, &outputs).map_err(|cause| {
                 report.error(Diagnostic::new(BAD_LOG, cause).at(&source.span(0..0)))
             })
@@ -204,7 +200,7 @@ impl Model {
     }
 
     fn stem(&self) -> String {
-        let stem: Option<&str> = self.path.file_stem().and_then(|stem| stem.to_str());
+        let stem = self.path.file_stem().and_then(|stem| stem.to_str());
         stem.filter(|stem| !stem.starts_with('<')).unwrap_or("model").to_owned()
     }
 
@@ -212,10 +208,9 @@ impl Model {
     /// net, the error says why.
     pub(super) fn recognised(&self) -> Result<&Recognised, Option<&str>> {
         let find = |report: &mut Report| -> Outcome<Result<Recognised, Option<String>>> {
-            let mut document: Document = self.document.clone();
+            let mut document = self.document.clone();
             document.prune();
-            let classes: HashMap<String, String> =
-                stock::classes_in(&document, &stock_library(report)?);
+            let classes = stock::classes_in(&document, &stock_library(report)?);
             if !classes
                 .values()
                 .any(|class| [stock::PLACE, stock::TRANSITION].contains(&class.as_str()))
@@ -223,13 +218,13 @@ impl Model {
                 return Ok(Err(None));
             }
             self.apply_settings(&mut document, report)?;
-            let (program, tree): (Arc<Program>, Vec<Instance>) = elaborate(&document, report)?;
+            let (program, tree) = elaborate(&document, report)?;
             let main = &program.components[tree[0].component];
-            let name: String = if main.name == "top" { self.stem() } else { main.name.clone() };
-            let name: Name = Name::new(name, program.origins[main.origin].clone());
+            let name = if main.name == "top" { self.stem() } else { main.name.clone() };
+            let name = Name::new(name, program.origins[main.origin].clone());
             Ok(recognise::recognise(&program, &tree, &classes, name).map_err(Some))
         };
-        let has_library: bool = [stock::PLACE, stock::TRANSITION]
+        let has_library = [stock::PLACE, stock::TRANSITION]
             .iter()
             .any(|class| self.document.find(class).is_some());
         if !has_library || self.is_net() {
@@ -243,7 +238,7 @@ impl Model {
 
     /// The document that a mapping applies to: a recognised net is mapped anew if the user asks.
     pub(super) fn to_map(&self) -> Document {
-        let asks: bool = self.options.mapping.is_some() || self.options.delay.is_some();
+        let asks = self.options.mapping.is_some() || self.options.delay.is_some();
         match self.recognised().ok().filter(|_| asks) {
             Some(found) => Document {
                 semantics: self.options.semantics.unwrap_or_default(),
@@ -255,14 +250,13 @@ impl Model {
 
     /// The mapping that the user chose, or else the one that the model came with.
     pub(crate) fn mapping(&self) -> Mapping {
-        let usual: Mapping =
-            if self.recognised().is_ok() { Mapping::Library } else { Mapping::Reservation };
+        let usual = if self.recognised().is_ok() { Mapping::Library } else { Mapping::Reservation };
         self.options.mapping.unwrap_or(usual)
     }
 
     /// Says what would make the library's atomics misfire in a run of `document`.
     pub(super) fn warn_of_library(&self, document: &Document, report: &mut Report) {
-        let is_misordered: bool = self.options.mapping.is_none()
+        let is_misordered = self.options.mapping.is_none()
             && self.recognised().is_ok_and(|found| !found.has_places_first);
         if document.semantics == Semantics::Parallel {
             report.warn(Diagnostic::new(
@@ -270,7 +264,7 @@ impl Model {
                 "under parallel semantics, pnTrans fires tied rivals together",
             ));
         } else if is_misordered {
-            let message: &str = "a transition is listed before a place, so tied transitions can act on stale markings";
+            let message = "a transition is listed before a place, so tied transitions can act on stale markings";
             report.warn(
                 Diagnostic::new(UNSAFE_LIBRARY, message)
                     .help("--mapping library lists the places first"),

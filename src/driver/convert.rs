@@ -6,10 +6,9 @@ use super::lower::Lowered;
 use super::{Format, Model, Output};
 use crate::diagnostic::codes::general::{DROPPED, UNUSED_OPTION};
 use crate::diagnostic::codes::net::ENCODED;
-use crate::diagnostic::{Diagnostic, Error, Outcome, Report};
+use crate::diagnostic::{Diagnostic, Error, Outcome, Remarks, Report};
 use crate::model::net::Net;
 use crate::model::{Definition, Delay, Document, Name};
-use crate::remarks::Remarks;
 use crate::simulate;
 use crate::write::rust::Subject;
 use crate::write::{self, File};
@@ -28,7 +27,7 @@ impl Model {
 
     /// The document for a target that holds nets as nets.
     pub(crate) fn as_written(&self, report: &mut Report) -> Outcome<Document> {
-        let mut document: Document = self.document.clone();
+        let mut document = self.document.clone();
         if document.main_net().is_some() {
             self.warn_of_unused_options(report)?;
         } else {
@@ -47,7 +46,7 @@ impl Model {
         }
         let kept: HashSet<&str> =
             written.definitions.iter().map(|item| item.name().as_str()).collect();
-        let (file, mut remarks): (String, Remarks) = (self.name(), Remarks::default());
+        let (file, mut remarks) = (self.name(), Remarks::default());
         for definition in self.document.definitions.iter().filter(|item| item.is_model()) {
             let Name { text, span } = definition.name();
             if !kept.contains(text.as_str())
@@ -91,7 +90,7 @@ impl Model {
         holds_several: bool,
         report: &mut Report,
     ) -> Outcome<Vec<&Net>> {
-        let main: &Net = self.net(&format!("the format `{format}`"), report)?;
+        let main = self.net(&format!("the format `{format}`"), report)?;
         self.warn_of_unused_options(report)?;
         let others = self.document.nets().filter(|net| holds_several && net.name != main.name);
         let nets: Vec<&Net> = [main].into_iter().chain(others).collect();
@@ -111,9 +110,8 @@ impl Model {
         if self.recognised().is_ok() {
             return;
         }
-        let cause: String =
-            format!("the format `{format}` has no place for these other definitions");
-        let mut remarks: Remarks = Remarks::default();
+        let cause = format!("the format `{format}` has no place for these other definitions");
+        let mut remarks = Remarks::default();
         for Name { text, span } in self.document.definitions.iter().map(Definition::name) {
             if !kept.contains(text.as_str()) {
                 remarks.add(DROPPED, &cause, text, span);
@@ -128,7 +126,7 @@ pub(super) fn single(format: Format, text: String) -> Vec<File> {
 }
 
 pub(super) fn devs(model: &Model, report: &mut Report) -> Outcome<Vec<File>> {
-    let document: Document = if model.options.keep_net && model.recognised().is_ok() {
+    let document = if model.options.keep_net && model.recognised().is_ok() {
         Document::of_nets(vec![model.net("--keep-net", report)?.clone()])
     } else if model.options.keep_net {
         model.as_written(report)?
@@ -141,7 +139,7 @@ pub(super) fn devs(model: &Model, report: &mut Report) -> Outcome<Vec<File>> {
 
 /// Says what a net has, besides its layout, that its mapped model has not.
 pub(super) fn warn_of_mapping(net: &Net, report: &mut Report) {
-    let mut remarks: Remarks = Remarks::default();
+    let mut remarks = Remarks::default();
     if !net.final_markings.is_empty() {
         remarks.add(
             DROPPED,
@@ -168,17 +166,17 @@ pub(super) fn json(model: &Model, report: &mut Report) -> Outcome<Vec<File>> {
 }
 
 pub(super) fn pnml(model: &Model, report: &mut Report) -> Outcome<Vec<File>> {
-    let nets: Vec<&Net> = model.nets_for(Format::Pnml, true, report)?;
+    let nets = model.nets_for(Format::Pnml, true, report)?;
     Ok(single(Format::Pnml, write::pnml::write(&nets, report)?))
 }
 
 pub(super) fn tina(model: &Model, report: &mut Report) -> Outcome<Vec<File>> {
-    let nets: Vec<&Net> = model.nets_for(Format::Tina, false, report)?;
+    let nets = model.nets_for(Format::Tina, false, report)?;
     Ok(single(Format::Tina, write::tina::write(nets[0], report)?))
 }
 
 pub(super) fn lola(model: &Model, report: &mut Report) -> Outcome<Vec<File>> {
-    let nets: Vec<&Net> = model.nets_for(Format::Lola, false, report)?;
+    let nets = model.nets_for(Format::Lola, false, report)?;
     Ok(single(Format::Lola, write::lola::write(nets[0], report)?))
 }
 

@@ -191,8 +191,7 @@ impl Format {
     /// The format of a file, judged by its content or the start of it, and else by its extension;
     /// `None` if it is no model.
     pub fn of(path: &Path, content: &[u8]) -> Option<Format> {
-        let source: Outcome<Arc<Source>> =
-            read::decode::decode("", content, &mut Report::default());
+        let source = read::decode::decode("", content, &mut Report::default());
         Self::detect(path, source.as_ref().map_or("", |source| &source.text))
             // Most JSON files are something else.
             .filter(|format| {
@@ -211,14 +210,12 @@ impl Format {
     /// The format of a text, by its content. The extension chooses among formats that could claim
     /// it, and if none does, names the reader that can best say what is wrong.
     pub(super) fn detect(path: &Path, text: &str) -> Option<Format> {
-        let extension: String =
-            path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        let named: Option<&Row> = TABLE
+        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let named = TABLE
             .iter()
             .find(|row| row.reader.is_some() && row.extensions.contains(&extension.as_str()));
-        let claims = |row: &&Row| -> bool {
-            row.reader.as_ref().is_some_and(|reader| (reader.recognise)(text))
-        };
+        let claims =
+            |row: &&Row| row.reader.as_ref().is_some_and(|reader| (reader.recognise)(text));
         named.into_iter().chain(TABLE).find(claims).or(named).map(|row| row.format)
     }
 }

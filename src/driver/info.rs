@@ -9,7 +9,7 @@ use crate::diagnostic::codes::general::LIMIT;
 use crate::diagnostic::{Diagnostic, Error};
 use crate::model::net::{Net, Size};
 use crate::model::{Definition, Name};
-use crate::runtime::structure::{Couplings, Structure};
+use crate::runtime::structure::Couplings;
 use crate::simulate;
 
 /// The size of a model. It serializes to the object that `devsmith info --json` prints.
@@ -97,9 +97,9 @@ impl Model {
         let counted = self.work(|report| {
             let Lowered { program, .. } = self.lower(report)?;
             let built = simulate::build(&program, 0, report)?;
-            let structure: &Structure = built.structure();
+            let structure = built.structure();
             let Couplings { eic, ic, eoc } = structure.couplings();
-            let name: String = self.document.main.as_ref().map(Name::to_string).unwrap_or_default();
+            let name = self.document.main.as_ref().map(Name::to_string).unwrap_or_default();
             Ok(DevsInfo {
                 name,
                 components: structure.components(),
@@ -116,19 +116,17 @@ impl Model {
     /// markings, is an error that says so.
     pub fn state_space(&self, max_states: usize) -> Result<StateSpace, Error> {
         let explored = self.work(|report| {
-            let net: &Net = self.net("a state space", report)?;
-            let space: analysis::StateSpace =
-                explore(net, Limits { states: max_states, ..Limits::default() });
+            let net = self.net("a state space", report)?;
+            let space = explore(net, Limits { states: max_states, ..Limits::default() });
             if let Some(cause) = why_stopped(net, &space) {
-                let message: String =
-                    format!("the state space was not explored to its end: {cause}");
-                let mut diagnostic: Diagnostic = Diagnostic::new(LIMIT, message).at(&net.name.span);
+                let message = format!("the state space was not explored to its end: {cause}");
+                let mut diagnostic = Diagnostic::new(LIMIT, message).at(&net.name.span);
                 if space.unbounded.is_none() && space.stop == Some(Stop::States) {
                     diagnostic = diagnostic.help("--max-states raises the limit");
                 }
                 return Err(report.error(diagnostic));
             }
-            let ids = |path: &Vec<usize>| -> Vec<String> {
+            let ids = |path: &Vec<usize>| {
                 path.iter().map(|&at| net.transitions[at].id.to_string()).collect()
             };
             Ok(StateSpace {
@@ -144,7 +142,7 @@ impl Model {
 
 /// Why a search did not see every marking, if it did not.
 pub(crate) fn why_stopped(net: &Net, space: &analysis::StateSpace) -> Option<String> {
-    let states: usize = space.states();
+    let states = space.states();
     Some(match (space.stop?, space.unbounded) {
         (_, Some(place)) => format!(
             "the net is unbounded, as `{}` can grow without limit; stopped after {states} markings",
@@ -166,19 +164,16 @@ pub(crate) fn why_stopped(net: &Net, space: &analysis::StateSpace) -> Option<Str
 impl NetInfo {
     fn of(net: &Net) -> Self {
         let tokens: u128 = net.places.iter().map(|place| place.tokens as u128).sum();
-        let sized =
-            |Size { places, transitions, arcs }: Size, unfolded: Option<Box<Self>>| -> Self {
-                Self {
-                    name: net.name.to_string(),
-                    places,
-                    transitions,
-                    arcs,
-                    tokens,
-                    unfolded,
-                    components: None,
-                }
-            };
-        let plain: Self = sized(net.size(), None);
+        let sized = |Size { places, transitions, arcs }: Size, unfolded: Option<Box<Self>>| Self {
+            name: net.name.to_string(),
+            places,
+            transitions,
+            arcs,
+            tokens,
+            unfolded,
+            components: None,
+        };
+        let plain = sized(net.size(), None);
         match net.unfolded_from {
             Some(drawn) => sized(drawn, Some(Box::new(plain))),
             None => plain,

@@ -5,7 +5,6 @@ use std::io;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
-use super::format::Reader;
 use super::{Format, Options};
 use crate::diagnostic::codes::general::{LIMIT, UNKNOWN_FORMAT};
 use crate::diagnostic::codes::language::{CYCLE, MIXED_SEMANTICS, NO_MAIN, REPEATED};
@@ -50,15 +49,14 @@ impl Loading<'_> {
         asked_at: &Span,
         report: &mut Report,
     ) -> Outcome<Arc<Source>> {
-        let bytes: Vec<u8> = (self.read)(path)
+        let bytes = (self.read)(path)
             .map_err(|error| report.error(files::failure("read", path, &error).at(asked_at)))?;
         files::text(path, bytes, report)
     }
 
     /// Where a path leads that is written in the file being read.
     pub fn resolve(&self, written: &str) -> PathBuf {
-        let folder: &Path =
-            self.open.last().and_then(|path| path.parent()).unwrap_or(Path::new(""));
+        let folder = self.open.last().and_then(|path| path.parent()).unwrap_or(Path::new(""));
         folder
             .join(written)
             .components()
@@ -73,23 +71,19 @@ impl Loading<'_> {
         asked_at: &Span,
         report: &mut Report,
     ) -> Outcome<Document> {
-        let source: Arc<Source> = self.source(path, asked_at, report)?;
-        let format: Option<Format> = format.or_else(|| Format::detect(path, &source.text));
-        let reader: &Reader =
-            format.and_then(|format| format.row().reader.as_ref()).ok_or_else(|| {
-                let known: Vec<&str> =
-                    Format::all().filter(|format| format.is_readable()).map(Format::name).collect();
-                let hint: String =
-                    format!("the formats read are {}; --from names one", known.join(", "));
-                let message: &str = "this file is in no format that devsmith reads";
-                report.error(
-                    Diagnostic::new(UNKNOWN_FORMAT, message).at(&source.span(0..0)).help(hint),
-                )
-            })?;
+        let source = self.source(path, asked_at, report)?;
+        let format = format.or_else(|| Format::detect(path, &source.text));
+        let reader = format.and_then(|format| format.row().reader.as_ref()).ok_or_else(|| {
+            let known: Vec<&str> =
+                Format::all().filter(|format| format.is_readable()).map(Format::name).collect();
+            let hint = format!("the formats read are {}; --from names one", known.join(", "));
+            let message = "this file is in no format that devsmith reads";
+            report.error(Diagnostic::new(UNKNOWN_FORMAT, message).at(&source.span(0..0)).help(hint))
+        })?;
         self.open.push(path.to_owned());
-        let document: Outcome<Document> = (reader.read)(self, &source, report);
+        let document = (reader.read)(self, &source, report);
         self.open.pop();
-        let mut document: Document = document?;
+        let mut document = document?;
         restore(&mut document, report)?;
         if document.definitions.is_empty() {
             return Err(report.error(
@@ -102,7 +96,7 @@ impl Loading<'_> {
     }
 
     fn import(&mut self, written: &Name, report: &mut Report) -> Outcome<Document> {
-        let path: PathBuf = self.resolve(written.as_str());
+        let path = self.resolve(written.as_str());
         if let Some(known) = self.imported.get(&path) {
             return Ok(known.clone());
         } else if self.open.contains(&path) {
@@ -110,13 +104,13 @@ impl Loading<'_> {
                 Diagnostic::new(CYCLE, format!("`{written}` imports itself")).at(&written.span),
             ));
         } else if self.open.len() > report.limit(Limit::Imports) {
-            let message: String =
+            let message =
                 format!("imports are nested more than {} deep", report.limit(Limit::Imports));
             return Err(report.error(
                 Diagnostic::new(LIMIT, message).at(&written.span).help(Limit::Imports.hint()),
             ));
         }
-        let document: Document = self.file(&path, None, &written.span, report)?;
+        let document = self.file(&path, None, &written.span, report)?;
         self.imported.insert(path, document.clone());
         Ok(document)
     }
@@ -124,9 +118,9 @@ impl Loading<'_> {
 
 /// The one model that is part of no other, if there is just one.
 fn sole_top(document: &mut Document) -> Option<Name> {
-    let mut used: HashSet<String> = HashSet::new();
+    let mut used = HashSet::new();
     for definition in &mut document.definitions {
-        let references: HashSet<String> = definition.references();
+        let references = definition.references();
         used.extend(references.into_iter().filter(|name| *name != definition.name().text));
     }
     let mut tops = document
@@ -141,15 +135,15 @@ pub(super) fn devs(
     source: &Arc<Source>,
     report: &mut Report,
 ) -> Outcome<Document> {
-    let (mut document, imports): (Document, Vec<Import>) = read::devs::read(source, report)?;
+    let (mut document, imports) = read::devs::read(source, report)?;
     document.main = document.main.take().or_else(|| sole_top(&mut document));
     // Each import goes ahead of the definitions so far.
     for Import { path, name } in imports.iter().rev() {
-        let mut other: Document = loading.import(path, report)?;
+        let mut other = loading.import(path, report)?;
         if other.semantics != document.semantics
             && other.definitions.iter().any(Definition::is_model)
         {
-            let message: String =
+            let message =
                 format!("`{path}` is written for other semantics than this file, whose own apply");
             report.warn(Diagnostic::new(MIXED_SEMANTICS, message).at(&path.span));
         }
@@ -163,7 +157,7 @@ pub(super) fn devs(
         }
         document.absorb(other, name.as_ref().map_or(&stem, Name::as_str));
         if document.definitions.len() > MOST_IMPORTED {
-            let message: String = format!("imports bring in more than {MOST_IMPORTED} definitions");
+            let message = format!("imports bring in more than {MOST_IMPORTED} definitions");
             return Err(report.error(Diagnostic::new(LIMIT, message).at(&path.span)));
         }
     }
@@ -178,7 +172,7 @@ fn name_main(
     report: &mut Report,
 ) -> Outcome<()> {
     if let Some(own) = importer.find(name.as_str()) {
-        let message: String = format!("two definitions are named `{name}`");
+        let message = format!("two definitions are named `{name}`");
         return Err(report.error(
             Diagnostic::new(REPEATED, message)
                 .at(&name.span)
@@ -186,7 +180,7 @@ fn name_main(
         ));
     }
     let Some(main) = imported.main.clone() else {
-        let message: String = format!("the imported file has no main model to call `{name}`");
+        let message = format!("the imported file has no main model to call `{name}`");
         return Err(report.error(
             Diagnostic::new(NO_MAIN, message).at(&name.span).help("import it without `as`"),
         ));

@@ -11,7 +11,7 @@ use crate::model::devs::{Body, Component, Member, Variable};
 use crate::model::expr::{Argument, Expr, Type};
 use crate::model::net::Net;
 use crate::model::{Definition, Delay, Document, Semantics};
-use crate::program::{Parameter, Program, Value};
+use crate::program::Program;
 use crate::runtime::data::Data;
 use crate::runtime::delay;
 use crate::runtime::net::NetView;
@@ -42,15 +42,15 @@ impl Model {
         observe: fn(&mut Component, &Net),
         report: &mut Report,
     ) -> Outcome<Lowered> {
-        let document: Document = self.used_part();
+        let document = self.used_part();
         // A CD++ model with ports is run for what comes out of them.
-        let closed: Option<&Net> = self
+        let closed = self
             .recognised()
             .ok()
             .filter(|found| found.is_flat && !found.is_open)
             .map(|found| &found.net);
-        let net: Option<Net> = document.main_net().or(closed).cloned();
-        let mut document: Document = self.to_devs(document, report)?;
+        let net = document.main_net().or(closed).cloned();
+        let mut document = self.to_devs(document, report)?;
         if self.mapping() == Mapping::Library {
             self.warn_of_library(&document, report);
             let main = document
@@ -62,13 +62,13 @@ impl Model {
             }
         }
         // The checker's warnings were given when the model was read.
-        let program: Program = report.without_warnings(|report| check::check(&document, report))?;
+        let program = report.without_warnings(|report| check::check(&document, report))?;
         Ok(Lowered { program: Arc::new(program), net: net.as_ref().map(reservation::view) })
     }
 
     /// The main model and what it uses, or everything if there is none.
     pub(super) fn used_part(&self) -> Document {
-        let mut document: Document = self.to_map();
+        let mut document = self.to_map();
         if document.main.is_some() {
             document.prune();
         }
@@ -86,7 +86,7 @@ impl Model {
         mapping: Mapping,
         report: &mut Report,
     ) -> Outcome<Document> {
-        let delay: Option<Delay> = self.delay(report)?;
+        let delay = self.delay(report)?;
         if delay.is_some() && document.nets().all(Net::is_timed) {
             report.warn(Diagnostic::new(
                 UNUSED_OPTION,
@@ -98,7 +98,7 @@ impl Model {
             .next()
             .filter(|_| document.semantics == Semantics::Classic && mapping == Mapping::Reservation)
         {
-            let message: &str = "under classic semantics, listing order settles a net's conflicts, and not priority or weight";
+            let message = "under classic semantics, listing order settles a net's conflicts, and not priority or weight";
             report.warn(Diagnostic::new(MIXED_SEMANTICS, message).at(&net.name.span));
         }
         match mapping {
@@ -117,8 +117,8 @@ impl Model {
     /// This model with the delay 1 for every transition, where it leaves that open and the user
     /// has not chosen: in a net with no timing, or in the saved translation of one.
     pub(crate) fn with_equal_delays(&self) -> Model {
-        let mut model: Model = self.clone();
-        let is_open = |parameter: &Variable| -> bool {
+        let mut model = self.clone();
+        let is_open = |parameter: &Variable| {
             parameter.name.text == "delay" && parameter.ty == Type::named("NetDelay")
         };
         match self.document.main_definition() {
@@ -132,7 +132,7 @@ impl Model {
 
     /// This model with the delays of its nets left out.
     pub(crate) fn without_timing(&self) -> Model {
-        let mut model: Model = self.clone();
+        let mut model = self.clone();
         for definition in &mut model.document.definitions {
             if let Definition::Net(net) = definition {
                 net.transitions.iter_mut().for_each(|transition| transition.delay = None);
@@ -144,11 +144,10 @@ impl Model {
     pub(super) fn delay(&self, report: &mut Report) -> Outcome<Option<Delay>> {
         let parse = |text: &str| -> Result<Delay, String> {
             let (law, parameters) = delay::parse(text)?;
-            let delay: Delay = Delay::of_law(law, &parameters).ok_or("it is no delay")?;
+            let delay = Delay::of_law(law, &parameters).ok_or("it is no delay")?;
             check_delay(&delay).map(|()| delay).map_err(|need| format!("the delay {need}"))
         };
-        let parsed: Result<Option<Delay>, String> =
-            self.options.delay.as_deref().map(parse).transpose();
+        let parsed = self.options.delay.as_deref().map(parse).transpose();
         parsed.map_err(|cause| report.error(Diagnostic::new(USAGE, format!("--delay: {cause}"))))
     }
 
@@ -161,14 +160,13 @@ impl Model {
         if self.options.settings.is_empty() {
             return Ok(());
         }
-        let mut mapped: Document = document.clone();
+        let mut mapped = document.clone();
         map_by_reservation(&mut mapped, None, report)?;
-        let program: Program = report.without_warnings(|report| check::check(&mapped, report))?;
-        let parameters: &[Parameter] =
-            &program.components[simulate::main_of(&program, report)?].parameters;
+        let program = report.without_warnings(|report| check::check(&mapped, report))?;
+        let parameters = &program.components[simulate::main_of(&program, report)?].parameters;
         for (name, text) in &self.options.settings {
             let known = || parameters.iter().map(|parameter| parameter.name.as_str());
-            let at: usize = known().position(|known| known == name).ok_or_else(|| {
+            let at = known().position(|known| known == name).ok_or_else(|| {
                 report.error(
                     Diagnostic::new(
                         USAGE,
@@ -177,7 +175,7 @@ impl Model {
                     .suggest(name, known()),
                 )
             })?;
-            let value: Value =
+            let value =
                 (program.decode(&parameters[at].ty, &Data::text(text))).map_err(|cause| {
                     report.error(Diagnostic::new(USAGE, format!("--set {name}: {cause}")))
                 })?;
@@ -219,7 +217,7 @@ fn set_default(document: &mut Document, at: usize, value: Expr) {
     for component in components {
         let Body::Coupled(members) = &mut component.body else { continue };
         Member::for_each_part(members, &mut |part| {
-            let gives = |(position, given): (usize, &Argument)| -> bool {
+            let gives = |(position, given): (usize, &Argument)| {
                 given.name.as_ref().map_or(position == at, |given| *given == name)
             };
             if Some(&part.model) == main.as_ref() && !part.arguments.iter().enumerate().any(gives) {

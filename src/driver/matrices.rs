@@ -5,8 +5,8 @@ use std::path::Path;
 use super::{Model, Options};
 use crate::diagnostic::codes::net::BAD_COUNT;
 use crate::diagnostic::{Diagnostic, Error, Outcome, Report};
+use crate::model::Document;
 use crate::model::net::{Arc, ArcKind, Count, Net, Place, Transition};
-use crate::model::{Document, Name};
 
 impl Model {
     /// The net with the matrices PRE and POST and the initial marking M0.
@@ -27,10 +27,10 @@ impl Model {
         marking: &[u64],
     ) -> Result<Self, Error> {
         Self::checked(Path::new(name), &Options::new(), |report| {
-            let width: usize = pre.first().map_or(0, |row| row.as_ref().len());
-            let place = |at: usize| -> Name { format!("P{}", at + 1).as_str().into() };
-            let transition = |at: usize| -> Name { format!("T{}", at + 1).as_str().into() };
-            let mut net: Net = Net { name: name.into(), ..Net::default() };
+            let width = pre.first().map_or(0, |row| row.as_ref().len());
+            let place = |at: usize| format!("P{}", at + 1).as_str().into();
+            let transition = |at: usize| format!("T{}", at + 1).as_str().into();
+            let mut net = Net { name: name.into(), ..Net::default() };
             net.transitions = (0..width)
                 .map(|at| Transition { id: transition(at), ..Transition::default() })
                 .collect();
@@ -47,7 +47,7 @@ impl Model {
                 if matrix.len() != marking.len()
                     || matrix.iter().any(|row| row.as_ref().len() != width)
                 {
-                    let message: String = format!(
+                    let message = format!(
                         "{title} needs {} rows, one for each place, of {width} weights",
                         marking.len()
                     );
@@ -57,7 +57,7 @@ impl Model {
                     for (column, &weight) in
                         weights.as_ref().iter().enumerate().filter(|(_, weight)| **weight > 0)
                     {
-                        let weight: Count = count(weight, report)?;
+                        let weight = count(weight, report)?;
                         net.arcs.push(Arc {
                             place: place(row),
                             transition: transition(column),

@@ -37,9 +37,8 @@ fn work<T>(
     task: impl FnOnce(&mut Report) -> Outcome<T>,
 ) -> Result<(T, Vec<Diagnostic>), Error> {
     const FRAME: usize = if cfg!(debug_assertions) { 16 << 10 } else { 8 << 10 };
-    let at_least_default =
-        |limit: Limit| -> usize { settings.limit(limit).max(limit.default_value()) };
-    let stack: usize = FRAME
+    let at_least_default = |limit: Limit| settings.limit(limit).max(limit.default_value());
+    let stack = FRAME
         * (4 * at_least_default(Limit::Nesting)
             + at_least_default(Limit::Levels)
             + at_least_default(Limit::Imports));

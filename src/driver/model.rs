@@ -7,7 +7,7 @@ use super::lower::{Lowered, map_by_reservation};
 use super::{Options, work};
 use crate::diagnostic::codes::general::{DROPPED, WRONG_KIND};
 use crate::diagnostic::codes::language::NO_MAIN;
-use crate::diagnostic::{Diagnostic, Error, Outcome, Report, Span};
+use crate::diagnostic::{Diagnostic, Error, Outcome, Report};
 use crate::model::net::Net;
 use crate::model::{Definition, Document, Name};
 use crate::transform::cdpp::recognise::Recognised;
@@ -49,7 +49,7 @@ impl Model {
     /// Builds every instance of the main model, to find what names and types cannot show: an index
     /// out of range, say. A model whose parameters lack values is not built. Gives any warnings.
     pub fn check(&self) -> Result<Vec<Diagnostic>, Error> {
-        let is_plain_net: bool = self.is_net() && self.options.settings.is_empty();
+        let is_plain_net = self.is_net() && self.options.settings.is_empty();
         let built = self.work(|report| match self.document.main {
             Some(_) if !is_plain_net => self.lower_and_try(report).map(drop),
             _ => self.delay(report).map(drop),
@@ -64,8 +64,8 @@ impl Model {
 
     /// Lowers the model, and builds it if it can be built.
     pub(super) fn lower_and_try(&self, report: &mut Report) -> Outcome<Lowered> {
-        let lowered: Lowered = self.lower(report)?;
-        let main: usize = simulate::main_of(&lowered.program, report)?;
+        let lowered = self.lower(report)?;
+        let main = simulate::main_of(&lowered.program, report)?;
         if lowered.program.components[main]
             .parameters
             .iter()
@@ -83,7 +83,7 @@ impl Model {
         read: impl FnOnce(&mut Report) -> Outcome<Document>,
     ) -> Result<Self, Error> {
         let (document, warnings) = work(&options.rules, |report| {
-            let mut document: Document = read(report)?;
+            let mut document = read(report)?;
             document.semantics = options.semantics.unwrap_or(document.semantics);
             document.main = options.main.as_deref().map(Name::from).or(document.main);
             check_document(&document, report).map(|()| document)
@@ -111,23 +111,23 @@ impl Model {
     pub(crate) fn net(&self, purpose: &str, report: &mut Report) -> Outcome<&Net> {
         if let Ok(Recognised { net, is_open, .. }) = self.recognised() {
             if *is_open {
-                let message: &str = "a net has no place for the top model's ports and their links";
+                let message = "a net has no place for the top model's ports and their links";
                 report.warn(Diagnostic::new(DROPPED, message).at(&net.name.span));
             }
             return Ok(net);
         }
         self.document.main_net().ok_or_else(|| {
-            let span: Span = self
+            let span = self
                 .document
                 .main_definition()
                 .map(|main| main.name().span.clone())
                 .unwrap_or_default();
-            let message: String = format!(
+            let message = format!(
                 "{purpose} needs a Petri net, and the main model of {} is not one",
                 self.path.display()
             );
-            let diagnostic: Diagnostic = Diagnostic::new(WRONG_KIND, message).at(&span);
-            let hint: Option<String> = self
+            let diagnostic = Diagnostic::new(WRONG_KIND, message).at(&span);
+            let hint = self
                 .document
                 .nets()
                 .next()
@@ -144,7 +144,7 @@ fn check_document(document: &Document, report: &mut Report) -> Outcome<()> {
     checked.into_iter().collect::<Outcome<()>>()?;
     // What a valid net maps to is valid.
     if document.nets().count() < document.definitions.len() {
-        let mut mapped: Document = Document { main: None, ..document.clone() };
+        let mut mapped = Document { main: None, ..document.clone() };
         map_by_reservation(&mut mapped, None, report)?;
         // Its errors are in the report, and one of the main model may join them.
         let _ = check::check(&mapped, report);
@@ -161,7 +161,7 @@ fn check_document(document: &Document, report: &mut Report) -> Outcome<()> {
                 .filter(|item| item.is_model())
                 .map(|item| item.name().as_str())
         };
-        let hint: String =
+        let hint =
             format!("the models include {}", models().take(10).collect::<Vec<&str>>().join(", "));
         report.error(
             Diagnostic::new(NO_MAIN, format!("there is no model `{main}`"))

@@ -1,7 +1,6 @@
 //! Object Oriented Petri Nets, in and out.
 
 use std::collections::HashSet;
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use heck::ToSnakeCase;
@@ -29,15 +28,15 @@ pub(super) fn read(
 ) -> Outcome<Document> {
     let pntalk::File { mut mains, mut classes } = pntalk::read(source, report)?;
     for path in loading.options.further_files.clone() {
-        let further: Arc<Source> = loading.source(&path, &Span::default(), report)?;
-        let file: pntalk::File = pntalk::read(&further, report)?;
+        let further = loading.source(&path, &Span::default(), report)?;
+        let file = pntalk::read(&further, report)?;
         mains.extend(file.mains);
         // The same file may be given twice.
         let new: Vec<Class> =
             file.classes.into_iter().filter(|class| !classes.contains(class)).collect();
         classes.extend(new);
     }
-    let chosen: Option<Name> = loading.options.main.as_deref().map(Name::from);
+    let chosen = loading.options.main.as_deref().map(Name::from);
     add_siblings(
         loading,
         &mut classes,
@@ -45,7 +44,7 @@ pub(super) fn read(
         report,
     )?;
     let Some(first) = classes.first() else { return Ok(Document::default()) };
-    let mut oopn: Oopn = Oopn { name: first.name.clone(), main: None, classes };
+    let mut oopn = Oopn { name: first.name.clone(), main: None, classes };
     oopn.main = main_class(&oopn, chosen, &mains, report).map(|class| class.name.clone());
     oopn.name = oopn.main.clone().unwrap_or(oopn.name);
     Ok(Document {
@@ -71,15 +70,14 @@ fn add_siblings(
         if known.contains(&name) || !tried.insert(name.clone()) {
             continue;
         }
-        let found: Option<Arc<Source>> =
-            [name.clone(), name.to_snake_case()].iter().find_map(|stem| {
-                let path: PathBuf = loading.resolve(&format!("{stem}.pntalk"));
-                Report::collect(|quiet| loading.source(&path, &Span::default(), quiet))
-                    .ok()
-                    .map(|(source, _)| source)
-            });
+        let found = [name.clone(), name.to_snake_case()].iter().find_map(|stem| {
+            let path = loading.resolve(&format!("{stem}.pntalk"));
+            Report::collect(|quiet| loading.source(&path, &Span::default(), quiet))
+                .ok()
+                .map(|(source, _)| source)
+        });
         let Some(source) = found else { continue };
-        let theirs: Vec<Class> = pntalk::read(&source, report)?.classes;
+        let theirs = pntalk::read(&source, report)?.classes;
         if theirs.iter().any(|class| class.name.text == name) {
             for class in theirs.into_iter().filter(|class| known.insert(class.name.to_string())) {
                 wanted.extend(class.mentions().into_iter().map(Name::to_string));
@@ -98,23 +96,22 @@ fn main_class<'a>(
     report: &mut Report,
 ) -> Option<&'a Class> {
     let mut named = chosen.iter().chain(mains).filter_map(|name| oopn.class(name.as_str()));
-    let named: Option<&Class> = named.next();
+    let named = named.next();
     if named.is_some_and(|class| Some(&class.name) == chosen.as_ref()) {
         return named;
     }
-    let unused: Vec<&Class> = oopn.unused_classes();
-    let main: Option<&Class> = named.or(if let [only] = unused[..] { Some(only) } else { None });
-    let outcome: String = main.map_or("the model cannot run without one".to_owned(), |class| {
+    let unused = oopn.unused_classes();
+    let main = named.or(if let [only] = unused[..] { Some(only) } else { None });
+    let outcome = main.map_or("the model cannot run without one".to_owned(), |class| {
         format!("`{}` is taken", class.name)
     });
     let names: Vec<&str> = oopn.classes.iter().take(10).map(|class| class.name.as_str()).collect();
     let mut warn = |fault: String, span: &Span| {
-        let warning: Diagnostic =
-            Diagnostic::new(MAIN_CLASS, format!("{fault}; {outcome}")).at(span);
+        let warning = Diagnostic::new(MAIN_CLASS, format!("{fault}; {outcome}")).at(span);
         report.warn(warning.help(format!("--main chooses among {}", names.join(", "))));
     };
     for name in mains.iter().filter(|&name| main.is_none_or(|class| class.name != *name)) {
-        let fault: &str =
+        let fault =
             if oopn.class(name.as_str()).is_some() { "a second main class" } else { "no class" };
         warn(format!("`main {name}` names {fault}"), &name.span);
     }
@@ -125,16 +122,16 @@ fn main_class<'a>(
 }
 
 pub(super) fn write(model: &Model, report: &mut Report) -> Outcome<Vec<File>> {
-    let document: &Document = &model.document;
-    let text: String = match document.main_definition() {
+    let document = &model.document;
+    let text = match document.main_definition() {
         Some(Definition::Oopn(oopn)) => write::pntalk::write(oopn),
         Some(Definition::Net(net)) => write::pntalk::write(&from_net(net, report)),
         other => {
-            let message: String = format!(
+            let message = format!(
                 "the format `pntalk` needs an OOPN or a Petri net, and the main model of {} is neither",
                 model.path.display()
             );
-            let span: Span = other.map(|main| main.name().span.clone()).unwrap_or_default();
+            let span = other.map(|main| main.name().span.clone()).unwrap_or_default();
             return Err(report.error(Diagnostic::new(WRONG_KIND, message).at(&span)));
         }
     };

@@ -108,10 +108,9 @@ impl Options {
     }
 
     fn replace_template(mut self, name: &str, source: Arc<Source>) -> Result<Self, Error> {
-        let known = || templates().map(|(known, _)| -> &str { known });
+        let known = || templates().map(|(known, _)| known);
         if known().all(|known| known != name) {
-            let unknown: Diagnostic =
-                Diagnostic::new(USAGE, format!("there is no template `{name}`"));
+            let unknown = Diagnostic::new(USAGE, format!("there is no template `{name}`"));
             return Err(unknown
                 .help("`devsmith template` lists them")
                 .suggest(name, known())
@@ -141,7 +140,7 @@ impl Options {
     pub fn load_from(&self, name: &str, stream: impl Read) -> Result<Model, Error> {
         let mut stream = Some(stream.take(self.rules.limit(Limit::FileSize) as u64 + 1));
         self.load_with(name, |_| {
-            let mut bytes: Vec<u8> = Vec::new();
+            let mut bytes = Vec::new();
             let unread = stream.take().ok_or_else(|| {
                 io::Error::other("a model that is not read from a file opens no files")
             });

@@ -44,7 +44,7 @@ impl Output {
 
     /// Each file with its place, if each goes under its own path in `folder`.
     pub fn paths_in(&self, folder: &Path) -> impl Iterator<Item = (PathBuf, &File)> + use<'_> {
-        let folder: PathBuf = folder.to_owned();
+        let folder = folder.to_owned();
         self.files.iter().map(move |file| (folder.join(file.path()), file))
     }
 
@@ -78,7 +78,7 @@ impl File {
 
     /// What saving would change at `path`, as a unified diff.
     pub fn diff_from(&self, path: &Path) -> String {
-        let name: String = path.display().to_string();
+        let name = path.display().to_string();
         unified(
             &String::from_utf8_lossy(&files::read(path, usize::MAX).unwrap_or_default()),
             self.text(),

@@ -10,14 +10,14 @@ pub use self::session::Session;
 use super::Model;
 use super::lower::Lowered;
 use crate::diagnostic::codes::language::RUN_CUT;
-use crate::diagnostic::{Diagnostic, Error, Failed, Outcome, Report, Source, Span};
+use crate::diagnostic::{Diagnostic, Error, Failed, Outcome, Report, Source};
 use crate::files;
 use crate::program::Program;
 use crate::runtime::error::{Error as RunError, ErrorKind};
 use crate::runtime::events;
 use crate::runtime::realtime::Pacer;
 use crate::runtime::replicate::Replications;
-use crate::runtime::run::{self, Ending};
+use crate::runtime::run::{self};
 use crate::runtime::simulation::Simulation;
 use crate::runtime::trace::TraceKind;
 use crate::simulate::{self, Interpreted};
@@ -115,10 +115,10 @@ fn start(
     source: &Arc<Source>,
     report: &mut Report,
 ) -> Outcome<Simulation<Interpreted>> {
-    let mut simulation: Simulation<Interpreted> = simulate::start(program, seed, report)?;
+    let mut simulation = simulate::start(program, seed, report)?;
     simulation.count_firings_by(Interpreted::firings);
     events::load(&mut simulation, &source.text).map_err(|error| {
-        let line: Span = source.line(error.origin.unwrap_or(1));
+        let line = source.line(error.origin.unwrap_or(1));
         report.error(simulate::explain(program, error).at(&line))
     })?;
     Ok(simulation)
@@ -153,8 +153,8 @@ impl Model {
     ) -> Result<Vec<Diagnostic>, Error> {
         let finished = self.work(|report| {
             let Lowered { program, net } = self.lower(report)?;
-            let events: Arc<Source> = run.event_source(report)?;
-            let ending: Result<Ending, RunError> = match (run.replications, pacer()) {
+            let events = run.event_source(report)?;
+            let ending = match (run.replications, pacer()) {
                 (None, Ok(pacer)) => run::run_paced(
                     &mut start(&program, run.seed, &events, report)?,
                     net.as_ref(),
@@ -163,15 +163,14 @@ impl Model {
                     out,
                 ),
                 (Some(count), Ok(None)) => {
-                    let runs: Replications<'_> = Replications {
+                    let runs = Replications {
                         count,
                         seed: run.seed,
                         net: net.as_ref(),
                         options: &run.options,
                     };
-                    let unstarted = |_: Failed| -> RunError {
-                        RunError::new(ErrorKind::Fault, "the report says why")
-                    };
+                    let unstarted =
+                        |_: Failed| RunError::new(ErrorKind::Fault, "the report says why");
                     let made = runs.run(None, |seed| {
                         start(&program, seed, &events, report).map_err(unstarted)
                     });
@@ -185,7 +184,7 @@ impl Model {
                 }
                 (_, Err(error)) => Err(error),
             };
-            let ending: Ending =
+            let ending =
                 ending.map_err(|error| report.error(simulate::explain(&program, error)))?;
             if let Some((message, hint)) = ending.warning() {
                 report.warn(Diagnostic::new(RUN_CUT, message).help(hint));

@@ -7,12 +7,10 @@ use super::convert::{single, warn_of_mapping};
 use super::load::Loading;
 use super::{Format, Model};
 use crate::diagnostic::codes::uml::CHOSEN_MAIN;
-use crate::diagnostic::{Diagnostic, Outcome, Report, Source};
-use crate::model::devs::Component;
+use crate::diagnostic::{Diagnostic, Outcome, Remarks, Report, Source};
 use crate::model::expr::Type;
 use crate::model::{Definition, Document, Name, uml};
 use crate::program::{self, Program};
-use crate::remarks::Remarks;
 use crate::transform::oopn::interface;
 use crate::transform::uml::{from_devs, from_oopn, to_devs};
 use crate::write::File;
@@ -25,19 +23,18 @@ pub(super) fn read(
     source: &Arc<Source>,
     report: &mut Report,
 ) -> Outcome<Document> {
-    let (mut document, tops): (Document, Vec<Name>) =
-        to_devs(&read::uml::read(source, report)?, report)?;
+    let (mut document, tops) = to_devs(&read::uml::read(source, report)?, report)?;
     if document.main.is_none() {
         document.main = tops.first().cloned();
         if let ([main, others @ ..], None) = (&tops[..], &loading.options.main)
             && !others.is_empty()
         {
-            let message: String = format!(
+            let message = format!(
                 "`{main}` is taken as the main model, as the largest of {} top models",
                 tops.len()
             );
             let others: Vec<&str> = others.iter().take(5).map(Name::as_str).collect();
-            let hint: String = format!("--main chooses another, such as {}", others.join(", "));
+            let hint = format!("--main chooses another, such as {}", others.join(", "));
             report.warn(Diagnostic::new(CHOSEN_MAIN, message).at(&main.span).help(hint));
         }
     }
@@ -45,13 +42,13 @@ pub(super) fn read(
 }
 
 pub(super) fn write(model: &Model, report: &mut Report) -> Outcome<Vec<File>> {
-    let used: Document = model.used_part();
+    let used = model.used_part();
     model.warn_of_other_models(&used, report);
     used.nets().for_each(|net| warn_of_mapping(net, report));
-    let mut document: Document = model.to_devs(used, report)?;
-    let mut remarks: Remarks = Remarks::default();
-    let mut objects: HashMap<String, uml::Objects> = wrap(&mut document, &mut remarks, report)?;
-    let mut translated: uml::Model = from_devs(document, &mut remarks);
+    let mut document = model.to_devs(used, report)?;
+    let mut remarks = Remarks::default();
+    let mut objects = wrap(&mut document, &mut remarks, report)?;
+    let mut translated = from_devs(document, &mut remarks);
     for class in &mut translated.classes {
         class.objects = objects.remove(class.name.as_str()).unwrap_or_default();
     }
@@ -65,18 +62,18 @@ fn wrap(
     remarks: &mut Remarks,
     report: &mut Report,
 ) -> Outcome<HashMap<String, uml::Objects>> {
-    let mut objects: HashMap<String, uml::Objects> = HashMap::new();
+    let mut objects = HashMap::new();
     if !document.definitions.iter().any(|definition| matches!(definition, Definition::Oopn(_))) {
         return Ok(objects);
     }
     // A mapped place has the type of what it is coupled to, which only the checker knows.
-    let program: Program = report.without_warnings(|report| check::check(document, report))?;
+    let program = report.without_warnings(|report| check::check(document, report))?;
     let checked: HashMap<&str, &program::Component> =
         program.components.iter().map(|component| (component.name.as_str(), component)).collect();
     for definition in &mut document.definitions {
         let Definition::Oopn(oopn) = definition else { continue };
         objects.insert(oopn.name.to_string(), from_oopn(oopn, remarks));
-        let mut wrapper: Component = interface(oopn);
+        let mut wrapper = interface(oopn);
         for (port, typed) in wrapper.ports.iter_mut().zip(&checked[oopn.name.as_str()].ports) {
             port.ty = as_written(program.port_type(typed), &program);
         }

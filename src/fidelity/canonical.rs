@@ -17,7 +17,7 @@ pub(super) fn canonical(mut document: Document, main: Option<&Name>) -> Document
         document.make_way(main.as_str(), own.as_str());
         document.rename(own.as_str(), main.as_str());
     }
-    let orders_all: bool =
+    let orders_all =
         document.semantics == Semantics::Classic || merges_outputs_of_a_coupled_part(&mut document);
     for definition in &mut document.definitions {
         match definition {
@@ -56,11 +56,11 @@ fn net(net: &mut Net) {
         transition.position = None;
         transition.weight = transition.weight.filter(|&weight| weight != 1.0);
     }
-    let mut arcs: Vec<Arc> = Vec::new();
+    let mut arcs = Vec::new();
     for (transition, mut links) in net.transitions.iter().zip(net.links()) {
         links.sort_by_key(|link| link.place);
         for Link { place, take, give, read, inhibit, reset } in links {
-            let weights: [(ArcKind, Count); 5] = [
+            let weights = [
                 (ArcKind::Input, take),
                 (ArcKind::Read, read),
                 (ArcKind::Inhibitor, inhibit.unwrap_or(0)),
@@ -91,16 +91,16 @@ fn component(component: &mut Component, orders_all: bool) {
     undocument(&mut component.parameters);
     component.ports.iter_mut().for_each(|port| port.doc = None);
     // An atomic takes the values of a bag in the order of its inputs.
-    let is_coupled: bool = matches!(component.body, Body::Coupled(_));
+    let is_coupled = matches!(component.body, Body::Coupled(_));
     component.ports.sort_by_cached_key(|port| {
-        let is_output: bool = port.direction == Direction::Out;
+        let is_output = port.direction == Direction::Out;
         (is_output, (is_output || is_coupled).then(|| port.name.to_string()))
     });
     match &mut component.body {
         Body::Atomic(body) => atomic(body),
         Body::Extern => {}
         Body::Coupled(members) => {
-            let ordered: Vec<String> = parts_whose_order_counts(members, orders_all);
+            let ordered = parts_whose_order_counts(members, orders_all);
             if ordered.len() > 1 {
                 component.annotations.insert("order of parts".to_owned(), ordered.join(", "));
             }
@@ -147,7 +147,7 @@ fn sort_members(members: &mut [Member]) {
         match member {
             Member::Part(part) => {
                 part.doc = None;
-                let positional: usize = part
+                let positional = part
                     .arguments
                     .iter()
                     .rposition(|given| given.name.is_none())
@@ -191,11 +191,11 @@ fn senders<'a>(members: &'a [Member], found: &mut BTreeMap<PortName<'a>, Vec<Sen
         match member {
             Member::Coupling { from, to } => {
                 let Some(sender) = &from.part else { continue };
-                let element: Option<i64> = match to.port.index.as_deref() {
+                let element = match to.port.index.as_deref() {
                     Some(Expr { kind: ExprKind::Int(index), .. }) => Some(*index),
                     _ => None,
                 };
-                let receiver: PortName<'a> =
+                let receiver =
                     (to.part.as_ref().map(|part| part.name.as_str()), to.port.name.as_str());
                 found.entry(receiver).or_default().push((
                     element,
@@ -214,11 +214,11 @@ fn senders<'a>(members: &'a [Member], found: &mut BTreeMap<PortName<'a>, Vec<Sen
 
 /// Each set of parts' ports whose values can meet in one port of a bag.
 fn meetings(members: &[Member]) -> Vec<HashSet<(&str, &str)>> {
-    let mut found: BTreeMap<PortName<'_>, Vec<Sender<'_>>> = BTreeMap::new();
+    let mut found = BTreeMap::new();
     senders(members, &mut found);
-    let mut meetings: Vec<HashSet<(&str, &str)>> = Vec::new();
+    let mut meetings = Vec::new();
     for sources in found.into_values() {
-        let all_numbered: bool = sources.iter().all(|source| source.0.is_some());
+        let all_numbered = sources.iter().all(|source| source.0.is_some());
         let mut by_element: HashMap<Option<i64>, HashSet<(&str, &str)>> = HashMap::new();
         for (element, part, port) in sources {
             by_element.entry(element.filter(|_| all_numbered)).or_default().insert((part, port));
@@ -232,7 +232,7 @@ fn meetings(members: &[Member]) -> Vec<HashSet<(&str, &str)>> {
 fn parts_whose_order_counts(members: &mut [Member], orders_all: bool) -> Vec<String> {
     let meeting: HashSet<String> =
         meetings(members).into_iter().flatten().map(|(part, _)| part.to_owned()).collect();
-    let mut ordered: Vec<String> = Vec::new();
+    let mut ordered = Vec::new();
     Member::for_each_part(members, &mut |part| {
         ordered.extend(
             (orders_all || meeting.contains(part.name.as_str())).then(|| part.name.to_string()),
@@ -252,12 +252,12 @@ fn merges_outputs_of_a_coupled_part(document: &mut Document) -> bool {
     let mut coupled: HashMap<String, &mut Vec<Member>> = bodies.collect();
     let names: HashSet<String> = coupled.keys().cloned().collect();
     coupled.values_mut().any(|members| {
-        let mut nested: HashSet<String> = HashSet::new();
+        let mut nested = HashSet::new();
         Member::for_each_part(members, &mut |part| {
             nested.extend(names.contains(part.model.as_str()).then(|| part.name.to_string()))
         });
         meetings(members).into_iter().any(|sources| {
-            let mut seen: HashSet<&str> = HashSet::new();
+            let mut seen = HashSet::new();
             sources.into_iter().any(|(part, _)| nested.contains(part) && !seen.insert(part))
         })
     })

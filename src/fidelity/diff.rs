@@ -27,13 +27,13 @@ impl Model {
     /// Layout, comments, the main model's name and any order that cannot change behaviour are
     /// ignored. A net is compared with a DEVS model by way of its mapping.
     pub fn diff(&self, other: &Model) -> Result<Option<String>, Error> {
-        let form: Form = match (self.as_net(), other.as_net()) {
+        let form = match (self.as_net(), other.as_net()) {
             _ if self.is_net() == other.is_net() => Form::Written,
             (Some(_), Some(_)) => Form::Net,
             _ => Form::Mapped,
         };
         let compared = self.work(|report| {
-            let main: Option<&Name> = self.document.main.as_ref();
+            let main = self.document.main.as_ref();
             let (ours, theirs) = (
                 self.canonical_text(main, form, report)?,
                 other.canonical_text(main, form, report)?,
@@ -49,7 +49,7 @@ impl Model {
         form: Form,
         report: &mut Report,
     ) -> Outcome<String> {
-        let document: Document = match form {
+        let document = match form {
             Form::Mapped => self.to_devs(self.document.clone(), report)?,
             Form::Net if !self.is_net() => {
                 Document::of_nets(vec![self.net("the comparison", report)?.clone()])

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::round_trip::Finding;
-use crate::analysis::{Firing, Limits, Rule, StateSpace, explore};
+use crate::analysis::{Firing, Limits, Rule, explore};
 use crate::model::net::{Count, Net, Transition};
 use crate::model::{Delay, Name};
 
@@ -17,9 +17,9 @@ pub(super) fn compare(ours: &Net, theirs: &Net) -> Finding {
     if our_count != their_count {
         return Finding::differs(format!("{our_count} transitions come back as {their_count}"));
     }
-    let partners: Vec<usize> =
+    let partners =
         partners(ours.transitions.iter().map(|t| &t.id), theirs.transitions.iter().map(|t| &t.id));
-    let mut finding: Finding = same_graph(ours, theirs, &partners).unwrap_or_else(Finding::differs);
+    let mut finding = same_graph(ours, theirs, &partners).unwrap_or_else(Finding::differs);
     finding.losses.extend(lost_attributes(ours, theirs, &partners));
     finding
 }
@@ -37,31 +37,31 @@ fn partners<'a>(
 
 /// Walks our reachability graph, and checks that theirs is the same but for its markings' names.
 fn same_graph(ours: &Net, theirs: &Net, partners: &[usize]) -> Result<Finding, String> {
-    let nodes: usize = ours.places.len() + theirs.places.len() + partners.len();
-    let states: usize = MOST_STATES.min(MOST_WORK / nodes.max(1)).max(1);
-    let space: StateSpace = explore(ours, Limits { states, ..Limits::default() });
+    let nodes = ours.places.len() + theirs.places.len() + partners.len();
+    let states = MOST_STATES.min(MOST_WORK / nodes.max(1)).max(1);
+    let space = explore(ours, Limits { states, ..Limits::default() });
     let (our_rule, their_rule) = (Rule::new(ours), Rule::new(theirs));
     let start: Vec<Count> = theirs.places.iter().map(|place| place.tokens).collect();
     let numbers: HashMap<Vec<Count>, usize> =
         space.markings().map(|(state, marking)| (marking, state)).collect();
-    let mut twins: Vec<Option<Vec<Count>>> = vec![None; space.states()];
+    let mut twins = vec![None; space.states()];
     twins[0] = Some(start);
     for (state, marking) in space.markings() {
         let Some(twin) = twins[state].clone() else { continue };
         for (transition, &partner) in partners.iter().enumerate() {
-            let fault: &str =
-                match (our_rule.fire(transition, &marking), their_rule.fire(partner, &twin)) {
-                    (Firing::Gives(next), Firing::Gives(next_twin)) => {
-                        let Some(&next) = numbers.get(&next) else { continue };
-                        if *twins[next].get_or_insert_with(|| next_twin.clone()) == next_twin {
-                            continue;
-                        }
-                        "leads to another marking"
+            let fault = match (our_rule.fire(transition, &marking), their_rule.fire(partner, &twin))
+            {
+                (Firing::Gives(next), Firing::Gives(next_twin)) => {
+                    let Some(&next) = numbers.get(&next) else { continue };
+                    if *twins[next].get_or_insert_with(|| next_twin.clone()) == next_twin {
+                        continue;
                     }
-                    (Firing::Disabled, Firing::Gives(_)) => "becomes enabled",
-                    (Firing::Gives(_), Firing::Disabled) => "is no longer enabled",
-                    _ => continue,
-                };
+                    "leads to another marking"
+                }
+                (Firing::Disabled, Firing::Gives(_)) => "becomes enabled",
+                (Firing::Gives(_), Firing::Disabled) => "is no longer enabled",
+                _ => continue,
+            };
             let path: Vec<&str> = space
                 .path_to(state)
                 .into_iter()
@@ -74,7 +74,7 @@ fn same_graph(ours: &Net, theirs: &Net, partners: &[usize]) -> Result<Finding, S
             ));
         }
     }
-    let extent: &str = if space.stop.is_some() { "in its first" } else { "with all its" };
+    let extent = if space.stop.is_some() { "in its first" } else { "with all its" };
     Ok(Finding::agrees(format!(
         "the same reachability graph, {extent} {} markings",
         space.states()
@@ -83,7 +83,7 @@ fn same_graph(ours: &Net, theirs: &Net, partners: &[usize]) -> Result<Finding, S
 
 fn lost_attributes(ours: &Net, theirs: &Net, partners: &[usize]) -> Vec<String> {
     let pairs = || ours.transitions.iter().zip(partners.iter().map(|&at| &theirs.transitions[at]));
-    let changed = |differs: &dyn Fn(&Transition, &Transition) -> bool| -> Vec<&Name> {
+    let changed = |differs: &dyn Fn(&Transition, &Transition) -> bool| {
         pairs().filter(|(ours, theirs)| differs(ours, theirs)).map(|(ours, _)| &ours.id).collect()
     };
     let (our_levels, their_levels) = (priority_levels(ours), priority_levels(theirs));
@@ -97,11 +97,11 @@ fn lost_attributes(ours: &Net, theirs: &Net, partners: &[usize]) -> Vec<String> 
             .zip(0..)
             .map(|(ours, at)| (ours, places.get(at).map(|&at| &theirs.places[at])))
     };
-    let keeps = |label: &Option<String>, other: &Option<String>, id: &Name| -> bool {
+    let keeps = |label: &Option<String>, other: &Option<String>, id: &Name| {
         label.as_ref().is_none_or(|label| label == other.as_ref().unwrap_or(&id.text))
     };
-    let has_finals: bool = ours.final_markings.len() == theirs.final_markings.len();
-    let all: [(&str, Vec<&Name>); 8] = [
+    let has_finals = ours.final_markings.len() == theirs.final_markings.len();
+    let all = [
         ("the delay", changed(&|a, b| timing(ours, a) != timing(theirs, b))),
         (
             "the priority",
@@ -129,7 +129,7 @@ fn lost_attributes(ours: &Net, theirs: &Net, partners: &[usize]) -> Vec<String> 
         ("the final markings", if has_finals { Vec::new() } else { vec![&ours.name] }),
     ];
     let describe = |(what, owners): (&str, Vec<&Name>)| -> Option<String> {
-        let rest: String = if owners.len() > 1 {
+        let rest = if owners.len() > 1 {
             format!(" and {} more", owners.len() - 1)
         } else {
             String::new()

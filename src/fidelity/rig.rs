@@ -9,7 +9,7 @@ use crate::runtime::data::Data;
 use crate::runtime::events::Inputs;
 use crate::runtime::net::Reporter;
 use crate::runtime::simulation::Simulation;
-use crate::runtime::structure::{Structure, TOP};
+use crate::runtime::structure::TOP;
 use crate::simulate::Interpreted;
 use crate::transform::reservation::out_port;
 
@@ -34,30 +34,28 @@ pub(super) struct Rig<'a> {
 impl<'a> Rig<'a> {
     /// Pauses every transition before any can fire.
     pub fn new(net: &'a Net, simulation: Simulation<Interpreted>) -> Result<Self, Misbehaviour> {
-        let structure: &Structure = simulation.kernel().structure();
-        let inputs: Inputs = Inputs::of(structure);
-        let input = |name: &str| -> Result<Port, Misbehaviour> {
-            inputs.find(name).map_err(|error| error.message)
-        };
+        let structure = simulation.kernel().structure();
+        let inputs = Inputs::of(structure);
+        let input = |name: &str| inputs.find(name).map_err(|error| error.message);
         let outputs: HashMap<String, Port> = structure
             .ports(TOP, false)
             .map(|port| (structure.port_name(TOP, port), port))
             .collect();
-        let mut reporters: Vec<Option<Reporter>> = vec![None; structure.kind(TOP).ports.len()];
+        let mut reporters = vec![None; structure.kind(TOP).ports.len()];
         let places =
             net.places.iter().enumerate().map(|(at, place)| (&place.id, Reporter::Place(at)));
         for (id, reporter) in places.chain(
             net.transitions.iter().enumerate().map(|(at, t)| (&t.id, Reporter::Transition(at))),
         ) {
-            let name: String = out_port(id);
-            let port: &Port = outputs
+            let name = out_port(id);
+            let port = outputs
                 .get(&name)
                 .ok_or_else(|| format!("the model has no output port `{name}`"))?;
             reporters[port.id as usize] = Some(reporter);
         }
         let (init_p, init_t, marking) =
             (input("InitP")?, input("InitT")?, vec![-1; net.places.len()]);
-        let mut rig: Self =
+        let mut rig =
             Self { net, simulation, init_p, init_t, reporters, marking, fired: Vec::new() };
         rig.command("pause", &[])?;
         rig.settle()?;
@@ -71,7 +69,7 @@ impl<'a> Rig<'a> {
 
     /// Orders the places that differ from `marking` to take it, with the next step.
     pub fn set_marking(&mut self, marking: &[Count]) -> Result<(), Misbehaviour> {
-        let net: &Net = self.net;
+        let net = self.net;
         for (at, (place, &tokens)) in net.places.iter().zip(marking).enumerate() {
             if self.marking[at] != tokens {
                 self.send(
@@ -111,8 +109,8 @@ impl<'a> Rig<'a> {
     }
 
     fn send(&mut self, port: Port, data: &Data) -> Result<(), Misbehaviour> {
-        let name = || -> String { self.simulation.kernel().structure().port_name(TOP, port) };
-        let message: Value = self
+        let name = || self.simulation.kernel().structure().port_name(TOP, port);
+        let message = self
             .simulation
             .decode(port, data)
             .map_err(|cause| format!("`{}` does not take {data}: {cause}", name()))?;

@@ -3,7 +3,6 @@
 use std::fmt;
 use std::io;
 use std::path::Path;
-use std::sync::Arc;
 
 use serde::Serialize;
 
@@ -12,9 +11,8 @@ use super::{nets, traces};
 use crate::diagnostic::codes::general::DROPPED;
 use crate::diagnostic::{Diagnostic, Error, Outcome, Report, Severity};
 use crate::driver::{Format, Model, Options, Output};
-use crate::model::{Definition, Name};
+use crate::model::Definition;
 use crate::program::{Body, Program};
-use crate::write::File;
 
 /// How a model comes back from another format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -95,14 +93,14 @@ impl Model {
             ));
         }
         self.check()?;
-        let output: Output = match self.convert(via) {
+        let output = match self.convert(via) {
             Ok(output) => output,
             Err(refusal) => {
                 return Ok(RoundTrip::new(Verdict::NotApplicable, first_error(&refusal)));
             }
         };
-        let mut warnings: Vec<Diagnostic> = output.warnings().to_vec();
-        let trip: RoundTrip = match read_back(&output, via) {
+        let mut warnings = output.warnings().to_vec();
+        let trip = match read_back(&output, via) {
             Ok(back) => {
                 warnings.extend_from_slice(back.warnings());
                 self.work(|report| self.compare_with(&back, output.warnings(), report))?.0
@@ -124,7 +122,7 @@ impl Model {
         warnings: &[Diagnostic],
         report: &mut Report,
     ) -> Outcome<RoundTrip> {
-        let main: Option<&Name> = self.document.main.as_ref();
+        let main = self.document.main.as_ref();
         if self.canonical_text(main, Form::Written, report)?
             == back.canonical_text(main, Form::Written, report)?
         {
@@ -133,10 +131,10 @@ impl Model {
         if (self.is_net() || back.is_net())
             && let (Some(ours), Some(theirs)) = (self.as_net(), back.as_net())
         {
-            let mut finding: Finding = nets::compare(ours, theirs);
+            let mut finding = nets::compare(ours, theirs);
             if self.is_net() {
-                let kept: usize = if back.is_net() { back.document.definitions.len() } else { 1 };
-                let missing: usize = self.document.definitions.len().saturating_sub(kept);
+                let kept = if back.is_net() { back.document.definitions.len() } else { 1 };
+                let missing = self.document.definitions.len().saturating_sub(kept);
                 finding.losses.extend(
                     (missing > 0).then(|| format!("{missing} of the file's other definitions")),
                 );
@@ -157,12 +155,11 @@ impl Model {
                 "the form changes, and there is no main model to run",
             ));
         }
-        let (ours, theirs): (Arc<Program>, Arc<Program>) =
-            (self.program(report)?, back.program(report)?);
+        let (ours, theirs) = (self.program(report)?, back.program(report)?);
         if let Some(reason) = incomparable(&ours, &theirs) {
             return Ok(incomparable_trip(reason, warnings));
         }
-        let mut finding: Finding = traces::compare(&ours, &theirs, report)?;
+        let mut finding = traces::compare(&ours, &theirs, report)?;
         finding.losses.extend(dropped(warnings));
         Ok(RoundTrip::of(finding))
     }
@@ -177,15 +174,15 @@ fn dropped(warnings: &[Diagnostic]) -> impl Iterator<Item = String> {
 /// Two models that cannot be run side by side: only a declared loss is known.
 fn incomparable_trip(reason: &str, warnings: &[Diagnostic]) -> RoundTrip {
     let losses: Vec<String> = dropped(warnings).collect();
-    let verdict: Verdict = if losses.is_empty() { Verdict::NotApplicable } else { Verdict::Lossy };
+    let verdict = if losses.is_empty() { Verdict::NotApplicable } else { Verdict::Lossy };
     RoundTrip { losses, ..RoundTrip::new(verdict, reason) }
 }
 
 fn incomparable(ours: &Program, theirs: &Program) -> Option<&'static str> {
-    let externs = |program: &Program| -> usize {
+    let externs = |program: &Program| {
         program.components.iter().filter(|item| matches!(item.body, Body::Extern)).count()
     };
-    let lacks_values = |program: &Program| -> bool {
+    let lacks_values = |program: &Program| {
         program.main.is_some_and(|main| {
             program.components[main].parameters.iter().any(|parameter| parameter.default.is_none())
         })
@@ -200,14 +197,13 @@ fn incomparable(ours: &Program, theirs: &Program) -> Option<&'static str> {
 }
 
 fn first_error(error: &Error) -> String {
-    let first: Option<&Diagnostic> =
-        error.diagnostics().iter().find(|found| found.severity() == Severity::Error);
+    let first = error.diagnostics().iter().find(|found| found.severity() == Severity::Error);
     first.map(|first| first.message().to_owned()).unwrap_or_default()
 }
 
 fn read_back(output: &Output, via: Format) -> Result<Model, Error> {
     Options::new().from(via).load_with(output.files()[0].path(), |path| {
-        let file: Option<&File> = output.files().iter().find(|file| Path::new(file.path()) == path);
+        let file = output.files().iter().find(|file| Path::new(file.path()) == path);
         file.map(|file| file.text().as_bytes().to_vec())
             .ok_or_else(|| io::ErrorKind::NotFound.into())
     })

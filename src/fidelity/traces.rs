@@ -12,7 +12,7 @@ use crate::runtime::events::Inputs;
 use crate::runtime::mail::NONE;
 use crate::runtime::random::Random;
 use crate::runtime::simulation::Simulation;
-use crate::runtime::structure::{Structure, TOP};
+use crate::runtime::structure::TOP;
 use crate::simulate::{self, Interpreted};
 
 /// The first run has no input, and the others have [`EVENTS`] each.
@@ -28,20 +28,20 @@ pub(super) fn compare(
     theirs: &Arc<Program>,
     report: &mut Report,
 ) -> Outcome<Finding> {
-    let mut compared: usize = 0;
+    let mut compared = 0;
     for seed in 0..RUNS {
-        let mut runs: [Run; 2] = [
+        let mut runs = [
             simulate::start_without_externs(ours, seed, report)?,
             simulate::start_without_externs(theirs, seed, report)?,
         ];
-        let interfaces: [BTreeSet<String>; 2] = runs.each_ref().map(interface);
+        let interfaces = runs.each_ref().map(interface);
         if let Some(port) = interfaces[0].symmetric_difference(&interfaces[1]).next() {
             return Ok(Finding::differs(format!("only one of the two has the {port}")));
         }
         if let Err(loss) = send_inputs(ours, &mut runs, seed) {
             return Ok(Finding::differs(loss));
         }
-        let [ours, theirs]: [Vec<String>; 2] = runs.map(record);
+        let [ours, theirs] = runs.map(record);
         if let Some(at) =
             (0..ours.len().max(theirs.len())).find(|&at| ours.get(at) != theirs.get(at))
         {
@@ -59,7 +59,7 @@ pub(super) fn compare(
 }
 
 fn interface(run: &Run) -> BTreeSet<String> {
-    let structure: &Structure = run.kernel().structure();
+    let structure = run.kernel().structure();
     let side = |(inputs, word): (bool, &'static str)| {
         structure
             .ports(TOP, inputs)
@@ -71,22 +71,22 @@ fn interface(run: &Run) -> BTreeSet<String> {
 /// Gives both runs the same events. Times are multiples of a half, so that some collide with
 /// internal events.
 fn send_inputs(program: &Program, runs: &mut [Run; 2], seed: u64) -> Result<(), String> {
-    let structure: &Structure = runs[0].kernel().structure();
-    let describe = |port: Port| -> (String, &Type) {
+    let structure = runs[0].kernel().structure();
+    let describe = |port: Port| {
         (
             structure.port_name(TOP, port),
             &program.message_types[structure.port_kind(TOP, port).type_id],
         )
     };
     let ports: Vec<(String, &Type)> = structure.ports(TOP, true).map(describe).collect();
-    let inputs: [Inputs; 2] = runs.each_ref().map(|run| Inputs::of(run.kernel().structure()));
-    let (random, mut time): (Random, f64) = (Random::new(seed), 0.0);
+    let inputs = runs.each_ref().map(|run| Inputs::of(run.kernel().structure()));
+    let (random, mut time) = (Random::new(seed), 0.0);
     for _ in (0..EVENTS).filter(|_| seed > 0 && !ports.is_empty()) {
         time += (below(&random, 4) << (2 * (seed - 1))) as f64 / 2.0;
         let (name, ty) = &ports[below(&random, ports.len())];
-        let data: Data = sample(program, ty, &random);
+        let data = sample(program, ty, &random);
         for (run, inputs) in runs.iter_mut().zip(&inputs) {
-            let port: Port = inputs.find(name).map_err(|error| error.message)?;
+            let port = inputs.find(name).map_err(|error| error.message)?;
             let message = run
                 .decode(port, &data)
                 .map_err(|cause| format!("the input `{name}` changes its type: {cause}"))?;
@@ -125,7 +125,7 @@ fn sample(program: &Program, ty: &Type, random: &Random) -> Data {
 
 /// Every value that an atomic sends or the model puts out, in order.
 fn record(mut run: Run) -> Vec<String> {
-    let mut rows: Vec<String> = Vec::new();
+    let mut rows = Vec::new();
     for _ in 0..MOST_VALUES {
         if run.next_time() == f64::INFINITY || rows.len() >= MOST_VALUES {
             break;
@@ -141,8 +141,7 @@ fn record(mut run: Run) -> Vec<String> {
             .map(|sent| (structure.node_of(sent.sender), sent.port, &sent.value));
         rows.extend(sent.chain(kernel.outputs().map(|(port, value)| (TOP, port, value))).map(
             |(node, port, value)| {
-                let sender: String =
-                    if node == TOP { String::new() } else { structure.path(node) + "." };
+                let sender = if node == TOP { String::new() } else { structure.path(node) + "." };
                 format!(
                     "{sender}{}({}) at time {}",
                     structure.port_name(node, port),

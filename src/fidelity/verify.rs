@@ -40,7 +40,7 @@ impl Model {
     pub fn verify(&self, max_states: usize) -> Result<Verification, Error> {
         // Rivals meet at one instant only if their delays are equal, so a net with delays of its
         // own is tried again without them.
-        let mut models: Vec<Model> = vec![self.with_equal_delays()];
+        let mut models = vec![self.with_equal_delays()];
         if self.document.main_net().is_some_and(Net::is_timed) {
             models.push(self.without_timing().with_equal_delays());
         }
@@ -58,16 +58,15 @@ impl Model {
 
     fn compare(&self, models: &[Model], max_states: usize) -> Result<Verification, Error> {
         let compared = self.work(|report| {
-            let net: &Net = self.net("verification", report)?;
+            let net = self.net("verification", report)?;
             if models.iter().any(|model| model.mapping() == Mapping::Library) {
-                let message: &str =
+                let message =
                     "verification sets markings from outside, which pnPlace does not allow";
-                let hint: &str = "--mapping reservation verifies the net's other mapping";
+                let hint = "--mapping reservation verifies the net's other mapping";
                 return Err(report.error(Diagnostic::new(WRONG_KIND, message).help(hint)));
             }
-            let space: StateSpace =
-                explore(net, Limits { states: max_states, ..Limits::default() });
-            let mut result: Verification = Verification::default();
+            let space = explore(net, Limits { states: max_states, ..Limits::default() });
+            let mut result = Verification::default();
             for model in models {
                 result =
                     Verification { limit: why_stopped(net, &space), ..Verification::default() };
@@ -76,7 +75,7 @@ impl Model {
                     break;
                 }
             }
-            let faithful: bool = result.failure.is_none();
+            let faithful = result.failure.is_none();
             Ok(Verification { faithful, complete: faithful && result.limit.is_none(), ..result })
         });
         compared.map(|(result, _)| result)
@@ -93,16 +92,16 @@ fn try_all(
     simulation: Simulation<Interpreted>,
     covered: &mut Verification,
 ) -> Result<(), Misbehaviour> {
-    let mut trial: Trial<'_> = Trial { net, rule: Rule::new(net), rig: Rig::new(net, simulation)? };
+    let mut trial = Trial { net, rule: Rule::new(net), rig: Rig::new(net, simulation)? };
     trial.expect(&space.marking(0), "at the start")?;
-    let locate = |state: usize, trial: &Trial<'_>, cause: Misbehaviour| -> Misbehaviour {
-        let route: String = match trial.ids(&space.path_to(state)).as_str() {
+    let locate = |state: usize, trial: &Trial<'_>, cause: Misbehaviour| {
+        let route = match trial.ids(&space.path_to(state)).as_str() {
             "" => "the initial one".to_owned(),
             path => format!("reached by {path}"),
         };
         format!("in the marking {} ({route}): {cause}", trial.show(&space.marking(state)))
     };
-    let mut first_enabled: BTreeMap<usize, usize> = BTreeMap::new();
+    let mut first_enabled = BTreeMap::new();
     for (state, marking) in space.markings() {
         let Some(enabled) =
             trial.marking(&marking).map_err(|cause| locate(state, &trial, cause))?
@@ -172,12 +171,12 @@ impl Trial<'_> {
         if !held.is_empty() {
             self.rig.command("pause", held)?;
         }
-        let fired: Vec<usize> = self.rig.run()?;
-        let mut expected: Vec<Count> = marking.to_vec();
+        let fired = self.rig.run()?;
+        let mut expected = marking.to_vec();
         for (position, &transition) in fired.iter().enumerate() {
-            let is_paused: bool = held.contains(&transition)
+            let is_paused = held.contains(&transition)
                 || !released.is_empty() && !released.contains(&transition);
-            let fault: String = match self.rule.fire(transition, &expected) {
+            let fault = match self.rule.fire(transition, &expected) {
                 _ if is_paused => "it is paused".to_owned(),
                 _ if fired[..position].contains(&transition) => {
                     "it has fired already and was paused".to_owned()
@@ -206,7 +205,7 @@ impl Trial<'_> {
         else {
             return Ok(());
         };
-        let found: String = if self.rig.marking()[at] < 0 {
+        let found = if self.rig.marking()[at] < 0 {
             "nothing".to_owned()
         } else {
             self.rig.marking()[at].to_string()

@@ -1,6 +1,6 @@
 //! Everything that one input defines.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use serde::{Deserialize, Serialize};
 
@@ -88,7 +88,7 @@ impl Definition {
 impl Document {
     /// A document of nets, of which the first is the main one.
     pub fn of_nets(nets: Vec<Net>) -> Self {
-        let main: Option<Name> = nets.first().map(|net| net.name.clone());
+        let main = nets.first().map(|net| net.name.clone());
         Self {
             definitions: nets.into_iter().map(Definition::Net).collect(),
             main,
@@ -117,7 +117,7 @@ impl Document {
 
     /// Drops the definitions that the main model does not use.
     pub fn prune(&mut self) {
-        let mut uses: HashMap<String, HashSet<String>> = HashMap::new();
+        let mut uses = HashMap::new();
         for definition in &mut self.definitions {
             uses.insert(definition.name().text.clone(), definition.references());
         }
@@ -150,7 +150,7 @@ impl Document {
     }
 
     fn move_aside(&mut self, old: &str, prefix: &str, is_taken: impl Fn(&str) -> bool) -> String {
-        let mut new: String = format!("{prefix}_{old}");
+        let mut new = format!("{prefix}_{old}");
         while is_taken(&new) || self.find(&new).is_some() {
             new.push('_');
         }
@@ -165,14 +165,13 @@ impl Document {
     pub fn absorb(&mut self, mut other: Document, prefix: &str) -> HashMap<String, String> {
         let own: HashMap<&str, &Definition> =
             self.definitions.iter().map(|own| (own.name().as_str(), own)).collect();
-        let clashes = |theirs: &&Definition| -> bool {
-            own.get(theirs.name().as_str()).is_some_and(|own| own != theirs)
-        };
-        let mut renamed: HashMap<String, String> = HashMap::new();
+        let clashes =
+            |theirs: &&Definition| own.get(theirs.name().as_str()).is_some_and(|own| own != theirs);
+        let mut renamed = HashMap::new();
         // A renaming changes the definitions that refer to it, which may then clash in their turn.
         while let Some(clash) = other.definitions.iter().find(clashes) {
-            let old: String = clash.name().to_string();
-            let new: String = other.move_aside(&old, prefix, |name| own.contains_key(name));
+            let old = clash.name().to_string();
+            let new = other.move_aside(&old, prefix, |name| own.contains_key(name));
             renamed.insert(old, new);
         }
         other.definitions.retain(|theirs| !own.contains_key(theirs.name().as_str()));

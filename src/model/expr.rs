@@ -238,7 +238,7 @@ impl Expr {
 
     /// Any real, though only finite ones have literals.
     pub fn real(value: f64) -> Self {
-        let inf = || -> Box<Expr> { Box::new(Self::name("inf")) };
+        let inf = || Box::new(Self::name("inf"));
         match value {
             f64::INFINITY => Self::name("inf"),
             f64::NEG_INFINITY => ExprKind::Negate(inf()).into(),

@@ -52,7 +52,7 @@ thread_local! {
 /// Runs `deserialize`, giving each name that it borrows from `source` its span there.
 pub(crate) fn locating_names<T>(source: &Arc<Source>, deserialize: impl FnOnce() -> T) -> T {
     DESERIALIZING.set(Some(Arc::clone(source)));
-    let value: T = deserialize();
+    let value = deserialize();
     DESERIALIZING.set(None);
     value
 }
@@ -73,9 +73,9 @@ impl Visitor<'_> for NameVisitor {
     }
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<Name, E> {
-        let span: Option<Span> = DESERIALIZING.with_borrow(|source| {
-            let source: &Arc<Source> = source.as_ref()?;
-            let start: usize = text.as_ptr().addr().checked_sub(source.text.as_ptr().addr())?;
+        let span = DESERIALIZING.with_borrow(|source| {
+            let source = source.as_ref()?;
+            let start = text.as_ptr().addr().checked_sub(source.text.as_ptr().addr())?;
             (start < source.text.len()).then(|| source.span(start..start + text.len()))
         });
         Ok(Name::new(text, span.unwrap_or_default()))

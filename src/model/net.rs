@@ -130,8 +130,8 @@ impl Link {
         if tokens < self.take.max(self.read) || self.inhibit.is_some_and(|bar| tokens >= bar) {
             return None;
         }
-        let left: Count = if self.reset { 0 } else { tokens - self.take };
-        let after: u64 = left as u64 + self.give as u64;
+        let left = if self.reset { 0 } else { tokens - self.take };
+        let after = left as u64 + self.give as u64;
         capacity.is_none_or(|most| after <= most as u64).then_some(after)
     }
 
@@ -169,8 +169,8 @@ impl Net {
             self.transitions.iter().map(|t| (t.id.as_str(), Vec::new())).collect();
         self.arcs.iter().for_each(|arc| arcs[arc.transition.as_str()].push(arc));
         // Where each place's latest link stands among those of its transition.
-        let mut latest: Vec<usize> = vec![0; self.places.len()];
-        let join = |arcs: Vec<&Arc>| -> Vec<Link> {
+        let mut latest = vec![0; self.places.len()];
+        let join = |arcs: Vec<&Arc>| {
             let mut links: Vec<Link> = Vec::with_capacity(arcs.len());
             for arc in arcs {
                 let place: usize = places[arc.place.as_str()];

@@ -9,7 +9,7 @@ use super::{Definition, Name};
 impl Definition {
     /// The names that may stand for other definitions. Built-in names are among them.
     pub fn references(&mut self) -> HashSet<String> {
-        let mut names: HashSet<String> = HashSet::new();
+        let mut names = HashSet::new();
         self.visit_references(&mut |name| {
             if !names.contains(name.as_str()) {
                 names.insert(name.to_string());
@@ -20,7 +20,7 @@ impl Definition {
 
     /// Calls `visit` for each name of a type, a function or a model that this definition uses.
     pub fn visit_references(&mut self, visit: &mut dyn FnMut(&mut Name)) {
-        let mut walk: Walk<'_> = Walk(visit);
+        let mut walk = Walk(visit);
         match self {
             Self::Enum(_) | Self::Net(_) | Self::Oopn(_) => {}
             Self::Record(record) => walk.variables(&mut record.fields),

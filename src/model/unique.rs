@@ -17,8 +17,8 @@ pub(crate) struct Namespace {
 impl Namespace {
     /// Takes `wanted` if it is free, and otherwise the first free of `wanted_2`, `wanted_3`, …
     pub fn claim(&mut self, wanted: &str) -> String {
-        let mut name: String = wanted.to_owned();
-        let mut number: usize = match self.taken.entry_ref(wanted) {
+        let mut name = wanted.to_owned();
+        let mut number = match self.taken.entry_ref(wanted) {
             EntryRef::Occupied(last) => *last.get(),
             EntryRef::Vacant(free) => {
                 free.insert(1);

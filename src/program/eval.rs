@@ -13,7 +13,7 @@ use crate::model::expr::BinaryOp;
 use crate::runtime::atomic::Port;
 use crate::runtime::error::Fault;
 use crate::runtime::mail::Outbox;
-use crate::runtime::ops::{self, List, ListOps};
+use crate::runtime::ops::{self, ListOps};
 use crate::runtime::random::Random;
 
 /// The most loop rounds and calls in one rule, or in building a model.
@@ -113,8 +113,7 @@ impl<'a> Eval<'a> {
     fn call(&self, function: &Function, mut variables: Vec<Value>) -> Result<Value, Fault> {
         self.burn()?;
         variables.resize(function.variables.len(), Value::Unit);
-        let result: Option<Value> =
-            self.run(&function.body, &mut variables, &mut Outbox::discarding())?;
+        let result = self.run(&function.body, &mut variables, &mut Outbox::discarding())?;
         Ok(result.unwrap_or_else(|| unreachable!("a checked function returns")))
     }
 
@@ -124,12 +123,12 @@ impl<'a> Eval<'a> {
         arguments: &[Expr],
         variables: &[Value],
     ) -> Result<Value, Fault> {
-        let argument = |at: usize| -> Result<Cow<'_, Value>, Fault> {
+        let argument = |at: usize| {
             arguments
                 .get(at)
                 .map_or(Ok(Cow::Owned(Value::Real(0.0))), |expr| self.view(expr, variables))
         };
-        let (first, second): (Cow<'_, Value>, Cow<'_, Value>) = (argument(0)?, argument(1)?);
+        let (first, second) = (argument(0)?, argument(1)?);
         Ok(match (builtin, &*first) {
             (Builtin::Not, _) => Value::Bool(!first.bool()),
             (Builtin::Negate, Value::Int(value)) => Value::Int(ops::sub(0, *value)?),
@@ -171,7 +170,7 @@ impl<'a> Eval<'a> {
         out: &mut Outbox<Value>,
     ) -> Result<Option<Value>, Fault> {
         for Stmt { kind, origin } in block {
-            let result: Option<Value> =
+            let result =
                 self.execute(kind, variables, out).map_err(|fault| fault.with_origin(*origin))?;
             if result.is_some() {
                 return Ok(result);
@@ -189,8 +188,8 @@ impl<'a> Eval<'a> {
         match statement {
             StmtKind::Let(slot, value) => variables[*slot] = self.value(value, variables)?,
             StmtKind::Assign(target, op, value) => {
-                let value: Value = self.value(value, variables)?;
-                let target: &mut Value = self.target(target, variables)?;
+                let value = self.value(value, variables)?;
+                let target = self.target(target, variables)?;
                 *target = if let Some(op) = op { arithmetic(*op, target, &value)? } else { value };
             }
             StmtKind::Update(list, update, arguments) => {
@@ -208,7 +207,7 @@ impl<'a> Eval<'a> {
                     .repeat(*slot, over, variables, |variables| self.run(body, variables, out));
             }
             StmtKind::Emit(port, value) => {
-                let port: Port = self.port(port, variables)?;
+                let port = self.port(port, variables)?;
                 out.emit(
                     port,
                     value.as_ref().map_or(Ok(Value::Unit), |value| self.value(value, variables))?,
@@ -240,7 +239,7 @@ impl<'a> Eval<'a> {
         variables: &mut [Value],
         mut body: impl FnMut(&mut [Value]) -> Result<Option<T>, Fault>,
     ) -> Result<Option<T>, Fault> {
-        let (range, list): (std::ops::Range<i64>, Option<Value>) = match over {
+        let (range, list) = match over {
             Sequence::Range(start, end) => {
                 (self.int(start, variables)?..self.int(end, variables)?, None)
             }
@@ -263,11 +262,11 @@ impl<'a> Eval<'a> {
         arguments: &[Expr],
         variables: &mut [Value],
     ) -> Result<(), Fault> {
-        let argument = |at: usize| -> Result<Value, Fault> {
+        let argument = |at: usize| {
             arguments.get(at).map_or(Ok(Value::Unit), |expr| self.value(expr, variables))
         };
-        let (first, second): (Value, Value) = (argument(0)?, argument(1)?);
-        let list: &mut List<Value> = self.target(list, variables)?.items_mut();
+        let (first, second) = (argument(0)?, argument(1)?);
+        let list = self.target(list, variables)?.items_mut();
         match update {
             Update::Push => list.push_item(first)?,
             Update::Insert => list.insert_at(first.int(), second)?,
@@ -286,14 +285,14 @@ impl<'a> Eval<'a> {
         if let ExprKind::Variable(slot) = target.kind {
             return Ok(&mut variables[slot]);
         }
-        let mut path: Vec<i64> = Vec::new();
-        let root: Slot = self.path(target, variables, &mut path)?;
+        let mut path = Vec::new();
+        let root = self.path(target, variables, &mut path)?;
         path.into_iter().try_fold(&mut variables[root], |whole, at| whole.items_mut().at_mut(at))
     }
 
     /// Gives a target's variable, and adds the positions that lead from there to the target.
     fn path(&self, target: &Expr, variables: &[Value], path: &mut Vec<i64>) -> Result<Slot, Fault> {
-        let (root, at): (Slot, i64) = match &target.kind {
+        let (root, at) = match &target.kind {
             ExprKind::Variable(slot) => return Ok(*slot),
             ExprKind::Field(record, field) => (self.path(record, variables, path)?, *field as i64),
             ExprKind::Index(list, index) => {
@@ -307,7 +306,7 @@ impl<'a> Eval<'a> {
 
     #[inline]
     fn burn(&self) -> Result<(), Fault> {
-        let left: Option<u32> = self.fuel.get().checked_sub(1);
+        let left = self.fuel.get().checked_sub(1);
         self.fuel.set(left.ok_or_else(|| {
             Fault::new(format!("loops and calls pass the limit of {FUEL} rounds"))
         })?);
@@ -324,7 +323,7 @@ fn item(whole: Cow<'_, Value>, at: i64) -> Result<Cow<'_, Value>, Fault> {
 
 #[inline]
 fn compare(op: BinaryOp, left: &Value, right: &Value) -> bool {
-    let order: Option<Ordering> = match (left, right) {
+    let order = match (left, right) {
         (Value::Int(left), Value::Int(right)) => left.partial_cmp(right),
         (Value::Real(left), Value::Real(right)) => left.partial_cmp(right),
         (Value::Variant(left), Value::Variant(right)) => left.partial_cmp(right),

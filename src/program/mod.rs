@@ -320,20 +320,16 @@ impl Program {
 
     /// The model types as the runtime knows them.
     pub fn kinds(&self) -> Vec<Kind> {
-        let port_kind = |port: &Port| -> PortKind {
-            PortKind {
-                name: port.name.clone(),
-                is_input: port.is_input,
-                is_array: port.size.is_some(),
-                type_name: self.type_name(self.port_type(port)),
-                type_id: port.message_type,
-            }
+        let port_kind = |port: &Port| PortKind {
+            name: port.name.clone(),
+            is_input: port.is_input,
+            is_array: port.size.is_some(),
+            type_name: self.type_name(self.port_type(port)),
+            type_id: port.message_type,
         };
-        let kind = |component: &Component| -> Kind {
-            Kind {
-                name: component.name.clone(),
-                ports: component.ports.iter().map(port_kind).collect(),
-            }
+        let kind = |component: &Component| Kind {
+            name: component.name.clone(),
+            ports: component.ports.iter().map(port_kind).collect(),
         };
         self.components.iter().map(kind).collect()
     }

@@ -98,13 +98,11 @@ impl Program {
             Type::Enum(id) => data.to_variant(&self.enums[*id].variants).map(Value::Variant),
             Type::List(ty) => data.to_list()?.iter().map(|item| self.decode(ty, item)).collect(),
             Type::Record(id) => {
-                let fields: &[Parameter] = &self.records[*id].fields;
+                let fields = &self.records[*id].fields;
                 let names: Vec<&str> = fields.iter().map(|field| field.name.as_str()).collect();
-                let read = |(field, given): (&Parameter, Option<Data>)| -> Result<Value, String> {
-                    match given {
-                        Some(data) => self.decode(&field.ty, &data),
-                        None => field.default.clone().ok_or_else(|| missing_field(&field.name)),
-                    }
+                let read = |(field, given): (&Parameter, Option<Data>)| match given {
+                    Some(data) => self.decode(&field.ty, &data),
+                    None => field.default.clone().ok_or_else(|| missing_field(&field.name)),
                 };
                 fields.iter().zip(data.to_fields(&names)?).map(read).collect()
             }

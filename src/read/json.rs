@@ -35,8 +35,8 @@ pub(crate) fn read(source: &Arc<Source>, report: &mut Report) -> Outcome<Documen
     }
     let Header { devsmith: version } = parse(source, report)?;
     if !(1..=FORMAT_VERSION).contains(&version) {
-        let at: usize = source.text.find("\"devsmith\"").unwrap_or(0);
-        let message: String = format!(
+        let at = source.text.find("\"devsmith\"").unwrap_or(0);
+        let message = format!(
             "the file is IR JSON version {version}; this release reads up to version {FORMAT_VERSION}"
         );
         return Err(report.error(Diagnostic::new(VERSION, message).at(&source.span(at..at + 10))));
@@ -48,8 +48,8 @@ fn parse<'a, T: Deserialize<'a>>(source: &'a Arc<Source>, report: &mut Report) -
     let mut json = serde_json::Deserializer::from_str(&source.text);
     json.disable_recursion_limit();
     T::deserialize(&mut json).and_then(|value| json.end().map(|()| value)).map_err(|error| {
-        let at: usize = source.line(error.line()).bytes().start + error.column().saturating_sub(1);
-        let message: String = error.to_string();
+        let at = source.line(error.line()).bytes().start + error.column().saturating_sub(1);
+        let message = error.to_string();
         let cause: &str = message.rsplit_once(" at line ").map_or(&message, |(cause, _)| cause);
         report.error(
             Diagnostic::new(SYNTAX, format!("this is not IR JSON: {cause}"))

@@ -6,11 +6,10 @@ use hashbrown::{HashMap, HashSet};
 
 use crate::diagnostic::codes::general::RENAMED;
 use crate::diagnostic::codes::net::{BAD_COUNT, NO_NET};
-use crate::diagnostic::{Diagnostic, Source, Span};
+use crate::diagnostic::{Diagnostic, Remarks, Source, Span};
 use crate::model::net::{Count, Net, Transition};
 use crate::model::unique::Namespace;
 use crate::model::{Delay, Name};
-use crate::remarks::Remarks;
 
 /// The interval of a time Petri net's transition that states none.
 pub(super) const ANY_TIME: Delay =
@@ -18,7 +17,7 @@ pub(super) const ANY_TIME: Delay =
 
 /// The name of a net that states none.
 pub(super) fn file_stem(source: &Source) -> &str {
-    let stem: Option<&str> = Path::new(&source.name).file_stem().and_then(|stem| stem.to_str());
+    let stem = Path::new(&source.name).file_stem().and_then(|stem| stem.to_str());
     stem.filter(|stem| *stem != "-" && !stem.starts_with('<')).unwrap_or("net")
 }
 
@@ -28,13 +27,13 @@ pub(super) fn empty_net(span: &Span) -> Diagnostic {
 
 /// Reads a number of tokens. A fraction of zeros, as in `2.0`, is allowed.
 pub(super) fn parse_count(text: &str) -> Option<Count> {
-    let (whole, fraction): (&str, &str) = text.split_once('.').unwrap_or((text, ""));
+    let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
     whole.parse().ok().filter(|count| *count >= 0 && fraction.bytes().all(|digit| digit == b'0'))
 }
 
 /// `what` is a phrase such as "the weight of `p -> t`".
 pub(super) fn bad_count(what: &str, text: &str, span: &Span) -> Diagnostic {
-    let cause: String = match text.parse::<f64>() {
+    let cause = match text.parse::<f64>() {
         Ok(number) if number < 0.0 => "which is negative".to_owned(),
         Ok(number) if number >= Count::MAX as f64 => format!("which is above {}", Count::MAX),
         _ => "which is not a whole number".to_owned(),
@@ -58,7 +57,7 @@ pub(super) fn interval(
 /// In a time Petri net, a transition with no interval may fire at any time. If that is true of
 /// them all, the net is not timed.
 pub(super) fn complete_intervals(transitions: &mut [Transition]) {
-    let timed: bool = transitions.iter().any(|t| t.delay.is_some_and(|delay| delay != ANY_TIME));
+    let timed = transitions.iter().any(|t| t.delay.is_some_and(|delay| delay != ANY_TIME));
     for transition in transitions {
         transition.delay = timed.then(|| transition.delay.unwrap_or(ANY_TIME));
     }
@@ -70,11 +69,11 @@ pub(super) fn separate_ids(net: &mut Net, remarks: &mut Remarks) {
     if !net.transitions.iter().any(|transition| places.contains(transition.id.as_str())) {
         return;
     }
-    let mut ids: Namespace = Namespace::default();
+    let mut ids = Namespace::default();
     for id in places.iter().copied().chain(net.transitions.iter().map(|t| t.id.as_str())) {
         ids.reserve(id);
     }
-    let mut renamed: HashMap<String, String> = HashMap::new();
+    let mut renamed = HashMap::new();
     for transition in net.transitions.iter_mut().filter(|t| places.contains(t.id.as_str())) {
         let Name { text, span } = &mut transition.id;
         remarks.add(
@@ -84,7 +83,7 @@ pub(super) fn separate_ids(net: &mut Net, remarks: &mut Remarks) {
             span,
         );
         transition.label.get_or_insert_with(|| text.clone());
-        let old: String = std::mem::take(text);
+        let old = std::mem::take(text);
         text.clone_from(renamed.entry(old).or_insert_with_key(|old| ids.claim(old)));
     }
     for arc in &mut net.arcs {

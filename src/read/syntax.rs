@@ -19,35 +19,35 @@ pub(crate) fn syntax_error<R: RuleType>(
     describe: impl Fn(R) -> Option<&'static str>,
 ) -> Diagnostic {
     let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
-    let at: usize = offset + at;
+    let at = offset + at;
     let ErrorVariant::ParsingError { positives, .. } = &error.variant else {
         return Diagnostic::new(LIMIT, "this is nested too deeply").at(&source.span(at..at));
     };
-    let mut expected: Vec<&str> = Vec::new();
+    let mut expected = Vec::new();
     for words in positives.iter().filter_map(|rule| describe(*rule)) {
         if !expected.contains(&words) {
             expected.push(words);
         }
     }
-    let word: &str = word_at(&source.text[at..]);
-    let found: String = match word {
+    let word = word_at(&source.text[at..]);
+    let found = match word {
         "" => "the end of the file".to_owned(),
         "\n" | "\r" => "the end of the line".to_owned(),
         _ => format!("`{word}`"),
     };
-    let message: String = match expected.as_slice() {
+    let message = match expected.as_slice() {
         [] => format!("did not expect {found} here"),
         [only] => format!("expected {only}, found {found}"),
         [first @ .., last] => format!("expected {} or {last}, found {found}", first.join(", ")),
     };
-    let start: usize = if word.is_empty() { source.text.trim_end().len() } else { at };
+    let start = if word.is_empty() { source.text.trim_end().len() } else { at };
     Diagnostic::new(SYNTAX, message).at(&source.span(start..start + word.len()))
 }
 
 /// The word that `text` starts with, or else its first character.
 pub(crate) fn word_at(text: &str) -> &str {
     const LONGEST: usize = 40;
-    let in_word = |c: &char| -> bool { c.is_alphanumeric() || *c == '_' };
+    let in_word = |c: &char| c.is_alphanumeric() || *c == '_';
     let length: usize = text.chars().take(LONGEST).take_while(in_word).map(char::len_utf8).sum();
     &text[..length.max(text.chars().next().map_or(0, char::len_utf8))]
 }

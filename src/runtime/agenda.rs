@@ -105,7 +105,7 @@ impl Agenda {
         slot: &mut Slot,
         Clock { now, last, next }: Clock,
     ) {
-        let is_ready: bool = next == now && !self.is_classic;
+        let is_ready = next == now && !self.is_classic;
         if is_ready {
             self.ready.push(atomic);
         }

@@ -23,7 +23,7 @@ impl Port {
     /// An element of a port array. The kernel checks `index` against the array's size.
     #[inline]
     pub fn element(id: u32, index: i64) -> Result<Self, Fault> {
-        let index: u32 = u32::try_from(index)
+        let index = u32::try_from(index)
             .map_err(|_| Fault::new(format!("a port array has no element {index}")))?;
         Ok(Self { id, index })
     }

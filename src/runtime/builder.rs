@@ -68,7 +68,7 @@ impl Instance {
         count: i64,
         mut build: impl FnMut(Site<'_>, i64) -> Result<Instance, Fault>,
     ) -> Result<Instances, Fault> {
-        let site = |index: u32| -> Site<'_> { Site { parent: self, name, index: Some(index) } };
+        let site = |index: u32| Site { parent: self, name, index: Some(index) };
         let items: Result<Vec<Instance>, Fault> = (0..array_size(name, count, MOST_LINKS)?)
             .map(|index| build(site(index), i64::from(index)))
             .collect();
@@ -139,7 +139,7 @@ pub struct Builder<A> {
 impl<A> Builder<A> {
     /// A builder for models of these types.
     pub fn new(kinds: Vec<Kind>, limits: Limits) -> Self {
-        let structure: Structure = Structure {
+        let structure = Structure {
             kinds,
             nodes: Vec::new(),
             names: Vec::new(),
@@ -165,7 +165,7 @@ impl<A> Builder<A> {
         create: impl FnOnce(Random) -> Result<A, Fault>,
     ) -> Result<Instance, Fault> {
         self.add(site, kind, sizes, |builder, instance| {
-            let structure: &mut Structure = &mut builder.structure;
+            let structure = &mut builder.structure;
             structure.nodes[instance.node as usize].atomic = structure.atomics();
             structure.atomics.push(instance.node);
             builder.models.push(create(Random::new(instance.seed))?);
@@ -182,7 +182,7 @@ impl<A> Builder<A> {
         fill: impl FnOnce(&mut Self, Instance) -> Result<(), Fault>,
     ) -> Result<Instance, Fault> {
         if self.levels == self.limits.levels {
-            let cause: String = format!(
+            let cause = format!(
                 "it is nested more than {} levels deep; --limit levels=N raises this limit",
                 self.levels
             );
@@ -190,15 +190,15 @@ impl<A> Builder<A> {
                 .within(|| self.structure.kinds[kind as usize].name.clone()));
         }
         self.levels += 1;
-        let built: Result<Instance, Fault> = self.add(site, kind, sizes, fill);
+        let built = self.add(site, kind, sizes, fill);
         self.levels -= 1;
         built
     }
 
     /// Couples two ports. A coupling that is made twice delivers twice.
     pub fn connect(&mut self, from: Endpoint, to: Endpoint) -> Result<(), Fault> {
-        let structure: &mut Structure = &mut self.structure;
-        let pin: u32 = structure.pin(from.node, from.port).map_err(Fault::new)?;
+        let structure = &mut self.structure;
+        let pin = structure.pin(from.node, from.port).map_err(Fault::new)?;
         structure.pin(to.node, to.port).map_err(Fault::new)?;
         if structure.port_kind(from.node, from.port).is_input {
             structure.couplings.eic += 1;
@@ -223,18 +223,18 @@ impl<A> Builder<A> {
         sizes: &[i64],
         complete: impl FnOnce(&mut Self, Instance) -> Result<(), Fault>,
     ) -> Result<Instance, Fault> {
-        let node: u32 = self.structure.nodes.len() as u32;
+        let node = self.structure.nodes.len() as u32;
         if node as usize == self.limits.instances {
             return Err(Fault::past_limit(format!(
                 "the model has more than {node} instances; --limit instances=N raises this limit"
             )));
         }
-        let name: u32 = self.name_number(site.name);
-        let first_port: u32 = self.structure.first_pins.len() as u32 - 1;
+        let name = self.name_number(site.name);
+        let first_port = self.structure.first_pins.len() as u32 - 1;
         let (parent, index) = (site.parent.node, site.index.unwrap_or(NONE));
         self.structure.nodes.push(Node { parent, kind, name, index, first_port, atomic: NONE });
-        let seed: u64 = derive_seed(site.parent.seed, site.name, site.index);
-        let instance: Instance = Instance { node, seed };
+        let seed = derive_seed(site.parent.seed, site.name, site.index);
+        let instance = Instance { node, seed };
         self.add_pins(kind, sizes)
             .and_then(|()| complete(self, instance))
             .map_err(|fault| fault.within(|| self.structure.path(node)))?;
@@ -244,9 +244,9 @@ impl<A> Builder<A> {
     fn add_pins(&mut self, kind: u32, sizes: &[i64]) -> Result<(), Fault> {
         let Structure { kinds, first_pins, .. } = &mut self.structure;
         let mut sizes = sizes.iter().copied();
-        let mut pins: u32 = first_pins.last().copied().unwrap_or(0);
+        let mut pins = first_pins.last().copied().unwrap_or(0);
         for port in &kinds[kind as usize].ports {
-            let size: i64 = if port.is_array { sizes.next().unwrap_or(0) } else { 1 };
+            let size = if port.is_array { sizes.next().unwrap_or(0) } else { 1 };
             pins += array_size(&port.name, size, MOST_LINKS)?;
             first_pins.push(pins);
             within_limit(first_pins.len().max(pins as usize), MOST_LINKS, "ports")?;
@@ -258,7 +258,7 @@ impl<A> Builder<A> {
         if let Some(&number) = self.name_numbers.get(name) {
             return number;
         }
-        let number: u32 = self.structure.names.len() as u32;
+        let number = self.structure.names.len() as u32;
         self.structure.names.push(name.to_owned());
         self.name_numbers.insert(name.to_owned(), number);
         number

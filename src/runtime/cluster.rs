@@ -6,7 +6,6 @@
 
 use std::collections::BTreeSet;
 
-use super::agenda::Turn;
 use super::atomic::{Atomic, Port};
 use super::data::Data;
 use super::error::Error;
@@ -46,8 +45,8 @@ fn number(data: &Data) -> Result<u32, Error> {
 
 /// Every route that starts at an atomic: sender, port and receiver.
 fn all_routes<A: Atomic>(kernel: &Kernel<A>) -> Vec<(u32, Port, u32)> {
-    let structure: &Structure = kernel.structure();
-    let mut all: Vec<(u32, Port, u32)> = Vec::new();
+    let structure = kernel.structure();
+    let mut all = Vec::new();
     for (sender, slot) in (0..).zip(&kernel.slots) {
         for port in structure.ports(structure.node_of(sender), false) {
             for route in kernel.routes.from(slot.routes, port).unwrap_or_default() {
@@ -67,11 +66,11 @@ impl Cluster {
         ranks: Box<dyn Ranks>,
         shares_all: bool,
     ) -> Result<(Self, Division), Error> {
-        let routes: Vec<(u32, Port, u32)> = all_routes(kernel);
+        let routes = all_routes(kernel);
         let inner: Vec<(u32, u32)> =
             routes.iter().filter(|route| route.2 != NONE).map(|route| (route.0, route.2)).collect();
-        let owners: Vec<u32> = ranks.partition(kernel.structure().atomics(), &inner);
-        let division: Division = Division {
+        let owners = ranks.partition(kernel.structure().atomics(), &inner);
+        let division = Division {
             sizes: (0..ranks.size())
                 .map(|rank| owners.iter().filter(|&&owner| owner == rank).count())
                 .collect(),
@@ -81,13 +80,13 @@ impl Cluster {
                 .filter(|&&(from, to)| owners[from as usize] != owners[to as usize])
                 .count(),
         };
-        let rank: u32 = ranks.rank();
-        let is_own = |atomic: u32| -> bool { owners.get(atomic as usize) == Some(&rank) };
+        let rank = ranks.rank();
+        let is_own = |atomic: u32| owners.get(atomic as usize) == Some(&rank);
         let exported = routes
             .iter()
             .filter(|route| is_own(route.0) && !is_own(route.2))
             .map(|route| (route.0, route.1));
-        let mut cluster: Self = Self { ranks, exported: exported.collect(), shares_all };
+        let mut cluster = Self { ranks, exported: exported.collect(), shares_all };
         kernel.routes.retain(is_own);
         kernel.agenda.retain(&mut kernel.slots, is_own);
         cluster.exchange_results(kernel, Counts::default(), Ok(()))?;
@@ -102,17 +101,17 @@ impl Cluster {
         time: f64,
         inputs: &mut dyn Iterator<Item = (Port, A::Message)>,
     ) -> Result<(), Error> {
-        let before: Counts = kernel.counts;
+        let before = kernel.counts;
         kernel.foreign_transitions.clear();
-        let begun: Result<(), Error> = kernel.begin_step(time, inputs);
+        let begun = kernel.begin_step(time, inputs);
         self.exchange_values(kernel, codec, begun)?;
-        let ended: Result<(), Error> = kernel.end_step();
+        let ended = kernel.end_step();
         self.exchange_results(kernel, before, ended)
     }
 
     /// What the other processes have to tell, in return for `own`.
     fn exchange(&mut self, own: Result<Vec<Data>, Error>) -> Result<Vec<Vec<Data>>, Error> {
-        let mut all: Vec<Vec<Data>> = agree(self.ranks.as_mut(), own)?;
+        let mut all = agree(self.ranks.as_mut(), own)?;
         all.remove(self.ranks.rank() as usize);
         Ok(all)
     }
@@ -123,24 +122,23 @@ impl Cluster {
         codec: &dyn Codec<A::Message>,
         begun: Result<(), Error>,
     ) -> Result<(), Error> {
-        let type_of = |structure: &Structure, sender: u32, port: Port| -> usize {
+        let type_of = |structure: &Structure, sender: u32, port: Port| {
             structure.port_kind(structure.node_of(sender), port).type_id
         };
-        let cells = |&Sent { sender, port, ref value }: &Sent<A::Message>| -> [Data; 4] {
+        let cells = |&Sent { sender, port, ref value }: &Sent<A::Message>| {
             let [sender_cell, id, index] =
                 [sender, port.id, port.index].map(|number| Data::Int(i64::from(number)));
             [sender_cell, id, index, codec.encode(type_of(kernel.structure(), sender, port), value)]
         };
-        let is_wanted = |sent: &&Sent<A::Message>| -> bool {
+        let is_wanted = |sent: &&Sent<A::Message>| {
             sent.sender != NONE
                 && (self.shares_all || self.exported.contains(&(sent.sender, sent.port)))
         };
-        let own: Result<Vec<Data>, Error> =
-            begun.map(|()| kernel.sent().iter().filter(is_wanted).flat_map(cells).collect());
+        let own = begun.map(|()| kernel.sent().iter().filter(is_wanted).flat_map(cells).collect());
         for cells in self.exchange(own)?.iter().flat_map(|cells| cells.chunks_exact(4)) {
             let (sender, port) =
                 (number(&cells[0])?, Port { id: number(&cells[1])?, index: number(&cells[2])? });
-            let value: A::Message = codec
+            let value = codec
                 .decode(type_of(kernel.structure(), sender, port), &cells[3])
                 .map_err(garbled)?;
             kernel.outbox.sent.push(Sent { sender, port, value });
@@ -156,13 +154,13 @@ impl Cluster {
         before: Counts,
         ended: Result<(), Error>,
     ) -> Result<(), Error> {
-        let own: Result<Vec<Data>, Error> = ended.map(|()| {
-            let (time, rank): Turn = kernel.agenda.own_turn(kernel.now());
-            let made: [u64; 2] = [
+        let own = ended.map(|()| {
+            let (time, rank) = kernel.agenda.own_turn(kernel.now());
+            let made = [
                 kernel.counts.internal - before.internal,
                 kernel.counts.external - before.external,
             ];
-            let mut cells: Vec<Data> = vec![
+            let mut cells = vec![
                 Data::Real(time),
                 Data::Int(i64::from(rank)),
                 Data::Int(made[0] as i64),
@@ -186,14 +184,14 @@ impl Cluster {
             else {
                 return Err(garbled(()));
             };
-            let turn: Turn = (*time, number(rank)?);
+            let turn = (*time, number(rank)?);
             if turn < kernel.agenda.elsewhere {
                 kernel.agenda.elsewhere = turn;
             }
             kernel.counts.internal += u64::from(number(internal)?);
             kernel.counts.external += u64::from(number(external)?);
             for cells in transitions.chunks_exact(4) {
-                let atomic: u32 = number(&cells[0])?;
+                let atomic = number(&cells[0])?;
                 kernel.foreign_transitions.push((atomic, TRANSITIONS[number(&cells[1])? as usize]));
                 kernel.slots[atomic as usize].next = cells[2].to_real().map_err(garbled)?;
                 kernel.foreign_states.insert(atomic, cells[3].clone());

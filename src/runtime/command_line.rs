@@ -76,13 +76,13 @@ impl Request {
     }
 
     fn parse(mut arguments: impl Iterator<Item = String>) -> Result<Self, Error> {
-        let mut request: Self = Self::default();
+        let mut request = Self::default();
         while let Some(argument) = arguments.next() {
             let (option, attached) = match argument.split_once('=') {
                 Some((option, value)) => (option, Some(value.to_owned())),
                 None => (argument.as_str(), None),
             };
-            let value = || -> Result<String, String> {
+            let value = || {
                 attached.or_else(|| arguments.next()).ok_or_else(|| "it needs a value".to_owned())
             };
             request.apply(option, value).map_err(|cause| usage(format!("{option}: {cause}")))?;
@@ -110,11 +110,11 @@ impl Request {
             "--events" => self.events = Some(value()?),
             "--delay" => self.delay = Some(delay::to_data(&value()?)?),
             "--semantics" => {
-                let chosen: usize = Data::Text(value()?).to_variant(&["parallel", "classic"])?;
+                let chosen = Data::Text(value()?).to_variant(&["parallel", "classic"])?;
                 self.semantics = Some([Semantics::Parallel, Semantics::Classic][chosen]);
             }
             "--set" => {
-                let setting: String = value()?;
+                let setting = value()?;
                 let (name, value) = setting.split_once('=').ok_or("write NAME=VALUE")?;
                 self.settings.push((name.to_owned(), Data::text(value)));
             }
@@ -141,11 +141,11 @@ pub fn main<A: Atomic>(
     create: impl FnMut(&Request, u64) -> Result<Started<A>, Error>,
 ) -> ExitCode {
     let arguments = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
-    let mut console: Console = Console {
+    let mut console = Console {
         is_first: ranks.as_ref().is_none_or(|ranks| ranks.rank() == 0),
         ..Console::default()
     };
-    let served: Result<bool, Error> = Request::parse(arguments).and_then(|mut request| {
+    let served = Request::parse(arguments).and_then(|mut request| {
         console.is_json = request.has_json_messages;
         if request.help {
             return console.print(&(HELP.join("\n") + "\n")).map(|()| true);
@@ -157,8 +157,7 @@ pub fn main<A: Atomic>(
             }
             None => {}
         }
-        let ending: Ending =
-            serve(&request, ranks.filter(|ranks| ranks.size() > 1), create, &mut console)?;
+        let ending = serve(&request, ranks.filter(|ranks| ranks.size() > 1), create, &mut console)?;
         ending
             .warning()
             .into_iter()
@@ -184,7 +183,7 @@ struct Console {
 impl Console {
     fn say(&mut self, severity: &str, message: &str, hint: Option<&str>) {
         self.has_warned |= severity == "warning";
-        let line: String = if self.is_json {
+        let line = if self.is_json {
             Data::record([
                 ("severity", Data::text(severity)),
                 ("message", Data::text(message)),
@@ -222,45 +221,41 @@ fn serve<A: Atomic>(
     } else if *realtime && (replications.is_some() || ranks.is_some()) {
         return Err(usage("--realtime is for one run in one process"));
     }
-    let text: String = match (events, &mut ranks) {
+    let text = match (events, &mut ranks) {
         (None, _) => String::new(),
         (Some(path), None) => read_text(path)?,
         (Some(path), Some(ranks)) => {
-            let own: Result<String, Error> =
-                if console.is_first { read_text(path) } else { Ok(String::new()) };
+            let own = if console.is_first { read_text(path) } else { Ok(String::new()) };
             agree(ranks.as_mut(), own.map(|text| vec![Data::Text(text)]))?[0][0].to_string()
         }
     };
     let mut start = |seed: u64| -> Result<Started<A>, Error> {
-        let (mut simulation, net): Started<A> = create(request, seed)?;
+        let (mut simulation, net) = create(request, seed)?;
         events::load(&mut simulation, &text).map_err(|error| {
-            let (path, line): (&str, usize) =
-                (events.as_deref().unwrap_or(""), error.origin.unwrap_or(1));
+            let (path, line) = (events.as_deref().unwrap_or(""), error.origin.unwrap_or(1));
             Error { message: format!("{path}:{line}: {}", error.message), ..error }
         })?;
         Ok((simulation, net))
     };
-    let started: Result<Started<A>, Error> = start(*seed);
+    let started = start(*seed);
     if let Some(ranks) = &mut ranks {
         // An extern atomic may fail to start on some ranks and not on others.
         agree(ranks.as_mut(), started.as_ref().map(|_| Vec::new()).map_err(Error::clone))?;
     }
-    let (mut simulation, net): Started<A> = started?;
-    let options: Options = Options {
+    let (mut simulation, net) = started?;
+    let options = Options {
         terminal: ranks.is_none() && io::stdout().is_terminal(),
         ..request.options.clone()
     };
     if let Some(count) = *replications {
         drop(simulation);
-        let runs: Replications<'_> =
-            Replications { count, seed: *seed, net: net.as_ref(), options: &options };
+        let runs = Replications { count, seed: *seed, net: net.as_ref(), options: &options };
         let (statistics, ending) =
             runs.run(ranks, |seed| start(seed).map(|(simulation, _)| simulation))?;
         return console.print(&format!("{statistics}\n")).map(|()| ending);
     }
     let Some(ranks) = ranks else {
-        let pacer: Option<Pacer> =
-            realtime.then(|| Pacer::new(speed.unwrap_or(1.0), io::stdin())).transpose()?;
+        let pacer = realtime.then(|| Pacer::new(speed.unwrap_or(1.0), io::stdin())).transpose()?;
         return run_paced(&mut simulation, net.as_ref(), &options, pacer, &mut io::stdout().lock());
     };
     if simulation.kernel().structure().atomics() > 1 {
@@ -273,33 +268,33 @@ fn serve<A: Atomic>(
         );
     }
     // A job that fails must leave no partial result.
-    let mut trace: Vec<u8> = Vec::new();
-    let ending: Ending = run_paced(&mut simulation, net.as_ref(), &options, None, &mut trace)?;
+    let mut trace = Vec::new();
+    let ending = run_paced(&mut simulation, net.as_ref(), &options, None, &mut trace)?;
     console.print(&String::from_utf8_lossy(&trace)).map(|()| ending)
 }
 
 /// Reads UTF-8, or UTF-16 with a byte-order mark.
 fn read_text(path: &str) -> Result<String, Error> {
-    let mut bytes: Vec<u8> = Vec::new();
-    let read: io::Result<usize> = match path {
+    let mut bytes = Vec::new();
+    let read = match path {
         "-" => io::Read::read_to_end(&mut io::stdin(), &mut bytes),
         _ => std::fs::File::open(path)
             .and_then(|mut file| io::Read::read_to_end(&mut file, &mut bytes)),
     };
-    let failed = |cause: &dyn std::fmt::Display| -> Error {
+    let failed = |cause: &dyn std::fmt::Display| {
         Error::new(ErrorKind::Io, format!("cannot read {path}: {cause}"))
     };
     read.map_err(|error| failed(&error))?;
-    let utf16 = |unit: fn([u8; 2]) -> u16| -> Option<String> {
+    let utf16 = |unit: fn([u8; 2]) -> u16| {
         let units: Vec<u16> = bytes.chunks_exact(2).map(|pair| unit([pair[0], pair[1]])).collect();
         String::from_utf16(&units).ok()
     };
-    let text: Option<String> = match bytes.as_slice() {
+    let text = match bytes.as_slice() {
         [0xff, 0xfe, ..] => utf16(u16::from_le_bytes),
         [0xfe, 0xff, ..] => utf16(u16::from_be_bytes),
         _ => std::str::from_utf8(&bytes).ok().map(str::to_owned),
     };
-    let text: String = text.ok_or_else(|| failed(&"it is not UTF-8 or UTF-16 text"))?;
-    let text: &str = text.trim_start_matches('\u{feff}');
+    let text = text.ok_or_else(|| failed(&"it is not UTF-8 or UTF-16 text"))?;
+    let text = text.trim_start_matches('\u{feff}');
     Ok(if text.contains('\n') { text.to_owned() } else { text.replace('\r', "\n") })
 }

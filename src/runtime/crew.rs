@@ -49,11 +49,11 @@ pub(super) struct Batch<A: Atomic> {
 
 impl<A: Atomic> Job for Batch<A> {
     fn work(&mut self) {
-        let start: Instant = Instant::now();
+        let start = Instant::now();
         let Self { phase, tasks, outbox, post, .. } = self;
         self.fault = tasks.iter_mut().find_map(|Task { atomic, model, clock, imminent, inbox }| {
             outbox.sender = *atomic;
-            let done: Result<(), Fault> = match phase {
+            let done = match phase {
                 Phase::Output => model.output(clock, outbox),
                 Phase::Transition => {
                     model.transition(clock, *imminent, post.open(*inbox, &outbox.sent))
@@ -98,15 +98,13 @@ const TIMED_ONE_IN: usize = 256;
 
 impl<A: Atomic> Crew<A> {
     pub(super) fn new(threads: usize, sharing: Sharing) -> Self {
-        let batch = |_: usize| -> Batch<A> {
-            Batch {
-                phase: Phase::Output,
-                tasks: Vec::new(),
-                outbox: Outbox::new(),
-                post: Post::default(),
-                fault: None,
-                seconds: 0.0,
-            }
+        let batch = |_: usize| Batch {
+            phase: Phase::Output,
+            tasks: Vec::new(),
+            outbox: Outbox::new(),
+            post: Post::default(),
+            fault: None,
+            seconds: 0.0,
         };
         Self {
             pool: Pool::new(threads - 1),
@@ -145,7 +143,7 @@ impl<A: Atomic> Crew<A> {
         atomics: usize,
         mut task: impl FnMut(usize, &mut Batch<A>) -> Task<A>,
     ) {
-        let threads: usize = self.batches.len();
+        let threads = self.batches.len();
         for (number, batch) in self.batches.iter_mut().enumerate() {
             batch.phase = phase;
             batch.outbox.sent.clear();
@@ -153,7 +151,7 @@ impl<A: Atomic> Crew<A> {
             for position in
                 (atomics * number).div_ceil(threads)..(atomics * (number + 1)).div_ceil(threads)
             {
-                let task: Task<A> = task(position, batch);
+                let task = task(position, batch);
                 batch.tasks.push(task);
             }
         }

@@ -28,7 +28,7 @@ pub fn value(value: &Data, separator: char) -> String {
 
 /// Cadmium's readers know no quoting, so between semicolons inner quotes are left alone.
 fn quoted(text: &str, separator: char) -> Cow<'_, str> {
-    let has_quote: bool = if separator == ',' { text.contains('"') } else { text.starts_with('"') };
+    let has_quote = if separator == ',' { text.contains('"') } else { text.starts_with('"') };
     if has_quote || text.contains([separator, '\n', '\r']) || text.trim() != text {
         Cow::Owned(format!("\"{}\"", text.replace('"', "\"\"")))
     } else {
@@ -52,13 +52,13 @@ pub struct Row {
 
 /// Splits `text` into rows, or gives the line of a quote that is never closed.
 pub fn rows(text: &str, separator: char) -> Result<Vec<Row>, usize> {
-    let mut rows: Vec<Row> = Vec::new();
-    let mut row: Row = Row { line: 1, fields: Vec::new() };
-    let (mut rest, mut line): (&str, usize) = (text, 1);
+    let mut rows = Vec::new();
+    let mut row = Row { line: 1, fields: Vec::new() };
+    let (mut rest, mut line) = (text, 1);
     loop {
         rest = rest.trim_start_matches(' ');
-        let mut field: String = String::new();
-        let mut pieces: usize = 0;
+        let mut field = String::new();
+        let mut pieces = 0;
         while let Some(inside) = rest.strip_prefix('"') {
             let (piece, after) = inside.split_once('"').ok_or(row.line)?;
             field.push_str(if pieces == 0 { "" } else { "\"" });
@@ -71,7 +71,7 @@ pub fn rows(text: &str, separator: char) -> Result<Vec<Row>, usize> {
         row.fields.push(field);
         if !after.starts_with(separator) {
             line += 1;
-            let done: Row = std::mem::replace(&mut row, Row { line, fields: Vec::new() });
+            let done = std::mem::replace(&mut row, Row { line, fields: Vec::new() });
             rows.extend(Some(done).filter(|row| row.fields.iter().any(|field| !field.is_empty())));
         }
         match after.get(1..) {

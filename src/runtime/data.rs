@@ -58,12 +58,12 @@ impl Data {
     /// Reads a whole number. `3.0` is one.
     pub fn to_int(&self) -> Result<i64, String> {
         const LARGEST_EXACT: f64 = (1_u64 << 53) as f64;
-        let exact: Option<i64> = match self {
+        let exact = match self {
             Self::Int(value) => Some(*value),
             Self::Text(text) => text.trim().parse().ok(),
             _ => None,
         };
-        let whole = |value: &f64| -> bool { value.fract() == 0.0 && value.abs() < LARGEST_EXACT };
+        let whole = |value: &f64| value.fract() == 0.0 && value.abs() < LARGEST_EXACT;
         exact
             .or_else(|| self.to_real().ok().filter(whole).map(|value| value as i64))
             .ok_or_else(|| self.mismatch("a whole number"))
@@ -90,7 +90,7 @@ impl Data {
 
     /// Reads a variant's name and gives its position in `variants`.
     pub fn to_variant(&self, variants: &[impl AsRef<str>]) -> Result<usize, String> {
-        let text: String = self.to_string();
+        let text = self.to_string();
         variants.iter().position(|variant| variant.as_ref() == text).ok_or_else(|| {
             let names: Vec<&str> = variants.iter().map(AsRef::as_ref).collect();
             self.mismatch(&if names.is_empty() {
@@ -112,14 +112,14 @@ impl Data {
 
     /// Reads a record, or the list of all its fields, and gives its value for each of `names`.
     pub fn to_fields(&self, names: &[impl AsRef<str>]) -> Result<Vec<Option<Data>>, String> {
-        let fields: Vec<(String, Data)> = match self.structured().into_owned() {
+        let fields = match self.structured().into_owned() {
             Self::Record(fields) => fields,
             Self::List(all) if all.len() == names.len() => {
                 return Ok(all.into_iter().map(Some).collect());
             }
             _ => return Err(self.mismatch("a record such as {\"field\": 1}")),
         };
-        let mut values: Vec<Option<Data>> = vec![None; names.len()];
+        let mut values = vec![None; names.len()];
         for (name, value) in fields {
             values[Self::Text(name).to_variant(names)?] = Some(value);
         }

@@ -15,13 +15,12 @@ pub const LAWS: [(&str, &[&str]); 7] = [
 
 /// Splits `2.5` or `uniform(1, 3)` into a law and its parameters. A number is the law `constant`.
 pub fn parse(text: &str) -> Result<(&'static str, Vec<f64>), String> {
-    let number = |text: &str| -> Result<f64, String> { Data::text(text.trim()).to_real() };
+    let number = |text: &str| Data::text(text.trim()).to_real();
     let Some((name, arguments)) =
         text.trim().strip_suffix(')').and_then(|call| call.split_once('('))
     else {
-        let wanted = |_: String| -> String {
-            Data::text(text).mismatch("a number or a law such as exponential(2)")
-        };
+        let wanted =
+            |_: String| Data::text(text).mismatch("a number or a law such as exponential(2)");
         return Ok(("constant", vec![number(text).map_err(wanted)?]));
     };
     let (law, parameters) = LAWS[Data::text(name.trim()).to_variant(&LAWS.map(|(law, _)| law))?];

@@ -54,7 +54,7 @@ impl Fault {
     #[cold]
     pub fn at(self, time: Option<f64>) -> Error {
         let Details { kind, cause, model, origin } = *self.0;
-        let message: String = match (model, time) {
+        let message = match (model, time) {
             (Some(model), Some(time)) => format!("in `{model}` at time {}: {cause}", Real(time)),
             (Some(model), None) => format!("while building `{model}`: {cause}"),
             (None, _) => cause,

@@ -19,22 +19,21 @@ struct Record {
 
 /// Queues the events of `text`, which need not be sorted. An error's `origin` is its line.
 pub fn load<A: Atomic>(simulation: &mut Simulation<A>, text: &str) -> Result<(), Error> {
-    let is_ev: bool = text.split_whitespace().next().is_some_and(|word| clock_time(word).is_some());
-    let separator: char = if is_ev { ' ' } else { separator(text) };
-    let records: Vec<Record> = if is_ev { triples(text)? } else { table(text, separator)? };
-    let inputs: Inputs = Inputs::of(simulation.kernel().structure());
-    let mut events: Vec<(f64, usize, Port, A::Message)> = Vec::with_capacity(records.len());
+    let is_ev = text.split_whitespace().next().is_some_and(|word| clock_time(word).is_some());
+    let separator = if is_ev { ' ' } else { separator(text) };
+    let records = if is_ev { triples(text)? } else { table(text, separator)? };
+    let inputs = Inputs::of(simulation.kernel().structure());
+    let mut events = Vec::with_capacity(records.len());
     for Record { line, time, port: name, value } in records {
-        let port: Port = inputs.find(csv::unguarded(&name)).map_err(|error| at(line, error))?;
-        let seconds: f64 = clock_time(&time)
+        let port = inputs.find(csv::unguarded(&name)).map_err(|error| at(line, error))?;
+        let seconds = clock_time(&time)
             .or_else(|| decimal(&time, separator).parse().ok())
             .ok_or_else(|| bad(line, Data::Text(time).mismatch("a time")))?;
-        let text: String =
-            match simulation.kernel().structure().port_kind(TOP, port).type_name.as_str() {
-                "int" | "real" => decimal(&value, separator),
-                _ => csv::unguarded(&value).to_owned(),
-            };
-        let message: A::Message = simulation
+        let text = match simulation.kernel().structure().port_kind(TOP, port).type_name.as_str() {
+            "int" | "real" => decimal(&value, separator),
+            _ => csv::unguarded(&value).to_owned(),
+        };
+        let message = simulation
             .decode(port, &Data::Text(text))
             .map_err(|cause| bad(line, format!("bad value for port `{name}`: {cause}")))?;
         events.push((seconds, line, port, message));
@@ -76,7 +75,7 @@ fn triples(text: &str) -> Result<Vec<Record>, Error> {
         .zip(text.lines())
         .flat_map(|(line, content)| content.split_whitespace().map(move |word| (line, word)))
         .collect();
-    let record = |words: &[(usize, &str)]| -> Result<Record, Error> {
+    let record = |words: &[(usize, &str)]| {
         let [(line, time), (_, port), (_, value)] = *words else {
             return Err(bad(words[0].0, "an event needs a time, a port and a value"));
         };
@@ -89,45 +88,42 @@ const SEPARATORS: [char; 4] = [';', '\t', '|', ','];
 
 /// The separator that splits the header, or else the first row.
 fn separator(text: &str) -> char {
-    let splits_header = |separator: &char| -> bool {
+    let splits_header = |separator: &char| {
         let rows = text.lines().take(20).filter_map(|line| csv::rows(line, *separator).ok());
         rows.flatten().any(|row| columns(&row).is_some())
     };
-    let first: &str = text.lines().find(|line| !line.trim().is_empty()).unwrap_or("");
-    let first: &str = first.split(['{', '[']).next().unwrap_or(first);
-    let by_header: Option<char> = SEPARATORS.into_iter().find(splits_header);
+    let first = text.lines().find(|line| !line.trim().is_empty()).unwrap_or("");
+    let first = first.split(['{', '[']).next().unwrap_or(first);
+    let by_header = SEPARATORS.into_iter().find(splits_header);
     by_header.or_else(|| SEPARATORS.into_iter().find(|&c| first.contains(c))).unwrap_or(',')
 }
 
 /// If `row` is a header, the columns of time, port and value.
 fn columns(row: &Row) -> Option<[usize; 3]> {
-    let column = |name: &str| -> Option<usize> {
-        row.fields.iter().position(|field| field.eq_ignore_ascii_case(name))
-    };
+    let column = |name: &str| row.fields.iter().position(|field| field.eq_ignore_ascii_case(name));
     Some([column("time")?, column("port")?, column("value").unwrap_or(usize::MAX)])
 }
 
 /// The rows below the header; what stands above it is a title. With no header, all rows.
 fn table(text: &str, separator: char) -> Result<Vec<Record>, Error> {
-    let rows: Vec<Row> =
+    let rows =
         csv::rows(text, separator).map_err(|line| bad(line, "this quote is never closed"))?;
-    let is_title = |row: &&Row| -> bool { decimal(&row.fields[0], ';').parse::<f64>().is_err() };
-    let header: Option<(usize, [usize; 3])> = rows
+    let is_title = |row: &&Row| decimal(&row.fields[0], ';').parse::<f64>().is_err();
+    let header = rows
         .iter()
         .take_while(is_title)
         .enumerate()
         .find_map(|(at, row)| Some((at, columns(row)?)));
     let (skipped, width, [time, port, value]) =
         header.map_or((0, 3, [0, 1, 2]), |(at, columns)| (at + 1, rows[at].fields.len(), columns));
-    let record = |row: &Row| -> Result<Record, Error> {
+    let record = |row: &Row| {
         if row.fields.len() <= port || row.fields.iter().skip(width).any(|extra| !extra.is_empty())
         {
-            let cause: String = format!("this row has {} fields, not {width}", row.fields.len());
-            let hint: String =
-                format!("rows are time, port, value; quote a value with `{separator}`");
+            let cause = format!("this row has {} fields, not {width}", row.fields.len());
+            let hint = format!("rows are time, port, value; quote a value with `{separator}`");
             return Err(bad(row.line, cause).help(hint));
         }
-        let field = |at: usize| -> String { row.fields.get(at).cloned().unwrap_or_default() };
+        let field = |at: usize| row.fields.get(at).cloned().unwrap_or_default();
         Ok(Record { line: row.line, time: field(time), port: field(port), value: field(value) })
     };
     rows[skipped..].iter().map(record).collect()
@@ -158,7 +154,7 @@ impl Inputs {
             self.0.iter().map(|(name, port)| (port, name.as_str())).collect();
         known.sort_unstable();
         let known: Vec<&str> = known.into_iter().map(|(_, name)| name).take(10).collect();
-        let hint: String = match known.as_slice() {
+        let hint = match known.as_slice() {
             [] => "it has no inputs".to_owned(),
             _ => format!("its inputs include {}", known.join(", ")),
         };

@@ -4,7 +4,7 @@ use super::atomic::Port;
 use super::builder::{Endpoint, MOST_LINKS, within_limit};
 use super::error::Fault;
 use super::mail::NONE;
-use super::structure::{PortKind, Structure, TOP};
+use super::structure::{Structure, TOP};
 
 /// A cell of the routing table.
 #[derive(Clone, Copy, Debug)]
@@ -34,7 +34,7 @@ impl Routes {
         structure: &Structure,
         edges: Vec<(u32, Endpoint)>,
     ) -> Result<(Self, Vec<u32>), Fault> {
-        let mut tracer: Tracer<'_> = Tracer::new(structure, edges);
+        let mut tracer = Tracer::new(structure, edges);
         tracer.block(TOP, true)?;
         let blocks: Result<Vec<u32>, Fault> =
             structure.atomics.iter().map(|&node| tracer.block(node, false)).collect();
@@ -53,7 +53,7 @@ impl Routes {
     /// The routes from a port of the sender with this block, unless it has no such port.
     #[inline(always)]
     pub(super) fn from(&self, block: u32, port: Port) -> Option<&[Route]> {
-        let mut cell: &Route = self.0.get((block + port.id) as usize)?;
+        let mut cell = self.0.get((block + port.id) as usize)?;
         if let Route::Array(start, end) = *cell {
             cell = self.0.get(start as usize..end as usize)?.get(port.index as usize)?;
         }
@@ -79,7 +79,7 @@ struct Tracer<'a> {
 impl<'a> Tracer<'a> {
     fn new(structure: &'a Structure, mut edges: Vec<(u32, Endpoint)>) -> Self {
         edges.sort_unstable_by_key(|&(pin, to)| (pin, to.node, to.port));
-        let pins: usize = structure.first_pins.last().map_or(0, |&pins| pins as usize);
+        let pins = structure.first_pins.last().map_or(0, |&pins| pins as usize);
         let mut first_edges: Vec<u32> = vec![0; pins + 1];
         edges.iter().for_each(|&(pin, _)| first_edges[pin as usize + 1] += 1);
         (0..pins).for_each(|pin| first_edges[pin + 1] += first_edges[pin]);
@@ -88,11 +88,11 @@ impl<'a> Tracer<'a> {
 
     /// Adds the block of a node's inputs, or of its outputs.
     fn block(&mut self, node: u32, inputs: bool) -> Result<u32, Fault> {
-        let ports: &[PortKind] = &self.structure.kind(node).ports;
-        let block: u32 = self.reserve(ports.len());
+        let ports = &self.structure.kind(node).ports;
+        let block = self.reserve(ports.len());
         for (id, kind) in (0..).zip(ports).filter(|(_, kind)| kind.is_input == inputs) {
-            let size: u32 = self.structure.pins(node, id).len() as u32;
-            let mut first: u32 = block + id;
+            let size = self.structure.pins(node, id).len() as u32;
+            let mut first = block + id;
             if kind.is_array {
                 first = self.reserve(size as usize);
                 self.cells[(block + id) as usize] = Route::Array(first, first + size);
@@ -106,23 +106,22 @@ impl<'a> Tracer<'a> {
     }
 
     fn reserve(&mut self, cells: usize) -> u32 {
-        let start: usize = self.cells.len();
+        let start = self.cells.len();
         self.cells.resize(start + cells, Route::Nowhere);
         start as u32
     }
 
     fn follow(&mut self, source: Endpoint) -> Result<Route, Fault> {
-        let start: usize = self.cells.len();
+        let start = self.cells.len();
         self.pending.push(source);
         while let Some(Endpoint { node, port }) = self.pending.pop() {
-            let atomic: u32 = self.structure.nodes[node as usize].atomic;
+            let atomic = self.structure.nodes[node as usize].atomic;
             match self.structure.port_kind(node, port).is_input {
                 true if atomic != NONE => self.cells.push(Route::To(atomic, port)),
                 false if node == TOP => self.cells.push(Route::To(NONE, port)),
                 _ => {
-                    let pin: usize =
-                        (self.structure.pins(node, port.id).start + port.index) as usize;
-                    let onward: &[(u32, Endpoint)] = &self.edges
+                    let pin = (self.structure.pins(node, port.id).start + port.index) as usize;
+                    let onward = &self.edges
                         [self.first_edges[pin] as usize..self.first_edges[pin + 1] as usize];
                     self.pending.extend(onward.iter().rev().map(|&(_, to)| to));
                 }
@@ -143,16 +142,16 @@ impl<'a> Tracer<'a> {
 ///
 /// At every level the parts in `selected` come first, in that order, and the rest as listed.
 pub(super) fn select_ranks(structure: &Structure, selected: &[u32]) -> Vec<u32> {
-    let nodes: usize = structure.nodes.len();
-    let mut children: Vec<Vec<u32>> = vec![Vec::new(); nodes];
-    let mut placed: Vec<bool> = vec![false; nodes];
+    let nodes = structure.nodes.len();
+    let mut children = vec![Vec::new(); nodes];
+    let mut placed = vec![false; nodes];
     for node in selected.iter().copied().chain(1..nodes as u32) {
         if !std::mem::replace(&mut placed[node as usize], true) {
             children[structure.nodes[node as usize].parent as usize].push(node);
         }
     }
     let mut ranks: Vec<u32> = vec![0; structure.atomics.len()];
-    let mut pending: Vec<u32> = vec![TOP];
+    let mut pending = vec![TOP];
     let mut rank: u32 = 0;
     while let Some(node) = pending.pop() {
         pending.extend(children[node as usize].iter().rev());

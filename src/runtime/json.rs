@@ -10,7 +10,9 @@ pub struct Json<'a>(pub &'a Data);
 
 impl fmt::Display for Json<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let comma = |position: usize| -> &str { if position == 0 { "" } else { "," } };
+        let comma = |position: usize| {
+            if position == 0 { "" } else { "," }
+        };
         match self.0 {
             Data::Unit => f.write_str("null"),
             Data::Real(value) if !value.is_finite() => write!(f, "\"{}\"", Real(*value)),
@@ -62,8 +64,8 @@ fn quote(text: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
 /// Reads one JSON value, or gives `None` if `text` is anything else.
 pub fn parse(text: &str) -> Option<Data> {
     const DEEPEST: usize = 256;
-    let mut parser: Parser<'_> = Parser { rest: text };
-    let value: Data = parser.value(DEEPEST)?;
+    let mut parser = Parser { rest: text };
+    let value = parser.value(DEEPEST)?;
     parser.rest.trim_start().is_empty().then_some(value)
 }
 
@@ -73,7 +75,7 @@ struct Parser<'a> {
 
 impl Parser<'_> {
     fn value(&mut self, depth: usize) -> Option<Data> {
-        let depth: usize = depth.checked_sub(1)?;
+        let depth = depth.checked_sub(1)?;
         if self.eat('[') {
             self.sequence(']', |parser| parser.value(depth)).map(Data::List)
         } else if self.eat('{') {
@@ -95,7 +97,7 @@ impl Parser<'_> {
         close: char,
         item: impl Fn(&mut Self) -> Option<T>,
     ) -> Option<Vec<T>> {
-        let mut items: Vec<T> = Vec::new();
+        let mut items = Vec::new();
         while !self.eat(close) {
             if !items.is_empty() && !self.eat(',') {
                 return None;
@@ -107,13 +109,13 @@ impl Parser<'_> {
 
     fn field(&mut self, depth: usize) -> Option<(String, Data)> {
         self.eat('"').then_some(())?;
-        let name: String = self.string()?;
+        let name = self.string()?;
         self.eat(':').then_some(())?;
         Some((name, self.value(depth)?))
     }
 
     fn word(&mut self) -> Option<Data> {
-        let ends = |c: char| -> bool { c.is_whitespace() || ",]}".contains(c) };
+        let ends = |c: char| c.is_whitespace() || ",]}".contains(c);
         let (word, rest) = self.rest.split_at(self.rest.find(ends).unwrap_or(self.rest.len()));
         self.rest = rest;
         match word {
@@ -126,7 +128,7 @@ impl Parser<'_> {
 
     /// The rest of a string whose opening quote has been read.
     fn string(&mut self) -> Option<String> {
-        let mut text: String = String::new();
+        let mut text = String::new();
         loop {
             let (plain, rest) = self.rest.split_at(self.rest.find(['"', '\\'])?);
             text.push_str(plain);
@@ -136,7 +138,7 @@ impl Parser<'_> {
             } else if rest.starts_with("\\u") {
                 text.push_str(&self.code_units()?);
             } else {
-                let escape: usize = "\"\\/bfnrt".find(rest.get(1..2)?)?;
+                let escape = "\"\\/bfnrt".find(rest.get(1..2)?)?;
                 text.push("\"\\/\u{8}\u{c}\n\r\t".chars().nth(escape)?);
                 self.rest = &rest[2..];
             }
@@ -145,7 +147,7 @@ impl Parser<'_> {
 
     /// A run of `\uXXXX`, read together since one character can take two.
     fn code_units(&mut self) -> Option<String> {
-        let mut units: Vec<u16> = Vec::new();
+        let mut units = Vec::new();
         while let Some(rest) = self.rest.strip_prefix("\\u") {
             units.push(u16::from_str_radix(rest.get(..4)?, 16).ok()?);
             self.rest = &rest[4..];

@@ -5,7 +5,7 @@
 use std::collections::HashMap;
 
 use super::agenda::{Agenda, Slot};
-use super::atomic::{Atomic, Clock, Port};
+use super::atomic::{Atomic, Port};
 use super::builder::Builder;
 use super::crew::{Crew, Phase, Plan, Sharing, Task};
 use super::data::Data;
@@ -67,10 +67,9 @@ impl<A: Atomic> Kernel<A> {
     /// Flattens what was built and starts every atomic at time 0.
     pub fn new(builder: Builder<A>, semantics: Semantics) -> Result<Self, Error> {
         let Builder { structure, models, edges, selected, .. } = builder;
-        let ranks: Option<Vec<u32>> =
-            (semantics == Semantics::Classic).then(|| select_ranks(&structure, &selected));
-        let (routes, blocks): (Routes, Vec<u32>) = Routes::new(&structure, edges)?;
-        let mut kernel: Self = Self {
+        let ranks = (semantics == Semantics::Classic).then(|| select_ranks(&structure, &selected));
+        let (routes, blocks) = Routes::new(&structure, edges)?;
+        let mut kernel = Self {
             routes,
             slots: blocks.into_iter().map(Slot::new).collect(),
             agenda: Agenda::new(models.len(), ranks),
@@ -94,7 +93,7 @@ impl<A: Atomic> Kernel<A> {
         for (atomic, (model, slot)) in
             (0..).zip(self.models.iter_mut().flatten().zip(&mut self.slots))
         {
-            let mut clock: Clock = slot.clock(0.0);
+            let mut clock = slot.clock(0.0);
             model.start(&mut clock).map_err(|fault| (atomic, fault))?;
             self.agenda.update(atomic, slot, clock);
         }
@@ -109,8 +108,7 @@ impl<A: Atomic> Kernel<A> {
     /// When the next internal event is due, or infinity.
     #[inline]
     pub fn next_time(&self) -> f64 {
-        let (own, elsewhere): (f64, f64) =
-            (self.agenda.own_turn(self.now).0, self.agenda.elsewhere.0);
+        let (own, elsewhere) = (self.agenda.own_turn(self.now).0, self.agenda.elsewhere.0);
         if elsewhere < own { elsewhere } else { own }
     }
 
@@ -155,7 +153,7 @@ impl<A: Atomic> Kernel<A> {
         let Self { outbox, structure, routes, slots, post, delivered, .. } = self;
         phases::route(&outbox.sent, structure, routes, slots, post, delivered)
             .map_err(|blamed| self.blame(blamed))?;
-        let atomics: usize = self.imminent.len() + self.delivered.woken.len();
+        let atomics = self.imminent.len() + self.delivered.woken.len();
         self.phase(Phase::Transition, atomics, Self::make_transitions)
             .map_err(|blamed| self.blame(blamed))
     }
@@ -167,7 +165,7 @@ impl<A: Atomic> Kernel<A> {
         atomics: usize,
         alone: impl FnOnce(&mut Self) -> Result<(), Blamed>,
     ) -> Result<(), Blamed> {
-        let plan: Plan = self.crew.as_mut().map_or(Plan::Alone, |crew| crew.plan(phase, atomics));
+        let plan = self.crew.as_mut().map_or(Plan::Alone, |crew| crew.plan(phase, atomics));
         if let Plan::Shared = plan {
             return self.share(phase, atomics);
         }
@@ -234,20 +232,19 @@ impl<A: Atomic> Kernel<A> {
             unreachable!("only a crew plans to share")
         };
         crew.share(phase, atomics, |position, batch| {
-            let atomic: u32 = imminent
+            let atomic = imminent
                 .get(position)
                 .copied()
                 .unwrap_or_else(|| delivered.woken[position - imminent.len()]);
-            let slot: &mut Slot = &mut slots[atomic as usize];
-            let inbox: Inbox = if phase == Phase::Output {
+            let slot = &mut slots[atomic as usize];
+            let inbox = if phase == Phase::Output {
                 std::mem::replace(&mut slot.inbox, Inbox::AWAKE)
             } else {
-                let copy: Inbox =
-                    batch.post.copy(open(slot, post, &outbox.sent), &mut batch.outbox.sent);
+                let copy = batch.post.copy(open(slot, post, &outbox.sent), &mut batch.outbox.sent);
                 counts.external += u64::from(slot.had_input);
                 copy
             };
-            let model: A = at_home(models[atomic as usize].take());
+            let model = at_home(models[atomic as usize].take());
             Task {
                 atomic,
                 model,
@@ -321,7 +318,7 @@ impl<A: Atomic> Kernel<A> {
     /// The transitions of the latest step, in listing order.
     pub fn transitions(&self) -> Vec<(u32, Transition)> {
         let imminent = self.imminent.iter().map(|&atomic| {
-            let collided: bool = self.slots[atomic as usize].had_input;
+            let collided = self.slots[atomic as usize].had_input;
             (atomic, if collided { Transition::Confluent } else { Transition::Internal })
         });
         let woken = self.delivered.woken.iter().map(|&atomic| (atomic, Transition::External));

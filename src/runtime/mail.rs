@@ -91,7 +91,7 @@ impl Post {
     /// Puts the value numbered `sent` at the head of an inbox, so values must come last sent first.
     #[inline]
     pub(super) fn deliver(&mut self, inbox: &mut Inbox, port: Port, sent: u32) {
-        let next: u32 = std::mem::replace(&mut inbox.first, self.envelopes.len() as u32);
+        let next = std::mem::replace(&mut inbox.first, self.envelopes.len() as u32);
         if self.envelopes.get(next as usize).is_some_and(|later| later.port < port) {
             inbox.in_order = false;
         }
@@ -109,9 +109,9 @@ impl Post {
 
     /// An inbox of this post with copies of the values in `bag`, which are added to `sent`.
     pub(super) fn copy<M: Clone>(&mut self, bag: Bag<'_, M>, sent: &mut Vec<Sent<M>>) -> Inbox {
-        let start: usize = sent.len();
+        let start = sent.len();
         sent.extend(bag.map(|(port, value)| Sent { sender: NONE, port, value: value.clone() }));
-        let mut inbox: Inbox = Inbox::AWAKE;
+        let mut inbox = Inbox::AWAKE;
         (start..sent.len()).rev().for_each(|at| self.deliver(&mut inbox, sent[at].port, at as u32));
         inbox
     }
@@ -119,7 +119,7 @@ impl Post {
     #[inline(never)]
     fn sort(&mut self, first: u32) {
         self.sorting.clear();
-        let mut at: u32 = first;
+        let mut at = first;
         while let Some(envelope) = self.envelopes.get(at as usize) {
             self.sorting.push((envelope.port, envelope.sent));
             at = envelope.next;
@@ -127,7 +127,7 @@ impl Post {
         self.sorting.sort_unstable();
         at = first;
         for &(port, sent) in &self.sorting {
-            let envelope: &mut Envelope = &mut self.envelopes[at as usize];
+            let envelope = &mut self.envelopes[at as usize];
             *envelope = Envelope { port, sent, next: envelope.next };
             at = envelope.next;
         }
@@ -155,7 +155,7 @@ impl<'a, M> Iterator for Bag<'a, M> {
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
-        let envelope: &Envelope = self.envelopes.get(self.next as usize)?;
+        let envelope = self.envelopes.get(self.next as usize)?;
         self.next = envelope.next;
         Some((envelope.port, &self.sent.get(envelope.sent as usize)?.value))
     }

@@ -57,7 +57,7 @@ impl NetView {
     /// The ports of a mapped net are `InitP`, `InitT`, the places' and then the transitions'.
     #[inline]
     pub fn reporter(&self, port: Port) -> Reporter {
-        let node: usize = port.id as usize - 2;
+        let node = port.id as usize - 2;
         node.checked_sub(self.places.len()).map_or(Reporter::Place(node), Reporter::Transition)
     }
 }

@@ -13,7 +13,7 @@ pub const LONGEST: usize = 1 << 24;
 
 #[cold]
 fn overflow(left: i64, operator: &str, right: i64) -> Fault {
-    let cause: &str = if right == 0 { "divides by zero" } else { "overflows an int" };
+    let cause = if right == 0 { "divides by zero" } else { "overflows an int" };
     Fault::new(format!("{left} {operator} {right} {cause}"))
 }
 
@@ -88,7 +88,7 @@ pub fn join(left: &str, right: &str) -> Result<String, Fault> {
 
 /// A list of `count` copies of `item`.
 pub fn repeat<T: Clone>(item: T, count: i64) -> Result<List<T>, Fault> {
-    let count: usize = usize::try_from(count)
+    let count = usize::try_from(count)
         .map_err(|_| Fault::new(format!("a list cannot have {count} items")))?;
     fits(count)?;
     Ok(List::from(vec![item; count]))
@@ -134,7 +134,7 @@ impl<T> ListOps<T> for List<T> {
 
     #[inline]
     fn at_mut(&mut self, index: i64) -> Result<&mut T, Fault> {
-        let at: usize = position(index, self.len())?;
+        let at = position(index, self.len())?;
         Ok(&mut self[at])
     }
 

@@ -4,7 +4,7 @@
 //! arguments do not overlap and keeps them in registers.
 
 use super::agenda::{Agenda, Slot};
-use super::atomic::{Atomic, Clock, Port};
+use super::atomic::{Atomic, Port};
 use super::builder::MOST_LINKS;
 use super::error::Fault;
 use super::flatten::{INPUT_ROUTES, Route, Routes};
@@ -29,9 +29,9 @@ pub(super) fn collect_outputs<A: Atomic>(
     slots: &mut [Slot],
     outbox: &mut Outbox<A::Message>,
 ) -> Result<(), Blamed> {
-    let slots: &mut [Slot] = &mut slots[..models.len()];
+    let slots = &mut slots[..models.len()];
     for &atomic in imminent {
-        let slot: &mut Slot = &mut slots[atomic as usize];
+        let slot = &mut slots[atomic as usize];
         slot.inbox = Inbox::AWAKE;
         outbox.sender = atomic;
         at_home(models[atomic as usize].as_mut())
@@ -62,10 +62,10 @@ pub(super) fn route<M>(
     post.clear();
     woken.clear();
     outputs.clear();
-    let mut number: u32 = sent.len() as u32;
+    let mut number = sent.len() as u32;
     for &Sent { sender, port, .. } in sent.iter().rev() {
         number -= 1;
-        let block: u32 = slots.get(sender as usize).map_or(INPUT_ROUTES, |slot| slot.routes);
+        let block = slots.get(sender as usize).map_or(INPUT_ROUTES, |slot| slot.routes);
         let Some(routes) = routes.from(block, port).filter(|_| post.deliveries() <= MOST_LINKS)
         else {
             return Err(undeliverable(structure, sender, port));
@@ -89,7 +89,7 @@ pub(super) fn route<M>(
 
 #[cold]
 fn undeliverable(structure: &Structure, sender: u32, port: Port) -> Blamed {
-    let missing: Option<String> = structure.pin(structure.sender_node(sender), port).err();
+    let missing = structure.pin(structure.sender_node(sender), port).err();
     (
         sender,
         Fault::new(
@@ -109,13 +109,13 @@ pub(super) fn make_transitions<A: Atomic, const IMMINENT: bool>(
     sent: &[Sent<A::Message>],
     agenda: &mut Agenda,
 ) -> Result<u64, Blamed> {
-    let slots: &mut [Slot] = &mut slots[..models.len()];
+    let slots = &mut slots[..models.len()];
     let mut external: u64 = 0;
     for &atomic in atomics {
-        let slot: &mut Slot = &mut slots[atomic as usize];
-        let bag: Bag<'_, A::Message> = open(slot, post, sent);
+        let slot = &mut slots[atomic as usize];
+        let bag = open(slot, post, sent);
         external += u64::from(slot.had_input);
-        let mut clock: Clock = slot.clock(now);
+        let mut clock = slot.clock(now);
         at_home(models[atomic as usize].as_mut())
             .transition(&mut clock, IMMINENT, bag)
             .map_err(|fault| (atomic, fault))?;
@@ -127,7 +127,7 @@ pub(super) fn make_transitions<A: Atomic, const IMMINENT: bool>(
 /// Takes an atomic's input.
 #[inline(always)]
 pub(super) fn open<'a, M>(slot: &mut Slot, post: &'a mut Post, sent: &'a [Sent<M>]) -> Bag<'a, M> {
-    let bag: Bag<'a, M> = post.open(std::mem::replace(&mut slot.inbox, Inbox::ASLEEP), sent);
+    let bag = post.open(std::mem::replace(&mut slot.inbox, Inbox::ASLEEP), sent);
     slot.had_input = !bag.is_empty();
     bag
 }

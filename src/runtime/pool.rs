@@ -29,7 +29,7 @@ impl<J> Hatch<J> {
     }
 
     fn put(&self, content: Tray<J>) {
-        let mut tray: MutexGuard<'_, Tray<J>> = self.lock();
+        let mut tray = self.lock();
         if !matches!(*tray, Tray::Closed) {
             *tray = content;
         }
@@ -39,7 +39,7 @@ impl<J> Hatch<J> {
 
     /// Waits for a job that is done, or that is not. Gives none if the hatch closes.
     fn take(&self, done: bool) -> Option<J> {
-        let mut tray: MutexGuard<'_, Tray<J>> = self.lock();
+        let mut tray = self.lock();
         loop {
             match (std::mem::replace(&mut *tray, Tray::Empty), done) {
                 (Tray::ToDo(job), false) | (Tray::Done(job), true) => return Some(job),
@@ -70,11 +70,11 @@ pub struct Pool<J> {
 impl<J: Job> Pool<J> {
     /// Starts so many threads.
     pub fn new(workers: usize) -> Self {
-        let worker = |_: usize| -> (Side<J>, JoinHandle<()>) {
+        let worker = |_: usize| {
             let hatch: Arc<Hatch<J>> =
                 Arc::new(Hatch { tray: Mutex::new(Tray::Empty), changed: Condvar::new() });
-            let side: Side<J> = Side(Arc::clone(&hatch));
-            let thread: JoinHandle<()> = spawn(move || {
+            let side = Side(Arc::clone(&hatch));
+            let thread = spawn(move || {
                 let Side(hatch) = &side;
                 while let Some(mut job) = hatch.take(false) {
                     job.work();

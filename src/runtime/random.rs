@@ -15,15 +15,15 @@ pub struct Random(Cell<u64>);
 const GOLDEN_GAMMA: u64 = 0x9e37_79b9_7f4a_7c15;
 
 fn mix(bits: u64) -> u64 {
-    let bits: u64 = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let bits: u64 = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    let bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
     bits ^ (bits >> 31)
 }
 
 /// The seed of the part `name`, or `name[index]`, of the instance whose seed is `parent`.
 pub fn derive_seed(parent: u64, name: &str, index: Option<u32>) -> u64 {
-    let absorb = |seed: u64, word: u64| -> u64 { mix(seed.wrapping_add(GOLDEN_GAMMA)) ^ word };
-    let named: u64 = name.bytes().map(u64::from).fold(parent, absorb);
+    let absorb = |seed: u64, word: u64| mix(seed.wrapping_add(GOLDEN_GAMMA)) ^ word;
+    let named = name.bytes().map(u64::from).fold(parent, absorb);
     mix(absorb(named, index.map_or(0, |index| u64::from(index) + 1)))
 }
 
@@ -68,11 +68,11 @@ impl Random {
         if shape < 1.0 {
             return self.standard_gamma(shape + 1.0) * self.unit().powf(1.0 / shape);
         }
-        let d: f64 = shape - 1.0 / 3.0;
+        let d = shape - 1.0 / 3.0;
         loop {
-            let x: f64 = self.standard_normal();
-            let root: f64 = 1.0 + x / (9.0 * d).sqrt();
-            let v: f64 = root * root * root;
+            let x = self.standard_normal();
+            let root = 1.0 + x / (9.0 * d).sqrt();
+            let v = root * root * root;
             if v > 0.0 && self.unit().ln() < 0.5 * x * x + d * (1.0 - v + v.ln()) {
                 return d * v;
             }
@@ -89,7 +89,7 @@ impl Random {
     /// An int from `low` to `high`, both included.
     pub fn uniform_int(&self, low: i64, high: i64) -> Result<i64, Fault> {
         require(low <= high, "uniform_int", &[low as f64, high as f64], "low <= high")?;
-        let choices: u128 = u128::from(high.abs_diff(low)) + 1;
+        let choices = u128::from(high.abs_diff(low)) + 1;
         Ok(low.wrapping_add(((u128::from(self.bits()) * choices) >> 64) as i64))
     }
 
@@ -132,9 +132,9 @@ impl Random {
 
     /// Triangular, most likely at `mode`.
     pub fn triangular(&self, low: f64, mode: f64, high: f64) -> Result<f64, Fault> {
-        let ordered: bool = low <= mode && mode <= high;
+        let ordered = low <= mode && mode <= high;
         require(ordered, "triangular", &[low, mode, high], "low <= mode <= high")?;
-        let (width, share): (f64, f64) = (high - low, self.unit());
+        let (width, share) = (high - low, self.unit());
         Ok(if share * width < mode - low {
             low + (share * width * (mode - low)).sqrt()
         } else {
@@ -149,7 +149,7 @@ impl Random {
         // deviations short of the end, so the chance that it overshoots is negligible.
         let (mut count, mut left): (i64, f64) = (0, mean);
         while left > 400.0 {
-            let batch: f64 = (left - 10.0 * left.sqrt()).floor();
+            let batch = (left - 10.0 * left.sqrt()).floor();
             left -= self.standard_gamma(batch);
             count += batch as i64;
         }

@@ -32,20 +32,18 @@ pub(super) fn agree(
     ranks: &mut dyn Ranks,
     own: Result<Vec<Data>, Error>,
 ) -> Result<Vec<Vec<Data>>, Error> {
-    let mut bytes: Vec<u8> = Vec::new();
-    let (told, failure): (Data, Option<Error>) = match own {
+    let mut bytes = Vec::new();
+    let (told, failure) = match own {
         Ok(cells) => (Data::List(cells), None),
         Err(error) => (Data::Text(error.to_string()), Some(error)),
     };
     wire::write(&told, &mut bytes);
-    let heard = |bytes: Vec<u8>| -> Result<Vec<Data>, Error> {
-        match wire::read(&mut bytes.as_slice()) {
-            Some(Data::List(cells)) => Ok(cells),
-            Some(Data::Text(message)) => {
-                Err(failure.clone().unwrap_or_else(|| Error::new(ErrorKind::Fault, message)))
-            }
-            other => Err(garbled(other)),
+    let heard = |bytes: Vec<u8>| match wire::read(&mut bytes.as_slice()) {
+        Some(Data::List(cells)) => Ok(cells),
+        Some(Data::Text(message)) => {
+            Err(failure.clone().unwrap_or_else(|| Error::new(ErrorKind::Fault, message)))
         }
+        other => Err(garbled(other)),
     };
     ranks.all_gather(&bytes).into_iter().map(heard).collect()
 }

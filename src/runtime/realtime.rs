@@ -4,7 +4,7 @@ use std::io::{BufRead, BufReader, Read};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 use std::time::{Duration, Instant};
 
-use super::atomic::{Atomic, Port};
+use super::atomic::Atomic;
 use super::csv;
 use super::data::Data;
 use super::error::{Error, ErrorKind};
@@ -47,19 +47,19 @@ impl Pacer {
         const LONGEST_NAP: f64 = 3600.0;
         let (began, origin) =
             *self.start.get_or_insert((Instant::now(), simulation.kernel().now()));
-        let speed: f64 = self.speed;
-        let clock = || -> f64 { origin + began.elapsed().as_secs_f64() * speed };
+        let speed = self.speed;
+        let clock = || origin + began.elapsed().as_secs_f64() * speed;
         loop {
-            let next: f64 = simulation.next_time();
-            let seconds: f64 = (next.min(until) - clock()) / speed;
+            let next = simulation.next_time();
+            let seconds = (next.min(until) - clock()) / speed;
             if seconds.is_nan() || seconds <= 0.0 {
                 return Ok(());
             }
-            let nap: Duration = Duration::from_secs_f64(seconds.min(LONGEST_NAP));
+            let nap = Duration::from_secs_f64(seconds.min(LONGEST_NAP));
             match self.lines.as_ref().map(|lines| lines.recv_timeout(nap)) {
                 Some(Ok(line)) => {
                     self.lines_read += 1;
-                    let queued: Result<(), Error> = line
+                    let queued = line
                         .map_err(|error| Error::new(ErrorKind::Io, error.to_string()))
                         .and_then(|line| {
                             queue(simulation, &String::from_utf8_lossy(&line), clock())
@@ -80,13 +80,12 @@ impl Pacer {
 
 /// An event whose time has passed happens on arrival.
 fn queue<A: Atomic>(simulation: &mut Simulation<A>, line: &str, arrival: f64) -> Result<(), Error> {
-    let bad = |cause: String| -> Error { Error::new(ErrorKind::Event, cause) };
-    let line: &str = line.trim_start_matches('\u{feff}').trim();
+    let bad = |cause: String| Error::new(ErrorKind::Event, cause);
+    let line = line.trim_start_matches('\u{feff}').trim();
     if line.is_empty() || line.eq_ignore_ascii_case("time,port,value") {
         return Ok(());
     }
-    let rows: Vec<csv::Row> =
-        csv::rows(line, ',').map_err(|_| bad("a quote is never closed".to_owned()))?;
+    let rows = csv::rows(line, ',').map_err(|_| bad("a quote is never closed".to_owned()))?;
     let fields: &[String] = rows.first().map_or(&[], |row| &row.fields);
     let time: Option<f64> = fields.first().and_then(|first| first.parse().ok());
     let (name, value): (&str, &str) = match &fields[usize::from(time.is_some())..] {
@@ -99,8 +98,8 @@ fn queue<A: Atomic>(simulation: &mut Simulation<A>, line: &str, arrival: f64) ->
             ));
         }
     };
-    let port: Port = Inputs::of(simulation.kernel().structure()).find(csv::unguarded(name))?;
-    let message: A::Message = (simulation.decode(port, &Data::text(csv::unguarded(value))))
+    let port = Inputs::of(simulation.kernel().structure()).find(csv::unguarded(name))?;
+    let message = (simulation.decode(port, &Data::text(csv::unguarded(value))))
         .map_err(|cause| bad(format!("bad value for port `{name}`: {cause}")))?;
     simulation.send(
         time.map_or(arrival, |time| time.max(arrival)).max(simulation.kernel().now()),

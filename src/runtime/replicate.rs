@@ -55,16 +55,13 @@ impl Replications<'_> {
                 "--replications takes 1 or more, and no trace but summary",
             ));
         }
-        let (rank, size): (u32, u32) =
-            ranks.as_ref().map_or((0, 1), |ranks| (ranks.rank(), ranks.size()));
-        let own: Result<BTreeMap<u64, Outcome>, Error> =
-            self.share((u64::from(rank)..self.count).step_by(size as usize), create);
-        let outcomes: BTreeMap<u64, Outcome> = match ranks {
+        let (rank, size) = ranks.as_ref().map_or((0, 1), |ranks| (ranks.rank(), ranks.size()));
+        let own = self.share((u64::from(rank)..self.count).step_by(size as usize), create);
+        let outcomes = match ranks {
             Some(mut ranks) => gather(ranks.as_mut(), own)?,
             None => own?,
         };
-        let mut fields: Vec<(String, Data)> =
-            vec![("replications".to_owned(), Data::Int(self.count as i64))];
+        let mut fields = vec![("replications".to_owned(), Data::Int(self.count as i64))];
         if let Some(Data::Record(shape)) = outcomes.get(&0).and_then(|first| first.shape.as_ref()) {
             let sample = |at: usize| -> Vec<f64> {
                 outcomes
@@ -75,7 +72,7 @@ impl Replications<'_> {
             };
             fields.extend(fill(shape, &mut (0..).map(|at| estimate(&sample(at)))));
         }
-        let cut: Option<Ending> =
+        let cut =
             outcomes.values().map(|run| run.ending).find(|ending| matches!(ending, Ending::Cut(_)));
         Ok((Data::Record(fields), cut.unwrap_or(Ending::AtBound)))
     }
@@ -88,14 +85,14 @@ impl Replications<'_> {
     ) -> Result<BTreeMap<u64, Outcome>, Error> {
         type Job<A> = (u64, Result<Simulation<A>, Error>);
         type Results = Vec<(u64, Result<Outcome, Error>)>;
-        let cores: usize = std::thread::available_parallelism().map_or(1, usize::from);
-        let threads: u64 = self.count.min(self.options.checked_threads()?.unwrap_or(cores) as u64);
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let threads = self.count.min(self.options.checked_threads()?.unwrap_or(cores) as u64);
         let (sender, receiver) = mpsc::sync_channel::<Job<A>>(1);
-        let has_failed: AtomicBool = AtomicBool::new(false);
+        let has_failed = AtomicBool::new(false);
         let work = |queue: &Mutex<Receiver<Job<A>>>| -> Results {
-            let mut results: Results = Vec::new();
+            let mut results = Vec::new();
             for (number, simulation) in std::iter::from_fn(|| queue.lock().ok()?.recv().ok()) {
-                let result: Result<Outcome, Error> =
+                let result =
                     simulation.and_then(|mut simulation| self.one(number, &mut simulation));
                 has_failed.fetch_or(result.is_err(), Ordering::Relaxed);
                 results.push((number, result));
@@ -122,7 +119,7 @@ impl Replications<'_> {
                 .collect()
         });
         results.sort_by_key(|&(number, _)| number);
-        let blame = |number: u64, error: Error| -> Error {
+        let blame = |number: u64, error: Error| {
             if error.kind == ErrorKind::Usage {
                 return error;
             }
@@ -142,11 +139,11 @@ impl Replications<'_> {
             Some(net) => Box::new(NetSummary::new(net)),
             None => Box::new(Tally::default()),
         };
-        let mut text: Vec<u8> = Vec::new();
-        let options: Options = Options { threads: None, ..self.options.clone() };
-        let ending: Ending = run_with(simulation, self.net, &options, None, trace, &mut text)?;
-        let summary: Data = json::parse(&String::from_utf8_lossy(&text)).unwrap_or(Data::Unit);
-        let mut figures: Vec<f64> = Vec::new();
+        let mut text = Vec::new();
+        let options = Options { threads: None, ..self.options.clone() };
+        let ending = run_with(simulation, self.net, &options, None, trace, &mut text)?;
+        let summary = json::parse(&String::from_utf8_lossy(&text)).unwrap_or(Data::Unit);
+        let mut figures = Vec::new();
         collect_figures(&summary, &mut figures);
         Ok(Outcome { shape: (number == 0).then_some(summary), figures, ending })
     }
@@ -163,11 +160,9 @@ fn collect_figures(summary: &Data, figures: &mut Vec<f64>) {
 
 /// The fields of a summary, with the next of `values` in place of each figure.
 fn fill(shape: &[(String, Data)], values: &mut impl Iterator<Item = Data>) -> Vec<(String, Data)> {
-    let field = |(name, value): &(String, Data)| -> (String, Data) {
-        match value {
-            Data::Record(inner) => (name.clone(), Data::Record(fill(inner, values))),
-            _ => (name.clone(), values.next().unwrap_or(Data::Unit)),
-        }
+    let field = |(name, value): &(String, Data)| match value {
+        Data::Record(inner) => (name.clone(), Data::Record(fill(inner, values))),
+        _ => (name.clone(), values.next().unwrap_or(Data::Unit)),
     };
     shape.iter().map(field).collect()
 }
@@ -177,9 +172,8 @@ fn gather(
     ranks: &mut dyn Ranks,
     own: Result<BTreeMap<u64, Outcome>, Error>,
 ) -> Result<BTreeMap<u64, Outcome>, Error> {
-    let row = |(&number, run): (&u64, &Outcome)| -> Data {
-        let cut: Data =
-            if let Ending::Cut(time) = run.ending { Data::Real(time) } else { Data::Unit };
+    let row = |(&number, run): (&u64, &Outcome)| {
+        let cut = if let Ending::Cut(time) = run.ending { Data::Real(time) } else { Data::Unit };
         Data::List(
             [Data::Int(number as i64), cut]
                 .into_iter()
@@ -187,18 +181,18 @@ fn gather(
                 .collect(),
         )
     };
-    let rows: Vec<Vec<Data>> = agree(
+    let rows = agree(
         ranks,
         own.as_ref().map(|runs| runs.iter().map(row).collect()).map_err(Error::clone),
     )?;
-    let mut outcomes: BTreeMap<u64, Outcome> = own?;
+    let mut outcomes = own?;
     for row in rows.iter().flatten() {
         let [Data::Int(number), cut, figures @ ..] = &*row.to_list().map_err(garbled)? else {
             return Err(garbled(()));
         };
-        let figures: Vec<f64> =
+        let figures =
             figures.iter().map(Data::to_real).collect::<Result<_, _>>().map_err(garbled)?;
-        let ending: Ending = cut.to_real().map_or(Ending::AtBound, Ending::Cut);
+        let ending = cut.to_real().map_or(Ending::AtBound, Ending::Cut);
         outcomes.entry(*number as u64).or_insert(Outcome { shape: None, figures, ending });
     }
     Ok(outcomes)
@@ -225,8 +219,8 @@ impl<A: Atomic> Trace<A> for Tally {
 
     fn finish(&mut self, simulation: &Simulation<A>, time: f64, page: &mut Page) {
         let structure = simulation.kernel().structure();
-        let output = |port: Port| -> (String, Data) {
-            let (count, sum): (i64, f64) = self.0.get(&port).copied().unwrap_or_default();
+        let output = |port: Port| {
+            let (count, sum) = self.0.get(&port).copied().unwrap_or_default();
             (
                 structure.port_name(TOP, port),
                 Data::record([
@@ -235,7 +229,7 @@ impl<A: Atomic> Trace<A> for Tally {
                 ]),
             )
         };
-        let outputs: Data = Data::Record(structure.ports(TOP, false).map(output).collect());
+        let outputs = Data::Record(structure.ports(TOP, false).map(output).collect());
         page.line(Data::record(
             totals(simulation.kernel(), time).into_iter().chain([("outputs", outputs)]),
         ));

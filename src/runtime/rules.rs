@@ -101,16 +101,16 @@ impl<R: Rules> Atomic for R {
         imminent: bool,
         bag: Bag<'_, R::Message>,
     ) -> Result<(), Fault> {
-        let collision: Collision = self.collision();
-        let internal_done: bool = imminent && collision == Collision::InternalFirst;
-        let internal_due: bool = imminent && !internal_done;
-        let collided: bool = imminent && collision == Collision::OwnRules && !bag.is_empty();
-        let mut timer: Timer = Timer { clock: *clock, restart: internal_done, collided };
+        let collision = self.collision();
+        let internal_done = imminent && collision == Collision::InternalFirst;
+        let internal_due = imminent && !internal_done;
+        let collided = imminent && collision == Collision::OwnRules && !bag.is_empty();
+        let mut timer = Timer { clock: *clock, restart: internal_done, collided };
         if internal_done {
             timer.clock.last = clock.now;
         }
         for (port, message) in bag {
-            let reaction: Reaction = self.receive(&mut timer, port, message)?;
+            let reaction = self.receive(&mut timer, port, message)?;
             timer.restart |= reaction == Reaction::Restart;
             if reaction != Reaction::Ignored {
                 timer.clock.last = clock.now;

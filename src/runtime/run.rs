@@ -60,7 +60,7 @@ impl Ending {
     /// What to tell the user about a run that was cut: a warning and a hint.
     pub fn warning(self) -> Option<(String, &'static str)> {
         let Self::Cut(time) = self else { return None };
-        let message: String = format!(
+        let message = format!(
             "stopped at time {}: the model is still active and the run has no bound",
             Real(time)
         );
@@ -78,7 +78,7 @@ struct Allowance {
 
 impl Allowance {
     fn new(terminal: bool) -> Self {
-        let (lines, bytes): (i64, i64) = if terminal { (100, 20_000) } else { (10_000, 1_000_000) };
+        let (lines, bytes) = if terminal { (100, 20_000) } else { (10_000, 1_000_000) };
         Self { lines, bytes, transitions: 2_000_000 }
     }
 
@@ -130,17 +130,16 @@ pub(super) fn run_with<'a, A: Atomic>(
     if let Some(threads) = options.checked_threads()? {
         simulation.set_threads(threads, Sharing::WhenWorthwhile);
     }
-    let mut run: Run<'_, A> =
-        Run { simulation, net, options, pacer, trace, page: Page::default(), out };
+    let mut run = Run { simulation, net, options, pacer, trace, page: Page::default(), out };
     run.trace.start(run.simulation, &mut run.page);
-    let ending: Result<Ending, Error> = run.advance();
+    let ending = run.advance();
     if let Ok(ending) = ending {
         let (now, next) = (run.simulation.kernel().now(), run.simulation.next_time());
-        let reached = |until: &f64| -> bool { ending == Ending::AtBound && next > *until };
-        let time: f64 = options.until.filter(reached).unwrap_or(now);
+        let reached = |until: &f64| ending == Ending::AtBound && next > *until;
+        let time = options.until.filter(reached).unwrap_or(now);
         run.trace.finish(run.simulation, time, &mut run.page);
     }
-    let written: Result<bool, Error> = run.flush();
+    let written = run.flush();
     ending.and_then(|ending| Ok(if written? { ending } else { Ending::ReaderGone }))
 }
 
@@ -168,18 +167,17 @@ impl<A: Atomic> Run<'_, A> {
     fn advance(&mut self) -> Result<Ending, Error> {
         const PAGE_SIZE: usize = 1 << 15;
         let Options { until, firings, terminal, .. } = *self.options;
-        let mut allowance: Option<Allowance> =
-            (until.is_none() && firings.is_none() && self.pacer.is_none())
-                .then(|| Allowance::new(terminal));
-        let mut firings_left: u64 = firings.unwrap_or(u64::MAX);
-        let mut fired: Vec<usize> = Vec::new();
+        let mut allowance = (until.is_none() && firings.is_none() && self.pacer.is_none())
+            .then(|| Allowance::new(terminal));
+        let mut firings_left = firings.unwrap_or(u64::MAX);
+        let mut fired = Vec::new();
         loop {
             if self.pacer.is_some() && !self.flush()? {
                 return Ok(Ending::ReaderGone);
             } else if let Some(pacer) = self.pacer.as_mut().filter(|_| firings_left > 0) {
                 pacer.wait(self.simulation, until.unwrap_or(f64::INFINITY))?;
             }
-            let next: f64 = self.simulation.next_time();
+            let next = self.simulation.next_time();
             if next == f64::INFINITY {
                 return Ok(Ending::AtRest);
             } else if firings_left == 0 || until.is_some_and(|until| next > until) {
@@ -187,13 +185,13 @@ impl<A: Atomic> Run<'_, A> {
             } else if allowance.as_ref().is_some_and(Allowance::is_spent) {
                 return self.cut();
             }
-            let on_its_own: bool = !self.simulation.awaits_events();
+            let on_its_own = !self.simulation.awaits_events();
             let (made, written) = (self.simulation.kernel().counts().internal, self.page.0.len());
-            let started: Option<u64> = firings.and_then(|_| self.simulation.firings());
+            let started = firings.and_then(|_| self.simulation.firings());
             self.simulation.step()?;
             self.find_firings(&mut fired, firings_left);
             let since = |before: u64| -> Option<u64> { Some(self.simulation.firings()? - before) };
-            let count: u64 = started.and_then(since).unwrap_or(fired.len() as u64);
+            let count = started.and_then(since).unwrap_or(fired.len() as u64);
             firings_left = firings_left.saturating_sub(count);
             if firings.is_some() && count > 0 {
                 self.simulation.note_progress();
@@ -227,7 +225,7 @@ impl<A: Atomic> Run<'_, A> {
     /// Ends a run whose allowance is spent. The instant is run out unseen, so that a zero-time
     /// loop is reported as one.
     fn cut(&mut self) -> Result<Ending, Error> {
-        let now: f64 = self.simulation.kernel().now();
+        let now = self.simulation.kernel().now();
         self.flush()?;
         while self.simulation.next_time() == now {
             self.simulation.step()?;
@@ -237,7 +235,7 @@ impl<A: Atomic> Run<'_, A> {
 
     /// Writes the page out, and gives whether anyone is still reading.
     fn flush(&mut self) -> Result<bool, Error> {
-        let delivered: Result<bool, Error> = deliver(&self.page.0, self.out);
+        let delivered = deliver(&self.page.0, self.out);
         self.page.0.clear();
         delivered
     }

@@ -45,7 +45,7 @@ impl Schedule {
     /// Takes the first event if it is due at `time`.
     #[inline]
     pub(super) fn pop_due(&mut self, time: f64) -> Option<u32> {
-        let atomic: u32 = self.heap.first().filter(|entry| entry.time == time.to_bits())?.atomic;
+        let atomic = self.heap.first().filter(|entry| entry.time == time.to_bits())?.atomic;
         self.cancel(atomic);
         Some(atomic)
     }
@@ -53,7 +53,7 @@ impl Schedule {
     /// Adds the atomic's event, or moves the one it has.
     #[inline(never)]
     pub(super) fn set(&mut self, atomic: u32, rank: u32, time: f64) {
-        let entry: Entry = Entry { time: time.to_bits(), rank, atomic };
+        let entry = Entry { time: time.to_bits(), rank, atomic };
         match self.positions[atomic as usize] {
             NONE => {
                 self.heap.push(entry);
@@ -66,7 +66,7 @@ impl Schedule {
     /// Drops the atomic's event, if it has one.
     #[inline(never)]
     pub(super) fn cancel(&mut self, atomic: u32) {
-        let position: u32 = std::mem::replace(&mut self.positions[atomic as usize], NONE);
+        let position = std::mem::replace(&mut self.positions[atomic as usize], NONE);
         if position == NONE {
             return;
         }
@@ -93,11 +93,11 @@ impl Schedule {
     /// Which child is first cannot be predicted, so a full set is compared without branches.
     #[inline]
     fn first_child(&self, parent: usize) -> Option<usize> {
-        let eldest: usize = parent * ARITY + 1;
+        let eldest = parent * ARITY + 1;
         let Some(children) = self.heap.get(eldest..eldest + ARITY) else {
             return (eldest..self.heap.len()).min_by_key(|&child| self.heap[child].key());
         };
-        let first = |left: usize, right: usize| -> usize {
+        let first = |left: usize, right: usize| {
             std::hint::select_unpredictable(
                 children[right % ARITY].key() < children[left % ARITY].key(),
                 right,

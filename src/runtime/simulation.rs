@@ -9,7 +9,7 @@ use super::data::{Data, Real};
 use super::error::{Error, ErrorKind};
 use super::kernel::{Counts, Kernel, Transition};
 use super::ranks::Ranks;
-use super::structure::{Structure, TOP};
+use super::structure::TOP;
 
 /// Converts between a model's messages and [`Data`], given the port's `type_id`.
 pub trait Codec<M>: Send {
@@ -88,16 +88,16 @@ impl<A: Atomic> Simulation<A> {
 
     /// The firings so far, if the top model is an atomic that counts them.
     pub fn firings(&self) -> Option<u64> {
-        let structure: &Structure = self.kernel.structure();
-        let is_atomic: bool = structure.atomics() == 1 && structure.node_of(0) == TOP;
+        let structure = self.kernel.structure();
+        let is_atomic = structure.atomics() == 1 && structure.node_of(0) == TOP;
         is_atomic.then(|| (self.firings_of)(self.kernel.model(0)))?
     }
 
     /// Queues a value for an input port of the top model.
     pub fn send(&mut self, time: f64, port: Port, message: A::Message) -> Result<(), Error> {
-        let refuse = |cause: String| -> Error { Error::new(ErrorKind::Event, cause) };
+        let refuse = |cause: String| Error::new(ErrorKind::Event, cause);
         self.kernel.structure().pin(TOP, port).map_err(refuse)?;
-        let now: f64 = self.kernel.now();
+        let now = self.kernel.now();
         if !(now..f64::INFINITY).contains(&time) {
             let (time, now) = (Real(time), Real(now));
             return Err(refuse(format!(
@@ -105,7 +105,7 @@ impl<A: Atomic> Simulation<A> {
             )));
         }
         // Adding zero turns a negative zero into the zero that the schedule knows.
-        let event: (f64, Port, A::Message) = (time + 0.0, port, message);
+        let event = (time + 0.0, port, message);
         self.events.insert(self.events.partition_point(|queued| queued.0 <= time), event);
         Ok(())
     }
@@ -122,9 +122,8 @@ impl<A: Atomic> Simulation<A> {
 
     /// The state of the atomic at `path`, such as `shop.line[2]`.
     pub fn state(&self, path: &str) -> Option<Data> {
-        let structure: &Structure = self.kernel.structure();
-        let is_meant =
-            |&atomic: &u32| -> bool { structure.path(structure.node_of(atomic)) == path };
+        let structure = self.kernel.structure();
+        let is_meant = |&atomic: &u32| structure.path(structure.node_of(atomic)) == path;
         (0..structure.atomics()).find(is_meant).map(|atomic| self.kernel.state(atomic))
     }
 
@@ -136,7 +135,7 @@ impl<A: Atomic> Simulation<A> {
     /// The time of the next step, or infinity if the model is at rest.
     #[inline]
     pub fn next_time(&self) -> f64 {
-        let internal: f64 = self.kernel.next_time();
+        let internal = self.kernel.next_time();
         self.events.front().map_or(internal, |event| internal.min(event.0))
     }
 
@@ -146,7 +145,7 @@ impl<A: Atomic> Simulation<A> {
         if let Some(failure) = &self.failure {
             return Err(failure.clone());
         }
-        let time: f64 = self.next_time();
+        let time = self.next_time();
         if time == f64::INFINITY {
             return Ok(());
         }
@@ -154,7 +153,7 @@ impl<A: Atomic> Simulation<A> {
             self.note_progress();
         }
         self.instant.steps += 1;
-        let stepped: Result<(), Error> =
+        let stepped =
             if self.is_looping() { Err(self.describe_loop()) } else { self.step_at(time) };
         stepped.inspect_err(|error| self.failure = Some(error.clone()))
     }
@@ -167,7 +166,7 @@ impl<A: Atomic> Simulation<A> {
 
     #[inline]
     fn step_at(&mut self, time: f64) -> Result<(), Error> {
-        let events: &mut VecDeque<(f64, Port, A::Message)> = &mut self.events;
+        let events = &mut self.events;
         let mut due = std::iter::from_fn(|| {
             events.front().filter(|event| event.0 == time)?;
             events.pop_front().map(|(_, port, message)| (port, message))
@@ -182,8 +181,8 @@ impl<A: Atomic> Simulation<A> {
     /// allowed. Beyond that, a loop of many atomics is caught after fewer steps than a small one.
     #[inline]
     fn is_looping(&self) -> bool {
-        let atomics: u64 = u64::from(self.kernel.structure().atomics());
-        let steps: u64 = self.instant.steps.saturating_sub(atomics);
+        let atomics = u64::from(self.kernel.structure().atomics());
+        let steps = self.instant.steps.saturating_sub(atomics);
         let Counts { internal, .. } = self.kernel.counts();
         steps > self.max_steps / 100
             && (steps > self.max_steps
@@ -195,9 +194,9 @@ impl<A: Atomic> Simulation<A> {
     fn describe_loop(&mut self) -> Error {
         const STEPS_WATCHED: usize = 100;
         const MOST_NAMED: usize = 8;
-        let now: f64 = self.kernel.now();
+        let now = self.kernel.now();
         self.cluster.iter_mut().for_each(|cluster| cluster.shares_all = true);
-        let mut active: BTreeSet<u32> = BTreeSet::new();
+        let mut active = BTreeSet::new();
         for _ in 0..STEPS_WATCHED {
             if self.next_time() != now || self.step_at(now).is_err() {
                 break;
@@ -209,16 +208,14 @@ impl<A: Atomic> Simulation<A> {
                     .filter_map(|(atomic, how)| (how != Transition::External).then_some(atomic)),
             );
         }
-        let structure: &Structure = self.kernel.structure();
-        let name = |&atomic: &u32| -> String {
-            format!("`{}`", structure.path(structure.node_of(atomic)))
-        };
+        let structure = self.kernel.structure();
+        let name = |&atomic: &u32| format!("`{}`", structure.path(structure.node_of(atomic)));
         let mut names: Vec<String> = active.iter().take(MOST_NAMED).map(name).collect();
         if active.len() > MOST_NAMED {
             names.push(format!("and {} more", active.len() - MOST_NAMED));
         }
         let (now, steps, names) = (Real(now), self.instant.steps, names.join(", "));
-        let message: String =
+        let message =
             format!("zero-time loop: time is still {now} after {steps} steps, among {names}");
         Error::new(ErrorKind::ZeroTimeLoop, message)
             .help("put a delay in the loop, or raise --max-steps if the cascade does end")

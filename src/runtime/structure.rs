@@ -119,7 +119,7 @@ impl Structure {
 
     /// The names from below the top model down to a node, such as `shop.line[2]`.
     pub fn path(&self, node: u32) -> String {
-        let parent = |&child: &u32| -> Option<u32> {
+        let parent = |&child: &u32| {
             Some(self.nodes[child as usize].parent).filter(|&up| up != TOP && up != NONE)
         };
         let mut names: Vec<String> =
@@ -130,7 +130,7 @@ impl Structure {
 
     /// A port's name, such as `done` or `reply[3]`.
     pub fn port_name(&self, node: u32, port: Port) -> String {
-        let kind: &PortKind = self.port_kind(node, port);
+        let kind = self.port_kind(node, port);
         if kind.is_array { format!("{}[{}]", kind.name, port.index) } else { kind.name.clone() }
     }
 
@@ -144,14 +144,14 @@ impl Structure {
 
     #[inline]
     pub(super) fn pins(&self, node: u32, id: u32) -> Range<u32> {
-        let at: usize = (self.nodes[node as usize].first_port + id) as usize;
+        let at = (self.nodes[node as usize].first_port + id) as usize;
         self.first_pins[at]..self.first_pins[at + 1]
     }
 
     /// The pin of a port, or why the node has no such port.
     #[inline]
     pub(super) fn pin(&self, node: u32, port: Port) -> Result<u32, String> {
-        let pins: Range<u32> = self.pins(node, port.id);
+        let pins = self.pins(node, port.id);
         if port.index < pins.end - pins.start {
             Ok(pins.start + port.index)
         } else {

@@ -37,9 +37,9 @@ fn list(cells: &[Data], at: usize) -> Result<&[Data], Fault> {
 /// The model types. Rows: `["model", name]`, then for each of its ports
 /// `["in" or "out", name, type name, type id, is array]`.
 pub fn kinds(table: &str) -> Result<Vec<Kind>, Fault> {
-    let mut kinds: Vec<Kind> = Vec::new();
+    let mut kinds = Vec::new();
     for_each_row(table, |word, cells| {
-        let name: String = cell(cells, 0)?;
+        let name = cell(cells, 0)?;
         if word == "model" {
             kinds.push(Kind { name, ports: Vec::new() });
             return Ok(());
@@ -59,19 +59,19 @@ pub fn kinds(table: &str) -> Result<Vec<Kind>, Fault> {
 /// The net behind a mapped model. Rows: `["place", id, label, tokens]` and
 /// `["transition", id, label, [place, reset, change]...]`.
 pub fn net(table: &str) -> Result<NetView, Fault> {
-    let mut net: NetView = NetView::default();
+    let mut net = NetView::default();
     for_each_row(table, |word, cells| {
-        let (id, label): (String, String) = (cell(cells, 0)?, cell(cells, 1)?);
+        let (id, label) = (cell(cells, 0)?, cell(cells, 1)?);
         if word == "place" {
             net.places.push(PlaceView { id, label, tokens: cell(cells, 2)? });
             return Ok(());
         }
         let effect = |at: usize| -> Result<Effect, Fault> {
-            let cells: &[Data] = list(cells, at)?;
-            let place: usize = cell::<i64>(cells, 0)? as usize;
+            let cells = list(cells, at)?;
+            let place = cell::<i64>(cells, 0)? as usize;
             Ok(Effect { place, reset: cell(cells, 1)?, change: cell(cells, 2)? })
         };
-        let effects: Vec<Effect> = (2..cells.len()).map(effect).collect::<Result<_, _>>()?;
+        let effects = (2..cells.len()).map(effect).collect::<Result<_, _>>()?;
         net.transitions.push(TransitionView { id, label, effects });
         Ok(())
     })?;
@@ -90,7 +90,7 @@ pub fn fill<A>(
     parameters: &[Data],
     mut build: impl FnMut(&mut Builder<A>, Site<'_>, u32, &[Data]) -> Result<Instance, Fault>,
 ) -> Result<(), Fault> {
-    let mut instances: Vec<Instance> = vec![this];
+    let mut instances = vec![this];
     for_each_row(table, |word, cells| {
         let instance = |at: usize| -> Result<Instance, Fault> {
             instances.get(cell::<i64>(cells, at)? as usize).copied().ok_or_else(damaged)

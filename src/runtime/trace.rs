@@ -12,7 +12,7 @@ use super::kernel::{Kernel, Transition};
 use super::mail::{NONE, Sent};
 use super::net::NetView;
 use super::simulation::Simulation;
-use super::structure::{Structure, TOP};
+use super::structure::TOP;
 use super::trace_cdpp::Cdpp;
 use super::trace_net::{Firings, Markings, NetSummary};
 use super::trace_vcd::Vcd;
@@ -107,7 +107,7 @@ pub fn choose<'a, A: Atomic>(
         (Some(TraceKind::Cadmium), _) => Box::new(Cadmium),
         (Some(TraceKind::Cdpp), _) => Box::new(Cdpp { hides_outputs: net.is_some() }),
         (Some(TraceKind::Markings | TraceKind::Firings), None) => {
-            let message: &str = "the markings and firings traces are for Petri nets";
+            let message = "the markings and firings traces are for Petri nets";
             return Err(Error::new(ErrorKind::Usage, message).help("use --trace outputs"));
         }
     })
@@ -126,10 +126,10 @@ pub struct Activity {
 
 /// What each active atomic did in the latest step, in listing order.
 pub fn activities<A: Atomic>(simulation: &Simulation<A>) -> Vec<Activity> {
-    let kernel: &Kernel<A> = simulation.kernel();
+    let kernel = simulation.kernel();
     let mut sent = kernel.sent().iter().filter(|sent| sent.sender != NONE).peekable();
-    let activity = |(atomic, transition): (u32, Transition)| -> Activity {
-        let node: u32 = kernel.structure().node_of(atomic);
+    let activity = |(atomic, transition): (u32, Transition)| {
+        let node = kernel.structure().node_of(atomic);
         let outputs: Vec<(Port, Data)> =
             std::iter::from_fn(|| sent.next_if(|sent| sent.sender == atomic))
                 .map(|Sent { port, value, .. }| (*port, simulation.encode(node, *port, value)))
@@ -149,10 +149,10 @@ impl<A: Atomic> Trace<A> for Outputs {
     }
 
     fn step(&mut self, simulation: &Simulation<A>, _: &[usize], page: &mut Page) {
-        let kernel: &Kernel<A> = simulation.kernel();
+        let kernel = simulation.kernel();
         for (port, message) in kernel.outputs() {
-            let name: String = kernel.structure().port_name(TOP, port);
-            let value: String = csv::value(&simulation.encode(TOP, port, message), ',');
+            let name = kernel.structure().port_name(TOP, port);
+            let value = csv::value(&simulation.encode(TOP, port, message), ',');
             page.line(format_args!("{},{},{value}", Real(kernel.now()), csv::text(&name, ',')));
         }
     }
@@ -189,8 +189,8 @@ impl Jsonl {
         rest: [(&str, Data); 2],
         page: &mut Page,
     ) {
-        let model: String = kernel.structure().path(kernel.structure().node_of(atomic));
-        let head: [(&str, Data); 3] = [
+        let model = kernel.structure().path(kernel.structure().node_of(atomic));
+        let head = [
             ("time", Data::Real(kernel.now())),
             ("model", Data::Text(model)),
             ("event", Data::text(event)),
@@ -199,8 +199,8 @@ impl Jsonl {
     }
 
     fn write_state<A: Atomic>(kernel: &Kernel<A>, atomic: u32, event: &str, page: &mut Page) {
-        let deadline: f64 = kernel.deadline(atomic);
-        let next: Data = if deadline.is_finite() { Data::Real(deadline) } else { Data::Unit };
+        let deadline = kernel.deadline(atomic);
+        let next = if deadline.is_finite() { Data::Real(deadline) } else { Data::Unit };
         Self::write(kernel, atomic, event, [("state", kernel.state(atomic)), ("next", next)], page);
     }
 }
@@ -213,11 +213,10 @@ impl<A: Atomic> Trace<A> for Jsonl {
     }
 
     fn step(&mut self, simulation: &Simulation<A>, _: &[usize], page: &mut Page) {
-        let kernel: &Kernel<A> = simulation.kernel();
+        let kernel = simulation.kernel();
         for Activity { atomic, outputs, transition } in activities(simulation) {
             for (port, value) in outputs {
-                let name: String =
-                    kernel.structure().port_name(kernel.structure().node_of(atomic), port);
+                let name = kernel.structure().port_name(kernel.structure().node_of(atomic), port);
                 Self::write(
                     kernel,
                     atomic,
@@ -226,7 +225,7 @@ impl<A: Atomic> Trace<A> for Jsonl {
                     page,
                 );
             }
-            let event: &str = match transition {
+            let event = match transition {
                 Transition::Internal => "internal",
                 Transition::External => "external",
                 Transition::Confluent => "confluent",
@@ -249,10 +248,10 @@ impl Cadmium {
         data: &Data,
         page: &mut Page,
     ) {
-        let structure: &Structure = kernel.structure();
-        let node: u32 = structure.node_of(atomic);
-        let model: String = structure.name(node);
-        let port: String = port.map(|port| structure.port_name(node, port)).unwrap_or_default();
+        let structure = kernel.structure();
+        let node = structure.node_of(atomic);
+        let model = structure.name(node);
+        let port = port.map(|port| structure.port_name(node, port)).unwrap_or_default();
         let (model, port, data) =
             (csv::text(&model, ';'), csv::text(&port, ';'), csv::value(data, ';'));
         page.line(format_args!("{};{node};{model};{port};{data}", Real(kernel.now())));
@@ -272,7 +271,7 @@ impl<A: Atomic> Trace<A> for Cadmium {
     }
 
     fn step(&mut self, simulation: &Simulation<A>, _: &[usize], page: &mut Page) {
-        let kernel: &Kernel<A> = simulation.kernel();
+        let kernel = simulation.kernel();
         for Activity { atomic, outputs, .. } in activities(simulation) {
             for (port, value) in outputs {
                 Self::write(kernel, atomic, Some(port), &value, page);

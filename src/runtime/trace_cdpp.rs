@@ -14,8 +14,8 @@ pub fn clock(seconds: f64) -> String {
     if !seconds.is_finite() {
         return "...".to_owned();
     }
-    let millis: u64 = (seconds * 1000.0).round() as u64;
-    let (hours, minutes): (u64, u64) = (millis / 3_600_000, millis / 60_000 % 60);
+    let millis = (seconds * 1000.0).round() as u64;
+    let (hours, minutes) = (millis / 3_600_000, millis / 60_000 % 60);
     format!("{hours:02}:{minutes:02}:{:02}:{:03}", millis / 1000 % 60, millis % 1000)
 }
 
@@ -53,37 +53,33 @@ impl<'a, A: Atomic> Log<'a, A> {
     }
 
     fn write(&mut self, kind: char, from: u32, detail: &str, to: u32) {
-        let name = |node: u32| -> String {
-            match node {
-                NONE => "Root(00)".to_owned(),
-                TOP => "top(01)".to_owned(),
-                _ => format!("{}({:02})", word(&self.structure.name(node)), node + 1),
-            }
+        let name = |node: u32| match node {
+            NONE => "Root(00)".to_owned(),
+            TOP => "top(01)".to_owned(),
+            _ => format!("{}({:02})", word(&self.structure.name(node)), node + 1),
         };
-        let (time, from, to): (String, String, String) =
-            (clock(self.kernel.now()), name(from), name(to));
+        let (time, from, to) = (clock(self.kernel.now()), name(from), name(to));
         self.page.line(format_args!("Mensaje {kind} / {time} / {from}{detail} para {to}"));
     }
 
     /// An `X` to a node from its parent, or a `Y` from it to its parent.
     fn value(&mut self, kind: char, node: u32, port: Port, value: &Data) {
-        let shown: String = match *value {
+        let shown = match *value {
             Data::Real(value) => format!("{value:.5}"),
             Data::Int(value) => format!("{value}.00000"),
             Data::Bool(false) => "0.00000".to_owned(),
             Data::Bool(true) | Data::Unit => "1.00000".to_owned(),
             _ => value.to_string().replace(char::is_control, " "),
         };
-        let detail: String =
-            format!(" / {} / {shown:>12}", word(&self.structure.port_name(node, port)));
-        let (from, to): (u32, u32) =
+        let detail = format!(" / {} / {shown:>12}", word(&self.structure.port_name(node, port)));
+        let (from, to) =
             if kind == 'X' { (self.parent(node), node) } else { (node, self.parent(node)) };
         self.write(kind, from, &detail, to);
     }
 
     fn done(&mut self, node: u32) {
-        let atomic: u32 = self.structure.nodes[node as usize].atomic;
-        let next: f64 = if node == TOP {
+        let atomic = self.structure.nodes[node as usize].atomic;
+        let next = if node == TOP {
             self.kernel.next_time()
         } else if atomic != NONE {
             self.kernel.deadline(atomic)
@@ -106,7 +102,7 @@ impl<'a, A: Atomic> Log<'a, A> {
 
 impl<A: Atomic> Trace<A> for Cdpp {
     fn start(&mut self, simulation: &Simulation<A>, page: &mut Page) {
-        let mut log: Log<'_, A> = Log::new(simulation, page);
+        let mut log = Log::new(simulation, page);
         let nodes = 0..log.structure.nodes.len() as u32;
         nodes.clone().for_each(|node| log.write('I', log.parent(node), "", node));
         let (coupled, atomic): (Vec<u32>, Vec<u32>) =
@@ -115,26 +111,27 @@ impl<A: Atomic> Trace<A> for Cdpp {
     }
 
     fn step(&mut self, simulation: &Simulation<A>, _: &[usize], page: &mut Page) {
-        let mut log: Log<'_, A> = Log::new(simulation, page);
-        let (kernel, structure): (&Kernel<A>, &Structure) = (log.kernel, log.structure);
-        let node_of =
-            |atomic: u32| -> u32 { if atomic == NONE { TOP } else { structure.node_of(atomic) } };
-        let mut coupled: Vec<u32> = vec![TOP];
-        let mut imminent: Vec<u32> = Vec::new();
+        let mut log = Log::new(simulation, page);
+        let (kernel, structure) = (log.kernel, log.structure);
+        let node_of = |atomic: u32| {
+            if atomic == NONE { TOP } else { structure.node_of(atomic) }
+        };
+        let mut coupled = vec![TOP];
+        let mut imminent = Vec::new();
         for (atomic, transition) in kernel.transitions() {
-            let lineage: Vec<u32> = log.lineage(node_of(atomic));
+            let lineage = log.lineage(node_of(atomic));
             if transition != Transition::External {
                 lineage.iter().rev().for_each(|&node| log.write('*', log.parent(node), "", node));
                 imminent.push(lineage[0]);
             }
             coupled.extend(&lineage[1..]);
         }
-        let mut deliveries: Vec<(u32, Port, Data)> = Vec::new();
+        let mut deliveries = Vec::new();
         for sent in kernel.sent() {
-            let node: u32 = node_of(sent.sender);
-            let value: Data = simulation.encode(node, sent.port, &sent.value);
+            let node = node_of(sent.sender);
+            let value = simulation.encode(node, sent.port, &sent.value);
             log.value(if sent.sender == NONE { 'X' } else { 'Y' }, node, sent.port, &value);
-            let block: u32 =
+            let block =
                 kernel.slots.get(sent.sender as usize).map_or(INPUT_ROUTES, |slot| slot.routes);
             for route in kernel.routes.from(block, sent.port).into_iter().flatten() {
                 let Route::To(atomic, port) = *route else { continue };

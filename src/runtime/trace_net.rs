@@ -36,14 +36,14 @@ impl Level {
 
 impl<'a> Marking<'a> {
     fn new(net: &'a NetView) -> Self {
-        let level = |tokens: i64| -> Level { Level { tokens, since: 0.0, area: 0.0 } };
+        let level = |tokens: i64| Level { tokens, since: 0.0, area: 0.0 };
         Self { net, places: net.places.iter().map(|place| level(place.tokens)).collect() }
     }
 
     /// Takes in what places reported in this step, which is the marking before its firings.
     /// Gives whether that was news, as it is when a parent has set a place.
     fn follow_reports<A: Atomic>(&mut self, simulation: &Simulation<A>) -> bool {
-        let mut changed: bool = false;
+        let mut changed = false;
         for (port, message) in simulation.kernel().outputs() {
             let Reporter::Place(place) = self.net.reporter(port) else { continue };
             let Data::Int(tokens) = simulation.encode(TOP, port, message) else { continue };
@@ -55,7 +55,7 @@ impl<'a> Marking<'a> {
 
     fn fire(&mut self, time: f64, transition: usize) {
         for &Effect { place, reset, change } in &self.net.transitions[transition].effects {
-            let level: &mut Level = &mut self.places[place];
+            let level = &mut self.places[place];
             level.set(time, if reset { change } else { level.tokens.saturating_add(change) });
         }
     }
@@ -98,7 +98,7 @@ impl<A: Atomic> Trace<A> for Markings<'_> {
     }
 
     fn step(&mut self, simulation: &Simulation<A>, fired: &[usize], page: &mut Page) {
-        let now: f64 = simulation.kernel().now();
+        let now = simulation.kernel().now();
         if self.marking.follow_reports(simulation) {
             self.write(now, "(InitP)", page);
         }
@@ -150,25 +150,25 @@ impl<A: Atomic> Trace<A> for NetSummary<'_> {
     }
 
     fn finish(&mut self, simulation: &Simulation<A>, time: f64, page: &mut Page) {
-        let net: &NetView = self.marking.net;
-        let per_time = |amount: f64| -> Data {
+        let net = self.marking.net;
+        let per_time = |amount: f64| {
             if time > 0.0 { Data::Real(amount / time) } else { Data::Unit }
         };
         let places = net.places.iter().zip(&self.marking.places).map(|(place, level)| {
-            let mean: Data = per_time(level.area_until(time));
+            let mean = per_time(level.area_until(time));
             (
                 place.id.as_str(),
                 Data::record([("tokens", Data::Int(level.tokens)), ("mean_tokens", mean)]),
             )
         });
         let transitions = net.transitions.iter().zip(&self.firings).map(|(transition, &count)| {
-            let rate: Data = per_time(count as f64);
+            let rate = per_time(count as f64);
             (
                 transition.id.as_str(),
                 Data::record([("firings", Data::Int(count)), ("throughput", rate)]),
             )
         });
-        let mut fields: Vec<(&str, Data)> = totals(simulation.kernel(), time);
+        let mut fields = totals(simulation.kernel(), time);
         fields.push(("firings", Data::Int(self.firings.iter().sum())));
         fields.push(("places", Data::record(places)));
         fields.push(("transitions", Data::record(transitions)));

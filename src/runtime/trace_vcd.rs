@@ -8,7 +8,6 @@ use super::data::{Data, Real};
 use super::kernel::Kernel;
 use super::mail::NONE;
 use super::simulation::Simulation;
-use super::structure::Structure;
 use super::trace::{Activity, Page, Trace, activities};
 
 /// The `vcd` trace.
@@ -44,8 +43,8 @@ fn code(signal: usize) -> String {
 
 /// Text as one word, with octal escapes.
 fn word(text: &str) -> String {
-    let spell = |byte: u8| -> String {
-        let is_plain: bool = byte.is_ascii_graphic() && byte != b'\\' && byte != b'$';
+    let spell = |byte: u8| {
+        let is_plain = byte.is_ascii_graphic() && byte != b'\\' && byte != b'$';
         if is_plain { char::from(byte).to_string() } else { format!("\\{byte:03o}") }
     };
     text.bytes().map(spell).collect()
@@ -57,7 +56,7 @@ fn identifier(name: &str) -> String {
 }
 
 fn change(signal: usize, value: &Data, page: &mut Page) {
-    let code: String = code(signal);
+    let code = code(signal);
     match value {
         Data::Unit => page.line(format_args!("1{code}")),
         Data::Bool(value) => page.line(format_args!("{}{code}", u8::from(*value))),
@@ -69,7 +68,7 @@ fn change(signal: usize, value: &Data, page: &mut Page) {
 
 impl Vcd {
     fn declare(&mut self, type_name: &str, name: &str, page: &mut Page) {
-        let sort: &str = match type_name {
+        let sort = match type_name {
             "" => "event 1",
             "bool" => "wire 1",
             "int" => "integer 64",
@@ -81,14 +80,13 @@ impl Vcd {
     }
 
     fn declare_atomic<A: Atomic>(&mut self, kernel: &Kernel<A>, atomic: u32, page: &mut Page) {
-        let structure: &Structure = kernel.structure();
-        let node: u32 = structure.node_of(atomic);
+        let structure = kernel.structure();
+        let node = structure.node_of(atomic);
         let outputs: Vec<Port> = structure.ports(node, false).collect();
-        let scope: Scope =
-            Scope { first: self.signals, variables: variables(kernel, atomic), outputs };
+        let scope = Scope { first: self.signals, variables: variables(kernel, atomic), outputs };
         self.declare("", "transition", page);
         for (name, value) in &scope.variables {
-            let type_name: &str = match value {
+            let type_name = match value {
                 Data::Bool(_) => "bool",
                 Data::Int(_) => "int",
                 Data::Real(_) => "real",
@@ -97,7 +95,7 @@ impl Vcd {
             self.declare(type_name, name, page);
         }
         for &port in &scope.outputs {
-            let name: String = format!("{}.out", structure.port_name(node, port));
+            let name = format!("{}.out", structure.port_name(node, port));
             self.declare(&structure.port_kind(node, port).type_name, &name, page);
         }
         self.scopes.push(scope);
@@ -106,9 +104,9 @@ impl Vcd {
 
 impl<A: Atomic> Trace<A> for Vcd {
     fn start(&mut self, simulation: &Simulation<A>, page: &mut Page) {
-        let structure: &Structure = simulation.kernel().structure();
+        let structure = simulation.kernel().structure();
         page.line("$timescale 1 ns $end");
-        let mut open: Vec<u32> = Vec::new();
+        let mut open = Vec::new();
         for (number, node) in (0..).zip(&structure.nodes) {
             while open.last().is_some_and(|&scope| scope != node.parent) {
                 open.pop();
@@ -131,18 +129,18 @@ impl<A: Atomic> Trace<A> for Vcd {
     }
 
     fn step(&mut self, simulation: &Simulation<A>, _: &[usize], page: &mut Page) {
-        let tick: u128 = (simulation.kernel().now() * 1e9).round() as u128;
+        let tick = (simulation.kernel().now() * 1e9).round() as u128;
         if std::mem::replace(&mut self.tick, tick) != tick {
             page.line(format_args!("#{tick}"));
         }
         for Activity { atomic, outputs, .. } in activities(simulation) {
-            let scope: &mut Scope = &mut self.scopes[atomic as usize];
+            let scope = &mut self.scopes[atomic as usize];
             for (port, value) in outputs {
-                let output: usize = scope.outputs.partition_point(|&known| known < port);
+                let output = scope.outputs.partition_point(|&known| known < port);
                 change(scope.first + 1 + scope.variables.len() + output, &value, page);
             }
             change(scope.first, &Data::Unit, page);
-            let current: Vec<(String, Data)> = variables(simulation.kernel(), atomic);
+            let current = variables(simulation.kernel(), atomic);
             for (signal, (old, new)) in
                 (scope.first + 1..).zip(scope.variables.iter_mut().zip(current))
             {

@@ -4,7 +4,7 @@ use super::data::Data;
 
 /// Adds the bytes of `data` to `out`.
 pub(super) fn write(data: &Data, out: &mut Vec<u8>) {
-    let (tag, word): (u8, u64) = match data {
+    let (tag, word) = match data {
         Data::Unit => (0, 0),
         Data::Bool(value) => (1, u64::from(*value)),
         Data::Int(value) => (2, *value as u64),
@@ -29,7 +29,7 @@ pub(super) fn write(data: &Data, out: &mut Vec<u8>) {
 /// Takes one value from the start of `bytes`.
 pub(super) fn read(bytes: &mut &[u8]) -> Option<Data> {
     let ([tag, word @ ..], rest) = bytes.split_first_chunk::<9>()?;
-    let word: u64 = u64::from_le_bytes(*word);
+    let word = u64::from_le_bytes(*word);
     *bytes = rest;
     Some(match tag {
         0 => Data::Unit,

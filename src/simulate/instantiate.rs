@@ -23,28 +23,28 @@ pub(super) fn instantiate(
     seed: u64,
     limits: Limits,
 ) -> Result<Builder<Interpreted>, Fault> {
-    let idle: Arc<Atomic> = Arc::new(Atomic {
+    let idle = Arc::new(Atomic {
         state: Vec::new(),
         on: Vec::new(),
         after: Vec::new(),
         collision: Collision::InternalFirst,
     });
-    let behaviour = |(component, item): (usize, &Component)| -> Arc<Behaviour> {
-        let rules: &Arc<Atomic> = if let Body::Atomic(rules) = &item.body { rules } else { &idle };
+    let behaviour = |(component, item): (usize, &Component)| {
+        let rules = if let Body::Atomic(rules) = &item.body { rules } else { &idle };
         Arc::new(Behaviour { program: Arc::clone(program), component, rules: Arc::clone(rules) })
     };
-    let code = |item: &Component| -> Result<Option<Arc<Code>>, Fault> {
+    let code = |item: &Component| {
         let Body::Oopn(table) = &item.body else { return Ok(None) };
         Code::of_rows(table.iter().map(Some)).map(Some)
     };
-    let random: Random = Random::new(0);
-    let factory: Factory<'_> = Factory {
+    let random = Random::new(0);
+    let factory = Factory {
         program,
         behaviours: program.components.iter().enumerate().map(behaviour).collect(),
         oopns: program.components.iter().map(code).collect::<Result<_, _>>()?,
         eval: Eval::new(program, &random, 0.0, 0.0),
     };
-    let mut builder: Builder<Interpreted> = Builder::new(program.kinds(), limits);
+    let mut builder = Builder::new(program.kinds(), limits);
     factory.build(&mut builder, Site::top(seed), main, arguments)?;
     Ok(builder)
 }
@@ -79,13 +79,13 @@ impl Factory<'_> {
         id: usize,
         mut variables: Vec<Value>,
     ) -> Result<Instance, Fault> {
-        let component: &Component = &self.program.components[id];
+        let component = &self.program.components[id];
         variables.resize(component.variables.len(), Value::Unit);
         let sizes = component.ports.iter().filter_map(|port| port.size.as_ref());
         let sizes: Vec<i64> =
             sizes.map(|size| self.eval.int(size, &variables)).collect::<Result<_, _>>()?;
         let Body::Coupled(Coupled { parts, members }) = &component.body else {
-            let create = |random: Random| -> Result<Interpreted, Fault> {
+            let create = |random: Random| {
                 let Some(code) = &self.oopns[id] else {
                     return Ruled::new(&self.behaviours[id], variables, random)
                         .map(Interpreted::Ruled);
@@ -102,7 +102,7 @@ impl Factory<'_> {
             return builder.atomic(site, id as u32, &sizes, create);
         };
         builder.coupled(site, id as u32, &sizes, |builder, this| {
-            let mut assembly: Assembly<'_> =
+            let mut assembly =
                 Assembly { builder, this, declared: parts, built: vec![None; parts.len()] };
             self.members(members, &mut assembly, &mut variables)
         })
@@ -166,12 +166,12 @@ impl Factory<'_> {
     ) -> Result<Built, Fault> {
         let Part { name, component, size, index, arguments, .. } = &assembly.declared[id];
         let Some(size) = size else {
-            let arguments: Vec<Value> = self.eval.values(arguments, variables)?;
+            let arguments = self.eval.values(arguments, variables)?;
             return self
                 .build(assembly.builder, assembly.this.part(name), *component, arguments)
                 .map(Built::One);
         };
-        let size: i64 = self.eval.int(size, variables)?;
+        let size = self.eval.int(size, variables)?;
         let element = |site: Site<'_>, at: i64| -> Result<Instance, Fault> {
             index.iter().for_each(|&slot| variables[slot] = Value::Int(at));
             self.build(assembly.builder, site, *component, self.eval.values(arguments, variables)?)
@@ -200,7 +200,7 @@ impl Factory<'_> {
         assembly: &Assembly<'_>,
         variables: &[Value],
     ) -> Result<builder::Endpoint, Fault> {
-        let owner: Instance = end
+        let owner = end
             .part
             .as_ref()
             .map_or(Ok(assembly.this), |part| self.instance(part, assembly, variables))?;

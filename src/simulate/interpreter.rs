@@ -84,7 +84,7 @@ impl Ruled {
         mut variables: Vec<Value>,
         random: Random,
     ) -> Result<Self, Fault> {
-        let eval: Eval<'_> = Eval::new(&behaviour.program, &random, 0.0, 0.0);
+        let eval = Eval::new(&behaviour.program, &random, 0.0, 0.0);
         for (slot, initial) in &behaviour.rules.state {
             variables[*slot] = eval.value(initial, &variables)?;
         }
@@ -117,19 +117,18 @@ impl Rules for Ruled {
     }
 
     fn time_advance(&self, now: f64) -> Result<f64, Fault> {
-        let eval: Eval<'_> = Eval::new(&self.behaviour.program, &self.random, now, 0.0);
+        let eval = Eval::new(&self.behaviour.program, &self.random, now, 0.0);
         let Some(rule) = due_rule(&self.behaviour.rules, &eval, &self.variables)? else {
             return Ok(f64::INFINITY);
         };
         // The kernel would refuse a bad advance too, but could not say which rule gave it.
-        let advance: Result<f64, Fault> =
+        let advance =
             eval.value(&rule.time, &self.variables).and_then(|time| Clock::advance(time.real()));
         advance.map_err(|fault| fault.with_origin(rule.origin))
     }
 
     fn expire(&mut self, clock: &Clock, out: &mut Outbox<Value>) -> Result<(), Fault> {
-        let eval: Eval<'_> =
-            Eval::new(&self.behaviour.program, &self.random, clock.now, clock.elapsed());
+        let eval = Eval::new(&self.behaviour.program, &self.random, clock.now, clock.elapsed());
         if let Some(rule) = due_rule(&self.behaviour.rules, &eval, &self.variables)? {
             eval.run(&rule.body, &mut self.variables, out)?;
         }
@@ -142,7 +141,7 @@ impl Rules for Ruled {
         port: Port,
         message: &Value,
     ) -> Result<Reaction, Fault> {
-        let eval: Eval<'_> = Eval::new(
+        let eval = Eval::new(
             &self.behaviour.program,
             &self.random,
             timer.clock.now,

@@ -11,10 +11,10 @@ use crate::diagnostic::codes::general::{IO, LIMIT};
 use crate::diagnostic::codes::language::{
     ARGUMENTS, EVENT, EXTERN, FAULT, NO_MAIN, USAGE, ZERO_TIME_LOOP,
 };
-use crate::diagnostic::{Code, Diagnostic, Limit, Outcome, Report, Span};
+use crate::diagnostic::{Diagnostic, Limit, Outcome, Report, Span};
 use crate::model::Semantics;
 use crate::model::cdpp::CELL;
-use crate::program::{Body, Component, Parameter, Program, Value};
+use crate::program::{Body, Parameter, Program};
 use crate::runtime::builder::{Builder, Limits};
 use crate::runtime::error::{Error, ErrorKind};
 use crate::runtime::kernel::{self, Kernel};
@@ -23,8 +23,8 @@ use crate::runtime::simulation::Simulation;
 /// The main model of a program, or the error that there is none.
 pub(crate) fn main_of(program: &Program, report: &mut Report) -> Outcome<usize> {
     program.main.ok_or_else(|| {
-        let hint: &str = "end the file with `main NAME`, or give --main NAME";
-        let span: Span = program
+        let hint = "end the file with `main NAME`, or give --main NAME";
+        let span = program
             .components
             .last()
             .map(|last| program.origins[last.origin].clone())
@@ -43,18 +43,18 @@ pub(crate) fn build(
     seed: u64,
     report: &mut Report,
 ) -> Outcome<Builder<Interpreted>> {
-    let id: usize = main_of(program, report)?;
-    let main: &Component = &program.components[id];
-    let default = |Parameter { name, default, .. }: &Parameter| -> Outcome<Value> {
+    let id = main_of(program, report)?;
+    let main = &program.components[id];
+    let default = |Parameter { name, default, .. }: &Parameter| {
         default.clone().ok_or_else(|| {
-            let message: String = format!("the main model's parameter `{name}` has no value");
-            let hint: String = format!("give it a default, or --set {name}=VALUE");
+            let message = format!("the main model's parameter `{name}` has no value");
+            let hint = format!("give it a default, or --set {name}=VALUE");
             report.error(
                 Diagnostic::new(ARGUMENTS, message).at(&program.origins[main.origin]).help(hint),
             )
         })
     };
-    let arguments: Vec<Value> = main.parameters.iter().map(default).collect::<Outcome<_>>()?;
+    let arguments = main.parameters.iter().map(default).collect::<Outcome<_>>()?;
     instantiate::instantiate(program, id, arguments, seed, limits(report)).map_err(|fault| {
         report.error(explain(program, fault.at(None)).or_at(&program.origins[main.origin]))
     })
@@ -75,7 +75,7 @@ pub(crate) fn start(
         program.components.iter().filter(|component| matches!(component.body, Body::Extern))
     {
         if component.annotations.contains_key(CELL) {
-            let message: String = format!(
+            let message = format!(
                 "`{}` is a Cell-DEVS space, which devsmith does not simulate",
                 component.name
             );
@@ -83,9 +83,9 @@ pub(crate) fn start(
                 .error(Diagnostic::new(CELL_DEVS, message).at(&program.origins[component.origin]));
             continue;
         }
-        let message: String =
+        let message =
             format!("`{}` is an extern atomic, so only generated code can run it", component.name);
-        let hint: &str = "convert the model with `--to rust` and implement its trait";
+        let hint = "convert the model with `--to rust` and implement its trait";
         report.error(
             Diagnostic::new(EXTERN, message).at(&program.origins[component.origin]).help(hint),
         );
@@ -100,12 +100,11 @@ pub(crate) fn start_without_externs(
     seed: u64,
     report: &mut Report,
 ) -> Outcome<Simulation<Interpreted>> {
-    let semantics: kernel::Semantics = match program.semantics {
+    let semantics = match program.semantics {
         Semantics::Parallel => kernel::Semantics::Parallel,
         Semantics::Classic => kernel::Semantics::Classic,
     };
-    let kernel: Result<Kernel<Interpreted>, Error> =
-        Kernel::new(build(program, seed, report)?, semantics);
+    let kernel = Kernel::new(build(program, seed, report)?, semantics);
     Ok(Simulation::new(
         kernel.map_err(|error| report.error(explain(program, error)))?,
         Arc::clone(program),
@@ -117,7 +116,7 @@ pub(crate) fn explain(
     program: &Program,
     Error { kind, message, hint, origin }: Error,
 ) -> Diagnostic {
-    let code: Code = match kind {
+    let code = match kind {
         ErrorKind::Fault => FAULT,
         ErrorKind::Limit => LIMIT,
         ErrorKind::ZeroTimeLoop => ZERO_TIME_LOOP,
@@ -125,10 +124,9 @@ pub(crate) fn explain(
         ErrorKind::Usage => USAGE,
         ErrorKind::Io => IO,
     };
-    let span: Option<&Span> = origin
+    let span = origin
         .filter(|_| matches!(kind, ErrorKind::Fault | ErrorKind::Limit))
         .map(|origin| &program.origins[origin]);
-    let diagnostic: Diagnostic =
-        Diagnostic::new(code, message).at(span.unwrap_or(&Span::default()));
+    let diagnostic = Diagnostic::new(code, message).at(span.unwrap_or(&Span::default()));
     hint.into_iter().fold(diagnostic, Diagnostic::help)
 }

@@ -21,7 +21,7 @@ pub(crate) const DEFAULT_DELAY: Delay = Delay::Exponential { rate: 1.0 };
 /// Replaces each net by a coupled model of the same name, and adds `library`, which is
 /// [`LIBRARY`] read. A net with no timing gets a parameter `delay` with this default.
 pub(crate) fn map_nets(document: &mut Document, library: Document, delay: Delay) {
-    let names: Library = Library(document.absorb(library, "Mapped"));
+    let names = Library(document.absorb(library, "Mapped"));
     for definition in &mut document.definitions {
         if let Definition::Net(net) = definition {
             *definition = Definition::Component(Mapping::new(net, &names).component(delay));
@@ -38,7 +38,7 @@ impl Library {
     }
 
     fn delay(&self, delay: Delay) -> Expr {
-        let (law, parameters): (&str, Vec<f64>) = match delay {
+        let (law, parameters) = match delay {
             Delay::Interval { earliest, latest: None, .. } => ("exponential", vec![1.0, earliest]),
             Delay::Interval { earliest, latest: Some(latest), .. } if earliest == latest => {
                 ("constant", vec![earliest])
@@ -59,7 +59,7 @@ impl Library {
     }
 
     fn arc(&self, link: &Link, has_capacity: bool) -> Expr {
-        let fields: Vec<Argument> = arguments([
+        let fields = arguments([
             ("take", count(link.take)),
             ("read", count(link.read)),
             ("inhibit", link.inhibit.map(Expr::int)),
@@ -72,8 +72,7 @@ impl Library {
 
 /// The arguments that have a value, with no spare room: a large net has very many such lists.
 fn arguments<const N: usize>(all: [(&str, Option<Expr>); N]) -> Vec<Argument> {
-    let mut given: Vec<Argument> =
-        Vec::with_capacity(all.iter().filter(|(_, value)| value.is_some()).count());
+    let mut given = Vec::with_capacity(all.iter().filter(|(_, value)| value.is_some()).count());
     given.extend(all.into_iter().filter_map(|(name, value)| Some(Argument::named(name, value?))));
     given
 }
@@ -88,7 +87,7 @@ fn list(mut items: Vec<Expr>) -> Option<Expr> {
 }
 
 fn end(part: Option<&Name>, port: &str, index: Option<usize>) -> Endpoint {
-    let index: Option<Box<Expr>> = index.map(|index| Box::new(Expr::int(index as i64)));
+    let index = index.map(|index| Box::new(Expr::int(index as i64)));
     Endpoint {
         part: part.map(|name| Indexed { name: name.clone(), index: None }),
         port: Indexed { name: port.into(), index },
@@ -123,8 +122,8 @@ impl<'a> Mapping<'a> {
             vec![PlaceWiring::default(); net.places.len()],
             vec![TransitionWiring::default(); net.transitions.len()],
         );
-        let mut mapping: Self = Self { net, library, places, transitions, internal: Vec::new() };
-        let links: Vec<Vec<Link>> = net.links();
+        let mut mapping = Self { net, library, places, transitions, internal: Vec::new() };
+        let links = net.links();
         // More tokens can spoil a firing at these places, so producers must reserve them too.
         let mut guarded: Vec<bool> =
             net.places.iter().map(|place| place.capacity.is_some()).collect();
@@ -146,9 +145,8 @@ impl<'a> Mapping<'a> {
 
     /// The paper's couplings CT and CP, and for an input arc AP.
     fn link_control(&mut self, transition: usize, link: &Link) {
-        let place: &Place = &self.net.places[link.place];
-        let (p, t): (Option<&Name>, Option<&Name>) =
-            (Some(&place.id), Some(&self.net.transitions[transition].id));
+        let place = &self.net.places[link.place];
+        let (p, t) = (Some(&place.id), Some(&self.net.transitions[transition].id));
         let (at_place, at_transition) =
             (Some(self.places[link.place].arcs.len()), Some(self.transitions[transition].links));
         self.places[link.place].arcs.push(self.library.arc(link, place.capacity.is_some()));
@@ -162,8 +160,7 @@ impl<'a> Mapping<'a> {
 
     /// The paper's coupling AT.
     fn link_output(&mut self, transition: usize, link: &Link) {
-        let (p, t): (&Name, &Name) =
-            (&self.net.places[link.place].id, &self.net.transitions[transition].id);
+        let (p, t) = (&self.net.places[link.place].id, &self.net.transitions[transition].id);
         let (at_place, at_transition) =
             (self.places[link.place].producers, self.transitions[transition].gives.len());
         self.places[link.place].producers += 1;
@@ -180,11 +177,11 @@ impl<'a> Mapping<'a> {
 
     fn component(self, delay: Delay) -> Component {
         let Self { net, library, places, transitions, mut internal } = self;
-        let is_timed: bool = net.is_timed();
+        let is_timed = net.is_timed();
         let places =
             net.places.iter().zip(places).map(|(place, wiring)| place_part(place, wiring, library));
         let transitions = net.transitions.iter().zip(transitions).map(|(transition, wiring)| {
-            let delay: Option<Expr> = if is_timed {
+            let delay = if is_timed {
                 transition.delay.map(|own| library.delay(own))
             } else {
                 Some(Expr::name("delay"))
@@ -193,16 +190,14 @@ impl<'a> Mapping<'a> {
         });
         let mut members: Vec<Member> = places.chain(transitions).map(Member::Part).collect();
 
-        let port = |name: &str, direction: Direction, ty: &str| -> Port {
-            Port {
-                name: name.into(),
-                doc: None,
-                direction,
-                size: None,
-                ty: Some(Type::named(library.name(ty))),
-            }
+        let port = |name: &str, direction: Direction, ty: &str| Port {
+            name: name.into(),
+            doc: None,
+            direction,
+            size: None,
+            ty: Some(Type::named(library.name(ty))),
         };
-        let mut ports: Vec<Port> = vec![
+        let mut ports = vec![
             port("InitP", Direction::In, "NetMarking"),
             port("InitT", Direction::In, "NetCommand"),
         ];
@@ -210,7 +205,7 @@ impl<'a> Mapping<'a> {
         for (id, init, report) in
             places.chain(net.transitions.iter().map(|t| (&t.id, "InitT", "fired")))
         {
-            let out: String = out_port(id);
+            let out = out_port(id);
             ports.push(port(&out, Direction::Out, "int"));
             members.push(Member::Coupling {
                 from: end(None, init, None),
@@ -223,9 +218,8 @@ impl<'a> Mapping<'a> {
         }
         internal.splice(..0, members);
 
-        let (ty, value): (Type, Option<Expr>) =
-            (Type::named(library.name("NetDelay")), Some(library.delay(delay)));
-        let parameter: Variable = Variable { name: "delay".into(), doc: None, ty, value };
+        let (ty, value) = (Type::named(library.name("NetDelay")), Some(library.delay(delay)));
+        let parameter = Variable { name: "delay".into(), doc: None, ty, value };
         Component {
             name: net.name.clone(),
             doc: net.doc.clone().or_else(|| net.label.clone()),
@@ -256,7 +250,7 @@ fn part(id: &Name, label: &Option<String>, model: &str, rest: Vec<Argument>) -> 
 }
 
 fn place_part(place: &Place, wiring: PlaceWiring, library: &Library) -> Part {
-    let arguments: Vec<Argument> = arguments([
+    let arguments = arguments([
         ("tokens", count(place.tokens)),
         ("capacity", place.capacity.map(Expr::int)),
         ("arcs", list(wiring.arcs)),
@@ -271,7 +265,7 @@ fn transition_part(
     delay: Option<Expr>,
     library: &Library,
 ) -> Part {
-    let arguments: Vec<Argument> = arguments([
+    let arguments = arguments([
         ("links", count(wiring.links as i64)),
         ("gives", list(wiring.gives)),
         ("delay", delay),
@@ -283,15 +277,12 @@ fn transition_part(
 
 /// What traces need to show a run of the mapped model as a run of `net`.
 pub(crate) fn view(net: &Net) -> NetView {
-    let place_labels: Vec<String> =
-        labels(net.places.iter().map(|place| (&place.id, &place.label)));
-    let transition_labels: Vec<String> = labels(net.transitions.iter().map(|t| (&t.id, &t.label)));
-    let effect = |link: &Link| -> Effect {
-        Effect {
-            place: link.place,
-            reset: link.reset,
-            change: if link.reset { link.give } else { link.give - link.take },
-        }
+    let place_labels = labels(net.places.iter().map(|place| (&place.id, &place.label)));
+    let transition_labels = labels(net.transitions.iter().map(|t| (&t.id, &t.label)));
+    let effect = |link: &Link| Effect {
+        place: link.place,
+        reset: link.reset,
+        change: if link.reset { link.give } else { link.give - link.take },
     };
     let places = net.places.iter().zip(place_labels);
     let transitions = net.transitions.iter().zip(transition_labels).zip(net.links());
@@ -319,17 +310,14 @@ pub(crate) fn view(net: &Net) -> NetView {
 
 /// Each node's label, or its id if it has none; where that would be ambiguous, both.
 fn labels<'a>(nodes: impl Iterator<Item = (&'a Name, &'a Option<String>)> + Clone) -> Vec<String> {
-    let shown = |(id, label): (&'a Name, &'a Option<String>)| -> &'a str {
-        label.as_deref().unwrap_or(id.as_str())
-    };
+    let shown =
+        |(id, label): (&'a Name, &'a Option<String>)| label.as_deref().unwrap_or(id.as_str());
     let mut seen: HashSet<&str> = HashSet::new();
     let repeated: HashSet<&str> =
         nodes.clone().map(shown).filter(|label| !seen.insert(label)).collect();
-    let label = |node: (&'a Name, &'a Option<String>)| -> String {
-        match node {
-            (id, Some(label)) if repeated.contains(label.as_str()) => format!("{label} ({id})"),
-            _ => shown(node).to_owned(),
-        }
+    let label = |node: (&'a Name, &'a Option<String>)| match node {
+        (id, Some(label)) if repeated.contains(label.as_str()) => format!("{label} ({id})"),
+        _ => shown(node).to_owned(),
     };
     nodes.map(label).collect()
 }

@@ -11,7 +11,7 @@ struct File<'a> {
 }
 
 pub(crate) fn write(document: &Document) -> String {
-    let file: File<'_> = File { devsmith: FORMAT_VERSION, model: document };
-    let json: serde_json::Result<String> = serde_json::to_string_pretty(&file);
+    let file = File { devsmith: FORMAT_VERSION, model: document };
+    let json = serde_json::to_string_pretty(&file);
     json.unwrap_or_else(|error| unreachable!("the IR has only string keys: {error}")) + "\n"
 }

@@ -52,7 +52,7 @@ impl Lines {
     /// `///` comments.
     pub fn doc(&mut self, doc: Option<&str>) {
         for line in doc.into_iter().flat_map(|doc| doc.split('\n')) {
-            let line: String = format!("/// {}", line.replace(is_unprintable, " "));
+            let line = format!("/// {}", line.replace(is_unprintable, " "));
             self.line(line.trim_end());
         }
     }
@@ -69,8 +69,8 @@ pub(crate) fn is_unprintable(c: char) -> bool {
 
 /// An `if` expression of the `.devs` language or of Rust: on one line, unless it has many branches.
 pub(crate) fn if_expression(branches: &[(String, String)], otherwise: &str) -> String {
-    let is_long: bool = branches.len() > 2;
-    let block = |value: &str| -> String {
+    let is_long = branches.len() > 2;
+    let block = |value: &str| {
         if is_long {
             format!("{{\n    {}\n}}", value.replace('\n', "\n    "))
         } else {

@@ -2,11 +2,10 @@
 
 use crate::diagnostic::codes::general::{DROPPED, RENAMED};
 use crate::diagnostic::codes::net::{ENCODED, INEXPRESSIBLE};
-use crate::diagnostic::{Diagnostic, Outcome, Report};
+use crate::diagnostic::{Diagnostic, Outcome, Remarks, Report};
 use crate::model::Name;
 use crate::model::net::{Arc, Net};
 use crate::model::unique::Namespace;
-use crate::remarks::Remarks;
 
 /// How a net written in one format differs from the net.
 pub(super) struct Losses {
@@ -17,8 +16,8 @@ pub(super) struct Losses {
 impl Losses {
     /// Starts with what none of the textual formats can hold.
     pub fn new(format: &'static str, net: &Net) -> Self {
-        let mut losses: Self = Self { format, remarks: Remarks::default() };
-        let drawn: bool = net.places.iter().any(|place| place.position.is_some())
+        let mut losses = Self { format, remarks: Remarks::default() };
+        let drawn = net.places.iter().any(|place| place.position.is_some())
             || net.transitions.iter().any(|transition| transition.position.is_some())
             || net.arcs.iter().any(|arc| !arc.bends.is_empty());
         losses.dropped_if(drawn, "the layout", &net.name);
@@ -34,7 +33,7 @@ impl Losses {
 
     pub fn dropped_if(&mut self, present: bool, what: &str, owner: &Name) {
         if present {
-            let cause: String = format!("{} has no place for {what} of", self.format);
+            let cause = format!("{} has no place for {what} of", self.format);
             self.remarks.add(DROPPED, &cause, owner.as_str(), &owner.span);
         }
     }
@@ -46,7 +45,7 @@ impl Losses {
 
     pub fn renamed_if(&mut self, changed: bool, owner: &Name) {
         if changed {
-            let cause: String = format!("names that {} cannot spell are changed", self.format);
+            let cause = format!("names that {} cannot spell are changed", self.format);
             self.remarks.add(RENAMED, &cause, owner.as_str(), &owner.span);
         }
     }
@@ -60,10 +59,9 @@ impl Losses {
     ) -> (Vec<String>, Vec<String>) {
         let nodes =
             net.places.iter().map(|place| &place.id).chain(net.transitions.iter().map(|t| &t.id));
-        let mut ids: Vec<String> =
-            namespace.claim_all(&Vec::from_iter(nodes.clone().map(Name::as_str)), repair);
+        let mut ids = namespace.claim_all(&Vec::from_iter(nodes.clone().map(Name::as_str)), repair);
         nodes.zip(&ids).for_each(|(node, id)| self.renamed_if(node.text != *id, node));
-        let transitions: Vec<String> = ids.split_off(net.places.len());
+        let transitions = ids.split_off(net.places.len());
         (ids, transitions)
     }
 
@@ -80,12 +78,11 @@ pub(super) fn refuse_arcs<'a>(
     report: &mut Report,
 ) -> Outcome<()> {
     let Some(Arc { place, transition, .. }) = arcs.next() else { return Ok(()) };
-    let others: String = match arcs.count() {
+    let others = match arcs.count() {
         0 => String::new(),
         more => format!(", and {more} more"),
     };
-    let message: String =
-        format!("{format} cannot express {what}: `{place} -> {transition}`{others}");
+    let message = format!("{format} cannot express {what}: `{place} -> {transition}`{others}");
     Err(report.error(
         Diagnostic::new(INEXPRESSIBLE, message)
             .at(&place.span)

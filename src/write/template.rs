@@ -8,7 +8,7 @@ use minijinja::{AutoEscape, Environment, UndefinedBehavior};
 use serde::Serialize;
 
 use crate::diagnostic::codes::general::TEMPLATE;
-use crate::diagnostic::{Diagnostic, Outcome, Report, Settings, Span};
+use crate::diagnostic::{Diagnostic, Outcome, Report, Settings};
 
 macro_rules! built_in {
     ($($name:literal),* $(,)?) => {
@@ -45,21 +45,20 @@ impl Template {
     /// holds text fit for the target.
     pub fn render(self, context: &impl Serialize, report: &mut Report) -> Outcome<String> {
         self.try_render(context, &report.settings).map_err(|error| {
-            let mut cause: &minijinja::Error = &error;
+            let mut cause = &error;
             while let Some(inner) =
                 std::error::Error::source(cause).and_then(|inner| inner.downcast_ref())
             {
                 cause = inner;
             }
-            let name: &str = cause.name().unwrap_or(self.0);
-            let span: Option<Span> = report
+            let name = cause.name().unwrap_or(self.0);
+            let span = report
                 .settings
                 .templates
                 .get(name)
                 .map(|source| source.line(cause.line().unwrap_or(1)));
-            let detail: String =
-                cause.detail().map(|detail| format!(": {detail}")).unwrap_or_default();
-            let message: String = format!("template `{name}` failed: {}{detail}", cause.kind());
+            let detail = cause.detail().map(|detail| format!(": {detail}")).unwrap_or_default();
+            let message = format!("template `{name}` failed: {}{detail}", cause.kind());
             report.error(Diagnostic::new(TEMPLATE, message).at(&span.unwrap_or_default()))
         })
     }
@@ -69,21 +68,20 @@ impl Template {
         context: &impl Serialize,
         settings: &Arc<Settings>,
     ) -> Result<String, minijinja::Error> {
-        let syntax: SyntaxConfig = SyntaxConfig::builder()
+        let syntax = SyntaxConfig::builder()
             .trim_blocks(true)
             .lstrip_blocks(true)
             .keep_trailing_newline(true)
             .build()?;
-        let mut environment: Environment<'_> = Environment::new();
+        let mut environment = Environment::new();
         environment.set_syntax(syntax);
         environment.set_debug(true);
         environment.set_undefined_behavior(UndefinedBehavior::Strict);
         environment.set_auto_escape_callback(|_| AutoEscape::None);
-        let settings: Arc<Settings> = Arc::clone(settings);
+        let settings = Arc::clone(settings);
         environment.set_loader(move |name| {
-            let own: Option<String> =
-                settings.templates.get(name).map(|source| source.text.clone());
-            let name: &str = name.strip_prefix("built-in/").unwrap_or(name);
+            let own = settings.templates.get(name).map(|source| source.text.clone());
+            let name = name.strip_prefix("built-in/").unwrap_or(name);
             Ok(own.or_else(|| {
                 templates().find(|&(known, _)| known == name).map(|(_, text)| text.to_owned())
             }))

@@ -164,7 +164,7 @@ fn bad_json_is_refused_with_its_line() {
 fn nesting_is_limited_and_never_overflows_the_stack() {
     let function =
         |body: String| format!("fn f(x: int) -> int {{ {body} }} atomic A {{ after f(1) {{ }} }}");
-    let shapes: [fn(usize) -> String; 4] = [
+    let shapes = [
         |n| format!("{}x{}", "(".repeat(n), ")".repeat(n)),
         |n| format!("x{}", " * x".repeat(n)),
         |n| format!("{}x", "- -".repeat(n)),

@@ -76,9 +76,9 @@ impl Checker<'_> {
     pub(super) fn oopn(&mut self, oopn: &Oopn) -> Outcome<Vec<Data>> {
         unique(oopn.classes.iter().map(|class| &class.name), "classes", self.report);
         check_spelling(oopn, self.report)?;
-        let ordered: Vec<&Class> = parents_first(oopn, self.report)?;
+        let ordered = parents_first(oopn, self.report)?;
         let selectors = oopn.classes.iter().flat_map(|class| selectors(class).map(Name::as_str));
-        let mut compiler: Compiler<'_> = Compiler {
+        let mut compiler = Compiler {
             report: self.report,
             origins: &mut self.program.origins,
             classes: ordered
@@ -91,16 +91,15 @@ impl Checker<'_> {
             nets: Vec::new(),
         };
         let mut layouts: IndexMap<&str, Layout<'_>> = IndexMap::new();
-        let mut rows: Vec<Data> = Vec::new();
+        let mut rows = Vec::new();
         for class in ordered {
             compiler.report.unless_full()?;
-            let parent: Option<usize> = layouts.get_index_of(class.superclass.as_str());
-            let mut layout: Layout<'_> = parent.map(|at| layouts[at].clone()).unwrap_or_default();
+            let parent = layouts.get_index_of(class.superclass.as_str());
+            let mut layout = parent.map(|at| layouts[at].clone()).unwrap_or_default();
             rows.push(compiler.class(class, parent, &mut layout));
             layouts.insert(class.name.as_str(), layout);
         }
-        let main: Option<usize> =
-            oopn.main.as_ref().and_then(|main| layouts.get_index_of(main.as_str()));
+        let main = oopn.main.as_ref().and_then(|main| layouts.get_index_of(main.as_str()));
         if let (Some(name), None) = (&oopn.main, main) {
             compiler.error(MALFORMED_CLASS, name, format!("there is no main class `{name}`"));
         }
@@ -124,7 +123,7 @@ fn check_spelling(oopn: &Oopn, report: &mut Report) -> Outcome<()> {
     if !oopn.classes.is_empty() && reread.is_ok_and(|(file, _)| file.classes == oopn.classes) {
         return Ok(());
     }
-    let message: String =
+    let message =
         format!("`{}` has a name, a message or a nesting that PNtalk cannot write", oopn.name);
     Err(report.error(Diagnostic::new(MALFORMED_CLASS, message).at(&oopn.name.span)))
 }
@@ -132,15 +131,12 @@ fn check_spelling(oopn: &Oopn, report: &mut Report) -> Outcome<()> {
 fn parents_first<'a>(oopn: &'a Oopn, report: &mut Report) -> Outcome<Vec<&'a Class>> {
     let by_name: HashMap<&str, &Class> =
         oopn.classes.iter().map(|class| (class.name.as_str(), class)).collect();
-    let mut ranked: Vec<(usize, &Class)> = Vec::new();
+    let mut ranked = Vec::new();
     for class @ Class { name, superclass, .. } in &oopn.classes {
-        let parent =
-            |child: &&Class| -> Option<&Class> { by_name.get(child.superclass.as_str()).copied() };
+        let parent = |child: &&Class| by_name.get(child.superclass.as_str()).copied();
         let ancestors: Vec<&Class> =
             std::iter::successors(parent(&class), parent).take(DEEPEST_INHERITANCE).collect();
-        let error: Diagnostic = if name.text == ROOT_CLASS
-            || !name.text.starts_with(char::is_uppercase)
-        {
+        let error = if name.text == ROOT_CLASS || !name.text.starts_with(char::is_uppercase) {
             Diagnostic::new(
                 MALFORMED_CLASS,
                 "a class's name starts with a capital, and is not `PN`",
@@ -192,15 +188,15 @@ impl Compiler<'_> {
         layout: &mut Layout<'c>,
     ) -> Data {
         unique(selectors(class), "methods or ports", self.report);
-        let title: String = format!("class `{}`", class.name);
+        let title = format!("class `{}`", class.name);
         layout.add_places(&class.object);
-        let site: Site<'_> = Site { title: &title, parent, object: layout, method: None };
+        let site = Site { title: &title, parent, object: layout, method: None };
         let mut members: Vec<Data> =
             class.methods.iter().map(|method| self.method(method, site)).collect();
         members.extend(class.ports.iter().map(|port| self.port(port, site)));
         let rules = self.rules_of(&class.object, site);
         layout.add_rules(&class.object, rules);
-        let net: Data = self.add_net(layout, &[], None);
+        let net = self.add_net(layout, &[], None);
         row("class", [Data::text(class.name.as_str()), optional(parent), net, Data::List(members)])
     }
 
@@ -221,11 +217,11 @@ impl Compiler<'_> {
             .iter()
             .map(|name| Place { name: name.clone(), ..Place::default() })
             .collect();
-        let mut layout: Layout<'_> = Layout::default();
+        let mut layout = Layout::default();
         layout.add_places(net);
         for place @ Place { name, .. } in &implied {
             layout.places.entry(name.as_str()).or_insert_with(|| {
-                let message: String = format!(
+                let message = format!(
                     "method `{selector}` has no place `{name}` for its parameter; one is assumed"
                 );
                 self.report.warn(
@@ -236,16 +232,16 @@ impl Compiler<'_> {
                 (place, None)
             });
         }
-        let result: Option<usize> = layout.places.get_index_of(RETURN_PLACE);
+        let result = layout.places.get_index_of(RETURN_PLACE);
         if result.is_none() {
-            let message: String =
+            let message =
                 format!("method `{selector}` has no place `return`, so its callers wait for ever");
             self.report.warn(Diagnostic::new(NO_PARAMETER_PLACE, message).at(&selector.span));
         }
-        let title: String = format!("{}, method `{selector}`", site.title);
+        let title = format!("{}, method `{selector}`", site.title);
         let rules = self.rules_of(net, Site { title: &title, method: Some(&layout), ..site });
         layout.add_rules(net, rules);
-        let net: Data = self.add_net(&layout, parameters, result);
+        let net = self.add_net(&layout, parameters, result);
         row(
             if *constructor { "constructor" } else { "method" },
             [Data::text(selector.as_str()), net],
@@ -258,7 +254,7 @@ impl Compiler<'_> {
         site: Site<'_>,
     ) -> Data {
         unique(&port.parameters, "parameters", self.report);
-        let unrun: [(bool, &str); 2] = [
+        let unrun = [
             (!clauses.action.is_empty(), "a port's action is never run"),
             (
                 *negative && !clauses.postcond.is_empty(),
@@ -268,7 +264,7 @@ impl Compiler<'_> {
         for (_, message) in unrun.into_iter().filter(|(applies, _)| *applies) {
             self.report.warn(Diagnostic::new(PORT_ACTION, message).at(&selector.span));
         }
-        let rule: usize = RuleBuilder::new(self, site, "port", selector).port(port);
+        let rule = RuleBuilder::new(self, site, "port", selector).port(port);
         row(
             if *negative { "inhibitor" } else { "sync" },
             [Data::text(selector.as_str()), number(rule)],
@@ -277,8 +273,8 @@ impl Compiler<'_> {
 
     /// The rules of a net's own places and transitions.
     fn rules_of(&mut self, net: &Net, site: Site<'_>) -> (Vec<Option<usize>>, Vec<usize>) {
-        let initialiser = |place: &Place| -> Option<usize> {
-            let is_constant: bool = place.init.is_empty()
+        let initialiser = |place: &Place| {
+            let is_constant = place.init.is_empty()
                 && place.marking.iter().all(|item| {
                     item.token.is_constant() && matches!(item.count, None | Some(Term::Int(0..)))
                 });
@@ -294,7 +290,7 @@ impl Compiler<'_> {
     }
 
     fn add_net(&mut self, layout: &Layout<'_>, parameters: &[Name], result: Option<usize>) -> Data {
-        let place = |&(place, initialiser): &(&Place, Option<usize>)| -> Data {
+        let place = |&(place, initialiser): &(&Place, Option<usize>)| {
             let items = place.marking.iter().filter(|_| initialiser.is_none()).flat_map(|item| {
                 [
                     Data::Int(if let Some(Term::Int(count)) = item.count { count } else { 1 }),

@@ -6,7 +6,7 @@ use std::collections::{HashMap, HashSet};
 use super::{number, row};
 use crate::check::Checker;
 use crate::diagnostic::Span;
-use crate::model::devs::{Component, Direction};
+use crate::model::devs::Direction;
 use crate::model::expr;
 use crate::model::oopn::{GateKind, Oopn};
 use crate::program::{Body, Type};
@@ -26,9 +26,9 @@ pub(in crate::check) struct OpenPorts {
 
 impl Checker<'_> {
     pub(in crate::check) fn declare_oopn(&mut self, oopn: &Oopn) {
-        let mut component: Component = interface(oopn);
+        let mut component = interface(oopn);
         component.ports.iter_mut().for_each(|port| port.ty = Some(expr::Type::named("string")));
-        let id: usize = self.program.components.len();
+        let id = self.program.components.len();
         let gates = oopn.gates().into_iter().enumerate();
         self.open.untyped.extend(
             gates
@@ -50,7 +50,7 @@ impl Checker<'_> {
 
     /// Spreads types along the couplings.
     pub(in crate::check) fn settle_ports(&mut self) {
-        let couplings: Vec<[(PortId, Span); 2]> = std::mem::take(&mut self.open.couplings);
+        let couplings = std::mem::take(&mut self.open.couplings);
         let mut neighbours: HashMap<PortId, Vec<PortId>> = HashMap::new();
         for &[(a, _), (b, _)] in &couplings {
             neighbours.entry(a).or_default().push(b);
@@ -60,7 +60,7 @@ impl Checker<'_> {
         let mut typed: Vec<PortId> =
             ends.filter(|port| !self.open.untyped.contains(port)).rev().collect();
         while let Some(port) = typed.pop() {
-            let message_type: usize = self.program.components[port.0].ports[port.1].message_type;
+            let message_type = self.program.components[port.0].ports[port.1].message_type;
             for other in neighbours.remove(&port).unwrap_or_default() {
                 if self.open.untyped.remove(&other) {
                     self.program.components[other.0].ports[other.1].message_type = message_type;
@@ -76,15 +76,15 @@ impl Checker<'_> {
     /// Completes the table of component `id` with its ports.
     pub(in crate::check) fn finish_oopn(&mut self, id: usize, oopn: &Oopn, mut table: Vec<Data>) {
         for (at, gate) in oopn.gates().into_iter().enumerate() {
-            let (role, place): (&str, usize) = match gate.kind {
+            let (role, place) = match gate.kind {
                 GateKind::Place(place) if gate.direction == Direction::In => ("in", place),
                 GateKind::Place(place) => ("out", place),
                 GateKind::Call => ("call", 0),
                 GateKind::Answer => ("answer", 0),
                 GateKind::Transcript => ("transcript", 0),
             };
-            let is_untyped: bool = self.open.untyped.contains(&(id, at));
-            let form: Data =
+            let is_untyped = self.open.untyped.contains(&(id, at));
+            let form =
                 if is_untyped { Data::text("literal") } else { self.form(&self.type_of((id, at))) };
             table.push(row(role, [form, number(place)]));
         }

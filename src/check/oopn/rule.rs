@@ -60,10 +60,10 @@ impl<'r, 'c> RuleBuilder<'r, 'c> {
 
     pub fn transition(mut self, clauses: &Clauses) -> usize {
         self.conditions(clauses);
-        let search: Vec<Vec<Operand>> = std::mem::take(&mut self.steps);
+        let search = std::mem::take(&mut self.steps);
         self.statements(&clauses.action);
         self.outputs(&clauses.postcond);
-        let action: Vec<Vec<Operand>> = std::mem::take(&mut self.steps);
+        let action = std::mem::take(&mut self.steps);
         self.finish(search, action)
     }
 
@@ -73,20 +73,20 @@ impl<'r, 'c> RuleBuilder<'r, 'c> {
         if !port.negative {
             self.outputs(&port.clauses.postcond);
         }
-        let search: Vec<Vec<Operand>> = std::mem::take(&mut self.steps);
+        let search = std::mem::take(&mut self.steps);
         self.finish(search, Vec::new())
     }
 
     pub fn initialiser(mut self, place: &Place) -> usize {
         self.statements(&place.init);
         place.marking.iter().for_each(|item| self.flow("put", &place.name, item));
-        let action: Vec<Vec<Operand>> = std::mem::take(&mut self.steps);
+        let action = std::mem::take(&mut self.steps);
         self.finish(Vec::new(), action)
     }
 
     fn finish(self, search: Vec<Vec<Operand>>, action: Vec<Vec<Operand>>) -> usize {
-        let named: usize = self.variables.len();
-        let steps = |steps: Vec<Vec<Operand>>| -> Data {
+        let named = self.variables.len();
+        let steps = |steps: Vec<Vec<Operand>>| {
             Operand::List(steps.into_iter().map(Operand::List).collect()).into_data(named)
         };
         self.compiler.rules.push(row(
@@ -105,8 +105,8 @@ impl<'r, 'c> RuleBuilder<'r, 'c> {
     }
 
     fn emit(&mut self, op: &str, at: &Name, operands: impl IntoIterator<Item = Operand>) {
-        let line: usize = at.span.location().map_or(0, |location| location.line);
-        let head: [Data; 3] = [Data::text(op), number(self.compiler.origins.len()), number(line)];
+        let line = at.span.location().map_or(0, |location| location.line);
+        let head = [Data::text(op), number(self.compiler.origins.len()), number(line)];
         self.compiler.origins.push(at.span.clone());
         self.steps.push(head.into_iter().map(Operand::Data).chain(operands).collect());
     }
@@ -136,16 +136,14 @@ impl<'r, 'c> RuleBuilder<'r, 'c> {
 
     fn flow(&mut self, op: &str, place: &Name, Item { count, token }: &Item) {
         let Site { object, method, .. } = self.site;
-        let local: Option<usize> = method.and_then(|net| net.places.get_index_of(place.as_str()));
-        let position: usize =
-            local.or(object.places.get_index_of(place.as_str())).unwrap_or_else(|| {
-                let known =
-                    method.into_iter().chain([object]).flat_map(|net| net.places.keys().copied());
-                let error: Diagnostic =
-                    Diagnostic::new(NO_SUCH_PLACE, format!("there is no place `{place}`"));
-                self.compiler.report.error(error.at(&place.span).suggest(place.as_str(), known));
-                0
-            });
+        let local = method.and_then(|net| net.places.get_index_of(place.as_str()));
+        let position = local.or(object.places.get_index_of(place.as_str())).unwrap_or_else(|| {
+            let known =
+                method.into_iter().chain([object]).flat_map(|net| net.places.keys().copied());
+            let error = Diagnostic::new(NO_SUCH_PLACE, format!("there is no place `{place}`"));
+            self.compiler.report.error(error.at(&place.span).suggest(place.as_str(), known));
+            0
+        });
         if !matches!(count, None | Some(Term::Int(0..) | Term::Variable(_))) {
             self.compiler.error(
                 MALFORMED_CLASS,
@@ -153,7 +151,7 @@ impl<'r, 'c> RuleBuilder<'r, 'c> {
                 "a count of tokens is a whole number from 0 up, or a variable",
             );
         }
-        let binds: bool = op != "put";
+        let binds = op != "put";
         let (count, token) =
             (self.term(count.as_ref().unwrap_or(&Term::Int(1)), binds), self.term(token, binds));
         self.emit(
@@ -177,14 +175,13 @@ impl<'r, 'c> RuleBuilder<'r, 'c> {
             Term::Variable(name) => {
                 let (slot, is_new) = self.variables.insert_full(name.to_string());
                 if is_new && !binds {
-                    let warning: Diagnostic =
-                        will_fail(name, format!("the variable `{name}` is unbound here"));
+                    let warning = will_fail(name, format!("the variable `{name}` is unbound here"));
                     self.compiler.report.warn(warning);
                 }
                 Operand::Variable(slot)
             }
             Term::Class(name) if !self.compiler.classes.contains(name.as_str()) => {
-                let warning: Diagnostic = will_fail(name, format!("there is no class `{name}`"));
+                let warning = will_fail(name, format!("there is no class `{name}`"));
                 self.compiler
                     .report
                     .warn(warning.suggest(name.as_str(), self.compiler.classes.iter().copied()));
@@ -199,7 +196,7 @@ impl<'r, 'c> RuleBuilder<'r, 'c> {
 
     /// The sides of a conjunction are required in turn, so a port that fails ends the attempt.
     fn require(&mut self, condition: &Expr) {
-        let at: &Name = match condition {
+        let at = match condition {
             Expr::Send { receiver, messages } => match &messages[..] {
                 [Message { selector, arguments }] if selector.text == "&" => {
                     self.require(receiver);
@@ -210,7 +207,7 @@ impl<'r, 'c> RuleBuilder<'r, 'c> {
             Expr::Assign { .. } => return drop(self.expr(condition)),
             Expr::Term(_) | Expr::Block { .. } => self.name,
         };
-        let value: Operand = self.expr(condition);
+        let value = self.expr(condition);
         self.emit("require", at, [value]);
     }
 
@@ -228,8 +225,8 @@ impl<'r, 'c> RuleBuilder<'r, 'c> {
         match expr {
             Expr::Term(term) => self.term(term, false),
             Expr::Assign { variable, value } => {
-                let value: Operand = self.expr(value);
-                let target: Operand = self.term(&Term::of_word(variable.clone()), true);
+                let value = self.expr(value);
+                let target = self.term(&Term::of_word(variable.clone()), true);
                 if !matches!(target, Operand::Variable(_)) {
                     self.compiler.error(
                         MALFORMED_CLASS,
@@ -241,13 +238,13 @@ impl<'r, 'c> RuleBuilder<'r, 'c> {
                 target
             }
             Expr::Send { receiver, messages } => {
-                let receiver: Operand = self.expr(receiver);
+                let receiver = self.expr(receiver);
                 messages.iter().fold(text("nil"), |_, message| self.send(&receiver, message))
             }
             Expr::Block { .. } => {
-                let cause: &str =
+                let cause =
                     "a block can only be the argument of `ifTrue:`, `ifFalse:`, `and:` or `or:`";
-                let warning: Diagnostic = will_fail(self.name, cause.to_owned());
+                let warning = will_fail(self.name, cause.to_owned());
                 self.compiler.report.warn(warning);
                 self.emit("fail", self.name, [text(cause)]);
                 text("nil")
@@ -256,9 +253,9 @@ impl<'r, 'c> RuleBuilder<'r, 'c> {
     }
 
     fn send(&mut self, receiver: &Operand, Message { selector, arguments }: &Message) -> Operand {
-        let result: Operand = self.result();
+        let result = self.result();
         // When the first argument is passed over, and the value then unless there is a second.
-        let conditional: Option<(bool, &str)> = match selector.as_str() {
+        let conditional = match selector.as_str() {
             "ifTrue:" | "ifTrue:ifFalse:" => Some((false, "nil")),
             "ifFalse:" | "ifFalse:ifTrue:" => Some((true, "nil")),
             "and:" => Some((false, "false")),
@@ -266,24 +263,24 @@ impl<'r, 'c> RuleBuilder<'r, 'c> {
             _ => None,
         };
         if let Some((skips_on, default)) = conditional {
-            let skip: usize = self.branch(selector, receiver.clone(), skips_on);
-            let value: Operand = self.arm(&arguments[0]);
+            let skip = self.branch(selector, receiver.clone(), skips_on);
+            let value = self.arm(&arguments[0]);
             self.emit("assign", selector, [result.clone(), value]);
-            let leave: usize = self.branch(selector, text("true"), true);
+            let leave = self.branch(selector, text("true"), true);
             self.land(skip);
-            let value: Operand = arguments.get(1).map_or(text(default), |other| self.arm(other));
+            let value = arguments.get(1).map_or(text(default), |other| self.arm(other));
             self.emit("assign", selector, [result.clone(), value]);
             self.land(leave);
             return result;
         }
         if !self.compiler.selectors.contains(selector.as_str()) {
-            let warning: Diagnostic =
+            let warning =
                 will_fail(selector, format!("nothing understands the message `{selector}`"));
             self.compiler
                 .report
                 .warn(warning.suggest(selector.as_str(), self.compiler.selectors.iter().copied()));
         }
-        let argument = |argument: &Expr| -> Operand {
+        let argument = |argument: &Expr| {
             match argument {
                 // A port binds the arguments that are unbound.
                 Expr::Term(term) => {
@@ -292,7 +289,7 @@ impl<'r, 'c> RuleBuilder<'r, 'c> {
                 _ => self.expr(argument),
             }
         };
-        let arguments: Operand = Operand::List(arguments.iter().map(argument).collect());
+        let arguments = Operand::List(arguments.iter().map(argument).collect());
         self.emit(
             "send",
             selector,
@@ -315,7 +312,7 @@ impl<'r, 'c> RuleBuilder<'r, 'c> {
     }
 
     fn land(&mut self, branch: usize) {
-        let here: Data = number(self.steps.len());
+        let here = number(self.steps.len());
         self.steps[branch].push(Operand::Data(here));
     }
 }

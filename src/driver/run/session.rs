@@ -6,7 +6,7 @@ use super::Run;
 use crate::diagnostic::codes::language::USAGE;
 use crate::diagnostic::{Diagnostic, Error};
 use crate::driver::{Model, work};
-use crate::program::{Program, Value};
+use crate::program::Program;
 use crate::runtime::atomic::Port;
 use crate::runtime::crew::Sharing;
 use crate::runtime::data::Data;
@@ -14,7 +14,7 @@ use crate::runtime::error::{self, ErrorKind};
 use crate::runtime::events::Inputs;
 use crate::runtime::oopn::host;
 use crate::runtime::simulation::{DEFAULT_MAX_STEPS, Simulation};
-use crate::runtime::structure::{Structure, TOP};
+use crate::runtime::structure::TOP;
 use crate::simulate::{self, Interpreted};
 
 /// A running model, to be stepped, inspected, given input and called. Values are text, as in event
@@ -47,13 +47,13 @@ impl Model {
     /// The main model at time 0, with the seed, the events and the limits of `run`.
     pub fn start(&self, run: &Run) -> Result<Session, Error> {
         let started = self.work(|report| {
-            let program: Arc<Program> = self.lower(report)?.program;
-            let mut simulation: Simulation<Interpreted> =
+            let program = self.lower(report)?.program;
+            let mut simulation =
                 super::start(&program, run.seed, &run.event_source(report)?, report)?;
             simulation.set_max_steps(run.options.max_steps.unwrap_or(DEFAULT_MAX_STEPS));
             simulation.set_threads(run.options.threads.unwrap_or(1), Sharing::WhenWorthwhile);
-            let inputs: Inputs = Inputs::of(simulation.kernel().structure());
-            let until: f64 = run.options.until.unwrap_or(f64::INFINITY);
+            let inputs = Inputs::of(simulation.kernel().structure());
+            let until = run.options.until.unwrap_or(f64::INFINITY);
             Ok(Session { program, simulation, inputs, until, outputs: Vec::new() })
         });
         started.map(|(session, _)| session)
@@ -78,7 +78,7 @@ impl Session {
         }
         self.drive(|Self { simulation, outputs, .. }| {
             simulation.step()?;
-            let now: f64 = simulation.kernel().now();
+            let now = simulation.kernel().now();
             let sent = simulation.kernel().outputs();
             outputs.extend(
                 sent.map(|(port, value)| {
@@ -92,8 +92,8 @@ impl Session {
     /// Queues a value for an input port, at `time`, which is now or later.
     pub fn send(&mut self, time: f64, port: &str, value: &str) -> Result<(), Error> {
         self.drive(|Self { simulation, inputs, .. }| {
-            let port: Port = inputs.find(port)?;
-            let decoded: Result<Value, String> = simulation.decode(port, &Data::text(value));
+            let port = inputs.find(port)?;
+            let decoded = simulation.decode(port, &Data::text(value));
             simulation.send(
                 time,
                 port,
@@ -114,7 +114,7 @@ impl Session {
 
     /// The time, port and value of each output since this was last called.
     pub fn take_outputs(&mut self) -> Vec<(f64, String, String)> {
-        let structure: &Structure = self.simulation.kernel().structure();
+        let structure = self.simulation.kernel().structure();
         let named = self
             .outputs
             .drain(..)
@@ -126,7 +126,7 @@ impl Session {
     /// an OOPN goes by its name.
     pub fn state(&self, path: &str) -> Result<String, Error> {
         let found = work(&Arc::default(), |report| {
-            let state: Option<Data> = self.simulation.state(path);
+            let state = self.simulation.state(path);
             state.ok_or_else(|| {
                 report.error(Diagnostic::new(USAGE, format!("there is no atomic `{path}`")))
             })

@@ -44,7 +44,7 @@ impl Section {
     }
 
     pub fn is_cell_space(&self) -> bool {
-        let kind: Option<String> = self.words("type").first().map(|word| folded(word).text);
+        let kind = self.words("type").first().map(|word| folded(word).text);
         matches!(kind.as_deref(), Some("cell" | "flat"))
     }
 }
@@ -66,8 +66,8 @@ pub(crate) fn folded(word: &Name) -> Name {
 /// The nearest name that CD++ reads back as itself.
 pub(crate) fn legal(name: &str) -> String {
     const LONGEST: usize = 200;
-    let repair = |c: char| -> char {
-        let is_special: bool = c.is_whitespace() || c.is_control() || ":@%#{}[]".contains(c);
+    let repair = |c: char| {
+        let is_special = c.is_whitespace() || c.is_control() || ":@%#{}[]".contains(c);
         if is_special { '_' } else { c.to_ascii_lowercase() }
     };
     if name.is_empty() { "_".to_owned() } else { name.chars().take(LONGEST).map(repair).collect() }
@@ -76,11 +76,11 @@ pub(crate) fn legal(name: &str) -> String {
 /// `h:m:s:ms` in seconds. Missing fields are the last ones; a fifth is a fraction of a millisecond.
 pub(crate) fn seconds(time: &str) -> Option<f64> {
     let mut fields = time.split(':');
-    let mut millis: f64 = 0.0;
+    let mut millis = 0.0;
     for (unit, field) in [3_600_000.0, 60_000.0, 1000.0, 1.0].into_iter().zip(fields.by_ref()) {
         millis += unit * f64::from(field.parse::<u32>().ok()?);
     }
-    let fraction: f64 = fields.next().map_or(Some(0.0), |field| field.parse().ok())?;
+    let fraction = fields.next().map_or(Some(0.0), |field| field.parse().ok())?;
     ((0.0..1.0).contains(&fraction) && fields.next().is_none())
         .then_some((millis + fraction) / 1000.0)
 }

@@ -183,7 +183,7 @@ impl Oopn {
         let mut gates: Vec<Gate> =
             self.places_of(main).into_values().enumerate().filter_map(mapped).collect();
         let mut add = |name: &str, direction: Direction, kind: GateKind| {
-            let mut name: Name = Name::new(name, main.name.span.clone());
+            let mut name = Name::new(name, main.name.span.clone());
             while gates.iter().any(|gate| gate.name == name) {
                 name.text.push('_');
             }
@@ -216,7 +216,7 @@ impl Class {
             || [&self.object].into_iter().chain(self.methods.iter().map(|method| &method.net));
         let transitions =
             nets().flat_map(|net| &net.transitions).map(|transition| &transition.clauses);
-        let (mut items, mut code): (Vec<&Item>, Vec<&Expr>) = (Vec::new(), Vec::new());
+        let (mut items, mut code) = (Vec::new(), Vec::new());
         for place in nets().flat_map(|net| &net.places) {
             items.extend(&place.marking);
             code.extend(&place.init);
@@ -226,7 +226,7 @@ impl Class {
             items.extend(arcs.flat_map(|arc| &arc.items));
             code.extend(clauses.guard.iter().chain(&clauses.action));
         }
-        let mut names: Vec<&Name> = vec![&self.superclass];
+        let mut names = vec![&self.superclass];
         items.into_iter().for_each(|item| item.token.add_classes(&mut names));
         code.into_iter().for_each(|expr| expr.add_classes(&mut names));
         names

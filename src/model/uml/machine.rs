@@ -132,7 +132,7 @@ pub(crate) enum Code<T> {
 impl Machine {
     /// For each vertex, the transitions that leave it.
     pub fn outgoing(&self) -> Vec<Vec<&Transition>> {
-        let mut outgoing: Vec<Vec<&Transition>> = vec![Vec::new(); self.vertices.len()];
+        let mut outgoing = vec![Vec::new(); self.vertices.len()];
         self.transitions.iter().for_each(|transition| outgoing[transition.source].push(transition));
         outgoing
     }

@@ -66,7 +66,7 @@ pub(crate) struct Class {
 impl Class {
     /// A namespace in which the names of its parameters and attributes are taken.
     pub fn variable_namespace(&self) -> Namespace {
-        let mut names: Namespace = Namespace::default();
+        let mut names = Namespace::default();
         for variable in self.parameters.iter().chain(&self.attributes) {
             names.reserve(variable.name.as_str());
         }
@@ -150,7 +150,7 @@ pub(crate) enum Scope {
 impl Scope {
     /// Each part, coupling and `select` of `members`, with the scopes around it.
     pub fn flatten(members: &[Member]) -> Vec<(Vec<Scope>, &Member)> {
-        let mut flat: Vec<(Vec<Scope>, &Member)> = Vec::new();
+        let mut flat = Vec::new();
         Self::gather(members, &[], &mut flat);
         flat
     }
@@ -160,7 +160,7 @@ impl Scope {
         outer: &[Scope],
         flat: &mut Vec<(Vec<Scope>, &'m Member)>,
     ) {
-        let within = |scope: Scope| -> Vec<Scope> { [outer, &[scope]].concat() };
+        let within = |scope: Scope| [outer, &[scope]].concat();
         for member in members {
             match member {
                 Member::If { condition, then, otherwise } => {
@@ -179,24 +179,19 @@ impl Scope {
     /// `if` on the same condition whose parts it may need.
     pub fn insert(members: &mut Vec<Member>, scopes: &[Scope], member: Member) {
         let Some((scope, inner)) = scopes.split_first() else { return members.push(member) };
-        let is_same = |known: &Member| -> bool {
-            match (scope, known) {
-                (Self::If(own) | Self::Unless(own), Member::If { condition, .. }) => {
-                    own == condition
-                }
-                (Self::For(name, own), Member::For { variable, over, .. }) => {
-                    name == variable && own == over
-                }
-                _ => false,
+        let is_same = |known: &Member| match (scope, known) {
+            (Self::If(own) | Self::Unless(own), Member::If { condition, .. }) => own == condition,
+            (Self::For(name, own), Member::For { variable, over, .. }) => {
+                name == variable && own == over
             }
+            _ => false,
         };
-        let joins_earlier: bool =
-            !matches!(member, Member::Part(_)) && !matches!(scope, Self::For(..));
-        let found: Option<usize> = match joins_earlier {
+        let joins_earlier = !matches!(member, Member::Part(_)) && !matches!(scope, Self::For(..));
+        let found = match joins_earlier {
             true => members.iter().rposition(is_same),
             false => members.last().filter(|last| is_same(last)).map(|_| members.len() - 1),
         };
-        let at: usize = found.unwrap_or_else(|| {
+        let at = found.unwrap_or_else(|| {
             members.push(match scope.clone() {
                 Self::If(condition) | Self::Unless(condition) => {
                     Member::If { condition, then: Vec::new(), otherwise: Vec::new() }

@@ -34,22 +34,20 @@ const RECEIVED: &str = "received";
 /// The atomic that behaves as the graph does.
 pub(crate) fn read(source: &Arc<Source>, name: Name, report: &mut Report) -> Outcome<Component> {
     if let Some(line) = source.text.lines().position(is_too_deep) {
-        let message: String = format!("functions are nested more than {DEEPEST} deep");
+        let message = format!("functions are nested more than {DEEPEST} deep");
         return Err(report.error(Diagnostic::new(LIMIT, message).at(&source.line(line + 1))));
     }
     let lines: Vec<Pair<'_>> = Grammar::parse(Rule::graph, &source.text)
         .map_err(|error| report.error(syntax_error(&error, source, 0, describe)))?
         .collect();
-    let mut graph: Graph<'_> = Graph::declared(source, &lines, report);
-    let atomic: Atomic = graph.atomic(&lines)?;
-    let port = |name: &String, direction: Direction| -> Port {
-        Port {
-            name: name.as_str().into(),
-            doc: None,
-            direction,
-            size: None,
-            ty: Some(Type::named("real")),
-        }
+    let mut graph = Graph::declared(source, &lines, report);
+    let atomic = graph.atomic(&lines)?;
+    let port = |name: &String, direction: Direction| Port {
+        name: name.as_str().into(),
+        doc: None,
+        direction,
+        size: None,
+        ty: Some(Type::named("real")),
     };
     let inputs = graph.inputs.iter().map(|name| port(name, Direction::In));
     let outputs = graph.outputs.iter().map(|name| port(name, Direction::Out));
@@ -65,7 +63,7 @@ pub(crate) fn read(source: &Arc<Source>, name: Name, report: &mut Report) -> Out
 }
 
 fn is_too_deep(line: &str) -> bool {
-    let mut depth: usize = 0;
+    let mut depth = 0;
     line.bytes().take_while(|&byte| byte != b'%').any(|byte| {
         depth = (depth + usize::from(byte == b'(')).saturating_sub(usize::from(byte == b')'));
         depth > DEEPEST
@@ -129,9 +127,9 @@ struct Graph<'a> {
 
 impl<'a> Graph<'a> {
     fn declared(source: &'a Arc<Source>, lines: &[Pair<'_>], report: &'a mut Report) -> Self {
-        let listed = |heading: &str| -> IndexSet<String> {
+        let listed = |heading: &str| {
             let lists = lines.iter().filter(|line| line.as_rule() == Rule::list);
-            let mut names: IndexSet<String> = IndexSet::new();
+            let mut names = IndexSet::new();
             for mut words in lists.map(|list| list.clone().into_inner().map(|word| text(&word))) {
                 if words.next().as_deref() == Some(heading) {
                     names.extend(words);
@@ -139,7 +137,7 @@ impl<'a> Graph<'a> {
             }
             names
         };
-        let mut names: Namespace = Namespace::default();
+        let mut names = Namespace::default();
         [PHASE, RECEIVED, "now", "elapsed", "inf", "pi"]
             .into_iter()
             .for_each(|name| names.reserve(name));
@@ -171,16 +169,19 @@ impl<'a> Graph<'a> {
             lines.map(|line| line.clone().into_inner().collect::<Vec<Pair<'_>>>())
         };
         let Some(initial) = self.states.keys().next().cloned() else {
-            let message: &str = "the graph has no state";
+            let message = "the graph has no state";
             return Err(self
                 .report
                 .error(Diagnostic::new(BAD_GRAPH, message).at(&self.source.span(0..0))));
         };
         of(Rule::setting).try_for_each(|parts| self.setting(&parts[0], &parts[1]))?;
-        let variable = |name: &str, ty: &str, value: Expr| -> Variable {
-            Variable { name: name.into(), doc: None, ty: Type::named(ty), value: Some(value) }
+        let variable = |name: &str, ty: &str, value: Expr| Variable {
+            name: name.into(),
+            doc: None,
+            ty: Type::named(ty),
+            value: Some(value),
         };
-        let mut atomic: Atomic = Atomic::default();
+        let mut atomic = Atomic::default();
         atomic.state.push(variable(PHASE, "string", Expr::string(&initial)));
         atomic.state.extend(
             self.variables.values().map(|(name, start)| variable(name, "real", Expr::real(*start))),
@@ -195,9 +196,9 @@ impl<'a> Graph<'a> {
     }
 
     fn setting(&mut self, name: &Pair<'_>, value: &Pair<'_>) -> Outcome<()> {
-        let (key, written): (String, String) = (text(name), text(value));
-        let number: Option<f64> = written.parse().ok().filter(|number: &f64| number.is_finite());
-        let lifetime: Option<f64> = match written.as_str() {
+        let (key, written) = (text(name), text(value));
+        let number = written.parse().ok().filter(|number: &f64| number.is_finite());
+        let lifetime = match written.as_str() {
             "infinite" | "infinity" | "inf" => Some(f64::INFINITY),
             time => seconds(time),
         };
@@ -206,7 +207,7 @@ impl<'a> Graph<'a> {
             (.., Some(known), Some(lifetime)) => *known = lifetime,
             (None, _, None, _) => return Err(self.unknown("state or variable", name)),
             (_, _, state, _) => {
-                let wanted: &str = if state.is_some() { "a time as h:m:s:ms" } else { "a number" };
+                let wanted = if state.is_some() { "a time as h:m:s:ms" } else { "a number" };
                 return Err(self.error(
                     BAD_PARAMETER,
                     value,
@@ -227,7 +228,7 @@ impl<'a> Graph<'a> {
 
     /// A rule that notes the value received. With no guard it leaves the deadline alone.
     fn receiving(&self, port: &str, guard: Option<Expr>, rest: Vec<Stmt>) -> OnRule {
-        let note: Stmt = assign(&self.variables[port].0, Expr::name(RECEIVED));
+        let note = assign(&self.variables[port].0, Expr::name(RECEIVED));
         OnRule {
             doc: None,
             port: port.into(),
@@ -241,7 +242,7 @@ impl<'a> Graph<'a> {
 
     /// One rule for each input that the transition's condition names.
     fn external(&mut self, parts: &[Pair<'_>]) -> Outcome<Vec<OnRule>> {
-        let from: String = self.state(&parts[0])?;
+        let from = self.state(&parts[0])?;
         let named =
             parts[2].clone().into_inner().flatten().filter(|pair| pair.as_rule() == Rule::name);
         let ports: IndexSet<String> =
@@ -254,25 +255,24 @@ impl<'a> Graph<'a> {
             ));
         }
         let rule = |port: &String| -> Outcome<OnRule> {
-            let (term, wanted): (Expr, Expr) =
-                (self.term(&parts[2], port)?, self.term(&parts[3], port)?);
-            let holds: Expr = (condition_of(&term).filter(|_| wanted == Expr::real(1.0)))
+            let (term, wanted) = (self.term(&parts[2], port)?, self.term(&parts[3], port)?);
+            let holds = (condition_of(&term).filter(|_| wanted == Expr::real(1.0)))
                 .unwrap_or_else(|| binary(BinaryOp::Equal, term, wanted));
-            let body: Vec<Stmt> = self.effects(&parts[4], &parts[1])?;
+            let body = self.effects(&parts[4], &parts[1])?;
             Ok(self.receiving(port, Some(binary(BinaryOp::And, in_phase(&from), holds)), body))
         };
         ports.iter().map(rule).collect()
     }
 
     fn internal(&mut self, parts: &[Pair<'_>]) -> Outcome<AfterRule> {
-        let from: String = self.state(&parts[0])?;
-        let mut body: Vec<Stmt> = Vec::new();
+        let from = self.state(&parts[0])?;
+        let mut body = Vec::new();
         for output in &parts[2..parts.len() - 1] {
             let sides: Vec<Pair<'_>> = output.clone().into_inner().collect();
             if !self.outputs.contains(&text(&sides[0])) {
                 return Err(self.unknown("output", &sides[0]));
             }
-            let port: Indexed = Indexed { name: text(&sides[0]).as_str().into(), index: None };
+            let port = Indexed { name: text(&sides[0]).as_str().into(), index: None };
             body.push(Stmt::Emit { port, value: Some(self.term(&sides[1], "")?) });
         }
         body.extend(self.effects(&parts[parts.len() - 1], &parts[1])?);
@@ -286,7 +286,7 @@ impl<'a> Graph<'a> {
 
     /// A transition's actions, and then its change of state.
     fn effects(&mut self, actions: &Pair<'_>, to: &Pair<'_>) -> Outcome<Vec<Stmt>> {
-        let mut body: Vec<Stmt> = Vec::new();
+        let mut body = Vec::new();
         for action in actions.clone().into_inner() {
             let sides: Vec<Pair<'_>> = action.into_inner().collect();
             body.push(assign(&self.variable(&sides[0])?, self.term(&sides[1], "")?));
@@ -296,7 +296,7 @@ impl<'a> Graph<'a> {
     }
 
     fn variable(&mut self, name: &Pair<'_>) -> Outcome<String> {
-        let known: Option<String> = self.variables.get(&text(name)).map(|(name, _)| name.clone());
+        let known = self.variables.get(&text(name)).map(|(name, _)| name.clone());
         known.ok_or_else(|| self.unknown("variable or input", name))
     }
 
@@ -309,9 +309,8 @@ impl<'a> Graph<'a> {
         };
         let operands: Vec<Expr> =
             inner.map(|operand| self.term(&operand, arriving)).collect::<Outcome<_>>()?;
-        let apply = |op: BinaryOp, left: &Expr, right: &Expr| -> Expr {
-            binary(op, left.clone(), right.clone())
-        };
+        let apply =
+            |op: BinaryOp, left: &Expr, right: &Expr| binary(op, left.clone(), right.clone());
         Ok(match (text(&name).as_str(), operands.as_slice()) {
             (port, []) if port == arriving => Expr::name(RECEIVED),
             (_, []) => Expr::name(&self.variable(&name)?),

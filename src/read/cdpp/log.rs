@@ -14,15 +14,14 @@ pub(crate) fn read(
     open: &mut Open<'_>,
     report: &mut Report,
 ) -> Outcome<Vec<Output>> {
-    let mut outputs: Vec<Output> = Vec::new();
+    let mut outputs = Vec::new();
     if source.text.trim_start().starts_with("[logfiles]") {
         for line in source.text.lines() {
             let Some((_, path)) = line.split_once(" : ") else { continue };
             // The index has the paths of the run, and the files lie beside it.
-            let file: &str = path.trim().rsplit(['/', '\\']).next().unwrap_or(path);
-            let start: usize = line.as_ptr().addr() - source.text.as_ptr().addr();
-            let log: Arc<Source> =
-                open(&Name::new(file, source.span(start..start + line.len())), report)?;
+            let file = path.trim().rsplit(['/', '\\']).next().unwrap_or(path);
+            let start = line.as_ptr().addr() - source.text.as_ptr().addr();
+            let log = open(&Name::new(file, source.span(start..start + line.len())), report)?;
             messages(&log, &mut outputs, report)?;
         }
         outputs.sort_by(|a, b| a.time.total_cmp(&b.time));
@@ -35,7 +34,7 @@ pub(crate) fn read(
 fn messages(source: &Arc<Source>, outputs: &mut Vec<Output>, report: &mut Report) -> Outcome<()> {
     for (number, line) in (1..).zip(source.text.lines()) {
         let words: Vec<&str> = line.split_whitespace().filter(|word| *word != "/").collect();
-        let is_message: bool = match words.as_slice() {
+        let is_message = match words.as_slice() {
             ["Mensaje" | "Message", "Y", rest @ ..] | [_, "L" | "R", "Y", rest @ ..] => {
                 output(rest).map(|found| outputs.push(found)).is_some()
             }
@@ -43,7 +42,7 @@ fn messages(source: &Arc<Source>, outputs: &mut Vec<Output>, report: &mut Report
             _ => false,
         };
         if !is_message {
-            let message: &str = "this line is not a whole message of a CD++ log";
+            let message = "this line is not a whole message of a CD++ log";
             return Err(report.error(Diagnostic::new(BAD_LOG, message).at(&source.line(number))));
         }
     }

@@ -9,10 +9,9 @@ use std::sync::Arc;
 use self::words::{Kind, Word};
 use crate::diagnostic::codes::cdpp::ODDITY;
 use crate::diagnostic::codes::general::SYNTAX;
-use crate::diagnostic::{Diagnostic, Outcome, Report, Source};
+use crate::diagnostic::{Diagnostic, Outcome, Remarks, Report, Source};
 use crate::model::Name;
 use crate::model::cdpp::{Entry, Section, Sheet, folded};
-use crate::remarks::Remarks;
 
 /// Gives the text of a file that another one names.
 pub(crate) type Open<'a> = dyn FnMut(&Name, &mut Report) -> Outcome<Arc<Source>> + 'a;
@@ -32,28 +31,28 @@ pub(crate) fn read(
     open: &mut Open<'_>,
     report: &mut Report,
 ) -> Outcome<Sheet> {
-    let words: Vec<Word> = words::expanded(source, open, report)?;
-    let mut sheet: Sheet = Sheet::default();
-    let (mut section, mut key): (Option<usize>, Option<usize>) = (None, None);
-    let mut braces: usize = 0;
-    let mut colon_is_spent: bool = false;
-    let mut in_remark: bool = false;
-    let mut remarks: Remarks = Remarks::default();
+    let words = words::expanded(source, open, report)?;
+    let mut sheet = Sheet::default();
+    let (mut section, mut key) = (None, None);
+    let mut braces = 0;
+    let mut colon_is_spent = false;
+    let mut in_remark = false;
+    let mut remarks = Remarks::default();
     for (at, Word { kind, name, gap }) in words.iter().enumerate() {
-        let starts_line: bool = gap.contains('\n');
+        let starts_line = gap.contains('\n');
         if starts_line {
             in_remark = name.text.starts_with('#') && !name.text.starts_with("#macro(");
         }
-        let is_bracketed: bool = name.text.starts_with('[') && !in_remark;
-        let is_tuple = || -> bool {
-            let is_initial: bool =
+        let is_bracketed = name.text.starts_with('[') && !in_remark;
+        let is_tuple = || {
+            let is_initial =
                 at >= 2 && words[at - 2].name.text.eq_ignore_ascii_case("initialvalue");
             is_initial
                 || braces > 0
                     && !(starts_line && name.text.ends_with(']') && !name.text.contains(','))
         };
         if is_bracketed && !is_tuple() {
-            let title: Name = heading(name, report)?;
+            let title = heading(name, report)?;
             let entry = sheet.sections.entry(folded(&title).text);
             (section, key, braces) = (Some(entry.index()), None, 0);
             entry.or_insert_with(|| Section { name: title, ..Section::default() });
@@ -71,12 +70,11 @@ pub(crate) fn read(
         braces = (braces + name.text.matches('{').count())
             .saturating_sub(name.text.matches('}').count());
         if in_remark {
-            let cause: &str =
-                "`#` starts no comment in CD++; such lines were taken for comments in";
+            let cause = "`#` starts no comment in CD++; such lines were taken for comments in";
             remarks.add(ODDITY, cause, section.name.as_str(), &name.span);
             continue;
         }
-        let before_colon: bool = words.get(at + 1).is_some_and(|next| next.name.text == ":");
+        let before_colon = words.get(at + 1).is_some_and(|next| next.name.text == ":");
         if std::mem::take(&mut colon_is_spent) {
             continue;
         } else if *kind == Kind::Plain
@@ -91,7 +89,7 @@ pub(crate) fn read(
         }
     }
     if sheet.sections.is_empty() {
-        let message: &str = "expected a section such as `[top]`, and the file has none";
+        let message = "expected a section such as `[top]`, and the file has none";
         return Err(report.error(Diagnostic::new(SYNTAX, message).at(&source.span(0..0))));
     }
     remarks.report(report);
@@ -99,9 +97,9 @@ pub(crate) fn read(
 }
 
 fn heading(word: &Name, report: &mut Report) -> Outcome<Name> {
-    let title: Option<&str> = word.text[1..].strip_suffix(']').filter(|title| !title.is_empty());
+    let title = word.text[1..].strip_suffix(']').filter(|title| !title.is_empty());
     title.map(|title| Name::new(title, word.span.clone())).ok_or_else(|| {
-        let message: String = format!("expected a section heading, found `{word}`");
+        let message = format!("expected a section heading, found `{word}`");
         report.error(
             Diagnostic::new(SYNTAX, message)
                 .at(&word.span)

@@ -9,7 +9,7 @@ use self::grammar::{Grammar, Rule};
 use super::Open;
 use crate::diagnostic::codes::cdpp::BAD_MACRO;
 use crate::diagnostic::codes::general::{LIMIT, SYNTAX};
-use crate::diagnostic::{Diagnostic, Limit, Outcome, Report, Source, Span};
+use crate::diagnostic::{Diagnostic, Limit, Outcome, Report, Source};
 use crate::model::Name;
 use crate::model::cdpp::folded;
 use crate::read::syntax::syntax_error;
@@ -46,28 +46,27 @@ pub(super) fn expanded(
     open: &mut Open<'_>,
     report: &mut Report,
 ) -> Outcome<Vec<Word>> {
-    let written: Vec<Word> = split(source, report)?;
-    let mut macros: HashMap<String, Vec<Word>> = HashMap::new();
-    let mut included: HashSet<&str> = HashSet::new();
+    let written = split(source, report)?;
+    let mut macros = HashMap::new();
+    let mut included = HashSet::new();
     for word in written.iter().filter(|word| word.kind == Kind::Include) {
         if included.insert(word.name.as_str()) {
-            let file: Arc<Source> = open(&word.name, report)?;
+            let file = open(&word.name, report)?;
             define(split(&file, report)?, &mut macros, report)?;
         }
     }
-    let mut words: Vec<Word> = Vec::with_capacity(written.len());
-    let mut pasted: usize = 0;
+    let mut words = Vec::with_capacity(written.len());
+    let mut pasted = 0;
     for word in written {
         match word.kind {
             Kind::Include => {}
             Kind::BeginMacro | Kind::EndMacro => {
-                let message: &str = "a macro can be defined only in an included file";
+                let message = "a macro can be defined only in an included file";
                 return Err(report.error(Diagnostic::new(BAD_MACRO, message).at(&word.name.span)));
             }
             Kind::UseMacro => {
                 let Some(body) = macros.get(&folded(&word.name).text) else {
-                    let message: String =
-                        format!("no included file defines the macro `{}`", word.name);
+                    let message = format!("no included file defines the macro `{}`", word.name);
                     let known = macros.keys().map(String::as_str);
                     report.error(
                         Diagnostic::new(BAD_MACRO, message)
@@ -79,9 +78,9 @@ pub(super) fn expanded(
                 };
                 pasted +=
                     body.iter().map(|word| word.name.text.len() + word.gap.len()).sum::<usize>();
-                let most: usize = report.limit(Limit::Expansion);
+                let most = report.limit(Limit::Expansion);
                 if pasted > most {
-                    let message: String = format!("macros add more than {most} bytes");
+                    let message = format!("macros add more than {most} bytes");
                     return Err(report.error(
                         Diagnostic::new(LIMIT, message)
                             .at(&word.name.span)
@@ -105,12 +104,12 @@ fn define(
 ) -> Outcome<()> {
     let mut words = words.into_iter();
     while let Some(Word { name, .. }) = words.find(|word| word.kind == Kind::BeginMacro) {
-        let mut body: Vec<Word> = Vec::new();
+        let mut body = Vec::new();
         loop {
             match words.next() {
                 Some(word) if word.kind == Kind::EndMacro => break,
                 Some(word) if word.kind == Kind::UseMacro => {
-                    let text: String = format!("#macro({})", word.name);
+                    let text = format!("#macro({})", word.name);
                     body.push(Word {
                         kind: Kind::Plain,
                         name: Name::new(text, word.name.span),
@@ -119,7 +118,7 @@ fn define(
                 }
                 Some(word) => body.push(word),
                 None => {
-                    let message: String = format!("the macro `{name}` has no `#EndMacro`");
+                    let message = format!("the macro `{name}` has no `#EndMacro`");
                     return Err(report.error(Diagnostic::new(BAD_MACRO, message).at(&name.span)));
                 }
             }
@@ -132,13 +131,13 @@ fn define(
 fn split(source: &Arc<Source>, report: &mut Report) -> Outcome<Vec<Word>> {
     let pairs = Grammar::parse(Rule::stream, &source.text)
         .map_err(|error| report.error(syntax_error(&error, source, 0, |_| None)))?;
-    let mut words: Vec<Word> = Vec::new();
-    let mut gap: String = String::new();
+    let mut words = Vec::new();
+    let mut gap = String::new();
     for pair in pairs {
-        let kind: Kind = match pair.as_rule() {
+        let kind = match pair.as_rule() {
             Rule::gap => {
-                let space: &str = pair.as_str();
-                let indent: Option<&str> = space.rfind(['\n', '\r']).map(|at| &space[at + 1..]);
+                let space = pair.as_str();
+                let indent = space.rfind(['\n', '\r']).map(|at| &space[at + 1..]);
                 gap = indent.map_or(space.to_owned(), |indent| format!("\n{indent}"));
                 continue;
             }
@@ -151,14 +150,13 @@ fn split(source: &Arc<Source>, report: &mut Report) -> Outcome<Vec<Word>> {
             Rule::word => Kind::Plain,
             _ => continue,
         };
-        let span: Span = source.span(pair.as_span().start()..pair.as_span().end());
-        let whole: &str = pair.as_str();
+        let span = source.span(pair.as_span().start()..pair.as_span().end());
+        let whole = pair.as_str();
         if let Some(control) = whole.chars().find(|&letter| letter < ' ' && letter != '\t') {
-            let message: String = format!("this word holds the control character {control:?}");
+            let message = format!("this word holds the control character {control:?}");
             return Err(report.error(Diagnostic::new(SYNTAX, message).at(&span)));
         }
-        let text: &str =
-            pair.into_inner().next().map_or(whole, |argument| argument.as_str().trim());
+        let text = pair.into_inner().next().map_or(whole, |argument| argument.as_str().trim());
         words.push(Word { kind, name: Name::new(text, span), gap: std::mem::take(&mut gap) });
     }
     Ok(words)

@@ -23,12 +23,12 @@ pub(crate) fn decode<'a>(
     bytes: impl Into<Cow<'a, [u8]>>,
     report: &mut Report,
 ) -> Outcome<Arc<Source>> {
-    let mut bytes: Vec<u8> = bytes.into().into_owned();
-    let head: &[u8] = &bytes[..bytes.len().min(HEAD)];
+    let mut bytes = bytes.into().into_owned();
+    let head = &bytes[..bytes.len().min(HEAD)];
     if head.starts_with(b"\xff\xfe\0\0") || head.starts_with(b"\0\0\xfe\xff") {
         return Err(report.error(unreadable(name, "is in UTF-32")));
     }
-    let (stated, mark): (Option<&'static Encoding>, usize) = match Encoding::for_bom(head) {
+    let (stated, mark) = match Encoding::for_bom(head) {
         Some((encoding, mark)) => (Some(encoding), mark),
         None => match unmarked_utf16(head) {
             Some(encoding) => (Some(encoding), 0),
@@ -36,20 +36,20 @@ pub(crate) fn decode<'a>(
         },
     };
     bytes.drain(..mark);
-    let (text, first_bad): (String, Option<usize>) = to_text(stated, bytes);
+    let (text, first_bad) = to_text(stated, bytes);
     if is_binary(&text) {
-        let message: String = format!("`{name}` is a binary file, not text");
+        let message = format!("`{name}` is a binary file, not text");
         return Err(report.error(Diagnostic::new(ENCODING, message)));
     }
-    let source: Arc<Source> = Source::new(name, with_plain_line_ends(text));
+    let source = Source::new(name, with_plain_line_ends(text));
     let Some(at) = first_bad.map(|at| source.span(at..at)) else { return Ok(source) };
     match stated {
         Some(encoding) => {
-            let cause: String = format!("holds bytes that are not {}", encoding.name());
+            let cause = format!("holds bytes that are not {}", encoding.name());
             return Err(report.error(unreadable(name, &cause).at(&at)));
         }
         None => {
-            let message: String = format!("`{name}` is not UTF-8, and was read as Windows-1252");
+            let message = format!("`{name}` is not UTF-8, and was read as Windows-1252");
             report.warn(Diagnostic::new(GUESSED_ENCODING, message).at(&at).help(SAVE_AS_UTF_8));
         }
     }
@@ -64,28 +64,26 @@ fn unreadable(name: &str, cause: &str) -> Diagnostic {
 
 /// Every format is rich in ASCII, which in UTF-16 has a zero byte always on the same side.
 fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
-    let ascii_with_zero_at = |side: usize| -> usize {
+    let ascii_with_zero_at = |side: usize| {
         head.chunks_exact(2).filter(|unit| unit[side] == 0 && unit[1 - side] != 0).count()
     };
-    let (big, little): (usize, usize) = (ascii_with_zero_at(0), ascii_with_zero_at(1));
-    let encoding: &'static Encoding = if big > little { UTF_16BE } else { UTF_16LE };
+    let (big, little) = (ascii_with_zero_at(0), ascii_with_zero_at(1));
+    let encoding = if big > little { UTF_16BE } else { UTF_16LE };
     (big.max(little) > head.len() / 8 + big.min(little)).then_some(encoding)
 }
 
 /// The encoding that an XML declaration names.
 fn declared(name: &str, head: &[u8], report: &mut Report) -> Outcome<Option<&'static Encoding>> {
-    let head: Cow<'_, str> = String::from_utf8_lossy(head);
-    let label: Option<&str> = head
+    let head = String::from_utf8_lossy(head);
+    let label = head
         .trim_start()
         .strip_prefix("<?xml")
         .and_then(|rest| rest.split_once("?>")?.0.split_once("encoding"))
         .and_then(|(_, rest)| rest.split(['"', '\'']).nth(1));
     let Some(label) = label else { return Ok(None) };
     // Java writes its own spellings, such as `ISO8859_1` and `MacRoman`.
-    let spelling: String = label.to_lowercase().replace('_', "-").replace("macroman", "macintosh");
-    let known = |label: &str| -> Option<&'static Encoding> {
-        Encoding::for_label_no_replacement(label.as_bytes())
-    };
+    let spelling = label.to_lowercase().replace('_', "-").replace("macroman", "macintosh");
+    let known = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
     match known(label).or_else(|| known(&spelling)) {
         // The declaration was legible as ASCII, so the file has been re-encoded since.
         Some(encoding) if encoding == UTF_16LE || encoding == UTF_16BE => Ok(None),
@@ -98,15 +96,15 @@ fn declared(name: &str, head: &[u8], report: &mut Report) -> Outcome<Option<&'st
 
 /// The text, and the offset that its first malformed byte will have once line ends are plain.
 fn to_text(stated: Option<&'static Encoding>, mut bytes: Vec<u8>) -> (String, Option<usize>) {
-    let encoding: &'static Encoding = stated.unwrap_or(UTF_8);
+    let encoding = stated.unwrap_or(UTF_8);
     if encoding == UTF_8 {
         match String::from_utf8(bytes) {
             Ok(text) => return (text, None),
             Err(error) => bytes = error.into_bytes(),
         }
     }
-    let (text, whole): (String, bool) = valid_prefix(encoding, &bytes);
-    let first_bad: Option<usize> = (!whole).then(|| text.len() - text.matches("\r\n").count());
+    let (text, whole) = valid_prefix(encoding, &bytes);
+    let first_bad = (!whole).then(|| text.len() - text.matches("\r\n").count());
     match stated {
         Some(_) => (text, first_bad),
         None => (WINDOWS_1252.decode_without_bom_handling(&bytes).0.into_owned(), first_bad),
@@ -115,8 +113,8 @@ fn to_text(stated: Option<&'static Encoding>, mut bytes: Vec<u8>) -> (String, Op
 
 /// The text before the first malformed byte, and whether that is all of it.
 fn valid_prefix(encoding: &'static Encoding, mut bytes: &[u8]) -> (String, bool) {
-    let mut decoder: encoding_rs::Decoder = encoding.new_decoder_without_bom_handling();
-    let mut text: String = String::new();
+    let mut decoder = encoding.new_decoder_without_bom_handling();
+    let mut text = String::new();
     loop {
         text.reserve(bytes.len() + 16);
         match decoder.decode_to_string_without_replacement(bytes, &mut text, true) {
@@ -129,8 +127,8 @@ fn valid_prefix(encoding: &'static Encoding, mut bytes: &[u8]) -> (String, bool)
 
 /// Text has no NUL, and few control characters besides white space.
 fn is_binary(text: &str) -> bool {
-    let head: &[u8] = &text.as_bytes()[..text.len().min(HEAD)];
-    let controls: usize = head.iter().filter(|b| **b < b' ' && !b.is_ascii_whitespace()).count();
+    let head = &text.as_bytes()[..text.len().min(HEAD)];
+    let controls = head.iter().filter(|b| **b < b' ' && !b.is_ascii_whitespace()).count();
     memchr(0, text.as_bytes()).is_some() || controls > 2 + head.len() / 20
 }
 

@@ -11,7 +11,6 @@ use crate::model::devs::{
     AfterRule, Atomic, Body, Component, Confluent, Direction, Endpoint, Member, OnRule, Part, Port,
     Variable,
 };
-use crate::model::expr::{Expr, Indexed};
 
 /// Reads the `children` that follow the name of `item`.
 pub(super) fn component(
@@ -19,8 +18,7 @@ pub(super) fn component(
     name: Name,
     mut children: Children<'_>,
 ) -> Parsed<Component> {
-    let parameters: Option<Vec<Variable>> =
-        children.read(Rule::parameters, |list| list.children().map_all(variable))?;
+    let parameters = children.read(Rule::parameters, |list| list.children().map_all(variable))?;
     let (ports, rest): (Vec<Node<'_>>, Vec<Node<'_>>) =
         children.partition(|child| child.rule() == Rule::port);
     let (annotations, rest): (Vec<Node<'_>>, Vec<Node<'_>>) =
@@ -41,7 +39,7 @@ pub(super) fn component(
 
 /// A parameter, a field or a state variable.
 pub(super) fn variable(node: &Node<'_>) -> Parsed<Variable> {
-    let mut children: Children<'_> = node.children();
+    let mut children = node.children();
     Ok(Variable {
         name: children.name()?,
         doc: node.doc(),
@@ -51,12 +49,12 @@ pub(super) fn variable(node: &Node<'_>) -> Parsed<Variable> {
 }
 
 fn annotation(node: &Node<'_>) -> Parsed<(String, String)> {
-    let mut children: Children<'_> = node.children();
+    let mut children = node.children();
     Ok((children.required().unquoted()?, children.required().unquoted()?))
 }
 
 fn port(node: &Node<'_>) -> Parsed<Port> {
-    let mut children: Children<'_> = node.children();
+    let mut children = node.children();
     Ok(Port {
         direction: if children.required().rule() == Rule::kw_input {
             Direction::In
@@ -71,8 +69,8 @@ fn port(node: &Node<'_>) -> Parsed<Port> {
 }
 
 fn atomic(members: &[Node<'_>]) -> Parsed<Atomic> {
-    let mut atomic: Atomic = Atomic::default();
-    let mut has_confluent: bool = false;
+    let mut atomic = Atomic::default();
+    let mut has_confluent = false;
     for node in members {
         match node.rule() {
             Rule::state => atomic.state.push(variable(node)?),
@@ -90,21 +88,21 @@ fn atomic(members: &[Node<'_>]) -> Parsed<Atomic> {
 }
 
 fn on(node: &Node<'_>) -> Parsed<OnRule> {
-    let binder = |binder: Option<Node<'_>>| -> Parsed<Option<Name>> {
-        let name: Option<Node<'_>> = binder.and_then(|binder| binder.children().next());
+    let binder = |binder: Option<Node<'_>>| {
+        let name = binder.and_then(|binder| binder.children().next());
         name.filter(|name| name.text() != "_").as_ref().map(Node::name).transpose()
     };
-    let mut children: Children<'_> = node.children();
-    let port: Name = children.name()?;
-    let index: Option<Name> = binder(children.optional(Rule::index_binder))?;
-    let value: Option<Name> = binder(children.optional(Rule::value_binder))?;
-    let guard: Option<Expr> = children.read(Rule::guard, wrapped)?;
+    let mut children = node.children();
+    let port = children.name()?;
+    let index = binder(children.optional(Rule::index_binder))?;
+    let value = binder(children.optional(Rule::value_binder))?;
+    let guard = children.read(Rule::guard, wrapped)?;
     let (body, resume) = rule_body(&children.required())?;
     Ok(OnRule { doc: node.doc(), port, index, value, guard, body, resume })
 }
 
 fn after(node: &Node<'_>) -> Parsed<AfterRule> {
-    let mut children: Children<'_> = node.children();
+    let mut children = node.children();
     Ok(AfterRule {
         doc: node.doc(),
         time: expr(&children.required())?,
@@ -123,7 +121,7 @@ fn confluent(node: &Node<'_>) -> Parsed<Confluent> {
 
 /// The members of a block, or the one `if` that follows an `else`.
 fn members(node: &Node<'_>) -> Parsed<Vec<Member>> {
-    let node: Node<'_> = node.nested(1)?;
+    let node = node.nested(1)?;
     match node.rule() {
         Rule::members => node.children().map_all(member),
         _ => Ok(vec![member(&node)?]),
@@ -131,7 +129,7 @@ fn members(node: &Node<'_>) -> Parsed<Vec<Member>> {
 }
 
 pub(super) fn member(node: &Node<'_>) -> Parsed<Member> {
-    let mut children: Children<'_> = node.children();
+    let mut children = node.children();
     Ok(match node.rule() {
         Rule::part => Member::Part(part(node)?),
         Rule::select => Member::Select(children.map_all(indexed)?),
@@ -153,11 +151,11 @@ pub(super) fn member(node: &Node<'_>) -> Parsed<Member> {
 }
 
 fn part(node: &Node<'_>) -> Parsed<Part> {
-    let mut children: Children<'_> = node.children();
-    let name: Name = children.name()?;
-    let (index, size): (Option<Name>, Option<Expr>) = match children.optional(Rule::numbered) {
+    let mut children = node.children();
+    let name = children.name()?;
+    let (index, size) = match children.optional(Rule::numbered) {
         Some(numbered) => {
-            let mut range: Children<'_> = numbered.children();
+            let mut range = numbered.children();
             (Some(range.name()?), Some(expr(&range.required())?))
         }
         None => (None, children.read(Rule::index, wrapped)?),
@@ -173,8 +171,8 @@ fn part(node: &Node<'_>) -> Parsed<Part> {
 }
 
 fn endpoint(node: &Node<'_>) -> Parsed<Endpoint> {
-    let mut children: Children<'_> = node.children();
-    let first: Indexed = indexed(&children.required())?;
+    let mut children = node.children();
+    let first = indexed(&children.required())?;
     Ok(match children.read(Rule::indexed, indexed)? {
         Some(port) => Endpoint { part: Some(first), port },
         None => Endpoint { part: None, port: first },

@@ -15,23 +15,22 @@ pub(super) fn explain(
     offset: usize,
 ) -> (Diagnostic, usize) {
     let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
-    let at: usize = offset + at;
+    let at = offset + at;
     let expected: &[Rule] = match &error.variant {
         ErrorVariant::ParsingError { positives, .. } => positives,
         ErrorVariant::CustomError { .. } => &[],
     };
     // What merely could have come next is left out when something is plainly missing.
-    let has_need: bool =
-        expected.iter().any(|&rule| matches!(describe(rule), Some((_, Need::Required))));
-    let wants_operand: bool = expected.contains(&Rule::number);
-    let mut diagnostic: Diagnostic = syntax_error(error, source, offset, |rule| {
+    let has_need = expected.iter().any(|&rule| matches!(describe(rule), Some((_, Need::Required))));
+    let wants_operand = expected.contains(&Rule::number);
+    let mut diagnostic = syntax_error(error, source, offset, |rule| {
         describe(rule)
             .filter(|_| !(wants_operand && matches!(rule, Rule::string | Rule::name)))
             .filter(|&(_, need)| need == Need::Required || !has_need)
             .map(|(words, _)| words)
     });
-    let (before, after): (&str, &str) = (source.text[..at].trim_end(), &source.text[at..]);
-    let last_word: &str = before.rsplit(char::is_whitespace).next().unwrap_or("");
+    let (before, after) = (source.text[..at].trim_end(), &source.text[at..]);
+    let last_word = before.rsplit(char::is_whitespace).next().unwrap_or("");
     let keywords = || expected.iter().filter_map(|&rule| keyword(rule));
     if expected.contains(&Rule::semicolon) && source.text[before.len()..at].contains('\n') {
         diagnostic =
@@ -43,19 +42,19 @@ pub(super) fn explain(
     } else if after.starts_with(';') && expected.contains(&Rule::close_brace) {
         diagnostic = diagnostic.help("statements end with `;`, declarations and couplings do not");
     } else if expected.contains(&Rule::arrow) {
-        let words: [&str; 6] = ["part", "select", "in", "out", "place", "transition"];
+        let words = ["part", "select", "in", "out", "place", "transition"];
         diagnostic = diagnostic.suggest(last_word, words);
     } else {
         diagnostic = diagnostic.suggest(word_at(after), keywords());
     }
-    let item_start: usize = source.text.len() - source.text[offset..].trim_start().len();
+    let item_start = source.text.len() - source.text[offset..].trim_start().len();
     (diagnostic, next_item(&source.text, at, item_start))
 }
 
 /// The first line from that of `at` on, and after `failed`, that starts with the word of an item
 /// or follows the unindented brace that ends one.
 fn next_item(text: &str, at: usize, failed: usize) -> usize {
-    let from: usize = at.saturating_sub(1).max(failed);
+    let from = at.saturating_sub(1).max(failed);
     let breaks = (from..text.len()).filter(|&byte| text.as_bytes()[byte] == b'\n');
     let mut starts = breaks.map(|byte| byte + 1);
     starts
@@ -81,7 +80,7 @@ fn keyword(rule: Rule) -> Option<&'static str> {
 }
 
 fn describe(rule: Rule) -> Option<(&'static str, Need)> {
-    let required: &str = match rule {
+    let required = match rule {
         Rule::expr | Rule::argument | Rule::sequence | Rule::number => "an expression",
         Rule::name | Rule::variable | Rule::indexed | Rule::endpoint => "a name",
         Rule::ty => "a type",
@@ -120,7 +119,7 @@ fn describe(rule: Rule) -> Option<(&'static str, Need)> {
         Rule::arrow => "`->`",
         Rule::equals => "`=`",
         _ => {
-            let optional: &str = match rule {
+            let optional = match rule {
                 Rule::open_paren => "`(`",
                 Rule::kw_else => "`else`",
                 Rule::dots => "`..`",

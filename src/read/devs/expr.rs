@@ -6,7 +6,6 @@ use pest::pratt_parser::{Assoc, Op, PrattParser};
 
 use super::Rule;
 use super::tree::{Children, Node, Parsed};
-use crate::diagnostic::Span;
 use crate::model::Name;
 use crate::model::expr::{Argument, BinaryOp, Expr, ExprKind, Indexed, Sequence, Type};
 
@@ -23,28 +22,28 @@ static OPERATORS: LazyLock<PrattParser<Rule>> = LazyLock::new(|| {
 
 /// Reads an `expr`, or the `target` of a statement.
 pub(super) fn expr(node: &Node<'_>) -> Parsed<Expr> {
-    let node: Node<'_> = node.nested(node.pair.clone().into_inner().len().div_ceil(2))?;
+    let node = node.nested(node.pair.clone().into_inner().len().div_ceil(2))?;
     OPERATORS
         .map_primary(|pair| primary(&node.with(pair)))
         .map_prefix(|op, operand| Ok(prefixed(&node.with(op), operand?)))
         .map_postfix(|operand, op| postfixed(operand?, &node.with(op)))
         .map_infix(|left, op, right| {
-            let (left, right): (Expr, Expr) = (left?, right?);
-            let span: Span = left.span.to(&right.span);
-            let op: BinaryOp = operator(op.as_str());
+            let (left, right) = (left?, right?);
+            let span = left.span.to(&right.span);
+            let op = operator(op.as_str());
             Ok(Expr { kind: ExprKind::Binary { op, left: left.into(), right: right.into() }, span })
         })
         .parse(node.pair.clone().into_inner())
 }
 
 pub(super) fn operator(symbol: &str) -> BinaryOp {
-    let found: Option<BinaryOp> = BinaryOp::ALL.into_iter().find(|op| op.symbol() == symbol);
+    let found = BinaryOp::ALL.into_iter().find(|op| op.symbol() == symbol);
     found.unwrap_or_else(|| unreachable!("the grammar has no operator {symbol}"))
 }
 
 fn primary(node: &Node<'_>) -> Parsed<Expr> {
-    let mut children: Children<'_> = node.children();
-    let kind: ExprKind = match node.rule() {
+    let mut children = node.children();
+    let kind = match node.rule() {
         Rule::number => number(node)?,
         Rule::string => ExprKind::String(node.unquoted()?),
         Rule::boolean => ExprKind::Bool(node.text() == "true"),
@@ -63,9 +62,9 @@ fn primary(node: &Node<'_>) -> Parsed<Expr> {
 }
 
 fn number(node: &Node<'_>) -> Parsed<ExprKind> {
-    let digits: String = node.text().replace('_', "");
+    let digits = node.text().replace('_', "");
     if digits.contains(['.', 'e', 'E']) {
-        let value: Option<f64> = digits.parse().ok().filter(|value: &f64| value.is_finite());
+        let value = digits.parse().ok().filter(|value: &f64| value.is_finite());
         Ok(ExprKind::Real(value.ok_or_else(|| node.error("this number is too large for a real"))?))
     } else {
         let too_large =
@@ -85,7 +84,7 @@ fn list(mut children: Children<'_>) -> Parsed<ExprKind> {
 }
 
 fn reference(mut children: Children<'_>) -> Parsed<ExprKind> {
-    let name: Name = children.name()?;
+    let name = children.name()?;
     Ok(match children.next() {
         None => ExprKind::Name(name),
         Some(variant) if variant.rule() == Rule::name => {
@@ -97,8 +96,8 @@ fn reference(mut children: Children<'_>) -> Parsed<ExprKind> {
 
 /// A minus sign before a number is part of the number.
 fn prefixed(op: &Node<'_>, operand: Expr) -> Expr {
-    let span: Span = op.span().to(&operand.span);
-    let kind: ExprKind = match (op.rule(), &operand.kind) {
+    let span = op.span().to(&operand.span);
+    let kind = match (op.rule(), &operand.kind) {
         (Rule::not, _) => ExprKind::Not(operand.into()),
         (_, ExprKind::Int(value)) => ExprKind::Int(-value),
         (_, ExprKind::Real(value)) => ExprKind::Real(-value),
@@ -108,16 +107,16 @@ fn prefixed(op: &Node<'_>, operand: Expr) -> Expr {
 }
 
 fn postfixed(operand: Expr, op: &Node<'_>) -> Parsed<Expr> {
-    let span: Span = operand.span.to(&op.span());
+    let span = operand.span.to(&op.span());
     if op.rule() == Rule::index {
         return Ok(Expr {
             kind: ExprKind::Index { list: operand.into(), index: wrapped(op)?.into() },
             span,
         });
     }
-    let mut children: Children<'_> = op.children();
-    let name: Name = children.name()?;
-    let kind: ExprKind = match children.read(Rule::arguments, arguments)? {
+    let mut children = op.children();
+    let name = children.name()?;
+    let kind = match children.read(Rule::arguments, arguments)? {
         None => ExprKind::Field { record: operand.into(), field: name },
         Some(given) if given.iter().any(|argument| argument.name.is_some()) => {
             return Err(op.error("the arguments of a method have no names").into());
@@ -137,7 +136,7 @@ pub(super) fn wrapped(node: &Node<'_>) -> Parsed<Expr> {
 
 pub(super) fn arguments(node: &Node<'_>) -> Parsed<Vec<Argument>> {
     node.children().map_all(|argument| {
-        let mut children: Children<'_> = argument.children();
+        let mut children = argument.children();
         Ok(Argument {
             name: children.read(Rule::name, Node::name)?,
             value: expr(&children.required())?,
@@ -146,7 +145,7 @@ pub(super) fn arguments(node: &Node<'_>) -> Parsed<Vec<Argument>> {
 }
 
 pub(super) fn indexed(node: &Node<'_>) -> Parsed<Indexed> {
-    let mut children: Children<'_> = node.children();
+    let mut children = node.children();
     Ok(Indexed {
         name: children.name()?,
         index: children.read(Rule::index, wrapped)?.map(Box::new),
@@ -154,8 +153,8 @@ pub(super) fn indexed(node: &Node<'_>) -> Parsed<Indexed> {
 }
 
 pub(super) fn sequence(node: &Node<'_>) -> Parsed<Sequence> {
-    let mut children: Children<'_> = node.children();
-    let first: Expr = expr(&children.required())?;
+    let mut children = node.children();
+    let first = expr(&children.required())?;
     Ok(match children.read(Rule::expr, expr)? {
         Some(end) => Sequence::Range(first, end),
         None => Sequence::List(first),
@@ -163,7 +162,7 @@ pub(super) fn sequence(node: &Node<'_>) -> Parsed<Sequence> {
 }
 
 pub(super) fn ty(node: &Node<'_>) -> Parsed<Type> {
-    let inner: Node<'_> = node.nested(1)?.inner();
+    let inner = node.nested(1)?.inner();
     Ok(match inner.rule() {
         Rule::list_type => Type::List(ty(&inner.inner())?.into()),
         Rule::inline_enum => Type::Enum(variants(&inner.inner())?),

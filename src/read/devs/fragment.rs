@@ -2,8 +2,6 @@
 //!
 //! `at` is where the text stands in that file. Escapes there can shift a column, never a line's worth.
 
-use std::sync::Arc;
-
 use pest::Parser;
 use pest::error::Error;
 
@@ -31,7 +29,7 @@ pub(crate) fn statements(text: &str, at: &Span) -> Parsed<Vec<Stmt>> {
 
 pub(crate) fn members(text: &str, at: &Span) -> Parsed<Vec<Member>> {
     // A part looks for its comment in the text around it, so that must be the text parsed.
-    let own: Span = Source::new("<annotation>", text).span(0..0);
+    let own = Source::new("<annotation>", text).span(0..0);
     pieces(Rule::lone_members, text, &own, component::member).map_err(|error| error.at(at).into())
 }
 
@@ -45,13 +43,13 @@ fn pieces<T>(
     at: &Span,
     read: fn(&Node<'_>) -> Parsed<T>,
 ) -> Parsed<Vec<T>> {
-    let own = || -> Arc<Source> { Source::new("<embedded>", text) };
-    let explain = |error: Error<Rule>| -> Diagnostic {
-        let found: Diagnostic = errors::explain(&error, &own(), 0).0;
+    let own = || Source::new("<embedded>", text);
+    let explain = |error: Error<Rule>| {
+        let found = errors::explain(&error, &own(), 0).0;
         Diagnostic::new(SYNTAX, format!("in this `devs` code: {}", found.message())).at(at)
     };
-    let source: Arc<Source> = at.source().cloned().unwrap_or_else(own);
-    let place: Text<'_> =
+    let source = at.source().cloned().unwrap_or_else(own);
+    let place =
         Text { source: &source, offset: at.bytes().start, deepest: Limit::Nesting.default_value() };
     let pairs = Grammar::parse(rule, text).map_err(explain)?;
     pairs

@@ -11,9 +11,8 @@ mod tree;
 use std::sync::Arc;
 
 use pest::Parser;
-use pest::iterators::Pair;
 
-use self::tree::{Children, Node, Parsed, Text};
+use self::tree::{Node, Parsed, Text};
 use crate::diagnostic::codes::language::REPEATED;
 use crate::diagnostic::{Diagnostic, Limit, Outcome, Report, Source};
 use crate::model::devs::{Enum, Function, Record};
@@ -39,15 +38,15 @@ pub(crate) fn recognise(text: &str) -> bool {
 
 /// Reads a file's own definitions, and what it imports.
 pub(crate) fn read(source: &Arc<Source>, report: &mut Report) -> Outcome<(Document, Vec<Import>)> {
-    let mut file: File = File::default();
-    let mut offset: usize = 0;
+    let mut file = File::default();
+    let mut offset = 0;
     while offset < source.text.len() {
         report.unless_full()?;
-        let parsed: Result<Option<Pair<'_, Rule>>, _> =
+        let parsed =
             Grammar::parse(Rule::item, &source.text[offset..]).map(|mut items| items.next());
         match parsed {
             Ok(Some(item)) if item.as_rule() != Rule::EOI => {
-                let text: Text<'_> = Text { source, offset, deepest: report.limit(Limit::Nesting) };
+                let text = Text { source, offset, deepest: report.limit(Limit::Nesting) };
                 offset += item.as_span().end();
                 if let Err(diagnostic) = file.add(Node::new(item, text)) {
                     report.error(*diagnostic);
@@ -74,11 +73,11 @@ struct File {
 
 impl File {
     fn add(&mut self, item: Node<'_>) -> Parsed<()> {
-        let mut children: Children<'_> = item.children();
-        let is_repeated: bool = match item.rule() {
+        let mut children = item.children();
+        let is_repeated = match item.rule() {
             Rule::import => {
-                let path: Node<'_> = children.required();
-                let path: Name = Name::new(path.unquoted()?, path.span());
+                let path = children.required();
+                let path = Name::new(path.unquoted()?, path.span());
                 self.imports.push(Import {
                     path,
                     name: children.next().map(|name| name.name()).transpose()?,
@@ -87,7 +86,7 @@ impl File {
             }
             Rule::main => self.document.main.replace(children.name()?).is_some(),
             Rule::semantics => {
-                let is_classic: bool = children.required().rule() == Rule::classic;
+                let is_classic = children.required().rule() == Rule::classic;
                 self.document.semantics =
                     if is_classic { Semantics::Classic } else { Semantics::Parallel };
                 std::mem::replace(&mut self.has_semantics, true)
@@ -98,7 +97,7 @@ impl File {
             }
         };
         if is_repeated {
-            let message: String =
+            let message =
                 format!("the file has a second `{}`", super::syntax::word_at(item.text()));
             return Err(Diagnostic::new(REPEATED, message).at(&item.span()).into());
         }
@@ -107,8 +106,8 @@ impl File {
 }
 
 fn definition(item: &Node<'_>) -> Parsed<Definition> {
-    let mut children: Children<'_> = item.children();
-    let (name, doc): (Name, Option<String>) = (children.name()?, item.doc());
+    let mut children = item.children();
+    let (name, doc) = (children.name()?, item.doc());
     Ok(match item.rule() {
         Rule::enumeration => {
             Definition::Enum(Enum { name, doc, variants: expr::variants(&children.required())? })

@@ -14,9 +14,9 @@ use crate::model::{Delay, Name};
 
 /// Reads the `children` that follow the net's name.
 pub(super) fn net(name: Name, doc: Option<String>, mut children: Children<'_>) -> Parsed<Net> {
-    let attributes: Attributes = Attributes::read(&mut children, &["label"])?;
-    let mut net: Net = Net { name, doc, label: attributes.get("label", text)?, ..Net::default() };
-    let mut arcs: Vec<Node<'_>> = Vec::new();
+    let attributes = Attributes::read(&mut children, &["label"])?;
+    let mut net = Net { name, doc, label: attributes.get("label", text)?, ..Net::default() };
+    let mut arcs = Vec::new();
     for node in children {
         match node.rule() {
             Rule::place => net.places.push(place(node.children())?),
@@ -27,7 +27,7 @@ pub(super) fn net(name: Name, doc: Option<String>, mut children: Children<'_>) -
     }
     let places: HashSet<&str> = net.places.iter().map(|place| place.id.as_str()).collect();
     let transitions: HashSet<&str> = net.transitions.iter().map(|t| t.id.as_str()).collect();
-    let is_output = |source: &Name, target: &Name| -> bool {
+    let is_output = |source: &Name, target: &Name| {
         transitions.contains(source.as_str())
             || !places.contains(source.as_str()) && places.contains(target.as_str())
     };
@@ -36,9 +36,8 @@ pub(super) fn net(name: Name, doc: Option<String>, mut children: Children<'_>) -
 }
 
 fn place(mut children: Children<'_>) -> Parsed<Place> {
-    let id: Name = children.name()?;
-    let attributes: Attributes =
-        Attributes::read(&mut children, &["tokens", "capacity", "label", "at"])?;
+    let id = children.name()?;
+    let attributes = Attributes::read(&mut children, &["tokens", "capacity", "label", "at"])?;
     Ok(Place {
         id,
         label: attributes.get("label", text)?,
@@ -49,9 +48,9 @@ fn place(mut children: Children<'_>) -> Parsed<Place> {
 }
 
 fn transition(mut children: Children<'_>) -> Parsed<Transition> {
-    let id: Name = children.name()?;
-    let known: [&str; 6] = ["delay", "priority", "weight", "silent", "label", "at"];
-    let attributes: Attributes = Attributes::read(&mut children, &known)?;
+    let id = children.name()?;
+    let known = ["delay", "priority", "weight", "silent", "label", "at"];
+    let attributes = Attributes::read(&mut children, &known)?;
     Ok(Transition {
         id,
         label: attributes.get("label", text)?,
@@ -64,27 +63,25 @@ fn transition(mut children: Children<'_>) -> Parsed<Transition> {
 }
 
 fn arc(node: &Node<'_>, is_output: impl Fn(&Name, &Name) -> bool) -> Parsed<Arc> {
-    let mut children: Children<'_> = node.children();
-    let (source, target): (Name, Name) = (children.name()?, children.name()?);
-    let attributes: Attributes = Attributes::read(&mut children, &["weight", "kind", "via"])?;
+    let mut children = node.children();
+    let (source, target) = (children.name()?, children.name()?);
+    let attributes = Attributes::read(&mut children, &["weight", "kind", "via"])?;
     let (place, transition, kind) =
         match (attributes.get("kind", arc_kind)?, is_output(&source, &target)) {
             (None, true) => (target, source, ArcKind::Output),
             (kind, false) => (source, target, kind.unwrap_or(ArcKind::Input)),
             (Some(_), true) => {
-                let message: &str =
-                    "a read, inhibitor or reset arc runs from a place to a transition";
+                let message = "a read, inhibitor or reset arc runs from a place to a transition";
                 return Err(Diagnostic::new(BAD_ARC, message).at(&node.span()).into());
             }
         };
-    let weight: Count = attributes.get("weight", int)?.unwrap_or(1);
-    let bends: Option<Vec<Point>> =
-        attributes.get("via", |list| items(list)?.iter().map(point).collect())?;
+    let weight = attributes.get("weight", int)?.unwrap_or(1);
+    let bends = attributes.get("via", |list| items(list)?.iter().map(point).collect())?;
     Ok(Arc { place, transition, kind, weight, bends: bends.unwrap_or_default() })
 }
 
 fn marking(node: &Node<'_>) -> Parsed<Vec<(Name, Count)>> {
-    let entry = |Argument { name, value }: Argument| -> Parsed<(Name, Count)> {
+    let entry = |Argument { name, value }: Argument| {
         Ok((name.ok_or_else(|| expected("`place = tokens`", &value))?, int(&value)?))
     };
     arguments(node)?.into_iter().map(entry).collect()
@@ -98,10 +95,10 @@ impl Attributes {
     }
 
     fn new(arguments: Vec<Argument>, known: &[&str]) -> Parsed<Self> {
-        let mut attributes: Vec<(Name, Expr)> = Vec::new();
+        let mut attributes = Vec::new();
         for Argument { name, value } in arguments {
-            let name: Name = name.ok_or_else(|| expected("`name = value`", &value))?;
-            let fault: &str = if !known.contains(&name.as_str()) {
+            let name = name.ok_or_else(|| expected("`name = value`", &value))?;
+            let fault = if !known.contains(&name.as_str()) {
                 "is not known here"
             } else if attributes.iter().any(|(earlier, _)| *earlier == name) {
                 "is given twice"
@@ -188,10 +185,10 @@ fn delay(value: &Expr) -> Parsed<Delay> {
     let ExprKind::Call { function, arguments } = &value.kind else {
         return real(value).map(Delay::Constant);
     };
-    let positional: usize = arguments.iter().take_while(|argument| argument.name.is_none()).count();
-    let delay: Option<Delay> = match (function.as_str(), arguments.split_at(positional)) {
+    let positional = arguments.iter().take_while(|argument| argument.name.is_none()).count();
+    let delay = match (function.as_str(), arguments.split_at(positional)) {
         ("interval", ([earliest, latest], named)) => {
-            let ends: Attributes = Attributes::new(named.to_vec(), &["open_start", "open_end"])?;
+            let ends = Attributes::new(named.to_vec(), &["open_start", "open_end"])?;
             Some(Delay::Interval {
                 earliest: real(&earliest.value)?,
                 latest: (latest.value != Expr::name("inf"))
@@ -208,7 +205,7 @@ fn delay(value: &Expr) -> Parsed<Delay> {
         }
         _ => None,
     };
-    let hint: &str = "write a number, interval(a, b), uniform(a, b), exponential(rate), normal(mean, deviation),\n\
+    let hint = "write a number, interval(a, b), uniform(a, b), exponential(rate), normal(mean, deviation),\n\
                       lognormal(mu, sigma), gamma(shape, scale), weibull(shape, scale) or triangular(a, mode, b)";
     delay.ok_or_else(|| {
         Diagnostic::new(BAD_TIMING, "this is not a delay").at(&value.span).help(hint).into()

@@ -2,12 +2,12 @@
 
 use super::Rule;
 use super::expr::{expr, indexed, operator, sequence, ty};
-use super::tree::{Children, Node, Parsed};
-use crate::model::expr::{BinaryOp, Expr, ExprKind, Stmt};
+use super::tree::{Node, Parsed};
+use crate::model::expr::{Expr, ExprKind, Stmt};
 
 /// The statements of a block, or the one `if` that follows an `else`.
 pub(super) fn block(node: &Node<'_>) -> Parsed<Vec<Stmt>> {
-    let node: Node<'_> = node.nested(1)?;
+    let node = node.nested(1)?;
     match node.rule() {
         Rule::block => node.children().map_all(statement),
         _ => Ok(vec![statement(&node)?]),
@@ -17,12 +17,12 @@ pub(super) fn block(node: &Node<'_>) -> Parsed<Vec<Stmt>> {
 /// The statements of an `on` rule, and whether it ends with `resume`.
 pub(super) fn rule_body(node: &Node<'_>) -> Parsed<(Vec<Stmt>, bool)> {
     let mut statements: Vec<Node<'_>> = node.children().collect();
-    let resumes: bool = statements.pop_if(|last| last.rule() == Rule::resume).is_some();
+    let resumes = statements.pop_if(|last| last.rule() == Rule::resume).is_some();
     Ok((statements.iter().map(statement).collect::<Parsed<_>>()?, resumes))
 }
 
 pub(super) fn statement(node: &Node<'_>) -> Parsed<Stmt> {
-    let mut children: Children<'_> = node.children();
+    let mut children = node.children();
     Ok(match node.rule() {
         Rule::let_stmt => Stmt::Let {
             name: children.name()?,
@@ -59,10 +59,9 @@ pub(super) fn statement(node: &Node<'_>) -> Parsed<Stmt> {
 }
 
 fn change(node: &Node<'_>) -> Parsed<Stmt> {
-    let mut children: Children<'_> = node.children();
-    let target: Expr = expr(&children.required())?;
-    let op: Option<BinaryOp> =
-        children.optional(Rule::compound).map(|op| operator(&op.text()[..1]));
+    let mut children = node.children();
+    let target = expr(&children.required())?;
+    let op = children.optional(Rule::compound).map(|op| operator(&op.text()[..1]));
     match (children.read(Rule::expr, expr)?, target) {
         (Some(value), target) => Ok(Stmt::Assign { target, op, value }),
         (None, Expr { kind: ExprKind::Method { receiver, method, arguments }, .. }) => {

@@ -42,11 +42,10 @@ impl<'a> Node<'a> {
 
     /// This node, `levels` further down. Later passes recurse, so the depth is bounded here.
     pub fn nested(&self, levels: usize) -> Parsed<Self> {
-        let depth: usize = self.depth + levels;
-        let deepest: usize = self.text.deepest;
+        let depth = self.depth + levels;
+        let deepest = self.text.deepest;
         if depth > deepest {
-            let message: String =
-                format!("blocks and operators are nested more than {deepest} deep here");
+            let message = format!("blocks and operators are nested more than {deepest} deep here");
             return Err(Diagnostic::new(LIMIT, message)
                 .at(&self.span())
                 .help(Limit::Nesting.hint())
@@ -85,15 +84,15 @@ impl<'a> Node<'a> {
     }
 
     pub fn name(&self) -> Parsed<Name> {
-        let text: String =
+        let text =
             if self.text().starts_with('`') { self.unquoted()? } else { self.text().to_owned() };
         Ok(Name::new(text, self.span()))
     }
 
     /// The text between the quotes or backticks of this node, with its escapes undone.
     pub fn unquoted(&self) -> Parsed<String> {
-        let mut rest: &str = &self.text()[1..self.text().len() - 1];
-        let mut text: String = String::with_capacity(rest.len());
+        let mut rest = &self.text()[1..self.text().len() - 1];
+        let mut text = String::with_capacity(rest.len());
         while let Some((plain, escape)) = rest.split_once('\\') {
             let (c, after) = unescape(escape).ok_or_else(|| {
                 self.error("this has an escape that the language lacks")
@@ -108,7 +107,7 @@ impl<'a> Node<'a> {
 
     /// The `///` lines right above a node that starts its line.
     pub fn doc(&self) -> Option<String> {
-        let before: &str = self.text.source.text[..self.start()].trim_end_matches([' ', '\t']);
+        let before = self.text.source.text[..self.start()].trim_end_matches([' ', '\t']);
         let lines = before.strip_suffix('\n')?.rsplit('\n');
         let mut doc: Vec<&str> = lines
             .map_while(|line| line.trim().strip_prefix("///").filter(|rest| !rest.starts_with('/')))
@@ -125,7 +124,7 @@ fn unescape(text: &str) -> Option<(char, &str)> {
         let (digits, rest) = code.split_once('}')?;
         return Some((char::from_u32(u32::from_str_radix(digits, 16).ok()?)?, rest));
     }
-    let c: char = match text.chars().next()? {
+    let c = match text.chars().next()? {
         'n' => '\n',
         'r' => '\r',
         't' => '\t',

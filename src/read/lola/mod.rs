@@ -4,16 +4,14 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 use pest::Parser;
-use pest::iterators::Pairs;
 
 use self::grammar::{Grammar, Rule};
 use super::net::{bad_count, empty_net, file_stem, parse_count, separate_ids};
 use super::syntax::syntax_error;
 use crate::diagnostic::codes::net::{BAD_ARC, BAD_COUNT, UNMODELLED};
-use crate::diagnostic::{Diagnostic, Outcome, Report, Source, Span};
+use crate::diagnostic::{Diagnostic, Outcome, Remarks, Report, Source, Span};
 use crate::model::Name;
 use crate::model::net::{self, ArcKind, Count, Net, Place, Transition};
-use crate::remarks::Remarks;
 
 mod grammar {
     #[derive(pest_derive::Parser)]
@@ -25,7 +23,7 @@ type Pair<'a> = pest::iterators::Pair<'a, Rule>;
 
 /// Whether the first word of `text`, comments aside, is `PLACE`.
 pub(crate) fn recognise(text: &str) -> bool {
-    let mut rest: &str = text.trim_start();
+    let mut rest = text.trim_start();
     while let Some((_, after)) = [("{", "}"), ("/*", "*/")]
         .into_iter()
         .find_map(|(open, close)| rest.strip_prefix(open)?.split_once(close))
@@ -36,10 +34,10 @@ pub(crate) fn recognise(text: &str) -> bool {
 }
 
 pub(crate) fn read(source: &Arc<Source>, report: &mut Report) -> Outcome<Net> {
-    let sections: Pairs<'_, Rule> = Grammar::parse(Rule::file, &source.text)
+    let sections = Grammar::parse(Rule::file, &source.text)
         .map_err(|error| report.error(syntax_error(&error, source, 0, describe)))?;
-    let net: Net = Net { name: Name::from(net_name(source)), ..Net::default() };
-    let mut reader: Reader<'_> = Reader { source, net, remarks: Remarks::default(), report };
+    let net = Net { name: Name::from(net_name(source)), ..Net::default() };
+    let mut reader = Reader { source, net, remarks: Remarks::default(), report };
     for section in sections {
         reader.report.unless_full()?;
         match section.as_rule() {
@@ -60,8 +58,7 @@ pub(crate) fn read(source: &Arc<Source>, report: &mut Report) -> Outcome<Net> {
 
 /// The format has no place for a name, so devsmith writes it in a first comment.
 fn net_name(source: &Source) -> &str {
-    let comment: Option<(&str, &str)> =
-        source.text.strip_prefix("{ net: ").and_then(|rest| rest.split_once(" }"));
+    let comment = source.text.strip_prefix("{ net: ").and_then(|rest| rest.split_once(" }"));
     comment
         .map(|(name, _)| name)
         .filter(|name| !name.is_empty() && !name.contains('}'))
@@ -115,15 +112,15 @@ impl Reader<'_> {
             let Some((id, tokens)) = self.entry(entry, "the marking of") else { continue };
             let Some(&at) = indices.get(id.as_str()) else {
                 let known = self.net.places.iter().map(|place| place.id.as_str());
-                let message: String = format!("the net has no place `{id}`");
+                let message = format!("the net has no place `{id}`");
                 self.report.error(
                     Diagnostic::new(BAD_ARC, message).at(&id.span).suggest(id.as_str(), known),
                 );
                 continue;
             };
-            let held: &mut Count = &mut self.net.places[at].tokens;
+            let held = &mut self.net.places[at].tokens;
             *held = held.checked_add(tokens).ok_or_else(|| {
-                let message: String = format!("the marking of `{id}` is above {}", Count::MAX);
+                let message = format!("the marking of `{id}` is above {}", Count::MAX);
                 self.report.error(Diagnostic::new(BAD_COUNT, message).at(&id.span))
             })?;
         }
@@ -131,8 +128,8 @@ impl Reader<'_> {
     }
 
     fn transition(&mut self, section: Pair<'_>) {
-        let mut id: Name = Name::default();
-        let mut kind: ArcKind = ArcKind::Input;
+        let mut id = Name::default();
+        let mut kind = ArcKind::Input;
         for part in section.into_inner() {
             match part.as_rule() {
                 Rule::name => id = self.name(&part),
@@ -154,17 +151,17 @@ impl Reader<'_> {
 
     fn arc(&mut self, transition: &Name, kind: ArcKind, entry: Pair<'_>) {
         if let Some((place, weight)) = self.entry(entry, "the weight of the arc at") {
-            let transition: Name = transition.clone();
+            let transition = transition.clone();
             self.net.arcs.push(net::Arc { place, transition, kind, weight, bends: Vec::new() });
         }
     }
 
     /// A place and a count, which is 1 if left out.
     fn entry(&mut self, entry: Pair<'_>, what: &str) -> Option<(Name, Count)> {
-        let mut parts: Pairs<'_, Rule> = entry.into_inner();
-        let place: Name = self.name(&parts.next()?);
+        let mut parts = entry.into_inner();
+        let place = self.name(&parts.next()?);
         let Some(count) = parts.next() else { return Some((place, 1)) };
-        let tokens: Option<Count> = parse_count(count.as_str());
+        let tokens = parse_count(count.as_str());
         if tokens.is_none() {
             self.report.error(bad_count(
                 &format!("{what} `{place}`"),

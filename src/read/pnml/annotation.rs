@@ -54,8 +54,8 @@ fn entries(owner: Element<'_>) -> Result<impl Iterator<Item = Element<'_>>, Diag
     match tool_blocks(owner, TOOL).find(|block| block.attribute("version") != Some("1")) {
         None => Ok(tool_blocks(owner, TOOL).flat_map(Element::children)),
         Some(block) => {
-            let version: &str = block.attribute("version").unwrap_or_default();
-            let message: String = format!("this devsmith block has version `{version}`, not 1");
+            let version = block.attribute("version").unwrap_or_default();
+            let message = format!("this devsmith block has version `{version}`, not 1");
             Err(Diagnostic::new(VERSION, message)
                 .at(&block.attribute_span("version"))
                 .help("use a newer release of devsmith"))
@@ -68,17 +68,15 @@ fn common(entry: Element<'_>, label: &mut Option<String>) -> Result<(), Diagnost
         "id" => text(entry).map(drop),
         "label" => text(entry).map(|text| *label = Some(text)),
         other => {
-            let message: String = format!("`<{other}>` does not belong in this devsmith block");
+            let message = format!("`<{other}>` does not belong in this devsmith block");
             Err(Diagnostic::new(SYNTAX, message).at(&entry.span()))
         }
     }
 }
 
 fn delay(entry: Element<'_>) -> Result<Delay, Diagnostic> {
-    let get = |name: &str| -> Result<f64, Diagnostic> { parse(entry, name) };
-    let flag = |name: &str| -> Result<bool, Diagnostic> {
-        entry.attribute(name).map_or(Ok(false), |_| parse(entry, name))
-    };
+    let get = |name: &str| parse(entry, name);
+    let flag = |name: &str| entry.attribute(name).map_or(Ok(false), |_| parse(entry, name));
     Ok(match entry.attribute("law").unwrap_or_default() {
         "constant" => Delay::Constant(get("time")?),
         "interval" => Delay::Interval {
@@ -108,7 +106,7 @@ fn parse<T: FromStr>(entry: Element<'_>, name: &str) -> Result<T, Diagnostic> {
 fn text(entry: Element<'_>) -> Result<String, Diagnostic> {
     let unescape = |written: &str| -> Option<String> {
         let mut pieces = written.split("\\u{");
-        let mut text: String = pieces.next()?.to_owned();
+        let mut text = pieces.next()?.to_owned();
         for piece in pieces {
             let (code, rest) = piece.split_once('}')?;
             text.push(char::from_u32(u32::from_str_radix(code, 16).ok()?)?);
@@ -120,7 +118,6 @@ fn text(entry: Element<'_>) -> Result<String, Diagnostic> {
 }
 
 fn unreadable(entry: Element<'_>, name: &str) -> Diagnostic {
-    let message: String =
-        format!("the `{name}` of this `<{}>` is missing or malformed", entry.name());
+    let message = format!("the `{name}` of this `<{}>` is missing or malformed", entry.name());
     Diagnostic::new(SYNTAX, message).at(&entry.attribute_span(name))
 }

@@ -3,13 +3,13 @@
 use std::collections::VecDeque;
 
 use hashbrown::{HashMap, HashSet};
-use indexmap::map::{Entry, VacantEntry};
+use indexmap::map::Entry;
 
 use super::models::Model;
 use super::{Context, annotation};
 use crate::diagnostic::codes::general::SYNTAX;
 use crate::diagnostic::codes::net::{BAD_ARC, BAD_REFERENCE, REPEATED_NODE};
-use crate::diagnostic::{Diagnostic, Outcome, Span};
+use crate::diagnostic::{Diagnostic, Outcome};
 use crate::model::Name;
 use crate::model::unique::{Namespace, OrderedMap};
 use crate::read::xml::Element;
@@ -46,8 +46,8 @@ pub(super) struct Edge<'a> {
 impl Drawing<'_> {
     /// What messages call an arc, since arc ids repeat or are missing.
     pub fn describe(&self, edge: &Edge<'_>) -> String {
-        let place: &Name = &self.places[edge.place].id;
-        let transition: &Name = &self.transitions[edge.transition].id;
+        let place = &self.places[edge.place].id;
+        let transition = &self.transitions[edge.transition].id;
         let (from, to) = if edge.from_place { (place, transition) } else { (transition, place) };
         format!("{from} -> {to}")
     }
@@ -57,13 +57,13 @@ pub(super) fn flatten<'a>(
     model: &Model<'a>,
     context: &mut Context<'a, '_>,
 ) -> Outcome<Drawing<'a>> {
-    let fused: bool = !model.others.is_empty();
+    let fused = !model.others.is_empty();
     let components = std::iter::once(&model.first).chain(&model.others);
     let shared = model.shared.iter().filter_map(|&declaration| {
-        let name: &str = declaration.attribute("name")?;
+        let name = declaration.attribute("name")?;
         Some(((declaration.is("shared-place"), name), (declaration, None)))
     });
-    let mut flattener: Flattener<'a, '_, '_> = Flattener {
+    let mut flattener = Flattener {
         drawing: Drawing {
             net: model.first,
             places: Vec::new(),
@@ -81,14 +81,14 @@ pub(super) fn flatten<'a>(
         pending: components.map(|&net| Scope::new(net, fused)).collect(),
         context,
     };
-    let mut scopes: usize = 0;
+    let mut scopes = 0_usize;
     while let Some(scope) = flattener.pending.pop_front() {
         flattener.add(scope)?;
         scopes += 1;
     }
-    let mut drawing: Drawing<'a> = flattener.drawing;
+    let mut drawing = flattener.drawing;
     if scopes > 1 {
-        let mut ids: Namespace = Namespace::default();
+        let mut ids = Namespace::default();
         for node in drawing.places.iter_mut().chain(&mut drawing.transitions) {
             node.id.text = ids.claim(&node.id.text);
         }
@@ -107,8 +107,8 @@ struct Scope<'a> {
 
 impl<'a> Scope<'a> {
     fn new(net: Element<'a>, qualified: bool) -> Self {
-        let name: Option<&str> = net.attribute("id").filter(|_| qualified);
-        let prefix: String = name.map(|name| format!("{name}.")).unwrap_or_default();
+        let name = net.attribute("id").filter(|_| qualified);
+        let prefix = name.map(|name| format!("{name}.")).unwrap_or_default();
         Self { net, prefix, boundary: HashMap::new() }
     }
 }
@@ -138,9 +138,9 @@ struct Flattener<'a, 'c, 'r> {
 
 impl<'a> Flattener<'a, '_, '_> {
     fn add(&mut self, scope: Scope<'a>) -> Outcome<()> {
-        let (mut nodes, mut arcs): (Vec<Element<'a>>, Vec<Element<'a>>) = (Vec::new(), Vec::new());
-        let mut subprocesses: HashMap<&'a str, usize> = HashMap::new();
-        let mut walk: Vec<_> = vec![scope.net.children()];
+        let (mut nodes, mut arcs) = (Vec::new(), Vec::new());
+        let mut subprocesses = HashMap::new();
+        let mut walk = vec![scope.net.children()];
         while let Some(siblings) = walk.last_mut() {
             let Some(element) = siblings.next() else {
                 walk.pop();
@@ -155,7 +155,7 @@ impl<'a> Flattener<'a, '_, '_> {
                 }
                 "page" => {
                     // WoPeD gives a subprocess that was never drawn a net of two places.
-                    let drawn = |net: &Element<'_>| -> bool { net.child("transition").is_some() };
+                    let drawn = |net: &Element<'_>| net.child("transition").is_some();
                     if let Some(net) = element.children_named("net").find(drawn) {
                         subprocesses.extend(element.attribute("id").zip(Some(self.pending.len())));
                         self.pending.push_back(Scope::new(net, false));
@@ -165,7 +165,7 @@ impl<'a> Flattener<'a, '_, '_> {
                 _ => self.drawing.labels.push(element),
             }
         }
-        let mut targets: Targets<'a> = Targets::default();
+        let mut targets = Targets::default();
         targets.reserve(nodes.len());
         self.drawing.edges.reserve(arcs.len());
         for &element in &nodes {
@@ -204,10 +204,10 @@ impl<'a> Flattener<'a, '_, '_> {
         targets: &mut Targets<'a>,
     ) {
         let Some(id) = element.attribute("id").filter(|id| !id.is_empty()) else {
-            let message: String = format!("this `<{}>` has no `id`", element.name());
+            let message = format!("this `<{}>` has no `id`", element.name());
             return self.error(Diagnostic::new(SYNTAX, message).at(&element.span()));
         };
-        let slot: VacantEntry<'_, _, _> = match targets.entry(id) {
+        let slot = match targets.entry(id) {
             Entry::Vacant(slot) => slot,
             Entry::Occupied(first) => {
                 return self.error(
@@ -217,7 +217,7 @@ impl<'a> Flattener<'a, '_, '_> {
                 );
             }
         };
-        let target: Target = match (element.name(), scope.boundary.get(id), subprocesses.get(id)) {
+        let target = match (element.name(), scope.boundary.get(id), subprocesses.get(id)) {
             ("place", Some(&outer), _) => Target::Place(outer),
             ("transition", _, Some(&inner)) => {
                 self.drawing.subprocesses.push(element);
@@ -230,13 +230,12 @@ impl<'a> Flattener<'a, '_, '_> {
     }
 
     fn create(&mut self, element: Element<'a>, id: &'a str, prefix: &str) -> Target {
-        let is_place: bool = element.is("place");
-        let name: &str = element.attribute("name").unwrap_or(id);
-        let nodes: &mut Vec<Node<'a>> =
-            if is_place { &mut self.drawing.places } else { &mut self.drawing.transitions };
-        let target: Target =
+        let is_place = element.is("place");
+        let name = element.attribute("name").unwrap_or(id);
+        let nodes = if is_place { &mut self.drawing.places } else { &mut self.drawing.transitions };
+        let target =
             if is_place { Target::Place(nodes.len()) } else { Target::Transition(nodes.len()) };
-        let span: Span = element.attribute_span("id");
+        let span = element.attribute_span("id");
         match self.shared.get_mut(&(is_place, name)) {
             Some((_, Some(known))) => return *known,
             Some((declaration, unused)) => {
@@ -248,7 +247,7 @@ impl<'a> Flattener<'a, '_, '_> {
                 });
             }
             None => {
-                let text: String = annotation::id(element).unwrap_or_else(|| [prefix, id].concat());
+                let text = annotation::id(element).unwrap_or_else(|| [prefix, id].concat());
                 nodes.push(Node { id: Name::new(text, span), element, figure: element });
             }
         }
@@ -257,17 +256,16 @@ impl<'a> Flattener<'a, '_, '_> {
 
     /// Points the reference node `id`, and all on the way, at the node that ends their chain.
     fn follow(&mut self, mut id: &'a str, targets: &mut Targets<'a>) {
-        let mut chain: HashSet<&'a str> = HashSet::new();
-        let end: Target = loop {
+        let mut chain = HashSet::new();
+        let end = loop {
             let Some(&(element, target)) = targets.get(id) else { return };
             if !matches!(target, Target::Reference) {
                 break target;
             }
             chain.insert(id);
-            let next: &'a str = element.attribute("ref").unwrap_or_default();
-            let is_place =
-                |node: Element<'_>| -> bool { node.is("place") || node.is("referencePlace") };
-            let cause: &str = match targets.get(next) {
+            let next = element.attribute("ref").unwrap_or_default();
+            let is_place = |node: Element<'_>| node.is("place") || node.is("referencePlace");
+            let cause = match targets.get(next) {
                 None => "is not in this net",
                 Some(_) if chain.contains(next) => "closes a cycle of references",
                 Some((node, _)) if is_place(*node) != is_place(element) => {
@@ -278,7 +276,7 @@ impl<'a> Flattener<'a, '_, '_> {
                     continue;
                 }
             };
-            let message: String = format!("`{id}` refers to `{next}`, which {cause}");
+            let message = format!("`{id}` refers to `{next}`, which {cause}");
             self.error(Diagnostic::new(BAD_REFERENCE, message).at(&element.attribute_span("ref")));
             break Target::Broken;
         };
@@ -288,10 +286,9 @@ impl<'a> Flattener<'a, '_, '_> {
     }
 
     fn add_arc(&mut self, element: Element<'a>, from: &str, to: &str, targets: &Targets<'a>) {
-        let ends: [Option<(&str, Target)>; 2] =
-            [from, to].map(|end| self.end(element, end, targets));
+        let ends = [from, to].map(|end| self.end(element, end, targets));
         let [Some((source_id, source)), Some((target_id, target))] = ends else { return };
-        let from_place: bool = matches!(source, Target::Place(_));
+        let from_place = matches!(source, Target::Place(_));
         match (source, target) {
             (Target::Place(place), Target::Transition(transition))
             | (Target::Transition(transition), Target::Place(place)) => {
@@ -299,15 +296,15 @@ impl<'a> Flattener<'a, '_, '_> {
             }
             (Target::Place(place), Target::Subprocess(inner))
             | (Target::Subprocess(inner), Target::Place(place)) => {
-                let id: &'a str = if from_place { source_id } else { target_id };
+                let id = if from_place { source_id } else { target_id };
                 self.pending[inner].boundary.insert(id, place);
             }
             (Target::Broken, _) | (_, Target::Broken) => {}
             _ => {
-                let nouns: &str = if from_place { "places" } else { "transitions" };
-                let message: String =
+                let nouns = if from_place { "places" } else { "transitions" };
+                let message =
                     format!("the arc from `{source_id}` to `{target_id}` joins two {nouns}");
-                let hint: &str = "an arc joins one place and one transition";
+                let hint = "an arc joins one place and one transition";
                 self.error(Diagnostic::new(BAD_ARC, message).at(&element.span()).help(hint));
             }
         }
@@ -319,10 +316,10 @@ impl<'a> Flattener<'a, '_, '_> {
         end: &str,
         targets: &Targets<'a>,
     ) -> Option<(&'a str, Target)> {
-        let diagnostic: Diagnostic = match arc.attribute(end).map(|id| (id, targets.get(id))) {
+        let diagnostic = match arc.attribute(end).map(|id| (id, targets.get(id))) {
             Some((id, Some(&(_, target)))) => return Some((id, target)),
             Some((id, None)) => {
-                let message: String = format!("the {end} of this arc, `{id}`, is not in the net");
+                let message = format!("the {end} of this arc, `{id}`, is not in the net");
                 Diagnostic::new(BAD_ARC, message).suggest(id, targets.keys().copied())
             }
             None => Diagnostic::new(BAD_ARC, format!("this arc has no `{end}`")),

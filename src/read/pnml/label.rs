@@ -16,7 +16,7 @@ impl<'a> Label<'a> {
     /// The content of a label element: the first that it has of a `text` child, a `value` child,
     /// text of its own and a `value` attribute.
     pub fn of(label: Element<'a>) -> Option<Self> {
-        let content = |element: Element<'a>| -> Option<Self> {
+        let content = |element: Element<'a>| {
             Some(Self { text: element.text(), element, attribute: None })
                 .filter(|label| !label.text.is_empty())
         };
@@ -33,7 +33,7 @@ impl<'a> Label<'a> {
 
     #[inline(always)]
     pub fn attribute(element: Element<'a>, name: &'a str) -> Option<Self> {
-        let text: &str = element.attribute(name)?.trim_ascii();
+        let text = element.attribute(name)?.trim_ascii();
         (!text.is_empty()).then_some(Self { text, element, attribute: Some(name) })
     }
 

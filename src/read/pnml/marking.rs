@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 
 use super::Context;
-use super::drawing::{Drawing, Edge};
+use super::drawing::Drawing;
 use super::label::Label;
 use crate::diagnostic::codes::net::{BAD_ARC, BAD_COUNT};
 use crate::diagnostic::{Diagnostic, Outcome};
@@ -20,31 +20,31 @@ pub(super) fn read<'a>(
     net: &mut Net,
     context: &mut Context<'a, '_>,
 ) -> Outcome<Option<Colours>> {
-    let renew: bool = drawing.net.attribute("type").is_some_and(|kind| kind.ends_with("RefNet"));
-    let mut counter: Counter<'a, '_, '_> = Counter { renew, palette: IndexSet::new(), context };
-    let mut markings: Vec<Tokens> = Vec::with_capacity(net.places.len());
+    let renew = drawing.net.attribute("type").is_some_and(|kind| kind.ends_with("RefNet"));
+    let mut counter = Counter { renew, palette: IndexSet::new(), context };
+    let mut markings = Vec::with_capacity(net.places.len());
     for (place, node) in net.places.iter_mut().zip(&drawing.places) {
         counter.context.report.unless_full()?;
-        let subject = || -> String { node.id.text.clone() };
+        let subject = || node.id.text.clone();
         let labels = node.element.children().filter(|c| c.is("initialMarking") || c.is("marking"));
         let labels =
             labels.filter_map(Label::of).chain(Label::attribute(node.element, "initialMarking"));
-        let tokens: Tokens = counter.tokens(labels, "the marking", &subject).unwrap_or_default();
+        let tokens = counter.tokens(labels, "the marking", &subject).unwrap_or_default();
         place.tokens = tokens.total;
         markings.push(tokens);
         place.capacity = Label::find(node.element, "capacity")
             .and_then(|label| counter.count(label.text, label, "the capacity", &subject))
             .filter(|capacity| *capacity > 0);
     }
-    let mut weights: Vec<Tokens> = Vec::with_capacity(net.arcs.len());
+    let mut weights = Vec::with_capacity(net.arcs.len());
     for (arc, &origin) in net.arcs.iter_mut().zip(origins) {
         counter.context.report.unless_full()?;
-        let edge: &Edge<'a> = &drawing.edges[origin];
-        let subject = || -> String { drawing.describe(edge) };
-        let stated: Option<Tokens> = (arc.kind != ArcKind::Reset)
+        let edge = &drawing.edges[origin];
+        let subject = || drawing.describe(edge);
+        let stated = (arc.kind != ArcKind::Reset)
             .then(|| counter.tokens(weight_labels(edge.element), "the weight", &subject))
             .flatten();
-        let tokens: Tokens = stated.unwrap_or(Tokens { total: 1, colours: Vec::new() });
+        let tokens = stated.unwrap_or(Tokens { total: 1, colours: Vec::new() });
         arc.weight = tokens.total;
         weights.push(tokens);
     }
@@ -55,7 +55,7 @@ pub(super) fn read<'a>(
 
 fn weight_labels(arc: Element<'_>) -> impl Iterator<Item = Label<'_>> {
     // TAPAAL's `inscription` attribute is an age interval or, in older files, the weight.
-    let attribute: Option<Label<'_>> = Label::attribute(arc, "weight").or_else(|| {
+    let attribute = Label::attribute(arc, "weight").or_else(|| {
         Label::attribute(arc, "inscription").filter(|label| !label.text.starts_with(['[', '(']))
     });
     let elements = arc.children_named("inscription").filter_map(Label::of);
@@ -88,15 +88,15 @@ impl<'a> Counter<'a, '_, '_> {
         what: &str,
         subject: &dyn Fn() -> String,
     ) -> Option<Tokens> {
-        let mut sum: Option<Tokens> = None;
+        let mut sum = None;
         for label in labels {
             let tokens: &mut Tokens = sum.get_or_insert_default();
-            let total: i128 = if self.renew || label.text.starts_with("[]") {
+            let total = if self.renew || label.text.starts_with("[]") {
                 self.listed(label, subject) as i128
             } else if let Some(pairs) = colour_list(label.text) {
                 let mut total: i128 = 0;
                 for (colour, text) in pairs {
-                    let count: Count = self.count(text, label, what, subject)?;
+                    let count = self.count(text, label, what, subject)?;
                     if count > 0 {
                         tokens.colours.push((self.palette.insert_full(colour).0, count));
                     }
@@ -107,7 +107,7 @@ impl<'a> Counter<'a, '_, '_> {
                 self.count(label.text, label, what, subject)?.into()
             };
             let Ok(total) = Count::try_from(total + i128::from(tokens.total)) else {
-                let message: String = format!("{what} of `{}` is above {}", subject(), Count::MAX);
+                let message = format!("{what} of `{}` is above {}", subject(), Count::MAX);
                 self.context.report.error(Diagnostic::new(BAD_COUNT, message).at(&label.span()));
                 return None;
             };
@@ -120,7 +120,7 @@ impl<'a> Counter<'a, '_, '_> {
     fn listed(&mut self, label: Label<'a>, subject: &dyn Fn() -> String) -> usize {
         let items = label.text.split(';').map(str::trim).filter(|item| !item.is_empty());
         if items.clone().any(|item| item != "[]") {
-            let cause: &str = "Java values are ignored, and each counts as one plain token";
+            let cause = "Java values are ignored, and each counts as one plain token";
             self.context.unmodelled(cause, &subject(), label.element);
         }
         items.count()
@@ -134,7 +134,7 @@ impl<'a> Counter<'a, '_, '_> {
         subject: &dyn Fn() -> String,
     ) -> Option<Count> {
         parse_count(text).or_else(|| parse_count(self.context.resolve(text))).or_else(|| {
-            let what: String = format!("{what} of `{}`", subject());
+            let what = format!("{what} of `{}`", subject());
             self.context.report.error(bad_count(&what, text, &label.span()));
             None
         })
@@ -144,7 +144,7 @@ impl<'a> Counter<'a, '_, '_> {
         let lists = drawing.labels.iter().filter(|label| label.is("finalmarkings"));
         let markings = lists.flat_map(|list| list.children_named("marking"));
         markings
-            .map(|marking| -> Vec<(Name, Count)> {
+            .map(|marking| {
                 let entries = marking.children_named("place");
                 entries.filter_map(|entry| self.final_tokens(entry, drawing)).collect()
             })
@@ -152,15 +152,15 @@ impl<'a> Counter<'a, '_, '_> {
     }
 
     fn final_tokens(&mut self, entry: Element<'a>, drawing: &Drawing<'a>) -> Option<(Name, Count)> {
-        let id: &str = entry.attribute("idref").unwrap_or_default();
-        let mut name: Name = Name::new(id, entry.attribute_span("idref"));
+        let id = entry.attribute("idref").unwrap_or_default();
+        let mut name = Name::new(id, entry.attribute_span("idref"));
         let Some(&place) = drawing.marked.get(id) else {
-            let message: String = format!("a final marking names `{id}`, which is not a place");
+            let message = format!("a final marking names `{id}`, which is not a place");
             self.context.report.error(Diagnostic::new(BAD_ARC, message).at(&name.span));
             return None;
         };
         name.text.clone_from(&drawing.places[place].id.text);
-        let count: Count = match Label::of(entry) {
+        let count = match Label::of(entry) {
             Some(label) => self.count(label.text, label, "the final marking", &|| id.to_owned())?,
             None => 1,
         };
@@ -178,8 +178,8 @@ fn colour_list(text: &str) -> Option<Vec<(&str, &str)>> {
 
 /// Every place holds every colour, and a plain number counts tokens of the default one.
 fn colours(mut palette: IndexSet<&str>, markings: &[Tokens], weights: &[Tokens]) -> Colours {
-    let mut term = |tokens: &Tokens| -> Term {
-        let plain: Option<(usize, Count)> = (tokens.colours.is_empty() && tokens.total > 0)
+    let mut term = |tokens: &Tokens| {
+        let plain = (tokens.colours.is_empty() && tokens.total > 0)
             .then(|| (palette.insert_full("Default").0, tokens.total));
         let parts = tokens.colours.iter().copied().chain(plain);
         let parts = parts.map(|(index, count)| Term::Constant { sort: 0, index }.times(count));

@@ -19,14 +19,13 @@ use std::sync::Arc;
 use self::drawing::Drawing;
 use self::label::Label;
 use super::net::{empty_net, file_stem};
-use super::xml::{self, Document, Element};
+use super::xml::{self, Element};
 use crate::diagnostic::codes::net::{SKIPPED_NET, UNMODELLED};
-use crate::diagnostic::{Outcome, Report, Source};
+use crate::diagnostic::{Outcome, Remarks, Report, Source};
 use crate::model::Name;
-use crate::model::coloured::{AnyNet, Colours};
+use crate::model::coloured::AnyNet;
 use crate::model::net::Net;
 use crate::model::unique::Namespace;
-use crate::remarks::Remarks;
 
 /// Whether `text` looks like PNML, judged by its root element.
 pub(crate) fn recognise(text: &str) -> bool {
@@ -39,21 +38,21 @@ pub(crate) fn recognise(text: &str) -> bool {
 
 /// Reads every net of a file, the main one first. There is at least one, and their names differ.
 pub(crate) fn read(source: &Arc<Source>, report: &mut Report) -> Outcome<Vec<AnyNet>> {
-    let document: Document<'_> = xml::parse(source, report)?;
-    let root: Element<'_> = document.root();
-    let mut context: Context<'_, '_> = Context {
+    let document = xml::parse(source, report)?;
+    let root = document.root();
+    let mut context = Context {
         constants: constants(root),
         declarations: root.children_named("declaration").collect(),
         stochastic: is_stochastic(root),
         remarks: Remarks::default(),
         report,
     };
-    let mut names: Namespace = Namespace::default();
-    let mut nets: Vec<AnyNet> = Vec::new();
-    let mut empty: Vec<Name> = Vec::new();
+    let mut names = Namespace::default();
+    let mut nets = Vec::new();
+    let mut empty = Vec::new();
     for model in models::find(root, &mut context)? {
-        let drawing: Drawing<'_> = drawing::flatten(&model, &mut context)?;
-        let mut name: Name = model.name(file_stem(source));
+        let drawing = drawing::flatten(&model, &mut context)?;
+        let mut name = model.name(file_stem(source));
         if drawing.places.is_empty() && drawing.transitions.is_empty() {
             empty.push(name);
         } else {
@@ -62,7 +61,7 @@ pub(crate) fn read(source: &Arc<Source>, report: &mut Report) -> Outcome<Vec<Any
         }
     }
     if nets.is_empty() {
-        let at: Name = empty.pop().unwrap_or_default();
+        let at = empty.pop().unwrap_or_default();
         return Err(context.report.error(empty_net(&at.span.or(&root.span()))));
     }
     for Name { text, span } in empty {
@@ -103,7 +102,7 @@ fn is_stochastic(root: Element<'_>) -> bool {
 fn constants(root: Element<'_>) -> HashMap<&str, &str> {
     let tapaal = root.children_named("constant").map(|constant| (constant, "value"));
     let pipe = root.children_named("net").flat_map(|net| net.children_named("definition"));
-    let mut constants: HashMap<&str, &str> = HashMap::new();
+    let mut constants = HashMap::new();
     for (element, attribute) in tapaal.chain(pipe.map(|definition| (definition, "expression"))) {
         let Some(value) = element.attribute(attribute) else { continue };
         let names = ["name", "id"].into_iter().filter_map(|key| element.attribute(key));
@@ -118,12 +117,12 @@ fn read_net<'a>(
     drawing: &Drawing<'a>,
     context: &mut Context<'a, '_>,
 ) -> Outcome<AnyNet> {
-    let label: Option<String> = Label::child(drawing.net, "name")
+    let label = Label::child(drawing.net, "name")
         .filter(|label| label.text != name.text)
         .map(|label| label.text.to_owned());
-    let mut net: Net = Net { name, label, ..Net::default() };
-    let origins: Vec<usize> = structure::read(drawing, &mut net, context)?;
-    let mut colours: Option<Colours> = marking::read(drawing, &origins, &mut net, context)?;
+    let mut net = Net { name, label, ..Net::default() };
+    let origins = structure::read(drawing, &mut net, context)?;
+    let mut colours = marking::read(drawing, &origins, &mut net, context)?;
     if symmetric::applies(drawing) {
         colours = Some(symmetric::read(drawing, &origins, &net, context)?);
     }

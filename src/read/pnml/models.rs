@@ -19,12 +19,12 @@ pub(super) struct Model<'a> {
 
 impl Model<'_> {
     pub fn name(&self, fallback: &str) -> Name {
-        let stated: Option<String> = annotation::id(self.first).or_else(|| {
-            let label: Option<Label<'_>> =
+        let stated = annotation::id(self.first).or_else(|| {
+            let label =
                 Label::attribute(self.first, "id").or_else(|| Label::child(self.first, "name"));
             label.map(|label| label.text.to_owned())
         });
-        let name: Option<String> = stated.filter(|name| !name.is_empty() && self.others.is_empty());
+        let name = stated.filter(|name| !name.is_empty() && self.others.is_empty());
         Name::new(name.unwrap_or_else(|| fallback.to_owned()), self.first.attribute_span("id"))
     }
 }
@@ -33,9 +33,9 @@ pub(super) fn find<'a>(
     root: Element<'a>,
     context: &mut Context<'a, '_>,
 ) -> Outcome<Vec<Model<'a>>> {
-    let mut models: Vec<Model<'a>> = Vec::new();
+    let mut models = Vec::new();
     for element in std::iter::once(root).filter(|root| root.is("net")).chain(root.children()) {
-        let module: Option<Element<'a>> = element.is("module").then_some(element);
+        let module = element.is("module").then_some(element);
         let inner = module.into_iter().flat_map(Element::children);
         let nets = inner.chain([element]).filter(|net| net.is("net"));
         models.extend(nets.map(|first| Model {
@@ -46,10 +46,10 @@ pub(super) fn find<'a>(
         }));
     }
     if models.is_empty() {
-        let message: String = format!("`<{}>` holds no `<net>`", root.qualified_name());
+        let message = format!("`<{}>` holds no `<net>`", root.qualified_name());
         return Err(context.report.error(Diagnostic::new(NO_NET, message).at(&root.span())));
     }
-    let is_component = |model: &Model<'_>| -> bool {
+    let is_component = |model: &Model<'_>| {
         let mut places = model.first.children_named("place");
         model.first.attribute("active").is_some()
             || places.next().is_some_and(|place| place.attribute("initialMarking").is_some())
@@ -67,8 +67,11 @@ pub(super) fn find<'a>(
         let id: &str = net.attribute("id").unwrap_or_default();
         context.remarks.add(SKIPPED_NET, "inactive components are left out", id, &net.span());
     }
-    let fused: Option<Model<'a>> = on.split_first().map(|(&first, rest)| -> Model<'a> {
-        Model { first, others: rest.to_vec(), shared, module: None }
+    let fused = on.split_first().map(|(&first, rest)| Model {
+        first,
+        others: rest.to_vec(),
+        shared,
+        module: None,
     });
     Ok(fused.into_iter().collect())
 }

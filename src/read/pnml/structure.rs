@@ -4,7 +4,7 @@ use super::Context;
 use super::drawing::{Drawing, Edge, Node};
 use super::label::{Label, point, property};
 use crate::diagnostic::codes::net::UNKNOWN_ARC_KIND;
-use crate::diagnostic::{Diagnostic, Outcome, Span};
+use crate::diagnostic::{Diagnostic, Outcome};
 use crate::model::Name;
 use crate::model::net::{Arc, ArcKind, Net, Place, Point, Transition};
 use crate::read::xml::Element;
@@ -31,7 +31,7 @@ pub(super) fn read<'a>(
         ..Transition::default()
     }));
     net.arcs.reserve(drawing.edges.len());
-    let mut origins: Vec<usize> = Vec::with_capacity(drawing.edges.len());
+    let mut origins = Vec::with_capacity(drawing.edges.len());
     for (index, edge) in drawing.edges.iter().enumerate() {
         context.report.unless_full()?;
         for &kind in kinds(edge, drawing, context) {
@@ -43,7 +43,7 @@ pub(super) fn read<'a>(
 }
 
 fn display_name(node: &Node<'_>) -> Option<String> {
-    let name: &str = Label::find(node.element, "name")?.text;
+    let name = Label::find(node.element, "name")?.text;
     (name != node.id.text).then(|| name.to_owned())
 }
 
@@ -70,11 +70,11 @@ fn kinds<'a>(
 ) -> &'static [ArcKind] {
     const LABELS: [&str; 4] = ["type", "arctype", "arcType", "kind"];
     const ORDINARY: [&str; 6] = ["normal", "regular", "ordinary", "timed", "transport", "standard"];
-    let element: Element<'a> = edge.element;
-    let flow: &[ArcKind] = if edge.from_place { &[ArcKind::Input] } else { &[ArcKind::Output] };
+    let element = edge.element;
+    let flow = if edge.from_place { &[ArcKind::Input] } else { &[ArcKind::Output] };
     let stated =
         element.children().filter(|c| LABELS.iter().any(|name| c.is(name))).filter_map(Label::of);
-    let special: Option<Label<'a>> = stated
+    let special = stated
         .chain(LABELS.iter().filter_map(|name| Label::attribute(element, name)))
         .find(|label| !ORDINARY.iter().any(|word| word.eq_ignore_ascii_case(label.text)));
     let Some(label) = special else {
@@ -86,15 +86,15 @@ fn kinds<'a>(
         "reset" | "clear" => &[ArcKind::Reset],
         "both" | "biflow" => &[ArcKind::Input, ArcKind::Output],
         "multi-ordinary" => {
-            let cause: &str = "flexible arcs are read as moving a fixed number of tokens";
+            let cause = "flexible arcs are read as moving a fixed number of tokens";
             context.unmodelled(cause, &drawing.describe(edge), label.element);
             flow
         }
         _ => {
-            let message: String =
+            let message =
                 format!("arc `{}` is of the unknown kind `{}`", drawing.describe(edge), label.text);
-            let hint: &str = "the kinds are normal, inhibitor, read (or test) and reset";
-            let diagnostic: Diagnostic = Diagnostic::new(UNKNOWN_ARC_KIND, message);
+            let hint = "the kinds are normal, inhibitor, read (or test) and reset";
+            let diagnostic = Diagnostic::new(UNKNOWN_ARC_KIND, message);
             context.report.error(diagnostic.at(&label.span()).help(hint));
             &[]
         }
@@ -102,14 +102,14 @@ fn kinds<'a>(
 }
 
 fn arc(edge: &Edge<'_>, kind: ArcKind, drawing: &Drawing<'_>) -> Arc {
-    let end = |node: &Node<'_>, is_source: bool| -> Name {
-        let span: Span = match is_source {
+    let end = |node: &Node<'_>, is_source: bool| {
+        let span = match is_source {
             true => edge.element.attribute_span("source"),
             false => edge.element.attribute_span("target"),
         };
         Name::new(node.id.as_str(), span)
     };
-    let mut bends: Vec<Point> = bends(edge.element);
+    let mut bends = bends(edge.element);
     if edge.from_place == (kind == ArcKind::Output) {
         bends.reverse();
     }

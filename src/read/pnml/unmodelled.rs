@@ -28,7 +28,7 @@ const ON_ARCS: &[&str] =
 
 pub(super) fn note<'a>(drawing: &Drawing<'a>, context: &mut Context<'a, '_>) {
     for Node { id, element, .. } in &drawing.places {
-        let bound: Option<&str> = element.attribute("invariant");
+        let bound = element.attribute("invariant");
         if bound.is_some_and(|bound| !bound.contains("inf")) {
             context.unmodelled(
                 "token ages are ignored, and with them the invariant of",
@@ -42,32 +42,31 @@ pub(super) fn note<'a>(drawing: &Drawing<'a>, context: &mut Context<'a, '_>) {
         transition(node, context);
     }
     for &subprocess in &drawing.subprocesses {
-        let setting = |name: &str| -> Option<Element<'a>> { tool_child(subprocess, "WoPeD", name) };
+        let setting = |name: &str| tool_child(subprocess, "WoPeD", name);
         if setting("trigger").is_some() || setting("time").is_some_and(|time| time.text() != "0") {
-            let cause: &str =
-                "a subprocess is replaced by its net, and loses its own time and trigger";
+            let cause = "a subprocess is replaced by its net, and loses its own time and trigger";
             context.unmodelled(cause, subprocess.attribute("id").unwrap_or_default(), subprocess);
         }
     }
     for edge in &drawing.edges {
-        let ages: Option<Label<'a>> = Label::attribute(edge.element, "inscription");
+        let ages = Label::attribute(edge.element, "inscription");
         if ages.is_some_and(|ages| limits_age(ages.text)) {
-            let cause: &str = "token ages are ignored, and with them the interval of";
+            let cause = "token ages are ignored, and with them the interval of";
             context.unmodelled(cause, &drawing.describe(edge), edge.element);
         }
         unknown_labels(edge.element, ON_ARCS, &|| drawing.describe(edge), context);
     }
     if let Some(policy) = property(drawing.net, "executionPolicy") {
-        let words: String = policy.text.to_ascii_lowercase();
+        let words = policy.text.to_ascii_lowercase();
         if !(words.contains("race") && words.contains("enabling")) {
-            let cause: &str = "transitions race with enabling memory, in place of the policy";
+            let cause = "transitions race with enabling memory, in place of the policy";
             context.unmodelled(cause, policy.text, policy.element);
         }
     }
     // A node inside an element that is not a page would otherwise vanish.
     let skipped = ["toolspecific", "finalmarkings", "net"];
     for label in drawing.labels.iter().filter(|label| !skipped.contains(&label.name())) {
-        let is_node = |e: Element<'_>| -> bool {
+        let is_node = |e: Element<'_>| {
             (e.is("place") || e.is("transition") || e.is("arc")) && e.attribute("id").is_some()
         };
         if label.is("instance") || label.descendants().any(is_node) {
@@ -77,18 +76,16 @@ pub(super) fn note<'a>(drawing: &Drawing<'a>, context: &mut Context<'a, '_>) {
 }
 
 fn limits_age(inscription: &str) -> bool {
-    let interval: String = inscription.split(':').next().unwrap_or_default().replace(' ', "");
+    let interval = inscription.split(':').next().unwrap_or_default().replace(' ', "");
     interval.starts_with(['[', '(']) && interval != "[0,inf)"
 }
 
 fn transition<'a>(node: &Node<'a>, context: &mut Context<'a, '_>) {
-    let element: Element<'a> = node.element;
-    let flag = |name: &'static str| -> bool {
-        Label::attribute(element, name).is_some_and(Label::is_true)
-    };
-    let yasper = |name: &str| -> Option<Element<'a>> { tool_child(element, "Yasper", name) };
-    let has_law: bool = context.stochastic && element.attribute("distribution").is_some();
-    let findings: [(bool, &str); 7] = [
+    let element = node.element;
+    let flag = |name: &'static str| Label::attribute(element, name).is_some_and(Label::is_true);
+    let yasper = |name: &str| tool_child(element, "Yasper", name);
+    let has_law = context.stochastic && element.attribute("distribution").is_some();
+    let findings = [
         (
             Label::attribute(element, "guard").is_some_and(|guard| guard.text != "true"),
             "data guards are ignored, which adds behaviour",
@@ -125,7 +122,7 @@ fn unknown_labels<'a>(
     context: &mut Context<'a, '_>,
 ) {
     for label in owner.children() {
-        let name: &str = label.name();
+        let name = label.name();
         if matches!(name, "initialMarking" | "inscription") && contradicts_itself(label) {
             context.unmodelled(
                 "a count's `text` and `value` differ, and `text` is used",
@@ -136,7 +133,7 @@ fn unknown_labels<'a>(
         if known.contains(&name) || ON_ANY.contains(&name) || says_nothing(label) {
             continue;
         }
-        let cause: String = match name {
+        let cause = match name {
             "uplink" | "downlink" => "synchronous channels are ignored".to_owned(),
             "colorinvariant" | "colorinterval" => "token ages by colour are ignored".to_owned(),
             "guard" => "data guards are ignored, which adds behaviour".to_owned(),
@@ -153,8 +150,7 @@ fn contradicts_itself(label: Element<'_>) -> bool {
 }
 
 fn says_nothing(label: Element<'_>) -> bool {
-    let is_frame =
-        |child: Element<'_>| -> bool { ["graphics", "text", "value"].contains(&child.name()) };
+    let is_frame = |child: Element<'_>| ["graphics", "text", "value"].contains(&child.name());
     Label::of(label).is_none()
         && label.attributes().next().is_none()
         && label.children().all(is_frame)

@@ -22,8 +22,7 @@ impl Reader<'_> {
     fn descend(&mut self, node: &Node<'_>) -> Outcome<()> {
         self.depth += 1;
         if self.depth > DEEPEST {
-            let message: String =
-                format!("brackets and messages are nested more than {DEEPEST} deep");
+            let message = format!("brackets and messages are nested more than {DEEPEST} deep");
             return Err(self.report.error(Diagnostic::new(LIMIT, message).at(&self.span(node))));
         }
         Ok(())
@@ -31,7 +30,7 @@ impl Reader<'_> {
 
     pub(super) fn terms(&mut self, node: &Node<'_>) -> Outcome<Vec<Term>> {
         self.descend(node)?;
-        let in_array: bool = matches!(node.as_rule(), Rule::array | Rule::nested);
+        let in_array = matches!(node.as_rule(), Rule::array | Rule::nested);
         let term = |node: Node<'_>| -> Outcome<Term> {
             Ok(match self.term(&node)? {
                 Term::Variable(word) | Term::Class(word) if in_array => Term::Symbol(word.text),
@@ -45,7 +44,7 @@ impl Reader<'_> {
     }
 
     fn term(&mut self, node: &Node<'_>) -> Outcome<Term> {
-        let text: &str = node.as_str();
+        let text = node.as_str();
         Ok(match node.as_rule() {
             Rule::name => Term::of_word(self.name(node)),
             Rule::number => self.number(node)?,
@@ -58,8 +57,8 @@ impl Reader<'_> {
     }
 
     fn number(&mut self, node: &Node<'_>) -> Outcome<Term> {
-        let text: &str = node.as_str();
-        let number: Option<Term> = if text.contains(['.', 'e']) {
+        let text = node.as_str();
+        let number = if text.contains(['.', 'e']) {
             text.parse().ok().filter(|value: &f64| value.is_finite()).map(Term::Real)
         } else {
             text.parse().ok().map(Term::Int)
@@ -82,12 +81,12 @@ impl Reader<'_> {
 
     /// A value with the messages after it, and the assignments before it.
     fn expression(&mut self, node: &Node<'_>) -> Outcome<Expr> {
-        let depth: usize = self.depth;
+        let depth = self.depth;
         let parts: Vec<Node<'_>> =
             node.clone().into_inner().filter(|node| !is_punctuation(node)).collect();
         let (targets, rest) = parts.split_at(2 * children(node, Rule::assign).count());
         targets.iter().step_by(2).try_for_each(|target| self.descend(target))?;
-        let mut value: Expr = self.primary(&rest[0])?;
+        let mut value = self.primary(&rest[0])?;
         for part in &rest[1..] {
             if part.as_rule() != Rule::cascade {
                 self.descend(part)?;
@@ -100,25 +99,26 @@ impl Reader<'_> {
                     messages.push(self.message(&message)?);
                 }
             } else {
-                let error: Diagnostic =
+                let error =
                     Diagnostic::new(SYNTAX, "a `;` must follow a message").at(&self.span(part));
                 return Err(self.report.error(error));
             }
         }
         self.depth = depth;
-        let assign = |value: Expr, target: &Node<'_>| -> Expr {
-            Expr::Assign { variable: self.name(target), value: Box::new(value) }
+        let assign = |value: Expr, target: &Node<'_>| Expr::Assign {
+            variable: self.name(target),
+            value: Box::new(value),
         };
         Ok(targets.iter().step_by(2).rev().fold(value, assign))
     }
 
     fn primary(&mut self, node: &Node<'_>) -> Outcome<Expr> {
         self.descend(node)?;
-        let value: Outcome<Expr> = match node.as_rule() {
+        let value = match node.as_rule() {
             Rule::expression => self.expression(node),
             Rule::block => {
                 // Names that no colon precedes declare temporaries, which need no declaring.
-                let is_parameter = |name: &Node<'_>| -> bool {
+                let is_parameter = |name: &Node<'_>| {
                     self.source.text[..name.as_span().start()].trim_end().ends_with(':')
                 };
                 let parameters: Vec<Name> = children(node, Rule::name)
@@ -134,7 +134,7 @@ impl Reader<'_> {
     }
 
     fn message(&mut self, node: &Node<'_>) -> Outcome<Message> {
-        let arguments: Vec<Expr> = match node.as_rule() {
+        let arguments = match node.as_rule() {
             Rule::binary => vec![self.expression(&child(node, Rule::operand))?],
             _ => children(node, Rule::argument)
                 .map(|argument| self.expression(&argument))

@@ -40,8 +40,8 @@ pub(crate) fn recognise(text: &str) -> bool {
 pub(crate) fn read(source: &Arc<Source>, report: &mut Report) -> Outcome<File> {
     let nodes = Grammar::parse(Rule::file, &source.text)
         .map_err(|error| report.error(syntax_error(&error, source, 0, describe)))?;
-    let mut reader: Reader<'_> = Reader { source, report, depth: 0 };
-    let mut file: File = File::default();
+    let mut reader = Reader { source, report, depth: 0 };
+    let mut file = File::default();
     for node in nodes {
         match node.as_rule() {
             Rule::main => file.mains.extend(reader.names(&node)),
@@ -114,13 +114,12 @@ impl Reader<'_> {
 
     /// Keeps the last of those that share a name, in the position of the first.
     fn distinct<T>(&mut self, items: Vec<T>, what: &str, name: fn(&T) -> &Name) -> Vec<T> {
-        let mut kept: IndexMap<String, T> = IndexMap::new();
+        let mut kept = IndexMap::new();
         for item in items {
             let Name { text, span } = name(&item).clone();
             if let Some(earlier) = kept.insert(text.clone(), item) {
-                let message: String =
-                    format!("the {what} `{text}` is declared twice; the last one counts");
-                let warning: Diagnostic = Diagnostic::new(REDECLARED, message).at(&span);
+                let message = format!("the {what} `{text}` is declared twice; the last one counts");
+                let warning = Diagnostic::new(REDECLARED, message).at(&span);
                 self.report.warn(warning.related(&name(&earlier).span, "the earlier one"));
             }
         }
@@ -128,17 +127,17 @@ impl Reader<'_> {
     }
 
     fn class(&mut self, node: Node<'_>) -> Outcome<Class> {
-        let names: Vec<Name> = self.names(&node);
-        let object: Net = self.net(&children(&node, Rule::object).collect::<Vec<Node<'_>>>())?;
-        let (mut methods, mut ports): (Vec<Method>, Vec<Port>) = (Vec::new(), Vec::new());
+        let names = self.names(&node);
+        let object = self.net(&children(&node, Rule::object).collect::<Vec<Node<'_>>>())?;
+        let (mut methods, mut ports) = (Vec::new(), Vec::new());
         for method in children(&node, Rule::method) {
             let (selector, parameters) = self.pattern(&method);
-            let constructor: bool = has(&method, Rule::kw_constructor);
+            let constructor = has(&method, Rule::kw_constructor);
             methods.push(Method { selector, parameters, constructor, net: self.net(&[method])? });
         }
         for port in children(&node, Rule::port) {
             let (selector, parameters) = self.pattern(&port);
-            let negative: bool = has(&port, Rule::kw_inhibitor);
+            let negative = has(&port, Rule::kw_inhibitor);
             ports.push(Port { selector, parameters, negative, clauses: self.clauses(&port)? });
         }
         Ok(Class {
@@ -151,7 +150,7 @@ impl Reader<'_> {
     }
 
     fn pattern(&mut self, member: &Node<'_>) -> (Name, Vec<Name>) {
-        let pattern: Node<'_> = child(member, Rule::pattern);
+        let pattern = child(member, Rule::pattern);
         match self.selector(&pattern) {
             Some(selector) => (selector, self.names(&pattern)),
             None => (self.name(&child(&pattern, Rule::name)), Vec::new()),
@@ -162,11 +161,11 @@ impl Reader<'_> {
     fn selector(&mut self, node: &Node<'_>) -> Option<Name> {
         let mut parts =
             children(node, Rule::keyword).chain(children(node, Rule::operator)).peekable();
-        let mut selector: Name = Name::new("", self.span(parts.peek()?));
+        let mut selector = Name::new("", self.span(parts.peek()?));
         for part in parts {
             let joined: String = part.as_str().split_whitespace().collect();
             if joined != part.as_str() {
-                let message: String =
+                let message =
                     format!("there is a space before this colon; it was read as `{joined}`");
                 self.report.warn(Diagnostic::new(ODD_SPELLING, message).at(&self.span(&part)));
             }
@@ -176,7 +175,7 @@ impl Reader<'_> {
     }
 
     fn net(&mut self, sections: &[Node<'_>]) -> Outcome<Net> {
-        let mut net: Net = Net::default();
+        let mut net = Net::default();
         for node in sections.iter().flat_map(|section| section.clone().into_inner()) {
             match node.as_rule() {
                 Rule::place => net.places.push(self.place(&node)?),
@@ -195,7 +194,7 @@ impl Reader<'_> {
     }
 
     fn place(&mut self, node: &Node<'_>) -> Outcome<Place> {
-        let output: Option<Direction> = has(node, Rule::kw_output).then_some(Direction::Out);
+        let output = has(node, Rule::kw_output).then_some(Direction::Out);
         Ok(Place {
             name: self.name(&child(node, Rule::name)),
             direction: has(node, Rule::kw_input).then_some(Direction::In).or(output),
@@ -205,7 +204,7 @@ impl Reader<'_> {
     }
 
     fn clauses(&mut self, owner: &Node<'_>) -> Outcome<Clauses> {
-        let mut clauses: Clauses = Clauses::default();
+        let mut clauses = Clauses::default();
         for clause in child(owner, Rule::clauses).into_inner() {
             match clause.as_rule() {
                 Rule::cond => clauses.cond = self.arcs(&clause)?,
@@ -234,10 +233,10 @@ impl Reader<'_> {
 
     fn item(&mut self, node: &Node<'_>) -> Outcome<Item> {
         for times in children(node, Rule::times).filter(|times| times.as_str() != "`") {
-            let message: String = format!("the quote {} was read as a backtick", times.as_str());
+            let message = format!("the quote {} was read as a backtick", times.as_str());
             self.report.warn(Diagnostic::new(ODD_SPELLING, message).at(&self.span(&times)));
         }
-        let mut terms: Vec<Term> = self.terms(node)?;
+        let mut terms = self.terms(node)?;
         Ok(Item { token: terms.pop().unwrap_or(Term::Nil), count: terms.pop() })
     }
 }

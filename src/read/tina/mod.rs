@@ -7,7 +7,6 @@ mod priority;
 use std::sync::Arc;
 
 use pest::Parser;
-use pest::iterators::Pairs;
 
 use self::grammar::{Grammar, Rule};
 use self::priority::Order;
@@ -17,11 +16,10 @@ use super::net::{
 use super::syntax::syntax_error;
 use crate::diagnostic::codes::general::SYNTAX;
 use crate::diagnostic::codes::net::{BAD_ARC, BAD_TIMING, REPEATED_NODE, UNMODELLED};
-use crate::diagnostic::{Diagnostic, Outcome, Report, Source, Span};
+use crate::diagnostic::{Diagnostic, Outcome, Remarks, Report, Source, Span};
+use crate::model::Name;
 use crate::model::net::{self, ArcKind, Count, Net, Place, Transition};
 use crate::model::unique::OrderedMap;
-use crate::model::{Delay, Name};
-use crate::remarks::Remarks;
 
 mod grammar {
     #[derive(pest_derive::Parser)]
@@ -40,9 +38,9 @@ pub(crate) fn recognise(text: &str) -> bool {
 }
 
 pub(crate) fn read(source: &Arc<Source>, report: &mut Report) -> Outcome<Net> {
-    let declarations: Pairs<'_, Rule> = Grammar::parse(Rule::file, &source.text)
+    let declarations = Grammar::parse(Rule::file, &source.text)
         .map_err(|error| report.error(syntax_error(&error, source, 0, describe)))?;
-    let mut reader: Reader<'_> = Reader {
+    let mut reader = Reader {
         source,
         net: Net::default(),
         places: OrderedMap::default(),
@@ -91,7 +89,7 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn declaration(&mut self, declaration: Pair<'_>) -> Result<(), Diagnostic> {
-        let rule: Rule = declaration.as_rule();
+        let rule = declaration.as_rule();
         let mut parts = declaration.into_inner().skip(1);
         let Some(name) = parts.next().map(|name| self.name(&name)) else { return Ok(()) };
         match rule {
@@ -111,7 +109,7 @@ impl Reader<'_> {
         parts: impl Iterator<Item = Pair<'p>>,
     ) -> Result<(), Diagnostic> {
         self.label_of(name, is_place);
-        let mut incoming: bool = true;
+        let mut incoming = true;
         for part in parts {
             match part.as_rule() {
                 Rule::label => {
@@ -144,7 +142,7 @@ impl Reader<'_> {
     }
 
     fn marking(&mut self, id: &Name, marking: Pair<'_>) -> Result<(), Diagnostic> {
-        let tokens: Count =
+        let tokens =
             self.count(marking.into_inner().next(), || format!("the marking of `{id}`"))?;
         if std::mem::replace(&mut self.place(id).tokens, tokens) == 0 {
             return Ok(());
@@ -154,11 +152,11 @@ impl Reader<'_> {
     }
 
     fn interval(&mut self, id: &Name, written: Pair<'_>) -> Result<(), Diagnostic> {
-        let span: Span = self.span(&written);
+        let span = self.span(&written);
         let parts: Vec<&str> = written.into_inner().map(|part| part.as_str()).collect();
         let [start, earliest, _, latest, end] = parts[..] else { return Ok(()) };
-        let earliest: f64 = earliest.parse().unwrap_or(f64::NAN);
-        let delay: Delay = interval(earliest, latest.parse().ok(), start == "]", end == "[");
+        let earliest = earliest.parse().unwrap_or(f64::NAN);
+        let delay = interval(earliest, latest.parse().ok(), start == "]", end == "[");
         if self.transition(id).delay.replace(delay).is_none_or(|earlier| earlier == delay) {
             return Ok(());
         }
@@ -173,20 +171,20 @@ impl Reader<'_> {
         from_place: bool,
         arc: Pair<'_>,
     ) -> Result<(), Diagnostic> {
-        let span: Span = self.span(&arc);
-        let mut parts: Pairs<'_, Rule> = arc.into_inner();
-        let other: Name = parts.next().map(|name| self.name(&name)).unwrap_or_default();
+        let span = self.span(&arc);
+        let mut parts = arc.into_inner();
+        let other = parts.next().map(|name| self.name(&name)).unwrap_or_default();
         self.label_of(&other, !is_place);
         let (place, transition) =
             if is_place { (node.clone(), other) } else { (other, node.clone()) };
-        let subject = || -> String {
+        let subject = || {
             if from_place {
                 format!("{place} -> {transition}")
             } else {
                 format!("{transition} -> {place}")
             }
         };
-        let kind: ArcKind = match (parts.next().map_or("*", |kind| kind.as_str()), from_place) {
+        let kind = match (parts.next().map_or("*", |kind| kind.as_str()), from_place) {
             ("*", true) => ArcKind::Input,
             ("*", false) => ArcKind::Output,
             ("?", true) => ArcKind::Read,
@@ -196,20 +194,18 @@ impl Reader<'_> {
                 return Ok(());
             }
             (kind, false) => {
-                let message: String =
-                    format!("`{kind}` cannot mark the output arc `{}`", subject());
+                let message = format!("`{kind}` cannot mark the output arc `{}`", subject());
                 return Err(Diagnostic::new(BAD_ARC, message).at(&span));
             }
         };
-        let weight: Count =
-            self.count(parts.next(), || format!("the weight of `{}`", subject()))?;
+        let weight = self.count(parts.next(), || format!("the weight of `{}`", subject()))?;
         self.net.arcs.push(net::Arc { place, transition, kind, weight, bends: Vec::new() });
         Ok(())
     }
 
     fn priority<'p>(&mut self, first: Name, rest: impl Iterator<Item = Pair<'p>>) {
-        let mut sides: [Vec<Name>; 2] = [vec![first], Vec::new()];
-        let mut sign: Option<&str> = None;
+        let mut sides = [vec![first], Vec::new()];
+        let mut sign = None;
         for part in rest {
             match part.as_rule() {
                 Rule::order => sign = Some(part.as_str()),
@@ -220,7 +216,7 @@ impl Reader<'_> {
             sides.reverse();
         }
         for name in &sides[1] {
-            let cause: &str = "priority decides only among rivals for a place at one instant";
+            let cause = "priority decides only among rivals for a place at one instant";
             self.remarks.add(UNMODELLED, cause, name.as_str(), &name.span);
         }
         self.order.add(sides);
@@ -228,9 +224,9 @@ impl Reader<'_> {
 
     fn finish(mut self, report: &mut Report) -> Outcome<Net> {
         for (id, label) in std::mem::take(&mut self.labels) {
-            let is_place: bool = !self.transitions.contains_key(id.as_str());
+            let is_place = !self.transitions.contains_key(id.as_str());
             if is_place && !self.places.contains_key(id.as_str()) {
-                let message: String = format!("the net has no node `{id}` to label");
+                let message = format!("the net has no node `{id}` to label");
                 return Err(report.error(Diagnostic::new(SYNTAX, message).at(&id.span)));
             }
             *self.label_of(&id, is_place) = label;
@@ -239,7 +235,7 @@ impl Reader<'_> {
             return Err(report.error(empty_net(&self.source.span(0..0))));
         }
         self.order.rank(&mut self.transitions).map_err(|diagnostic| report.error(diagnostic))?;
-        let mut net: Net = self.net;
+        let mut net = self.net;
         net.places = self.places.into_values().collect();
         net.transitions = self.transitions.into_values().collect();
         if net.name.text.is_empty() {
@@ -258,8 +254,8 @@ impl Reader<'_> {
         what: impl Fn() -> String,
     ) -> Result<Count, Diagnostic> {
         let Some(count) = count else { return Ok(1) };
-        let digits: &str = count.as_str().trim_end_matches(char::is_alphabetic);
-        let thousands: u32 = (["K", "M", "G", "T", "P", "E"].into_iter().zip(1..))
+        let digits = count.as_str().trim_end_matches(char::is_alphabetic);
+        let thousands = (["K", "M", "G", "T", "P", "E"].into_iter().zip(1..))
             .find_map(|(suffix, power)| count.as_str().ends_with(suffix).then_some(power))
             .unwrap_or(0);
         parse_count(digits)
@@ -278,12 +274,12 @@ impl Reader<'_> {
     }
 
     fn name(&self, name: &Pair<'_>) -> Name {
-        let written: &str = name.as_str();
+        let written = name.as_str();
         let Some(quoted) = written.strip_prefix('{').and_then(|rest| rest.strip_suffix('}')) else {
             return Name::new(written, self.span(name));
         };
         let mut characters = quoted.chars().peekable();
-        let mut text: String = String::new();
+        let mut text = String::new();
         while let Some(c) = characters.next() {
             text.push(
                 characters

@@ -23,9 +23,9 @@ impl Order {
     /// Gives each transition the length of the longest chain below it.
     pub fn rank(&self, transitions: &mut OrderedMap<String, Transition>) -> Result<(), Diagnostic> {
         // Edges rise through a node for each declaration, which keeps their number linear.
-        let mut graph: DiGraph<i64, i64> = DiGraph::new();
+        let mut graph = DiGraph::new();
         let nodes: Vec<NodeIndex> = transitions.iter().map(|_| graph.add_node(0)).collect();
-        let node = |name: &Name| -> Result<NodeIndex, Diagnostic> {
+        let node = |name: &Name| {
             transitions.get_index_of(name.as_str()).map(|at| nodes[at]).ok_or_else(|| {
                 Diagnostic::new(BAD_TIMING, format!("the net has no transition `{name}` to rank"))
                     .at(&name.span)
@@ -33,7 +33,7 @@ impl Order {
             })
         };
         for [lower, higher] in &self.declarations {
-            let between: NodeIndex = graph.add_node(0);
+            let between = graph.add_node(0);
             for name in lower {
                 graph.add_edge(node(name)?, between, 0);
             }
@@ -41,9 +41,9 @@ impl Order {
                 graph.add_edge(between, node(name)?, 1);
             }
         }
-        let rising: Vec<NodeIndex> = toposort(&graph, None).map_err(|cycle| {
-            let at: usize = cycle.node_id().index();
-            let near: &Name = match at.checked_sub(nodes.len()) {
+        let rising = toposort(&graph, None).map_err(|cycle| {
+            let at = cycle.node_id().index();
+            let near = match at.checked_sub(nodes.len()) {
                 Some(declaration) => &self.declarations[declaration][0][0],
                 None => &transitions[at].id,
             };

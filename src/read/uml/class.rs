@@ -17,27 +17,27 @@ use crate::read::xml::Element;
 
 impl<'a> Reader<'a> {
     pub(super) fn declare_class(&mut self, element: Element<'a>, name: Name) {
-        let kind: ClassKind =
+        let kind =
             if kind(element) == "Component" { ClassKind::Component } else { ClassKind::Class };
-        let mut class: Class = Class { name, doc: doc(element), kind, ..Class::default() };
+        let mut class = Class { name, doc: doc(element), kind, ..Class::default() };
         annotations(element)
             .for_each(|(key, text)| self.class_annotation(element, key, text, &mut class));
-        let mut names: Namespace = Namespace::default();
+        let mut names = Namespace::default();
         for property in self.members(element, "Property") {
             if self.class_of(property).is_some() {
                 continue;
             }
             let Some(mut variable) = self.variable(property) else { continue };
             variable.name.text = names.claim(variable.name.as_str());
-            let is_parameter: bool = flag(property, "isReadOnly");
+            let is_parameter = flag(property, "isReadOnly");
             if !is_parameter || !self.xmi.is_native {
                 variable.value = variable.value.or_else(|| self.zero(&variable.ty));
             }
             if is_parameter { &mut class.parameters } else { &mut class.attributes }.push(variable);
         }
-        let mut ports: HashMap<usize, usize> = HashMap::new();
+        let mut ports = HashMap::new();
         for port in self.members(element, "Port") {
-            let redefined: Vec<Element<'a>> = self.xmi.known_targets(port, "redefinedPort");
+            let redefined = self.xmi.known_targets(port, "redefinedPort");
             ports.extend(
                 redefined.into_iter().chain([port]).map(|port| (port.index(), class.ports.len())),
             );
@@ -49,7 +49,7 @@ impl<'a> Reader<'a> {
 
     fn class_annotation(&self, element: Element<'a>, key: &str, text: Name, class: &mut Class) {
         let string = |literal: &str| -> Option<String> {
-            let parsed: Expr = fragment::expression(literal, &text.span).ok()?;
+            let parsed = fragment::expression(literal, &text.span).ok()?;
             if let ExprKind::String(string) = parsed.kind { Some(string) } else { None }
         };
         match (key, text.as_str()) {
@@ -67,8 +67,7 @@ impl<'a> Reader<'a> {
                 match key.strip_prefix("annotation ").and_then(string).zip(string(text.as_str())) {
                     Some(carried) => class.annotations.extend([carried]),
                     None => {
-                        let message: String =
-                            format!("devsmith has no annotation `{key}` with this value");
+                        let message = format!("devsmith has no annotation `{key}` with this value");
                         self.xmi.fault(element, Diagnostic::new(SYNTAX, message).at(&text.span));
                     }
                 }
@@ -83,8 +82,8 @@ impl<'a> Reader<'a> {
 
     /// A port provides its type, or what that realises, and requires what the type uses.
     fn port(&mut self, element: Element<'a>) -> Port {
-        let ty: Option<Element<'a>> = self.xmi.target(element, "type");
-        let [mut provided, mut required]: [Vec<Element<'a>>; 2] =
+        let ty = self.xmi.target(element, "type");
+        let [mut provided, mut required] =
             ["provided", "required"].map(|side| self.xmi.known_targets(element, side));
         // Where these two are written out, they have conjugation in them already.
         let (own, used) = if flag(element, "isConjugated") {
@@ -101,7 +100,7 @@ impl<'a> Reader<'a> {
                 if kind(link) == "Usage" { &mut *used } else { &mut *own }.extend(suppliers);
             }
         }
-        let fallback: Name = ty.map_or_else(|| "port".into(), |ty| name_or(ty, "port"));
+        let fallback = ty.map_or_else(|| "port".into(), |ty| name_or(ty, "port"));
         Port {
             name: annotation(element, "name")
                 .unwrap_or_else(|| name_or(element, fallback.as_str())),
@@ -114,7 +113,7 @@ impl<'a> Reader<'a> {
     }
 
     fn messages(&mut self, interfaces: &[Element<'a>]) -> Vec<usize> {
-        let mut messages: Vec<Element<'a>> = Vec::new();
+        let mut messages = Vec::new();
         for &interface in interfaces {
             messages.extend((kind(interface) == "Signal").then_some(interface));
             let receptions = self.members(interface, "Reception").into_iter();
@@ -131,14 +130,14 @@ impl<'a> Reader<'a> {
 
     /// The size of a port array or a part array.
     pub(super) fn size(&self, element: Element<'a>) -> Option<Expr> {
-        let upper: Element<'a> = element.child("upperValue")?;
+        let upper = element.child("upperValue")?;
         match text_of(upper)? {
             Text::Devs(code) => {
                 self.xmi.parsed(upper, fragment::expression(code.as_str(), &code.span))
             }
             Text::Foreign(_) if !is_many(element) => None,
             Text::Foreign(count) => {
-                let count: Option<i64> =
+                let count =
                     count.text.parse().ok().filter(|count| *count > 0 && self.xmi.is_native);
                 if count.is_none() {
                     self.xmi.remark(DROPPED, "a multiplicity above one is read as one", element);

@@ -18,15 +18,14 @@ pub(super) enum Text {
 pub(super) fn text_of(element: Element<'_>) -> Option<Text> {
     let bodies =
         || element.children_named("body").map(|body| Name::new(body.text(), body.text_span()));
-    let own: Option<usize> =
-        element.children_named("language").position(|language| language.text() == LANGUAGE);
-    let own: Option<usize> = own.or((element.attribute("language") == Some(LANGUAGE)).then_some(0));
+    let own = element.children_named("language").position(|language| language.text() == LANGUAGE);
+    let own = own.or((element.attribute("language") == Some(LANGUAGE)).then_some(0));
     if let Some(at) = own {
-        let code: Option<Name> = bodies().nth(at).or_else(|| text(element, "body"));
+        let code = bodies().nth(at).or_else(|| text(element, "body"));
         return code.filter(|code| !code.text.is_empty()).map(Text::Devs);
     }
     // A literal leaves out the value that is its default.
-    let default: Option<&str> = match kind(element) {
+    let default = match kind(element) {
         "LiteralBoolean" => Some("false"),
         "LiteralInteger" | "LiteralReal" | "LiteralUnlimitedNatural" => Some("0"),
         _ => None,
@@ -42,12 +41,12 @@ pub(super) fn text_of(element: Element<'_>) -> Option<Text> {
 
 impl<'a> Reader<'a> {
     pub(super) fn effects(&self, owner: Element<'a>, feature: &str) -> Vec<Effect> {
-        let effect = |behaviour: Element<'a>| -> Option<Effect> {
-            let place: Option<String> = text(owner, "name").map(|name| format!("{name} {feature}"));
-            let name: Option<Name> = text(behaviour, "name");
-            let label: String =
+        let effect = |behaviour: Element<'a>| {
+            let place = text(owner, "name").map(|name| format!("{name} {feature}"));
+            let name = text(behaviour, "name");
+            let label =
                 place.or(name.as_ref().map(Name::to_string)).unwrap_or_else(|| feature.to_owned());
-            let text: Name = match text_of(behaviour) {
+            let text = match text_of(behaviour) {
                 Some(Text::Devs(code)) => {
                     return self
                         .xmi
@@ -64,8 +63,8 @@ impl<'a> Reader<'a> {
     }
 
     pub(super) fn guard(&self, transition: Element<'a>) -> Guard {
-        let feature: &str = if has(transition, "preCondition") { "preCondition" } else { "guard" };
-        let foreign = |text: Name, owner: Element<'a>| -> Guard {
+        let feature = if has(transition, "preCondition") { "preCondition" } else { "guard" };
+        let foreign = |text: Name, owner: Element<'a>| {
             Guard::When(Code::Foreign { text, owner: name_or(owner, "guard").text })
         };
         let Some(constraint) = self.xmi.target(transition, feature) else {
@@ -76,10 +75,10 @@ impl<'a> Reader<'a> {
                 Guard::Always
             };
         };
-        let specification: Option<Element<'a>> = constraint.child("specification");
-        let written: Option<Text> = specification.and_then(text_of).or_else(|| {
+        let specification = constraint.child("specification");
+        let written = specification.and_then(text_of).or_else(|| {
             let named = || -> Option<Name> { text(specification?, "name") };
-            let is_own: bool =
+            let is_own =
                 specification.is_some_and(|code| value(code, "language") == Some(LANGUAGE));
             (text(constraint, "specification").or_else(named).or_else(|| text(constraint, "name")))
                 .filter(|_| !is_own)
@@ -93,7 +92,7 @@ impl<'a> Reader<'a> {
                 Guard::Else
             }
             Some(Text::Devs(code)) => {
-                let guard: Option<Expr> =
+                let guard =
                     self.xmi.parsed(constraint, fragment::expression(code.as_str(), &code.span));
                 guard.map_or(Guard::Always, |guard| Guard::When(Code::Devs(guard)))
             }
@@ -107,7 +106,7 @@ impl<'a> Reader<'a> {
 
     /// The events that the triggers of a transition or a state of `class` stand for.
     pub(super) fn events(&mut self, class: usize, owner: Element<'a>, feature: &str) -> Vec<Event> {
-        let mut events: Vec<Event> = Vec::new();
+        let mut events = Vec::new();
         for trigger in self.xmi.targets(owner, feature) {
             for event in self.trigger(class, trigger) {
                 if !events.contains(&event) {
@@ -117,25 +116,24 @@ impl<'a> Reader<'a> {
         }
         // A trigger that cannot be found must not make a completion transition.
         if events.is_empty() && has(owner, feature) {
-            let signal: usize = self.named_signal(name_or(owner, "missing trigger"));
+            let signal = self.named_signal(name_or(owner, "missing trigger"));
             events.push(Event::Message { signal: Some(signal), port: None });
         }
         events
     }
 
     fn trigger(&mut self, class: usize, trigger: Element<'a>) -> Vec<Event> {
-        let event: Element<'a> = if kind(trigger) == "Trigger" {
+        let event = if kind(trigger) == "Trigger" {
             self.xmi.target(trigger, "event").unwrap_or(trigger)
         } else {
             trigger
         };
-        let name: Name = text(trigger, "name").unwrap_or_else(|| name_or(event, "event"));
-        let message: Option<Element<'a>> =
+        let name = text(trigger, "name").unwrap_or_else(|| name_or(event, "event"));
+        let message =
             self.xmi.target(event, "signal").or_else(|| self.xmi.target(event, "operation"));
         // StarUML makes every event an AnyReceiveEvent, and puts it inside the transition.
-        let is_any: bool =
-            self.xmi.parent(event).is_some_and(|parent| kind(parent) != "Transition");
-        let signal: Option<usize> = match (kind(event), message) {
+        let is_any = self.xmi.parent(event).is_some_and(|parent| kind(parent) != "Transition");
+        let signal = match (kind(event), message) {
             ("TimeEvent", _) => return self.time(event, name).into_iter().collect(),
             // Enterprise Architect keeps triggers apart, with the telling name on each and one signal for all.
             _ if !matches!(trigger.name(), "trigger" | "deferrableTrigger")
@@ -147,7 +145,7 @@ impl<'a> Reader<'a> {
             (_, Some(message)) => Some(self.signal(message)),
             ("AnyReceiveEvent", _) if is_any => None,
             ("ChangeEvent", _) => {
-                let name: Name = match event.child("changeExpression").and_then(text_of) {
+                let name = match event.child("changeExpression").and_then(text_of) {
                     Some(Text::Devs(text) | Text::Foreign(text)) => {
                         Name::new(format!("when {text}"), text.span)
                     }
@@ -158,7 +156,7 @@ impl<'a> Reader<'a> {
             }
             _ => Some(self.named_signal(name)),
         };
-        let mut events: Vec<Event> = Vec::new();
+        let mut events = Vec::new();
         for element in self.xmi.targets(trigger, "port") {
             let Some(&port) = self.ports[class].get(&element.index()) else {
                 self.xmi.remark(
@@ -168,7 +166,7 @@ impl<'a> Reader<'a> {
                 );
                 continue;
             };
-            let provided: &mut Vec<usize> = &mut self.model.classes[class].ports[port].provided;
+            let provided = &mut self.model.classes[class].ports[port].provided;
             provided.extend(signal.filter(|signal| !provided.contains(signal)));
             events.push(Event::Message { signal, port: Some(port) });
         }
@@ -177,10 +175,9 @@ impl<'a> Reader<'a> {
     }
 
     fn time(&self, event: Element<'a>, name: Name) -> Option<Event> {
-        let when: Option<Element<'a>> = event.child("when");
-        let unknown =
-            |text: Name| -> Code<Expr> { Code::Foreign { text, owner: name.to_string() } };
-        let when: Code<Expr> = match when.and_then(text_of) {
+        let when = event.child("when");
+        let unknown = |text: Name| Code::Foreign { text, owner: name.to_string() };
+        let when = match when.and_then(text_of) {
             Some(Text::Devs(code)) => {
                 Code::Devs(self.xmi.parsed(event, fragment::expression(code.as_str(), &code.span))?)
             }

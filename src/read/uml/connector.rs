@@ -16,14 +16,14 @@ use crate::read::xml::Element;
 
 impl<'a> Reader<'a> {
     pub(super) fn structure(&mut self, class: usize, element: Element<'a>) {
-        let connectors: Vec<Element<'a>> = self.members(element, "Connector");
+        let connectors = self.members(element, "Connector");
         let connected: HashSet<usize> =
             (connectors.iter().flat_map(|connector| connector.children_named("end")))
                 .flat_map(|end| self.xmi.known_targets(end, "partWithPort"))
                 .map(Element::index)
                 .collect();
-        let mut positions: HashMap<usize, usize> = HashMap::new();
-        let mut parts: Vec<Part> = Vec::new();
+        let mut positions = HashMap::new();
+        let mut parts = Vec::new();
         for property in self.members(element, "Property") {
             let Some(of) = self.class_of(property) else { continue };
             if value(property, "aggregation") == Some("composite")
@@ -39,7 +39,7 @@ impl<'a> Reader<'a> {
                 );
             }
         }
-        let mut read: Vec<Connector> = Vec::new();
+        let mut read = Vec::new();
         for connector in connectors {
             let ends: Option<Vec<End>> = connector
                 .children_named("end")
@@ -56,14 +56,12 @@ impl<'a> Reader<'a> {
             if ends.len() < 2 {
                 self.xmi.broken(connector, "has fewer than two ends");
             }
-            let name: Name = name_or(connector, "connector");
+            let name = name_or(connector, "connector");
             for (at, first) in ends.iter().enumerate() {
-                let pair = |second: &End| -> Connector {
-                    Connector {
-                        name: name.clone(),
-                        ends: [first.clone(), second.clone()],
-                        scopes: self.scopes(connector),
-                    }
+                let pair = |second: &End| Connector {
+                    name: name.clone(),
+                    ends: [first.clone(), second.clone()],
+                    scopes: self.scopes(connector),
                 };
                 read.extend(ends[at + 1..].iter().map(pair));
             }
@@ -72,7 +70,7 @@ impl<'a> Reader<'a> {
     }
 
     fn part(&self, element: Element<'a>, class: usize) -> Part {
-        let fallback: &str = self.model.classes[class].name.as_str();
+        let fallback = self.model.classes[class].name.as_str();
         Part {
             name: annotation(element, "name").unwrap_or_else(|| name_or(element, fallback)),
             doc: doc(element),
@@ -85,7 +83,7 @@ impl<'a> Reader<'a> {
     }
 
     fn arguments(&self, part: Element<'a>) -> Option<Vec<Argument>> {
-        let default: Element<'a> = part.child("defaultValue")?;
+        let default = part.child("defaultValue")?;
         let Some(Text::Devs(code)) = text_of(default) else {
             self.xmi.remark(DROPPED, "the default value of a part is left out", part);
             return None;
@@ -110,9 +108,8 @@ impl<'a> Reader<'a> {
         if !has(element, "role") {
             self.xmi.broken(element, "has no role");
         }
-        let role: usize =
-            self.xmi.target(element, "role").filter(|role| kind(*role) == "Port")?.index();
-        let part: Option<usize> = if has(element, "partWithPort") {
+        let role = self.xmi.target(element, "role").filter(|role| kind(*role) == "Port")?.index();
+        let part = if has(element, "partWithPort") {
             Some(*positions.get(&self.xmi.target(element, "partWithPort")?.index())?)
         } else if self.ports[class].contains_key(&role) {
             None
@@ -122,10 +119,10 @@ impl<'a> Reader<'a> {
                 (0..parts.len()).filter(|at| self.ports[parts[*at].class].contains_key(&role));
             Some(owners.next().filter(|_| owners.next().is_none())?)
         };
-        let port: usize = *self.ports[part.map_or(class, |part| parts[part].class)].get(&role)?;
-        let mut end: End = End { part, port, ..End::default() };
+        let port = *self.ports[part.map_or(class, |part| parts[part].class)].get(&role)?;
+        let mut end = End { part, port, ..End::default() };
         for code in self.rules(element) {
-            let parsed: Expr =
+            let parsed =
                 self.xmi.parsed(element, fragment::expression(code.as_str(), &code.span))?;
             match parsed.kind {
                 ExprKind::Index { list, index } if *list == Expr::name("part") => {
@@ -142,9 +139,8 @@ impl<'a> Reader<'a> {
 
     fn scopes(&self, element: Element<'a>) -> Vec<Scope> {
         let scope = |code: Name| -> Option<Scope> {
-            let expression = |text: &str| -> Option<Expr> {
-                self.xmi.parsed(element, fragment::expression(text, &code.span))
-            };
+            let expression =
+                |text: &str| self.xmi.parsed(element, fragment::expression(text, &code.span));
             match code.text.split_once(' ') {
                 Some(("if", condition)) => expression(condition).map(Scope::If),
                 Some(("unless", condition)) => expression(condition).map(Scope::Unless),

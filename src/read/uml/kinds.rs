@@ -2,30 +2,30 @@
 
 use std::collections::HashMap;
 
-use crate::model::uml::{Guard, Machine, Transition, VertexKind};
+use crate::model::uml::{Guard, Machine, VertexKind};
 
 /// Gives each of the `unmarked` vertices the kind that its place and its transitions show. Gives
 /// those that it changed. A connection point starts as an entry point.
 pub(super) fn settle(machine: &mut Machine, unmarked: &[usize]) -> Vec<usize> {
-    let outgoing: Vec<Vec<&Transition>> = machine.outgoing();
-    let mut sources: Vec<Vec<usize>> = vec![Vec::new(); machine.vertices.len()];
+    let outgoing = machine.outgoing();
+    let mut sources = vec![Vec::new(); machine.vertices.len()];
     machine
         .transitions
         .iter()
         .for_each(|transition| sources[transition.target].push(transition.source));
-    let mut initials: HashMap<usize, usize> = HashMap::new();
+    let mut initials = HashMap::new();
     for vertex in machine.vertices.iter().filter(|vertex| vertex.kind == VertexKind::Initial) {
         *initials.entry(vertex.region).or_default() += 1;
     }
-    let region = |vertex: usize| -> usize { machine.vertices[vertex].region };
-    let owner = |vertex: &usize| -> Option<usize> { machine.regions[region(*vertex)].state };
-    let are_apart = |vertices: &[usize]| -> bool {
+    let region = |vertex: usize| machine.vertices[vertex].region;
+    let owner = |vertex: &usize| machine.regions[region(*vertex)].state;
+    let are_apart = |vertices: &[usize]| {
         vertices.len() > 1 && vertices.windows(2).all(|pair| region(pair[0]) != region(pair[1]))
     };
-    let kind = |&at: &usize| -> Option<(usize, VertexKind)> {
+    let kind = |&at: &usize| {
         let targets: Vec<usize> = outgoing[at].iter().map(|transition| transition.target).collect();
-        let border_of: Option<usize> = machine.vertices[at].border_of;
-        let is_inside = |target: &usize| -> bool {
+        let border_of = machine.vertices[at].border_of;
+        let is_inside = |target: &usize| {
             border_of.is_none_or(|state| {
                 std::iter::successors(owner(target), owner).any(|outer| outer == state)
             })

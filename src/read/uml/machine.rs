@@ -35,7 +35,7 @@ struct Building<'a> {
 
 impl<'a> Reader<'a> {
     pub(super) fn machine(&mut self, class: usize, element: Element<'a>) -> Machine {
-        let mut building: Building<'a> = Building {
+        let mut building = Building {
             unmarked: Default::default(),
             class,
             machine: Machine::default(),
@@ -45,7 +45,7 @@ impl<'a> Reader<'a> {
         self.copy(element, None, &mut building);
         let unmarked: Vec<usize> = building.unmarked.keys().copied().collect();
         for vertex in super::kinds::settle(&mut building.machine, &unmarked) {
-            let cause: &str = "a pseudostate with no kind cannot be an initial one here, and is read as its transitions show";
+            let cause = "a pseudostate with no kind cannot be an initial one here, and is read as its transitions show";
             self.xmi.remark(ILL_FORMED, cause, building.unmarked[&vertex]);
         }
         building.machine
@@ -59,8 +59,7 @@ impl<'a> Reader<'a> {
         building: &mut Building<'a>,
     ) -> HashMap<usize, usize> {
         if building.open.contains(&element.index()) {
-            let message: String =
-                format!("the state machine `{}` contains itself", name_or(element, ""));
+            let message = format!("the state machine `{}` contains itself", name_or(element, ""));
             self.xmi.fault(element, Diagnostic::new(ENDLESS, message).at(&element.span()));
             return HashMap::new();
         } else if has(element, "extendedStateMachine") {
@@ -71,11 +70,11 @@ impl<'a> Reader<'a> {
             );
         }
         building.open.push(element.index());
-        let mut copy: Copy<'a> = Copy::default();
+        let mut copy = Copy::default();
         self.inside(element, state, &mut copy, building);
         building.open.pop();
         for transition in std::mem::take(&mut copy.transitions) {
-            let read: Option<Transition> = self.transition(transition, &copy, building.class);
+            let read = self.transition(transition, &copy, building.class);
             building.machine.transitions.extend(read);
         }
         copy.vertices
@@ -90,10 +89,10 @@ impl<'a> Reader<'a> {
         building: &mut Building<'a>,
     ) {
         // Some producers leave out the region, and put vertices straight into their owner.
-        let is_own_region: bool = owner.child("subvertex").is_some()
+        let is_own_region = owner.child("subvertex").is_some()
             || state.is_none() && owner.child("region").is_none();
         for element in owner.children_named("region").chain(is_own_region.then_some(owner)) {
-            let region: usize = building.machine.regions.len();
+            let region = building.machine.regions.len();
             if state.is_none() || element.child("subvertex").is_some() {
                 building.machine.regions.push(Region { name: name_or(element, "region"), state });
             }
@@ -105,7 +104,7 @@ impl<'a> Reader<'a> {
         if !is_own_region {
             copy.transitions.extend(owner.children_named("transition"));
         }
-        let region: usize = state.map_or(0, |state| building.machine.vertices[state].region);
+        let region = state.map_or(0, |state| building.machine.vertices[state].region);
         owner
             .children_named("connectionPoint")
             .for_each(|point| self.vertex(point, region, state, copy, building));
@@ -122,12 +121,12 @@ impl<'a> Reader<'a> {
         if !self.spend(element) {
             return;
         } else if building.depth == DEEPEST {
-            let message: String = format!("states are nested more than {DEEPEST} deep");
+            let message = format!("states are nested more than {DEEPEST} deep");
             return self.xmi.fault(element, Diagnostic::new(LIMIT, message).at(&element.span()));
         }
-        let default: &str = if element.is("connectionPoint") { "entryPoint" } else { "initial" };
-        let written: &str = value(element, "kind").unwrap_or(default);
-        let kind: VertexKind = match kind(element) {
+        let default = if element.is("connectionPoint") { "entryPoint" } else { "initial" };
+        let written = value(element, "kind").unwrap_or(default);
+        let kind = match kind(element) {
             "FinalState" => VertexKind::Final,
             "Pseudostate" => match VertexKind::PSEUDOSTATES
                 .iter()
@@ -146,17 +145,15 @@ impl<'a> Reader<'a> {
             _ => VertexKind::State,
         };
         // A connection point that is listed among a region's vertices still lies on the border.
-        let is_point: bool = matches!(kind, VertexKind::EntryPoint | VertexKind::ExitPoint);
-        let border_of: Option<usize> =
-            border_of.or(building.machine.regions[region].state).filter(|_| is_point);
-        let region: usize =
-            border_of.map_or(region, |state| building.machine.vertices[state].region);
-        let fallback: &str = match kind {
+        let is_point = matches!(kind, VertexKind::EntryPoint | VertexKind::ExitPoint);
+        let border_of = border_of.or(building.machine.regions[region].state).filter(|_| is_point);
+        let region = border_of.map_or(region, |state| building.machine.vertices[state].region);
+        let fallback = match kind {
             VertexKind::State => "state",
             VertexKind::Final => "final",
             _ => written,
         };
-        let at: usize = building.machine.vertices.len();
+        let at = building.machine.vertices.len();
         copy.vertices.insert(element.index(), at);
         if !kind.is_state() && !has(element, "kind") {
             building.unmarked.insert(at, element);
@@ -186,13 +183,13 @@ impl<'a> Reader<'a> {
         copy: &mut Copy<'a>,
         building: &mut Building<'a>,
     ) {
-        let submachine: Option<Element<'a>> = self.xmi.target(state, "submachine");
-        let inner: HashMap<usize, usize> =
+        let submachine = self.xmi.target(state, "submachine");
+        let inner =
             submachine.map(|machine| self.copy(machine, Some(at), building)).unwrap_or_default();
         for reference in state.children_named("connection") {
-            let point: Option<Element<'a>> =
+            let point =
                 self.xmi.target(reference, "entry").or_else(|| self.xmi.target(reference, "exit"));
-            let point: Option<usize> = point.and_then(|point| inner.get(&point.index()).copied());
+            let point = point.and_then(|point| inner.get(&point.index()).copied());
             if point.is_none() {
                 self.xmi.remark(
                     ILL_FORMED,
@@ -210,10 +207,9 @@ impl<'a> Reader<'a> {
         copy: &Copy<'a>,
         class: usize,
     ) -> Option<Transition> {
-        let [source, target]: [Option<usize>; 2] = ["source", "target"].map(|end| {
-            let found: Option<Element<'a>> = self.xmi.target(element, end);
-            let vertex: Option<usize> =
-                found.and_then(|found| copy.vertices.get(&found.index()).copied());
+        let [source, target] = ["source", "target"].map(|end| {
+            let found = self.xmi.target(element, end);
+            let vertex = found.and_then(|found| copy.vertices.get(&found.index()).copied());
             if !has(element, end) {
                 self.xmi.broken(element, &format!("has no {end}"));
             } else if found.is_some() && vertex.is_none() && self.budget > 0 {
@@ -221,9 +217,8 @@ impl<'a> Reader<'a> {
             }
             vertex
         });
-        let (source, target): (usize, usize) =
-            source.zip(target).filter(|_| self.spend(element))?;
-        let kind: TransitionKind = match value(element, "kind") {
+        let (source, target) = source.zip(target).filter(|_| self.spend(element))?;
+        let kind = match value(element, "kind") {
             Some("internal") if source == target => TransitionKind::Internal,
             Some("internal") => {
                 self.xmi.remark(
@@ -252,8 +247,7 @@ impl<'a> Reader<'a> {
     /// Counts one more element read, and tells whether that is within the limit.
     fn spend(&mut self, element: Element<'a>) -> bool {
         if self.budget == 1 {
-            let message: String =
-                format!("copies of submachines add more than {MOST_COPIED} elements");
+            let message = format!("copies of submachines add more than {MOST_COPIED} elements");
             self.xmi.fault(element, Diagnostic::new(LIMIT, message).at(&element.span()));
         }
         self.budget = self.budget.saturating_sub(1);

@@ -29,27 +29,25 @@ pub(crate) fn recognise(text: &str) -> bool {
 }
 
 pub(crate) fn read(source: &Arc<Source>, report: &mut Report) -> Outcome<Model> {
-    let document: xml::Document<'_> = xml::parse(source, report)?;
-    let root: Element<'_> = document.root();
+    let document = xml::parse(source, report)?;
+    let root = document.root();
     if let Some(version) = root.attribute("xmi.version") {
-        let message: String =
+        let message =
             format!("this is XMI {version}, which holds UML 1; devsmith reads UML 2 in XMI 2");
-        let hint: &str = "export the model as XMI 2.1 or later; ArgoUML and Umbrello save XMI 1.x";
+        let hint = "export the model as XMI 2.1 or later; ArgoUML and Umbrello save XMI 1.x";
         return Err(report.error(Diagnostic::new(OLD_XMI, message).at(&root.span()).help(hint)));
     }
-    let xmi: Xmi<'_> = Xmi::new(root);
-    let setting = |key: &str| -> Option<Name> {
-        xmi.of_kind(&["Model"]).find_map(|model| annotation(model, key))
-    };
+    let xmi = Xmi::new(root);
+    let setting = |key: &str| xmi.of_kind(&["Model"]).find_map(|model| annotation(model, key));
     if let Some(version) = setting("version")
         && !version.text.parse::<u32>().is_ok_and(|number| number <= ANNOTATION_VERSION)
     {
-        let message: String = format!(
+        let message = format!(
             "the annotations are of version {version}, and this release reads up to {ANNOTATION_VERSION}"
         );
         return Err(report.error(Diagnostic::new(VERSION, message).at(&version.span)));
     }
-    let mut model: Model = Reader::new(&xmi).model();
+    let mut model = Reader::new(&xmi).model();
     model.main =
         setting("main").filter(|main| model.classes.iter().any(|class| class.name == *main));
     if setting("semantics").is_some_and(|word| word.text == "classic") {
@@ -81,18 +79,17 @@ struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     fn new(xmi: &'a Xmi<'a>) -> Self {
-        let group = |kinds: &[&str], feature: &str| -> HashMap<usize, Vec<Element<'a>>> {
+        let group = |kinds: &[&str], feature: &str| {
             let mut groups: HashMap<usize, Vec<Element<'a>>> = HashMap::new();
             for element in xmi.of_kind(kinds) {
-                let owner: Option<Element<'a>> =
-                    xmi.parent(element).filter(|_| !has(element, feature));
+                let owner = xmi.parent(element).filter(|_| !has(element, feature));
                 for subject in xmi.known_targets(element, feature).into_iter().chain(owner) {
                     groups.entry(subject.index()).or_default().push(element);
                 }
             }
             groups
         };
-        let mut names: Namespace = Namespace::default();
+        let mut names = Namespace::default();
         ["bool", "int", "real", "string"].into_iter().for_each(|name| names.reserve(name));
         Self {
             xmi,
@@ -110,7 +107,7 @@ impl<'a> Reader<'a> {
     }
 
     fn model(mut self) -> Model {
-        let xmi: &Xmi<'a> = self.xmi;
+        let xmi = self.xmi;
         let (hidden, classes): (Vec<Element<'a>>, Vec<Element<'a>>) =
             xmi.of_kind(&CLASSES).partition(|class| self.is_implementation(*class));
         for class in hidden {
@@ -138,7 +135,7 @@ impl<'a> Reader<'a> {
         for (at, &(element, _)) in owners.iter().enumerate() {
             self.structure(at, element);
         }
-        let is_whole = |behaviour: &Element<'a>| -> bool {
+        let is_whole = |behaviour: &Element<'a>| {
             !matches!(behaviour.name(), "entry" | "exit" | "effect" | "doActivity")
         };
         for behaviour in xmi.of_kind(&["Activity", "Interaction"]).filter(is_whole) {
@@ -149,22 +146,20 @@ impl<'a> Reader<'a> {
 
     /// Whether a class only describes the inside of an extern component, as an OOPN's classes do.
     fn is_implementation(&self, class: Element<'a>) -> bool {
-        let owner: Option<Name> =
-            self.xmi.parent(class).and_then(|owner| annotation(owner, "kind"));
+        let owner = self.xmi.parent(class).and_then(|owner| annotation(owner, "kind"));
         owner.is_some_and(|kind| kind.text == "extern")
     }
 
     /// The classifier behaviour, or if the class names none, its first machine that is no submachine.
     fn behaviour_of(&self, class: Element<'a>) -> Option<Element<'a>> {
-        let is_machine = |element: &Element<'a>| -> bool { MACHINES.contains(&kind(*element)) };
+        let is_machine = |element: &Element<'a>| MACHINES.contains(&kind(*element));
         self.lineage(class).into_iter().find_map(|class| {
             let machines: Vec<Element<'a>> = class.children().filter(is_machine).collect();
             let inner: Vec<usize> = (machines.iter().flat_map(|machine| machine.descendants()))
                 .flat_map(|state| self.xmi.known_targets(state, "submachine"))
                 .map(Element::index)
                 .collect();
-            let named: Option<Element<'a>> =
-                self.xmi.target(class, "classifierBehavior").filter(is_machine);
+            let named = self.xmi.target(class, "classifierBehavior").filter(is_machine);
             named.or_else(|| machines.into_iter().find(|machine| !inner.contains(&machine.index())))
         })
     }
@@ -172,8 +167,8 @@ impl<'a> Reader<'a> {
     /// A classifier and those that it specialises, the nearest first.
     fn lineage(&self, classifier: Element<'a>) -> Vec<Element<'a>> {
         const MOST_ANCESTORS: usize = 100;
-        let mut lineage: Vec<Element<'a>> = vec![classifier];
-        let mut next: usize = 0;
+        let mut lineage = vec![classifier];
+        let mut next = 0;
         while let Some(&heir) = lineage.get(next).filter(|_| next < MOST_ANCESTORS) {
             for general in heir
                 .children_named("generalization")
@@ -207,7 +202,7 @@ impl<'a> Reader<'a> {
 
     /// A name for a definition. Packages can hold namesakes, which DEVS must tell apart.
     fn claim(&mut self, element: Element<'a>) -> Name {
-        let name: Name = name_or(element, kind(element));
+        let name = name_or(element, kind(element));
         Name::new(self.names.claim(name.as_str()), name.span)
     }
 }

@@ -2,11 +2,11 @@
 
 use super::Reader;
 use super::code::{Text, text_of};
-use super::xmi::{Xmi, doc, kind, name_or, value};
+use super::xmi::{doc, kind, name_or, value};
 use crate::diagnostic::codes::general::DROPPED;
 use crate::model::Name;
 use crate::model::devs::{Enum, Function, Record, Variable};
-use crate::model::expr::{Expr, ExprKind, Stmt, Type};
+use crate::model::expr::{Expr, ExprKind, Type};
 use crate::model::uml::Signal;
 use crate::model::unique::Namespace;
 use crate::read::devs::fragment;
@@ -15,15 +15,15 @@ use crate::read::xml::Element;
 impl<'a> Reader<'a> {
     /// Data types and functions are of use to `devs` code only, so other files are read without.
     pub(super) fn types(&mut self) {
-        let xmi: &Xmi<'a> = self.xmi;
+        let xmi = self.xmi;
         for element in xmi.of_kind(&["Enumeration"]) {
-            let mut taken: Namespace = Namespace::default();
+            let mut taken = Namespace::default();
             let literals =
                 element.children_named("ownedLiteral").map(|literal| name_or(literal, "literal"));
             let variants: Vec<Name> =
                 literals.map(|name| Name::new(taken.claim(name.as_str()), name.span)).collect();
             if !variants.is_empty() {
-                let name: Name = self.claim(element);
+                let name = self.claim(element);
                 self.types.insert(element.index(), name.clone());
                 self.model.enumerations.push(Enum { name, doc: doc(element), variants });
             }
@@ -31,7 +31,7 @@ impl<'a> Reader<'a> {
         let records: Vec<Element<'a>> =
             xmi.of_kind(&["DataType"]).filter(|_| xmi.is_native).collect();
         for element in &records {
-            let name: Name = self.claim(*element);
+            let name = self.claim(*element);
             self.types.insert(element.index(), name);
         }
         for element in records {
@@ -47,15 +47,14 @@ impl<'a> Reader<'a> {
             });
         }
         for element in xmi.of_kind(&["FunctionBehavior"]) {
-            let function: Option<Function> = self.function(element);
+            let function = self.function(element);
             self.model.functions.extend(function);
         }
     }
 
     fn function(&mut self, element: Element<'a>) -> Option<Function> {
         let Some(Text::Devs(code)) = text_of(element) else { return None };
-        let body: Vec<Stmt> =
-            self.xmi.parsed(element, fragment::statements(code.as_str(), &code.span))?;
+        let body = self.xmi.parsed(element, fragment::statements(code.as_str(), &code.span))?;
         let (results, parameters): (Vec<Element<'a>>, Vec<Element<'a>>) = element
             .children_named("ownedParameter")
             .partition(|parameter| value(*parameter, "direction") == Some("return"));
@@ -73,8 +72,7 @@ impl<'a> Reader<'a> {
             self.xmi.remark(DROPPED, "an attribute whose type DEVS lacks is left out", element);
             return None;
         };
-        let value: Option<Expr> =
-            element.child("defaultValue").and_then(|default| self.default(default, &ty));
+        let value = element.child("defaultValue").and_then(|default| self.default(default, &ty));
         if value.is_none() && element.child("defaultValue").and_then(text_of).is_some() {
             self.xmi.remark(
                 DROPPED,
@@ -86,8 +84,8 @@ impl<'a> Reader<'a> {
     }
 
     fn default(&self, element: Element<'a>, ty: &Type) -> Option<Expr> {
-        let text: Option<Text> = text_of(element);
-        let written: String = match (text, self.xmi.target(element, "instance")) {
+        let text = text_of(element);
+        let written = match (text, self.xmi.target(element, "instance")) {
             (Some(Text::Devs(code)), _) => {
                 return self.xmi.parsed(element, fragment::expression(code.as_str(), &code.span));
             }
@@ -96,16 +94,15 @@ impl<'a> Reader<'a> {
             (None, None) => return None,
         };
         let Type::Named(name) = ty else { return None };
-        let whole = || -> Option<Expr> { written.trim().parse::<i64>().ok().map(Expr::int) };
+        let whole = || written.trim().parse::<i64>().ok().map(Expr::int);
         match name.as_str() {
             "bool" => written.trim().parse::<bool>().ok().map(|value| ExprKind::Bool(value).into()),
             "int" => whole(),
             "real" => whole().or_else(|| written.trim().parse::<f64>().ok().map(Expr::real)),
             "string" => Some(Expr::string(&written)),
             _ => {
-                let of: &Enum = self.model.enumerations.iter().find(|known| known.name == *name)?;
-                let variant: Name =
-                    of.variants.iter().find(|variant| variant.text == written)?.clone();
+                let of = self.model.enumerations.iter().find(|known| known.name == *name)?;
+                let variant = of.variants.iter().find(|variant| variant.text == written)?.clone();
                 Some(ExprKind::Variant { of: name.clone(), variant }.into())
             }
         }
@@ -120,19 +117,19 @@ impl<'a> Reader<'a> {
             "real" => Expr::real(0.0),
             "string" => Expr::string(""),
             _ => {
-                let of: &Enum = self.model.enumerations.iter().find(|known| known.name == *name)?;
+                let of = self.model.enumerations.iter().find(|known| known.name == *name)?;
                 ExprKind::Variant { of: name.clone(), variant: of.variants[0].clone() }.into()
             }
         })
     }
 
     fn type_of(&self, typed: Element<'a>) -> Option<Type> {
-        let link: Option<&str> = typed.child("type").and_then(|link| link.attribute("href"));
-        let item: Type = match link.and_then(|link| primitive(link.rsplit(['#', '/']).next()?)) {
+        let link = typed.child("type").and_then(|link| link.attribute("href"));
+        let item = match link.and_then(|link| primitive(link.rsplit(['#', '/']).next()?)) {
             Some(known) => known,
             None => {
-                let ty: Element<'a> = self.xmi.target(typed, "type")?;
-                let name: Name = name_or(ty, "");
+                let ty = self.xmi.target(typed, "type")?;
+                let name = name_or(ty, "");
                 match self.types.get(&ty.index()) {
                     Some(known) => Type::Named(known.clone()),
                     None if self.xmi.is_native && name.text.starts_with('[') => {
@@ -153,13 +150,13 @@ impl<'a> Reader<'a> {
         if let Some(known) = self.signals.get(&element.index()) {
             return *known;
         }
-        let mut values: Vec<Element<'a>> = self.members(element, "Property");
+        let mut values = self.members(element, "Property");
         values.extend(
             element
                 .children_named("ownedParameter")
                 .filter(|parameter| value(*parameter, "direction") != Some("return")),
         );
-        let carried: Option<Type> = if let [only] = values[..] { self.type_of(only) } else { None };
+        let carried = if let [only] = values[..] { self.type_of(only) } else { None };
         if carried.is_none() && !values.is_empty() {
             self.xmi.remark(
                 DROPPED,
@@ -182,7 +179,7 @@ impl<'a> Reader<'a> {
 
 /// Whether a multiplicity allows more than one.
 pub(super) fn is_many(element: Element<'_>) -> bool {
-    let upper: Option<&str> = element.child("upperValue").and_then(|upper| value(upper, "value"));
+    let upper = element.child("upperValue").and_then(|upper| value(upper, "value"));
     upper.is_some_and(|upper| !matches!(upper, "" | "0" | "1"))
 }
 

@@ -4,11 +4,10 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 
 use crate::diagnostic::codes::uml::{BROKEN_MODEL, DANGLING, OTHER_FILE};
-use crate::diagnostic::{Code, Diagnostic, Report, Span};
+use crate::diagnostic::{Code, Diagnostic, Remarks, Report};
 use crate::model::Name;
 use crate::model::uml::{ANNOTATION_SOURCE, LANGUAGE};
 use crate::read::xml::Element;
-use crate::remarks::Remarks;
 
 /// What holds vendors' data, or no part of the model.
 const SKIPPED: [&str; 5] =
@@ -28,7 +27,7 @@ pub(super) struct Xmi<'a> {
 
 impl<'a> Xmi<'a> {
     pub fn new(root: Element<'a>) -> Self {
-        let mut xmi: Self = Self {
+        let mut xmi = Self {
             elements: Vec::new(),
             is_native: false,
             by_id: HashMap::new(),
@@ -36,19 +35,19 @@ impl<'a> Xmi<'a> {
             remarks: RefCell::default(),
             faults: RefCell::default(),
         };
-        let mut pending: Vec<Element<'a>> = vec![root];
+        let mut pending = vec![root];
         while let Some(element) = pending.pop() {
             xmi.elements.push(element);
             xmi.is_native |= element.is("language") && element.text() == LANGUAGE;
             if let Some(id) = prefixed(element, "id") {
                 xmi.by_id.entry(id).or_insert(element);
             }
-            let first: usize = pending.len();
+            let first = pending.len();
             pending.extend(element.children().filter(|child| !SKIPPED.contains(&child.name())));
             pending[first..].reverse();
             xmi.parents.extend(pending[first..].iter().map(|child| (child.index(), element)));
         }
-        let is_annotated: bool =
+        let is_annotated =
             xmi.of_kind(&["Model"]).any(|model| annotation(model, "version").is_some());
         xmi.is_native |= is_annotated;
         xmi
@@ -81,8 +80,8 @@ impl<'a> Xmi<'a> {
     }
 
     fn follow(&self, element: Element<'a>, feature: &str, complains: bool) -> Vec<Element<'a>> {
-        let find = |id: &str| -> Option<Element<'a>> {
-            let found: Option<Element<'a>> = self.by_id.get(id).copied();
+        let find = |id: &str| {
+            let found = self.by_id.get(id).copied();
             if found.is_none() && complains {
                 self.broken(
                     element,
@@ -100,8 +99,8 @@ impl<'a> Xmi<'a> {
                 (Some(id), _) => targets.extend(find(id)),
                 (None, Some(link)) if link.starts_with('#') => targets.extend(find(&link[1..])),
                 (None, Some(link)) if complains => {
-                    let file: &str = link.split('#').next().unwrap_or(link);
-                    let message: String = format!(
+                    let file = link.split('#').next().unwrap_or(link);
+                    let message = format!(
                         "{} has its {feature} in `{file}`, which is not opened",
                         describe(element)
                     );
@@ -116,7 +115,7 @@ impl<'a> Xmi<'a> {
 
     /// Reports that something an element needs is missing.
     pub fn broken(&self, element: Element<'a>, what: &str) {
-        let code: Code = if self.is_native { BROKEN_MODEL } else { DANGLING };
+        let code = if self.is_native { BROKEN_MODEL } else { DANGLING };
         self.fault(
             element,
             Diagnostic::new(code, format!("{} {what}", describe(element))).at(&element.span()),
@@ -136,12 +135,12 @@ impl<'a> Xmi<'a> {
     }
 
     pub fn remark(&self, code: Code, cause: &str, element: Element<'a>) {
-        let name: Name = name_or(element, prefixed(element, "id").unwrap_or(element.name()));
+        let name = name_or(element, prefixed(element, "id").unwrap_or(element.name()));
         self.remarks.borrow_mut().add(code, cause, name.as_str(), &name.span);
     }
 
     pub fn report(self, report: &mut Report) {
-        let mut faults: indexmap::IndexMap<(usize, String), Diagnostic> = self.faults.into_inner();
+        let mut faults = self.faults.into_inner();
         faults.sort_keys();
         for fault in faults.into_values() {
             if fault.severity() == crate::diagnostic::Severity::Error {
@@ -156,8 +155,7 @@ impl<'a> Xmi<'a> {
 
 /// An attribute such as `xmi:id`, under any prefix.
 fn prefixed<'a>(element: Element<'a>, name: &str) -> Option<&'a str> {
-    let is_wanted =
-        |written: &str| -> bool { written.split_once(':').is_some_and(|(_, local)| local == name) };
+    let is_wanted = |written: &str| written.split_once(':').is_some_and(|(_, local)| local == name);
     element.attributes().find(|(written, _)| is_wanted(written)).map(|(_, value)| value)
 }
 
@@ -194,7 +192,7 @@ pub(super) fn value<'a>(element: Element<'a>, feature: &str) -> Option<&'a str> 
 
 /// As [`value`], with its position, unless it is blank.
 pub(super) fn text(element: Element<'_>, feature: &str) -> Option<Name> {
-    let span = || -> Span {
+    let span = || {
         element.child(feature).map_or_else(|| element.attribute_span(feature), Element::text_span)
     };
     value(element, feature)
@@ -234,7 +232,7 @@ pub(super) fn annotation(element: Element<'_>, key: &str) -> Option<Name> {
 }
 
 fn describe(element: Element<'_>) -> String {
-    let metaclass: String = heck::ToSnakeCase::to_snake_case(kind(element)).replace('_', " ");
+    let metaclass = heck::ToSnakeCase::to_snake_case(kind(element)).replace('_', " ");
     match value(element, "name").filter(|name| !name.is_empty()).or_else(|| prefixed(element, "id"))
     {
         Some(name) => format!("{metaclass} `{name}`"),

@@ -16,7 +16,7 @@ impl<'a> Cursor<'a> {
     /// Passes `expected`, if that comes next.
     #[inline]
     pub fn eat(&mut self, expected: &[u8]) -> bool {
-        let found: bool = starts_with(self.rest(), expected);
+        let found = starts_with(self.rest(), expected);
         self.at += if found { expected.len() } else { 0 };
         found
     }
@@ -24,7 +24,7 @@ impl<'a> Cursor<'a> {
     /// Passes all that comes before the first byte that `stops`.
     #[inline]
     pub fn until(&mut self, stops: impl Fn(u8) -> bool) -> Slice {
-        let start: usize = self.at;
+        let start = self.at;
         self.at += self.rest().iter().position(|&byte| stops(byte)).unwrap_or(self.rest().len());
         self.since(start)
     }
@@ -37,10 +37,10 @@ impl<'a> Cursor<'a> {
     /// Passes a name. Gives it as written, and without its prefix.
     #[inline(always)]
     pub fn name(&mut self) -> (Slice, Slice) {
-        let ends = |byte: u8| -> bool { byte <= b' ' || matches!(byte, b'/' | b'=' | b'>') };
-        let start: usize = self.at;
-        let first: Slice = self.until(|byte| ends(byte) || byte == b':');
-        let local: Slice = if self.eat(b":") { self.until(ends) } else { first };
+        let ends = |byte: u8| byte <= b' ' || matches!(byte, b'/' | b'=' | b'>');
+        let start = self.at;
+        let first = self.until(|byte| ends(byte) || byte == b':');
+        let local = if self.eat(b":") { self.until(ends) } else { first };
         (self.since(start), local)
     }
 

@@ -24,8 +24,8 @@ impl<'a> Entities<'a> {
     pub fn declare(&mut self, doctype: &'a str) {
         let literal = |declaration: &'a str| -> Option<(&'a str, &'a str)> {
             let (name, rest) = declaration.trim_start().split_once(char::is_whitespace)?;
-            let rest: &str = rest.trim_start();
-            let quote: char = rest.chars().next().filter(|c| matches!(c, '"' | '\''))?;
+            let rest = rest.trim_start();
+            let quote = rest.chars().next().filter(|c| matches!(c, '"' | '\''))?;
             Some((name, rest[1..].split_once(quote)?.0))
         };
         for (name, value) in doctype.split("<!ENTITY").skip(1).filter_map(literal) {
@@ -47,13 +47,13 @@ impl<'a> Entities<'a> {
         while let Some((before, rest)) = raw.split_once('&') {
             out.push_str(before);
             let Some((name, after)) = rest.split_once(';') else {
-                let message: &str = "this `&` starts no reference";
+                let message = "this `&` starts no reference";
                 return Err(Diagnostic::new(SYNTAX, message).help("write it as `&amp;`"));
             };
             match character(name) {
                 Some(c) => out.push(c),
                 None => {
-                    let value: &str = self.spend(name, depth)?;
+                    let value = self.spend(name, depth)?;
                     self.expand_within(value, out, depth + 1)?;
                 }
             }
@@ -67,15 +67,15 @@ impl<'a> Entities<'a> {
     fn spend(&mut self, name: &str, depth: usize) -> Result<&'a str, Diagnostic> {
         let Some(value) = self.values.get(name).copied().filter(|value| !value.contains('<'))
         else {
-            let message: String = format!("`&{name};` stands for no character or plain text");
+            let message = format!("`&{name};` stands for no character or plain text");
             return Err(Diagnostic::new(SYNTAX, message)
                 .help("entities that name a file or hold markup are never expanded"));
         };
         self.spent += value.len();
-        let excess: String = if depth >= MOST_NESTING {
+        let excess = if depth >= MOST_NESTING {
             format!("entities nest more than {MOST_NESTING} deep")
         } else if self.spent > self.budget {
-            let message: String = format!("entities expand to more than {} bytes", self.budget);
+            let message = format!("entities expand to more than {} bytes", self.budget);
             return Err(Diagnostic::new(LIMIT, message).help(Limit::Expansion.hint()));
         } else {
             return Ok(value);
@@ -85,7 +85,7 @@ impl<'a> Entities<'a> {
 }
 
 fn character(name: &str) -> Option<char> {
-    let code: u32 = match name {
+    let code = match name {
         "lt" => return Some('<'),
         "gt" => return Some('>'),
         "amp" => return Some('&'),

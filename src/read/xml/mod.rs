@@ -76,7 +76,7 @@ impl Document<'_> {
 
     #[inline]
     fn string(&self, slice: Slice) -> &str {
-        let (Range { start, end }, text): (Range<usize>, &str) = (slice.range(), &self.source.text);
+        let (Range { start, end }, text) = (slice.range(), &self.source.text);
         match start.checked_sub(text.len()) {
             Some(offset) => &self.expanded[offset..end - text.len()],
             None => &text[start..end],
@@ -127,15 +127,14 @@ impl<'a> Element<'a> {
 
     /// Each attribute's name as written, and its value.
     pub fn attributes(self) -> impl Iterator<Item = (&'a str, &'a str)> {
-        let document: &Document<'_> = self.document;
+        let document = self.document;
         self.pairs().iter().map(|pair| (document.string(pair.name), document.string(pair.value)))
     }
 
     #[inline]
     pub fn children(self) -> impl Iterator<Item = Element<'a>> {
-        let within = move |index: u32| -> Option<Self> {
-            (index < self.node().end).then_some(Element { index, ..self })
-        };
+        let within =
+            move |index: u32| (index < self.node().end).then_some(Element { index, ..self });
         std::iter::successors(within(self.index + 1), move |child| within(child.node().end))
     }
 
@@ -163,7 +162,7 @@ impl<'a> Element<'a> {
     /// Where an attribute is written, or else the element.
     #[inline(always)]
     pub fn attribute_span(self, name: &str) -> Span {
-        let written = |pair: &Pair| -> Span {
+        let written = |pair: &Pair| {
             self.span_of(pair.value).or_else(|| self.span_of(pair.name)).unwrap_or_default()
         };
         self.pair(name).map_or_else(|| self.span(), written)
@@ -171,10 +170,9 @@ impl<'a> Element<'a> {
 
     /// Where the character data is written, or else the element.
     pub fn text_span(self) -> Span {
-        let text: Slice = self.node().text;
-        let indent: usize =
-            text.range().len() - self.document.string(text).trim_ascii_start().len();
-        let start: u32 = text.start + indent as u32;
+        let text = self.node().text;
+        let indent = text.range().len() - self.document.string(text).trim_ascii_start().len();
+        let start = text.start + indent as u32;
         self.span_of(Slice { start, end: start + self.text().len() as u32 })
             .unwrap_or_else(|| self.span())
     }
@@ -184,7 +182,7 @@ impl<'a> Element<'a> {
     }
 
     fn span_of(self, slice: Slice) -> Option<Span> {
-        let source: &Arc<Source> = self.document.source;
+        let source = self.document.source;
         (!slice.is_empty() && slice.range().start < source.text.len())
             .then(|| source.span(slice.range()))
     }
@@ -197,8 +195,8 @@ impl<'a> Element<'a> {
     #[inline(always)]
     fn pairs(self) -> &'a [Pair] {
         let Document { nodes, attributes, .. } = self.document;
-        let next: Option<&Node> = nodes.get(self.index() + 1);
-        let end: usize = next.map_or(attributes.len(), |node| node.first_attribute as usize);
+        let next = nodes.get(self.index() + 1);
+        let end = next.map_or(attributes.len(), |node| node.first_attribute as usize);
         &attributes[self.node().first_attribute as usize..end]
     }
 

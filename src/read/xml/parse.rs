@@ -22,12 +22,11 @@ const MOST_BYTES: usize = 2_000_000_000;
 
 /// Parses `source`, or reports the first place where it is not well-formed.
 pub(crate) fn parse<'a>(source: &'a Arc<Source>, report: &mut Report) -> Outcome<Document<'a>> {
-    let document: Document<'a> =
+    let document =
         Document { source, nodes: Vec::new(), attributes: Vec::new(), expanded: String::new() };
-    let text: &'a str = &source.text;
-    let cursor: Cursor<'a> =
-        Cursor { text, at: text.len() - text.trim_start_matches('\u{feff}').len() };
-    let builder: Builder<'a> = Builder {
+    let text = &source.text;
+    let cursor = Cursor { text, at: text.len() - text.trim_start_matches('\u{feff}').len() };
+    let builder = Builder {
         document,
         cursor,
         open: Vec::new(),
@@ -39,7 +38,7 @@ pub(crate) fn parse<'a>(source: &'a Arc<Source>, report: &mut Report) -> Outcome
 
 /// The root element's name without its prefix, if `text` starts as XML does.
 pub(crate) fn root_name(text: &str) -> Option<String> {
-    let mut reader: Reader<&[u8]> = Reader::from_str(text);
+    let mut reader = Reader::from_str(text);
     loop {
         match reader.read_event().ok()? {
             Event::Start(tag) | Event::Empty(tag) => {
@@ -70,7 +69,7 @@ struct Open {
 impl<'a> Builder<'a> {
     fn build(mut self) -> Result<Document<'a>, Diagnostic> {
         if self.cursor.text.len() > MOST_BYTES {
-            let message: String = format!("the XML is longer than {MOST_BYTES} bytes");
+            let message = format!("the XML is longer than {MOST_BYTES} bytes");
             return Err(Diagnostic::new(LIMIT, message).at(&self.span(0..0)));
         }
         loop {
@@ -87,9 +86,9 @@ impl<'a> Builder<'a> {
 
     fn start_tag(&mut self) -> Result<(), Diagnostic> {
         self.cursor.eat(b"<");
-        let (written, name): (Slice, Slice) = self.cursor.name();
+        let (written, name) = self.cursor.name();
         if self.open.len() == self.deepest {
-            let message: String = format!("elements nest more than {} deep", self.deepest);
+            let message = format!("elements nest more than {} deep", self.deepest);
             return Err(Diagnostic::new(LIMIT, message)
                 .at(&self.span(written.range()))
                 .help(Limit::Nesting.hint()));
@@ -98,10 +97,10 @@ impl<'a> Builder<'a> {
         } else if written.is_empty() {
             return Err(self.syntax("this tag has no name", written.range()));
         }
-        let first_attribute: usize = self.document.attributes.len();
+        let first_attribute = self.document.attributes.len();
         self.cursor.skip_space();
         while !matches!(self.cursor.rest(), [b'>', ..] | [b'/', b'>', ..]) {
-            let pair: Pair = self.attribute(written)?;
+            let pair = self.attribute(written)?;
             self.document.attributes.push(pair);
             self.cursor.skip_space();
         }
@@ -124,22 +123,21 @@ impl<'a> Builder<'a> {
     }
 
     fn attribute(&mut self, tag: Slice) -> Result<Pair, Diagnostic> {
-        let (name, _): (Slice, Slice) = self.cursor.name();
+        let (name, _) = self.cursor.name();
         let Some(quote) = self.cursor.opening_quote().filter(|_| !name.is_empty()) else {
             return Err(self.bad_attribute(tag));
         };
-        let is_replaced = |byte: u8| -> bool { matches!(byte, b'&' | b'\n' | b'\t' | b'\r') };
-        let plain: Slice = self.cursor.until(|byte| byte == quote || is_replaced(byte));
+        let is_replaced = |byte: u8| matches!(byte, b'&' | b'\n' | b'\t' | b'\r');
+        let plain = self.cursor.until(|byte| byte == quote || is_replaced(byte));
         if self.cursor.eat(&[quote]) {
             return Ok(Pair { name, value: plain });
         }
-        let written: Slice =
-            Slice { start: plain.start, ..self.cursor.until(|byte| byte == quote) };
+        let written = Slice { start: plain.start, ..self.cursor.until(|byte| byte == quote) };
         if !self.cursor.eat(&[quote]) {
             return Err(self.bad_attribute(tag));
         }
-        let raw: String = self.cursor.text[written.range()].replace(['\n', '\t', '\r'], " ");
-        let mut value: String = String::new();
+        let raw = self.cursor.text[written.range()].replace(['\n', '\t', '\r'], " ");
+        let mut value = String::new();
         self.entities
             .expand(&raw, &mut value)
             .map_err(|diagnostic| diagnostic.at(&self.span(written.range())))?;
@@ -148,22 +146,21 @@ impl<'a> Builder<'a> {
 
     fn repeated(&self, pairs: &[Pair]) -> Option<Slice> {
         const FEW: usize = 12;
-        let name =
-            |pair: &Pair| -> &[u8] { &self.document.source.text.as_bytes()[pair.name.range()] };
+        let name = |pair: &Pair| &self.document.source.text.as_bytes()[pair.name.range()];
         if pairs.len() > FEW {
-            let mut seen: HashSet<&[u8]> = HashSet::new();
+            let mut seen = HashSet::new();
             return pairs.iter().find(|pair| !seen.insert(name(pair))).map(|pair| pair.name);
         }
-        let repeats = |at: &usize| -> bool {
+        let repeats = |at: &usize| {
             pairs[..*at].iter().any(|first| first.name.spells(name(&pairs[*at]), self.cursor.text))
         };
         (1..pairs.len()).find(repeats).map(|at| pairs[at].name)
     }
 
     fn end_tag(&mut self) -> Result<(), Diagnostic> {
-        let start: usize = self.cursor.at;
+        let start = self.cursor.at;
         self.cursor.eat(b"</");
-        let expected: Option<Slice> = self.innermost().map(Element::written_name);
+        let expected = self.innermost().map(Element::written_name);
         if expected.is_some_and(|name| self.cursor.eat(&self.cursor.text.as_bytes()[name.range()]))
         {
             self.cursor.skip_space();
@@ -184,11 +181,11 @@ impl<'a> Builder<'a> {
     }
 
     fn other_markup(&mut self) -> Result<(), Diagnostic> {
-        let (start, text): (usize, &'a str) = (self.cursor.at, self.cursor.text);
-        let mut reader: Reader<&[u8]> = Reader::from_str(&text[start..]);
+        let (start, text) = (self.cursor.at, self.cursor.text);
+        let mut reader = Reader::from_str(&text[start..]);
         reader.config_mut().check_comments = true;
-        let event: Event<'_> = reader.read_event().map_err(|error| {
-            let cause: String = match error {
+        let event = reader.read_event().map_err(|error| {
+            let cause = match error {
                 Error::IllFormed(cause) => cause.to_string(),
                 Error::Syntax(cause) => cause.to_string(),
                 other => other.to_string(),
@@ -198,7 +195,7 @@ impl<'a> Builder<'a> {
         self.cursor.at += reader.buffer_position() as usize;
         match event {
             Event::CData(piece) => {
-                let written: Slice = self.locate(&piece);
+                let written = self.locate(&piece);
                 self.characters(written, written.end - piece.trim_ascii_start().len() as u32)?;
             }
             Event::DocType(_) => self.entities.declare(&text[start..self.cursor.at]),
@@ -209,22 +206,22 @@ impl<'a> Builder<'a> {
 
     /// Reads up to the next tag or reference.
     fn text(&mut self) -> Result<(), Diagnostic> {
-        let start: usize = self.cursor.at;
+        let start = self.cursor.at;
         self.cursor.skip_space();
-        let visible: Slice = self.cursor.until(|byte| matches!(byte, b'<' | b'&'));
+        let visible = self.cursor.until(|byte| matches!(byte, b'<' | b'&'));
         self.characters(self.cursor.since(start), visible.start)
     }
 
     /// Adds to the open element's text a piece that is blank up to the offset `visible`.
     #[inline]
     fn characters(&mut self, written: Slice, visible: u32) -> Result<(), Diagnostic> {
-        let blank: bool = visible == written.end;
+        let blank = visible == written.end;
         let Some(open) = self.open.last() else {
             return if blank { Ok(()) } else { Err(self.outside_root(visible as usize)) };
         };
-        let text: &mut Slice = &mut self.document.nodes[open.index].text;
+        let text = &mut self.document.nodes[open.index].text;
         if !written.is_empty() && (open.joined.is_some() || !text.is_empty()) {
-            let piece: &str = &self.cursor.text[written.range()];
+            let piece = &self.cursor.text[written.range()];
             self.joined().into_iter().for_each(|(text, _)| text.push_str(piece));
         } else if !blank {
             *text = written;
@@ -233,14 +230,14 @@ impl<'a> Builder<'a> {
     }
 
     fn reference(&mut self) -> Result<(), Diagnostic> {
-        let start: usize = self.cursor.at;
+        let start = self.cursor.at;
         self.cursor.eat(b"&");
         self.cursor.until(|byte| matches!(byte, b';' | b'&' | b'<'));
         if !self.cursor.eat(b";") {
             return Err(self.ill_formed("this `&` starts no reference; write it as `&amp;`", start));
         }
-        let written: Range<usize> = start..self.cursor.at;
-        let raw: &'a str = &self.cursor.text[written.clone()];
+        let written = start..self.cursor.at;
+        let raw = &self.cursor.text[written.clone()];
         let Some((text, entities)) = self.joined() else {
             return Err(self.outside_root(written.start));
         };
@@ -249,16 +246,16 @@ impl<'a> Builder<'a> {
 
     /// The open element's text, in a form that can be added to.
     fn joined(&mut self) -> Option<(&mut String, &mut Entities<'a>)> {
-        let open: &mut Open = self.open.last_mut()?;
-        let so_far: &str = self.document.string(self.document.nodes[open.index].text);
+        let open = self.open.last_mut()?;
+        let so_far = self.document.string(self.document.nodes[open.index].text);
         Some((open.joined.get_or_insert_with(|| so_far.to_owned()), &mut self.entities))
     }
 
     fn finish(self) -> Result<Document<'a>, Diagnostic> {
-        let end: usize = self.document.source.text.trim_end().len();
+        let end = self.document.source.text.trim_end().len();
         match self.innermost() {
             Some(open) => {
-                let message: String = format!("the file ends inside `<{}>`", open.qualified_name());
+                let message = format!("the file ends inside `<{}>`", open.qualified_name());
                 Err(self.syntax(message, end..end).related(&open.span(), "opened here"))
             }
             None if self.document.nodes.is_empty() => {
@@ -274,12 +271,12 @@ impl<'a> Builder<'a> {
 
     /// Where `part`, which quick-xml borrowed from the source, lies in it.
     fn locate(&self, part: &str) -> Slice {
-        let start: usize = part.as_ptr().addr() - self.document.source.text.as_ptr().addr();
+        let start = part.as_ptr().addr() - self.document.source.text.as_ptr().addr();
         Slice { start: start as u32, end: (start + part.len()) as u32 }
     }
 
     fn store(&mut self, text: &str) -> Slice {
-        let start: usize = self.document.source.text.len() + self.document.expanded.len();
+        let start = self.document.source.text.len() + self.document.expanded.len();
         self.document.expanded.push_str(text);
         Slice { start: start as u32, end: (start + text.len()) as u32 }
     }
@@ -292,14 +289,14 @@ impl<'a> Builder<'a> {
     }
 
     fn bad_end_tag(&self, start: usize) -> Diagnostic {
-        let mut cursor: Cursor<'_> = Cursor { at: start + "</".len(), ..self.cursor };
-        let found: &str = &cursor.text[cursor.name().0.range()];
+        let mut cursor = Cursor { at: start + "</".len(), ..self.cursor };
+        let found = &cursor.text[cursor.name().0.range()];
         cursor.skip_space();
         match self.innermost() {
             _ if !cursor.eat(b">") => self.ill_formed("this end tag is not a name and `>`", start),
             Some(open) => {
-                let name: &str = open.qualified_name();
-                let cause: String = format!("expected `</{name}>`, but `</{found}>` was found");
+                let name = open.qualified_name();
+                let cause = format!("expected `</{name}>`, but `</{found}>` was found");
                 self.ill_formed(&cause, start).related(&open.span(), "opened here")
             }
             None => self.ill_formed(&format!("`</{found}>` closes no element"), start),

@@ -148,7 +148,7 @@ impl Scope<'_> {
             Term::This | Term::Super => Ok(self.this.clone()),
             Term::Tuple(items) => Token::tuple(self.values(items)?),
             Term::Variable(slot) => self.slots[*slot].clone().ok_or_else(|| {
-                let name: &str = self.rule.variables.get(*slot).map_or("", String::as_str);
+                let name = self.rule.variables.get(*slot).map_or("", String::as_str);
                 format!("the variable `{name}` is unbound")
             }),
         }
@@ -159,8 +159,8 @@ impl Scope<'_> {
     }
 
     pub fn count(self, term: &Term) -> Result<i64, String> {
-        let token: Token = self.value(term)?;
-        let count: Option<i64> = token.whole().filter(|count| *count >= 0);
+        let token = self.value(term)?;
+        let count = token.whole().filter(|count| *count >= 0);
         count.ok_or_else(|| format!("a count of tokens is {token}, not a whole number from 0 up"))
     }
 
@@ -175,8 +175,7 @@ impl Scope<'_> {
 impl Rule {
     #[cold]
     pub fn fault(&self, step: &Step, cause: &str) -> Fault {
-        let line: String =
-            if step.line > 0 { format!(", line {}", step.line) } else { String::new() };
+        let line = if step.line > 0 { format!(", line {}", step.line) } else { String::new() };
         Fault::new(format!("{}{line}: {cause}", self.title)).with_origin(step.origin)
     }
 
@@ -199,9 +198,9 @@ impl Code {
     pub fn of_rows(
         rows: impl Iterator<Item = Option<impl Borrow<Data>>>,
     ) -> Result<Arc<Self>, Fault> {
-        let mut code: Self = Self::default();
+        let mut code = Self::default();
         for row in rows {
-            let added: Option<()> = row.and_then(|row| code.add(row.borrow()));
+            let added = row.and_then(|row| code.add(row.borrow()));
             added.ok_or_else(|| Fault::new("the table of an OOPN is damaged"))?;
         }
         Ok(Arc::new(code))
@@ -298,7 +297,7 @@ fn member(row: &Data) -> Option<(String, Member)> {
 
 fn step(row: &Data) -> Option<Step> {
     let (kind, [origin, line, operands @ ..]) = tagged(row)? else { return None };
-    let op: Op = match (kind, operands) {
+    let op = match (kind, operands) {
         ("take", _) => Op::Take(flow(operands)?),
         ("read", _) => Op::Read(flow(operands)?),
         ("put", _) => Op::Put(flow(operands)?),
@@ -338,8 +337,8 @@ fn term(cell: &Data) -> Option<Term> {
         }
         Data::Text(word) => Term::Constant(literal::parse(word)?),
         Data::List(_) => {
-            let items: Vec<Term> = each(cell, term)?;
-            let constant = |item: &Term| -> Option<Token> {
+            let items = each(cell, term)?;
+            let constant = |item: &Term| {
                 if let Term::Constant(token) = item { Some(token.clone()) } else { None }
             };
             let tokens: Option<Vec<Token>> = items.iter().map(constant).collect();

@@ -6,7 +6,6 @@
 use std::collections::HashSet;
 
 use super::slab::Id;
-use super::token::Token;
 use super::world::{Net, Object, World};
 
 /// The fewest events between two walks.
@@ -43,9 +42,9 @@ impl World {
 
     /// The objects within reach, and how many nets and tokens they have.
     fn reachable(&self) -> (HashSet<Id>, usize) {
-        let mut reached: HashSet<Id> = HashSet::new();
-        let mut pending: Vec<&Token> = vec![&self.initial];
-        let mut work: usize = 0;
+        let mut reached = HashSet::new();
+        let mut pending = vec![&self.initial];
+        let mut work = 0;
         while let Some(token) = pending.pop() {
             work += 1;
             token.for_each_object(&mut |id| {

@@ -1,12 +1,10 @@
 //! Firing: inputs first, then the action, which may wait for a method or the clock, then outputs.
 
-use std::sync::Arc;
-
 use super::super::error::Fault;
 use super::code::{Code, Member, Op, Rule, Scope, Send, Step, Term};
 use super::search::Move;
 use super::slab::Id;
-use super::token::{Handle, Token};
+use super::token::Token;
 use super::world::{Caller, Choice, Firing, World};
 
 /// Why a firing stops short.
@@ -19,15 +17,15 @@ enum Wait {
 
 impl World {
     pub fn execute(&mut self, code: &Code, object: Id, choice: Choice) -> Result<(), Fault> {
-        let this: Token = self.token_of(object);
-        let (mut firing, mark): (Firing, &str) = match choice {
+        let this = self.token_of(object);
+        let (mut firing, mark) = match choice {
             Choice::Fire(net, rule, binding) => {
                 self.fired += 1;
                 for Move { net, place, token, count } in binding.taken {
                     self.change(net, place).take(&token, count);
                 }
                 for Move { net, place, token, count } in binding.given {
-                    let put: Result<(), String> = self.change(net, place).put(token, count);
+                    let put = self.change(net, place).put(token, count);
                     put.map_err(|cause| {
                         Fault::new(format!("{}: {cause}", code.rules[rule].title))
                     })?;
@@ -40,13 +38,13 @@ impl World {
                 (firing, "@")
             }
         };
-        let rule: &Rule = &code.rules[firing.rule];
+        let rule = &code.rules[firing.rule];
         if this == self.initial {
             self.latest.record(mark, firing.rule, &firing.slots);
         }
         while let Some(step) = rule.action.get(firing.next) {
             firing.next += 1;
-            let fault = |cause: String| -> Fault { rule.fault(step, &cause) };
+            let fault = |cause: String| rule.fault(step, &cause);
             if let Some(wait) = self.perform(code, &mut firing, &this, step).map_err(fault)? {
                 return self.wait(code, firing, wait).map_err(fault);
             }
@@ -62,7 +60,7 @@ impl World {
         this: &Token,
         step: &Step,
     ) -> Result<Option<Wait>, String> {
-        let scope: Scope<'_> = Scope { rule: &code.rules[firing.rule], slots: &firing.slots, this };
+        let scope = Scope { rule: &code.rules[firing.rule], slots: &firing.slots, this };
         match &step.op {
             Op::Send(send) => {
                 let (result, wait) = self.send(code, scope, send)?;
@@ -90,8 +88,7 @@ impl World {
         receiver: &Token,
     ) -> Option<(Id, Id, Member)> {
         let (object, class, net) = self.body_of(receiver)?;
-        let from: Option<usize> =
-            if matches!(send.receiver, Term::Super) { rule.parent } else { Some(class) };
+        let from = if matches!(send.receiver, Term::Super) { rule.parent } else { Some(class) };
         Some((object, net, code.member(from, &send.selector)?))
     }
 
@@ -104,13 +101,13 @@ impl World {
         send: &Send,
     ) -> Result<(Token, Option<Wait>), String> {
         let (receiver, arguments) = (scope.value(&send.receiver)?, scope.values(&send.arguments)?);
-        let selector: &str = &send.selector;
-        let stand_in = |receiver: Token| -> Token {
+        let selector = &send.selector;
+        let stand_in = |receiver: Token| {
             if receiver == *scope.this { Token::Nil } else { receiver }
         };
         match self.look_up(code, scope.rule, send, &receiver) {
             Some((object, _, Member::Method(shape) | Member::Constructor(shape))) => {
-                let result: Option<usize> = Some(send.result);
+                let result = Some(send.result);
                 return Ok((
                     stand_in(receiver),
                     Some(Wait::Call { object, shape, arguments, result }),
@@ -120,11 +117,11 @@ impl World {
             None => {}
         }
         if let Token::Class(name) = &receiver {
-            let class: Option<usize> = code.class_ids.get(name).copied();
+            let class = code.class_ids.get(name).copied();
             match (class, code.member(class, selector)) {
                 (Some(class), Some(Member::Constructor(shape))) => {
-                    let new: Arc<Handle> = self.create(code, class)?;
-                    let call: Wait = Wait::Call { object: new.id, shape, arguments, result: None };
+                    let new = self.create(code, class)?;
+                    let call = Wait::Call { object: new.id, shape, arguments, result: None };
                     return Ok((Token::Object(new), Some(call)));
                 }
                 (Some(class), _) if selector == "new" => {
@@ -133,20 +130,19 @@ impl World {
                 _ => {}
             }
         } else if selector == "hold:" && self.body_of(&receiver).is_some() {
-            let delay: f64 =
-                arguments[0].real().filter(|delay| *delay >= 0.0).ok_or_else(|| {
-                    format!("`hold:` takes a time of 0 or more, not {}", arguments[0])
-                })?;
+            let delay = arguments[0].real().filter(|delay| *delay >= 0.0).ok_or_else(|| {
+                format!("`hold:` takes a time of 0 or more, not {}", arguments[0])
+            })?;
             return Ok((stand_in(receiver), Some(Wait::Until(self.now + delay))));
         }
         Ok((self.tell(code, &receiver, selector, &arguments)?, None))
     }
 
     fn wait(&mut self, code: &Code, firing: Firing, wait: Wait) -> Result<(), String> {
-        let id: Id = self.suspend(firing)?;
+        let id = self.suspend(firing)?;
         match wait {
             Wait::Until(time) => {
-                let alarm: (u64, u64) = (time.to_bits(), self.new_stamp());
+                let alarm = (time.to_bits(), self.new_stamp());
                 self.firings[id].alarm = Some(alarm);
                 self.calendar.insert(alarm, id);
             }
@@ -161,7 +157,7 @@ impl World {
     pub fn return_if_done(&mut self, code: &Code, net: Id) {
         let Some(place) = code.shapes[self.nets[net].shape].result else { return };
         let Some(entry) = self.nets[net].places[place].entries.first() else { return };
-        let token: Token = entry.token.clone();
+        let token = entry.token.clone();
         match self.destroy(net) {
             Caller::Firing(firing, slot) if self.firings.get(firing).is_some() => {
                 if let Some(slot) = slot {
@@ -187,8 +183,8 @@ pub(super) struct Latest {
 impl Latest {
     /// References are kept as names, so that the record keeps no object alive.
     fn record(&mut self, mark: &'static str, rule: usize, slots: &[Option<Token>]) {
-        let detached = |token: &Token| -> Token {
-            let mut refers: bool = false;
+        let detached = |token: &Token| {
+            let mut refers = false;
             token.for_each_object(&mut |_| refers = true);
             if refers { Token::Class(token.to_string().into()) } else { token.clone() }
         };

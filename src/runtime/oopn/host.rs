@@ -17,12 +17,12 @@ pub fn call<A: Atomic>(
     until: f64,
     mut observe: impl FnMut(f64, Port, &A::Message, &Data),
 ) -> Result<String, Error> {
-    let structure: &Structure = simulation.kernel().structure();
+    let structure = simulation.kernel().structure();
     let (entrance, exit) = (port(structure, "call", true)?, port(structure, "answer", false)?);
     // Every call makes a step, so no two get the same tag.
     let counts = simulation.kernel().counts();
-    let tag: String = format!("host{} := ", counts.internal + counts.external);
-    let request: A::Message =
+    let tag = format!("host{} := ", counts.internal + counts.external);
+    let request =
         simulation.decode(entrance, &Data::Text(format!("{tag}{message}"))).map_err(refusal)?;
     if literal::call(message).filter(|call| call.tag.is_none()).is_none()
         || until < simulation.kernel().now()
@@ -32,9 +32,9 @@ pub fn call<A: Atomic>(
     simulation.send(simulation.kernel().now(), entrance, request)?;
     while simulation.next_time() <= until.min(f64::MAX) {
         simulation.step()?;
-        let mut answer: Option<String> = None;
+        let mut answer = None;
         for (port, value) in simulation.kernel().outputs() {
-            let data: Data = simulation.encode(TOP, port, value);
+            let data = simulation.encode(TOP, port, value);
             match data
                 .to_text()
                 .ok()
@@ -59,7 +59,7 @@ pub fn call<A: Atomic>(
 /// The text of a message, from a selector such as `x:y:` and its arguments.
 pub fn message(selector: &str, arguments: &[Data]) -> Result<String, Error> {
     let parts: Vec<&str> = selector.split_inclusive(':').collect();
-    let is_unary: bool = selector.chars().all(literal::in_word);
+    let is_unary = selector.chars().all(literal::in_word);
     if arguments.len() != if is_unary { 0 } else { parts.len() } {
         return Err(refusal(format!("`{selector}` does not take {} arguments", arguments.len())));
     }
@@ -86,8 +86,7 @@ fn data(token: &Token) -> Data {
 
 /// An OOPN adds underscores to the name while one of its places has it, and lists the port last.
 fn port(structure: &Structure, name: &str, is_input: bool) -> Result<Port, Error> {
-    let fits =
-        |port: &Port| -> bool { structure.port_name(TOP, *port).trim_end_matches('_') == name };
+    let fits = |port: &Port| structure.port_name(TOP, *port).trim_end_matches('_') == name;
     structure.ports(TOP, is_input).filter(fits).last().ok_or_else(|| {
         refusal(format!("the main model has no port `{name}`"))
             .help("it must be an OOPN with a method, or be coupled to one's `call` and `answer`")

@@ -9,7 +9,7 @@ pub(super) fn in_word(letter: char) -> bool {
 
 /// The token that all of `text` spells.
 pub(super) fn parse(text: &str) -> Option<Token> {
-    let mut scanner: Scanner<'_> = Scanner(text);
+    let mut scanner = Scanner(text);
     scanner.token(DEEPEST_TUPLE).filter(|_| scanner.0.trim().is_empty())
 }
 
@@ -21,15 +21,15 @@ pub(super) struct Call {
 }
 
 pub(super) fn call(text: &str) -> Option<Call> {
-    let mut scanner: Scanner<'_> = Scanner(text);
-    let first: &str = scanner.word(in_word);
-    let tag: Option<String> = scanner.eat(":=").then(|| first.to_owned());
+    let mut scanner = Scanner(text);
+    let first = scanner.word(in_word);
+    let tag = scanner.eat(":=").then(|| first.to_owned());
     if tag.is_none() {
         scanner = Scanner(text);
     }
-    let mut call: Call = Call { tag, selector: String::new(), arguments: Vec::new() };
+    let mut call = Call { tag, selector: String::new(), arguments: Vec::new() };
     while !scanner.0.trim().is_empty() {
-        let operator: &str = scanner.word(|letter| "+-*/\\<>=~,@%&|?!".contains(letter));
+        let operator = scanner.word(|letter| "+-*/\\<>=~,@%&|?!".contains(letter));
         call.selector += if operator.is_empty() { scanner.word(in_word) } else { operator };
         if scanner.eat(":") {
             call.selector.push(':');
@@ -50,7 +50,7 @@ impl<'a> Scanner<'a> {
     }
 
     fn word(&mut self, fits: impl Fn(char) -> bool) -> &'a str {
-        let text: &str = self.0.trim_start();
+        let text = self.0.trim_start();
         let (word, rest) = text.split_at(text.find(|letter| !fits(letter)).unwrap_or(text.len()));
         self.0 = rest;
         word
@@ -58,7 +58,7 @@ impl<'a> Scanner<'a> {
 
     fn token(&mut self, depth: usize) -> Option<Token> {
         if self.eat("(") {
-            let mut items: Vec<Token> = Vec::new();
+            let mut items = Vec::new();
             while !self.eat(")") {
                 (items.is_empty() || self.eat(",")).then_some(())?;
                 items.push(self.token(depth.checked_sub(1)?)?);
@@ -69,10 +69,10 @@ impl<'a> Scanner<'a> {
         } else if self.eat("#'") {
             self.quoted().map(|text| Token::Symbol(text.into()))
         } else if self.eat("#") {
-            let name: &str = self.word(|letter| in_word(letter) || letter == ':');
+            let name = self.word(|letter| in_word(letter) || letter == ':');
             (!name.is_empty()).then(|| Token::Symbol(name.into()))
         } else if self.eat("$") {
-            let letter: char = self.0.chars().next()?;
+            let letter = self.0.chars().next()?;
             self.0 = &self.0[letter.len_utf8()..];
             Some(Token::Char(letter))
         } else {
@@ -82,7 +82,7 @@ impl<'a> Scanner<'a> {
 
     /// The rest of a string whose opening quote has been read.
     fn quoted(&mut self) -> Option<String> {
-        let mut text: String = String::new();
+        let mut text = String::new();
         loop {
             let (part, rest) = self.0.split_once('\'')?;
             text.push_str(part);

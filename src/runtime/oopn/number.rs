@@ -19,11 +19,11 @@ pub(super) fn ratio(above: i128, below: i128) -> Result<Token, String> {
     if below == 0 {
         return Err(BY_ZERO.to_owned());
     }
-    let (mut divisor, mut rest): (i128, i128) = (below.abs(), above.abs());
+    let (mut divisor, mut rest) = (below.abs(), above.abs());
     while rest != 0 && divisor != 1 {
         (divisor, rest) = (rest, divisor % rest);
     }
-    let divisor: i128 = divisor * below.signum();
+    let divisor = divisor * below.signum();
     match (i64::try_from(above / divisor), i64::try_from(below / divisor)) {
         (Ok(whole), Ok(1)) => Ok(Token::Int(whole)),
         (Err(_), Ok(1)) => Err(OVERFLOW.to_owned()),
@@ -59,9 +59,9 @@ fn floor(number: &Token, value: f64) -> Result<Token, String> {
 }
 
 pub(super) fn unary(number: &Token, selector: &str) -> Reply {
-    let value: f64 = number.real()?;
-    let same = || -> Result<Token, String> { Ok(number.clone()) };
-    let then = |result: Result<Token, String>, selector: &str| -> Reply {
+    let value = number.real()?;
+    let same = || Ok(number.clone());
+    let then = |result: Result<Token, String>, selector: &str| {
         result.map_or_else(|cause| Some(Err(cause)), |token| unary(&token, selector))
     };
     Some(match selector {
@@ -99,7 +99,7 @@ pub(super) fn unary(number: &Token, selector: &str) -> Reply {
 }
 
 pub(super) fn binary(left: &Token, selector: &str, right: &Token) -> Reply {
-    let x: f64 = left.real()?;
+    let x = left.real()?;
     if !["+", "-", "*", "/", "//", "\\\\", "%", "quo:", "rem:", "raisedTo:", "**"]
         .contains(&selector)
     {
@@ -122,8 +122,8 @@ pub(super) fn binary(left: &Token, selector: &str, right: &Token) -> Reply {
             _ => real(x.powf(y)),
         });
     };
-    let (above, below): (i128, i128) = (a * d, b * c);
-    let floored = || -> i128 { (above * below.signum()).div_euclid(below.abs()) };
+    let (above, below) = (a * d, b * c);
+    let floored = || (above * below.signum()).div_euclid(below.abs());
     Some(match selector {
         "+" => ratio(above + below, b * d),
         "-" => ratio(above - below, b * d),

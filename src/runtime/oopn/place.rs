@@ -44,7 +44,7 @@ impl Place {
 
     pub fn put(&mut self, token: Token, count: i64) -> Result<(), String> {
         if let Some(at) = self.find(&token) {
-            let sum: Option<i64> = self.entries[at].count.checked_add(count);
+            let sum = self.entries[at].count.checked_add(count);
             self.entries[at].count = sum.ok_or("a place's count does not fit in 64 bits")?;
         } else if count > 0 {
             if self.index.is_none() && self.entries.len() == MOST_UNINDEXED {

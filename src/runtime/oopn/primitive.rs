@@ -73,7 +73,7 @@ impl World {
         selector: &str,
         arguments: &[Token],
     ) -> Result<Token, String> {
-        let reply: Reply = self.query(receiver, selector, arguments);
+        let reply = self.query(receiver, selector, arguments);
         explain(
             code,
             receiver,
@@ -91,7 +91,7 @@ impl World {
     }
 
     fn query(&self, receiver: &Token, selector: &str, arguments: &[Token]) -> Reply {
-        let truth = |value: bool| -> Reply { Some(Ok(Token::Bool(value))) };
+        let truth = |value: bool| Some(Ok(Token::Bool(value)));
         match (receiver, selector, arguments) {
             (_, "=" | "==", [other]) => truth(receiver == other),
             (_, "~=" | "~~" | "notEquals:", [other]) => truth(receiver != other),
@@ -144,7 +144,7 @@ impl World {
                 sequence(a.items.len(), |at| a.items[at].clone(), selector, arguments)
             }
             (Token::Object(_), ..) => {
-                let items: &VecDeque<Token> = self.items_of(receiver)?;
+                let items = self.items_of(receiver)?;
                 sequence(items.len(), |at| items[at].clone(), selector, arguments)
             }
             (_, _, []) => number::unary(receiver, selector),
@@ -154,15 +154,13 @@ impl World {
     }
 
     fn command(&mut self, receiver: &Token, selector: &str, arguments: &[Token]) -> Reply {
-        let drawn = |draw: Result<Token, Fault>| -> Reply {
-            Some(draw.map_err(|fault| fault.at(None).message))
-        };
+        let drawn = |draw: Result<Token, Fault>| Some(draw.map_err(|fault| fault.at(None).message));
         match (receiver, selector, arguments) {
             (Token::Int(most), "atRandom", []) => {
                 drawn(self.random.uniform_int(1, *most).map(Token::Int))
             }
             (Token::Law(law), "next", []) => {
-                let value: Result<f64, Fault> = match &*law.0 {
+                let value = match &*law.0 {
                     "Normal" => self.random.normal(law.1, law.2),
                     "Exponential" => self.random.exponential(1.0 / law.1),
                     _ => self.random.uniform(law.1, law.2),
@@ -170,7 +168,7 @@ impl World {
                 drawn(value.and_then(|value| number::real(value).map_err(Fault::new)))
             }
             (Token::Class(class), ..) => {
-                let items: VecDeque<Token> = match (&**class, selector, arguments) {
+                let items = match (&**class, selector, arguments) {
                     ("Transcript", ..) => {
                         return self
                             .write(selector, arguments)
@@ -248,9 +246,8 @@ fn construct(class: &Arc<str>, selector: &str, arguments: &[Token]) -> Reply {
         ("Float", "pi") => Some(Ok(Token::Real(std::f64::consts::PI))),
         ("Array", _) if selector.starts_with("with:") => Some(Token::tuple(arguments.to_vec())),
         ("Uniform", "from:to:") | ("Normal", "mean:deviation:") | ("Exponential", "mean:") => {
-            let numbers: Option<(f64, f64)> = arguments[0].real().zip(arguments.last()?.real());
-            let law: Option<Token> =
-                numbers.map(|(a, b)| Token::Law(Arc::new((Arc::clone(class), a, b))));
+            let numbers = arguments[0].real().zip(arguments.last()?.real());
+            let law = numbers.map(|(a, b)| Token::Law(Arc::new((Arc::clone(class), a, b))));
             Some(law.ok_or_else(|| "it takes numbers".to_owned()))
         }
         _ => None,
@@ -259,8 +256,8 @@ fn construct(class: &Arc<str>, selector: &str, arguments: &[Token]) -> Reply {
 
 /// Smalltalk counts from 1.
 fn position(index: &Token, size: usize) -> Result<usize, String> {
-    let index_in_range = |whole: &i64| -> bool { (1..=size as i64).contains(whole) };
-    let found: Option<i64> = index.whole().filter(index_in_range);
+    let index_in_range = |whole: &i64| (1..=size as i64).contains(whole);
+    let found = index.whole().filter(index_in_range);
     found
         .map(|whole| whole as usize - 1)
         .ok_or_else(|| format!("there is no item {index} among {size}"))
@@ -286,9 +283,8 @@ fn sequence(
 }
 
 fn update(items: &mut VecDeque<Token>, selector: &str, arguments: &[Token]) -> Reply {
-    let present = |item: Option<Token>| -> Reply {
-        Some(item.ok_or_else(|| "there is no such item".to_owned()))
-    };
+    let present =
+        |item: Option<Token>| Some(item.ok_or_else(|| "there is no such item".to_owned()));
     match (selector, arguments) {
         ("add:" | "addLast:", [item]) => items.push_back(item.clone()),
         ("addFirst:", [item]) => items.push_front(item.clone()),

@@ -107,9 +107,9 @@ impl Search {
         self.seen.clear();
         self.is_restless = false;
         self.enter(code, rule, net, world.token_of(world.nets[net].object), None);
-        let mut next: Option<Position> = Some(Position { frame: 0, step: 0 });
-        let binding: Option<Binding> = loop {
-            let (at, progress): (Position, Progress) = match next {
+        let mut next = Some(Position { frame: 0, step: 0 });
+        let binding = loop {
+            let (at, progress) = match next {
                 Some(at) if at.step < self.rule(code, at).search.len() => {
                     (at, self.step(world, code, at))
                 }
@@ -128,7 +128,7 @@ impl Search {
                 },
             };
             next = progress.map_err(|cause| {
-                let rule: &Rule = self.rule(code, at);
+                let rule = self.rule(code, at);
                 rule.fault(&rule.search[at.step], &cause)
             })?;
         };
@@ -147,7 +147,7 @@ impl Search {
     }
 
     fn step(&mut self, world: &mut World, code: &Code, at: Position) -> Progress {
-        let scope: Scope<'_> = self.scope(code, at.frame);
+        let scope = self.scope(code, at.frame);
         match &self.rule(code, at).search[at.step].op {
             Op::Take(flow) | Op::Read(flow) => return self.arc(world, code, at, flow),
             Op::Send(send) => return self.send(world, code, at, send),
@@ -159,7 +159,7 @@ impl Search {
             Op::Fail(cause) => return Err(cause.clone()),
             Op::Assign(slot, value) => self.set(at.frame, *slot, scope.value(value)?),
             Op::Put(flow) => {
-                let net: Id = world.home(self.frames[at.frame].net, flow.is_local);
+                let net = world.home(self.frames[at.frame].net, flow.is_local);
                 let (token, count) = (scope.value(&flow.token)?, scope.count(&flow.count)?);
                 self.given.push(Move { net, place: flow.place, token, count });
             }
@@ -179,13 +179,13 @@ impl Search {
 
     /// Offers the entries that an input arc could match, from a drawn one on.
     fn arc(&mut self, world: &mut World, code: &Code, at: Position, flow: &Flow) -> Progress {
-        let net: Id = world.home(self.frames[at.frame].net, flow.is_local);
+        let net = world.home(self.frames[at.frame].net, flow.is_local);
         self.seen.push((net, flow.place));
         let (scope, place) = (self.scope(code, at.frame), &world.nets[net].places[flow.place]);
         if flow.count.is_bound(scope.slots) && scope.count(&flow.count)? == 0 {
             return Ok(Some(at.next()));
         }
-        let (next, left): (usize, usize) = if flow.token.is_bound(scope.slots) {
+        let (next, left) = if flow.token.is_bound(scope.slots) {
             place.find(&scope.value(&flow.token)?).map_or((0, 0), |entry| (entry, 1))
         } else {
             (world.draw(place.entries.len()), place.entries.len())
@@ -204,16 +204,16 @@ impl Search {
         at: Position,
         alternative: Alternative,
     ) -> Progress {
-        let op: &Op = &self.rule(code, at).search[at.step].op;
+        let op = &self.rule(code, at).search[at.step].op;
         match (alternative, op) {
             (Alternative::Call { is_negative, has_succeeded: false }, Op::Send(send)) => {
                 self.set(at.frame, send.result, Token::Bool(is_negative));
             }
             (Alternative::Arc { next: entry, left }, Op::Take(flow) | Op::Read(flow)) => {
-                let net: Id = world.home(self.frames[at.frame].net, flow.is_local);
+                let net = world.home(self.frames[at.frame].net, flow.is_local);
                 let Place { entries, .. } = &world.nets[net].places[flow.place];
                 if left > 1 {
-                    let next: usize = (entry + 1) % entries.len();
+                    let next = (entry + 1) % entries.len();
                     self.alternatives.push((
                         at,
                         self.mark(),
@@ -221,18 +221,18 @@ impl Search {
                     ));
                 }
                 let Entry { token, count, claimed } = &entries[entry];
-                let free: i64 = count - claimed;
+                let free = count - claimed;
                 if free == 0 || !self.unify(at.frame, &flow.token, token) {
                     return Ok(None);
                 }
                 if !flow.count.is_bound(self.scope(code, at.frame).slots) {
                     self.unify(at.frame, &flow.count, &Token::Int(free));
                 }
-                let count: i64 = self.scope(code, at.frame).count(&flow.count)?;
+                let count = self.scope(code, at.frame).count(&flow.count)?;
                 if count > free {
                     return Ok(None);
                 }
-                let consumes: bool = matches!(op, Op::Take(_));
+                let consumes = matches!(op, Op::Take(_));
                 self.claim(world, Claim { net, place: flow.place, entry, count, consumes });
             }
             _ => return Ok(None),
@@ -241,8 +241,8 @@ impl Search {
     }
 
     fn send(&mut self, world: &mut World, code: &Code, at: Position, send: &Send) -> Progress {
-        let scope: Scope<'_> = self.scope(code, at.frame);
-        let receiver: Token = scope.value(&send.receiver)?;
+        let scope = self.scope(code, at.frame);
+        let receiver = scope.value(&send.receiver)?;
         let (net, rule, is_negative) = match world.look_up(code, scope.rule, send, &receiver) {
             Some((_, net, Member::Port(rule))) => (net, rule, false),
             Some((_, net, Member::Inhibitor(rule))) => (net, rule, true),
@@ -250,9 +250,9 @@ impl Search {
                 return Err(format!("`{}` is a method, which a guard cannot call", send.selector));
             }
             None => {
-                let arguments: Vec<Token> = scope.values(&send.arguments)?;
+                let arguments = scope.values(&send.arguments)?;
                 self.is_restless |= send.selector == "time" || world.items_of(&receiver).is_some();
-                let result: Token = world.ask(code, &receiver, &send.selector, &arguments)?;
+                let result = world.ask(code, &receiver, &send.selector, &arguments)?;
                 self.set(at.frame, send.result, result);
                 return Ok(Some(at.next()));
             }
@@ -260,9 +260,7 @@ impl Search {
         if self.frames.len() > MOST_PORT_CALLS {
             return Err(format!("one firing calls over {MOST_PORT_CALLS} ports"));
         }
-        let known = |term: &Term| -> Result<Option<Token>, String> {
-            term.is_bound(scope.slots).then(|| scope.value(term)).transpose()
-        };
+        let known = |term: &Term| term.is_bound(scope.slots).then(|| scope.value(term)).transpose();
         let arguments: Vec<Option<Token>> =
             send.arguments.iter().map(known).collect::<Result<_, _>>()?;
         self.alternatives.push((
@@ -270,7 +268,7 @@ impl Search {
             self.mark(),
             Alternative::Call { is_negative, has_succeeded: false },
         ));
-        let first: usize = self.slots.len();
+        let first = self.slots.len();
         self.enter(code, rule, net, receiver, Some(self.alternatives.len() - 1));
         self.slots[first..first + arguments.len()].clone_from_slice(&arguments);
         Ok(Some(Position { frame: self.frames.len() - 1, step: 0 }))
@@ -286,13 +284,13 @@ impl Search {
     fn leave(&mut self, world: &mut World, code: &Code, frame: usize, call: usize) -> Progress {
         let (at, mark, alternative) = self.alternatives[call];
         let Op::Send(send) = &self.rule(code, at).search[at.step].op else { return Ok(None) };
-        let is_negative: bool = matches!(alternative, Alternative::Call { is_negative: true, .. });
+        let is_negative = matches!(alternative, Alternative::Call { is_negative: true, .. });
         if is_negative {
             self.alternatives.truncate(call);
             self.undo(world, mark);
         } else {
             for (slot, argument) in (self.frames[frame].first_slot..).zip(&send.arguments) {
-                let value: Option<Token> = self.slots[slot].clone();
+                let value = self.slots[slot].clone();
                 if value.is_some_and(|value| !self.unify(at.frame, argument, &value)) {
                     return Ok(None);
                 }
@@ -322,7 +320,7 @@ impl Search {
     }
 
     fn set(&mut self, frame: usize, slot: usize, token: Token) {
-        let slot: usize = self.frames[frame].first_slot + slot;
+        let slot = self.frames[frame].first_slot + slot;
         self.trail.push((slot, self.slots[slot].replace(token)));
     }
 
@@ -354,13 +352,11 @@ impl Search {
     }
 
     fn binding(&mut self, world: &World, rule: &Rule) -> Binding {
-        let taken = |&Claim { net, place, entry, count, .. }: &Claim| -> Move {
-            Move {
-                net,
-                place,
-                count,
-                token: world.nets[net].places[place].entries[entry].token.clone(),
-            }
+        let taken = |&Claim { net, place, entry, count, .. }: &Claim| Move {
+            net,
+            place,
+            count,
+            token: world.nets[net].places[place].entries[entry].token.clone(),
         };
         Binding {
             slots: self.slots[..rule.slots].to_vec(),

@@ -26,12 +26,12 @@ impl<T> Slab<T> {
 
     /// Stores what `make` gives for the new id.
     pub fn insert(&mut self, make: impl FnOnce(Id) -> T) -> Id {
-        let cell: u32 = self.free.pop().unwrap_or_else(|| {
+        let cell = self.free.pop().unwrap_or_else(|| {
             self.cells.push((0, None));
             self.cells.len() as u32 - 1
         });
         let (generation, value) = &mut self.cells[cell as usize];
-        let id: Id = Id { cell, generation: *generation };
+        let id = Id { cell, generation: *generation };
         *value = Some(make(id));
         self.len += 1;
         id

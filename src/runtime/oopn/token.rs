@@ -57,7 +57,7 @@ impl Drop for Handle {
 
 impl Token {
     pub fn tuple(items: Vec<Token>) -> Result<Self, String> {
-        let (mut depth, mut size): (usize, usize) = (1, items.len());
+        let (mut depth, mut size) = (1, items.len());
         for item in &items {
             if let Self::Tuple(inner) = item {
                 (depth, size) = (depth.max(inner.depth + 1), size + inner.size);

@@ -152,7 +152,7 @@ impl World {
         }
         for _ in 0..self.queue.len().min(WIDEST_STEP) {
             let Some(object) = self.queue.pop_front() else { break };
-            let choice: Option<Choice> = match self.chosen.take() {
+            let choice = match self.chosen.take() {
                 None => self.choose(code, object)?,
                 chosen => chosen,
             };
@@ -171,12 +171,12 @@ impl World {
     fn choose(&mut self, code: &Code, id: Id) -> Result<Option<Choice>, Fault> {
         loop {
             let Some(object) = self.objects.get_mut(id) else { return Ok(None) };
-            let count: usize = object.agenda.len();
+            let count = object.agenda.len();
             if count == 0 {
                 object.is_queued = false;
                 return Ok(None);
             }
-            let at: usize = self.draw(count);
+            let at = self.draw(count);
             match self.objects[id].agenda[at] {
                 Event::Resume(firing) if self.firings.get(firing).is_some() => {
                     return Ok(Some(Choice::Resume(firing, at)));
@@ -199,18 +199,18 @@ impl World {
         net: Id,
         transition: usize,
     ) -> Result<Option<Choice>, Fault> {
-        let rule: usize = code.shapes[self.nets[net].shape].transitions[transition];
-        let mut search: Search = std::mem::take(&mut self.search);
-        let binding: Option<Binding> = search.run(self, code, net, rule)?;
+        let rule = code.shapes[self.nets[net].shape].transitions[transition];
+        let mut search = std::mem::take(&mut self.search);
+        let binding = search.run(self, code, net, rule)?;
         if binding.is_none() {
-            let watch: Watch = Watch { net, transition, stamp: self.new_stamp() };
+            let watch = Watch { net, transition, stamp: self.new_stamp() };
             self.nets[net].stamps[transition] = watch.stamp;
             for &(net, place) in &search.seen {
-                let watches: Vec<Watch> = std::mem::take(&mut self.nets[net].places[place].watches);
+                let watches = std::mem::take(&mut self.nets[net].places[place].watches);
                 self.nets[net].places[place].watches = self.with_watch(watches, watch);
             }
             if search.is_restless {
-                let watches: Vec<Watch> = std::mem::take(&mut self.restless);
+                let watches = std::mem::take(&mut self.restless);
                 self.restless = self.with_watch(watches, watch);
             }
         }
@@ -251,19 +251,19 @@ impl World {
 
     /// A place, for changing. The transitions that watch it wake.
     pub fn change(&mut self, net: Id, place: usize) -> &mut Place {
-        let watches: Vec<Watch> = std::mem::take(&mut self.nets[net].places[place].watches);
+        let watches = std::mem::take(&mut self.nets[net].places[place].watches);
         self.nets[net].places[place].watches = self.wake(watches);
         &mut self.nets[net].places[place]
     }
 
     /// Wakes the transitions that depend on the clock or on a collection.
     pub fn stir(&mut self) {
-        let watches: Vec<Watch> = std::mem::take(&mut self.restless);
+        let watches = std::mem::take(&mut self.restless);
         self.restless = self.wake(watches);
     }
 
     fn schedule(&mut self, id: Id, event: Event) {
-        let object: &mut Object = &mut self.objects[id];
+        let object = &mut self.objects[id];
         object.agenda.push(event);
         if !std::mem::replace(&mut object.is_queued, true) {
             self.queue.push_back(id);
@@ -321,7 +321,7 @@ impl World {
         items: VecDeque<Token>,
     ) -> Result<Arc<Handle>, String> {
         within_limit(self.objects.len(), "objects")?;
-        let id: Id = self.objects.insert(|_| Object {
+        let id = self.objects.insert(|_| Object {
             handle: Weak::new(),
             body: None,
             items,
@@ -330,16 +330,16 @@ impl World {
             is_queued: false,
         });
         let (class, orphans) = (Arc::clone(class), Arc::clone(&self.orphans));
-        let handle: Arc<Handle> = Arc::new(Handle { id, number: self.created, class, orphans });
+        let handle = Arc::new(Handle { id, number: self.created, class, orphans });
         self.objects[id].handle = Arc::downgrade(&handle);
         self.created += 1;
         Ok(handle)
     }
 
     pub fn create(&mut self, code: &Code, class: usize) -> Result<Arc<Handle>, String> {
-        let handle: Arc<Handle> = self.allocate(&code.classes[class].name, VecDeque::new())?;
-        let shape: usize = code.classes[class].shape;
-        let net: Id = self.instantiate(code, handle.id, shape, Vec::new(), Caller::Nobody)?;
+        let handle = self.allocate(&code.classes[class].name, VecDeque::new())?;
+        let shape = code.classes[class].shape;
+        let net = self.instantiate(code, handle.id, shape, Vec::new(), Caller::Nobody)?;
         self.objects[handle.id].body = Some((class, net));
         Ok(handle)
     }
@@ -364,12 +364,12 @@ impl World {
             places[place].put(argument, 1)?;
         }
         let (stamps, firings) = (vec![0; transitions.len()], BTreeSet::new());
-        let net: Id = self.nets.insert(|_| Net { shape, object, places, stamps, firings, caller });
+        let net = self.nets.insert(|_| Net { shape, object, places, stamps, firings, caller });
         self.objects[object].nets.insert(net);
         (0..transitions.len()).for_each(|at| self.schedule(object, Event::Fire(net, at)));
         for &rule in initialisers {
-            let slots: Vec<Option<Token>> = vec![None; code.rules[rule].slots];
-            let firing: Id = self.suspend(Firing { net, rule, next: 0, slots, alarm: None })?;
+            let slots = vec![None; code.rules[rule].slots];
+            let firing = self.suspend(Firing { net, rule, next: 0, slots, alarm: None })?;
             self.resume(firing);
         }
         self.return_if_done(code, net);
@@ -378,8 +378,8 @@ impl World {
 
     pub fn suspend(&mut self, firing: Firing) -> Result<Id, String> {
         within_limit(self.firings.len(), "unfinished firings")?;
-        let net: Id = firing.net;
-        let id: Id = self.firings.insert(|_| firing);
+        let net = firing.net;
+        let id = self.firings.insert(|_| firing);
         self.nets[net].firings.insert(id);
         Ok(id)
     }

@@ -57,9 +57,7 @@ impl<M> Oopn<M> {
     }
 
     fn has_output(&self, net: Id) -> bool {
-        let is_marked = |(role, _): &(Role, Data)| -> bool {
-            matches!(*role, Role::Output(at) if !self.world.nets[net].places[at].entries.is_empty())
-        };
+        let is_marked = |(role, _): &(Role, Data)| matches!(*role, Role::Output(at) if !self.world.nets[net].places[at].entries.is_empty());
         !self.world.answers.is_empty()
             || !self.world.transcript.is_empty()
             || self.code.ports.iter().any(is_marked)
@@ -68,8 +66,8 @@ impl<M> Oopn<M> {
     /// The time advance.
     fn plan(&mut self, clock: &mut Clock) -> Result<(), Fault> {
         let (_, _, net) = self.initial()?;
-        let mut is_busy: bool = self.has_output(net) || self.world.is_executable(&self.code)?;
-        let world: &mut World = &mut self.world;
+        let mut is_busy = self.has_output(net) || self.world.is_executable(&self.code)?;
+        let world = &mut self.world;
         if !is_busy && world.calendar.is_empty() && !world.unfinished_line.is_empty() {
             world.transcript.push(std::mem::take(&mut world.unfinished_line));
             is_busy = true;
@@ -81,8 +79,8 @@ impl<M> Oopn<M> {
 
     fn receive(&mut self, port: usize, message: &M) -> Result<(), Fault> {
         let (object, class, net) = self.initial()?;
-        let data: Data = self.codec.encode(self.types[port], message);
-        let received: Result<(), String> = match &self.code.ports[port] {
+        let data = self.codec.encode(self.types[port], message);
+        let received = match &self.code.ports[port] {
             (Role::Input(place), form) => {
                 to_token(&data, form).and_then(|token| self.world.change(net, *place).put(token, 1))
             }
@@ -121,16 +119,16 @@ impl<M: Clone + Send + 'static> Atomic for Oopn<M> {
 
     fn output(&mut self, _: &Clock, out: &mut Outbox<M>) -> Result<(), Fault> {
         let (_, _, net) = self.initial()?;
-        let world: &mut World = &mut self.world;
+        let world = &mut self.world;
         for (id, ((role, form), &ty)) in (0..).zip(self.code.ports.iter().zip(&self.types)) {
-            let mut send = |data: &Data| -> Result<(), String> {
+            let mut send = |data: &Data| {
                 self.codec.decode(ty, data).map(|message| out.emit(Port::single(id), message))
             };
             match *role {
                 Role::Output(place) if !world.nets[net].places[place].entries.is_empty() => {
-                    let name: &str = &self.code.shapes[world.nets[net].shape].places[place].0;
+                    let name = &self.code.shapes[world.nets[net].shape].places[place].0;
                     for Entry { token, count, .. } in world.change(net, place).take_all() {
-                        let sent: Result<(), String> = match to_data(&token, form) {
+                        let sent = match to_data(&token, form) {
                             Ok(_) if count > MOST_SENT => {
                                 Err(format!("it is there over {MOST_SENT} times"))
                             }
@@ -145,7 +143,7 @@ impl<M: Clone + Send + 'static> Atomic for Oopn<M> {
                     world.drop_orphans();
                 }
                 Role::Answer | Role::Transcript => {
-                    let lines: &mut Vec<String> = if *role == Role::Answer {
+                    let lines = if *role == Role::Answer {
                         &mut world.answers
                     } else {
                         &mut world.transcript
@@ -184,7 +182,7 @@ impl<M: Clone + Send + 'static> Atomic for Oopn<M> {
     /// objects.
     fn state(&self) -> Data {
         let Ok((object, _, net)) = self.initial() else { return Data::record([]) };
-        let (code, world): (&Code, &World) = (&self.code, &self.world);
+        let (code, world) = (&self.code, &self.world);
         let places = code.shapes[world.nets[net].shape].places.iter().zip(&world.nets[net].places);
         let firings = world.objects[object].nets.iter().flat_map(|&net| &world.nets[net].firings);
         let firings: Vec<String> = (firings.map(|&id| &world.firings[id]))
@@ -219,11 +217,11 @@ pub(super) fn to_token(data: &Data, form: &Data) -> Result<Token, String> {
             _ => Token::Text(text.as_str().into()),
         },
         (Data::List(items), _) => {
-            let form: &Data = if let Data::List(inner) = form { &inner[0] } else { form };
+            let form = if let Data::List(inner) = form { &inner[0] } else { form };
             Token::tuple(items.iter().map(|item| to_token(item, form)).collect::<Result<_, _>>()?)?
         }
         (Data::Record(fields), _) => {
-            let field = |(at, (_, value)): (usize, &(String, Data))| -> Result<Token, String> {
+            let field = |(at, (_, value)): (usize, &(String, Data))| {
                 to_token(value, if let Data::Record(forms) = form { &forms[at].1 } else { form })
             };
             Token::tuple(fields.iter().enumerate().map(field).collect::<Result<_, _>>()?)?

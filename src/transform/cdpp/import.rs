@@ -9,14 +9,13 @@ use super::stock::{self, PLACE, TRANSITION};
 use super::{endpoint, part};
 use crate::diagnostic::codes::cdpp::{BAD_COMPONENT, BAD_LINK, ODDITY, OWN_CLASS};
 use crate::diagnostic::codes::general::LIMIT;
-use crate::diagnostic::{Diagnostic, Limit, Outcome, Report};
+use crate::diagnostic::{Diagnostic, Limit, Outcome, Remarks, Report};
 use crate::model::cdpp::{CELL, CLASS, SECTIONS, Section, Sheet, folded, seconds};
 use crate::model::devs::{Body, Component, Direction, Member, Variable};
 use crate::model::expr::{Argument, Expr, Type};
 use crate::model::unique::Namespace;
 use crate::model::{Definition, Document, Name, Semantics};
 use crate::program::builtin;
-use crate::remarks::Remarks;
 
 /// Reads the DEVS graph in a file into an atomic of the given name.
 pub(crate) type ReadGraph<'a> = dyn FnMut(&Name, Name, &mut Report) -> Outcome<Component> + 'a;
@@ -62,8 +61,8 @@ pub(crate) fn import(
     read_graph: &mut ReadGraph<'_>,
     report: &mut Report,
 ) -> Outcome<Document> {
-    let blank: Section = Section::default();
-    let mut import: Import<'_> = Import {
+    let blank = Section::default();
+    let mut import = Import {
         sheet,
         blank: &blank,
         kinds: IndexMap::new(),
@@ -73,7 +72,7 @@ pub(crate) fn import(
     if sheet.sections.contains_key(TOP) {
         import.visit(&TOP.into(), &mut Vec::new(), report)?;
     } else {
-        let message: &str =
+        let message =
             "the file has no `[top]` section, so its model is empty and CD++ will not load it";
         report.warn(Diagnostic::new(ODDITY, message).at(&sheet.sections[0].name.span));
         import.kinds.insert(Key::Section(TOP.to_owned()), Kind::default());
@@ -83,7 +82,7 @@ pub(crate) fn import(
     import.choose_stock(&library, report)?;
     import.kinds.values_mut().for_each(|kind| kind.ports.separate());
 
-    let mut document: Document =
+    let mut document =
         Document { main: Some(TOP.into()), semantics: Semantics::Classic, ..Document::default() };
     if import.kinds.contains_key(&Key::Class(TRANSITION.to_ascii_lowercase())) {
         document
@@ -104,45 +103,44 @@ impl<'a> Import<'a> {
 
     /// Notes a coupled model or a cell space with all that is in it. `within` has its ancestors.
     fn visit(&mut self, name: &Name, within: &mut Vec<String>, report: &mut Report) -> Outcome<()> {
-        let key: Key = Key::Section(name.to_string());
-        let fault: Option<Diagnostic> =
-            if !self.sheet.sections.contains_key(name.as_str()) {
-                let missing: Diagnostic =
-                    Diagnostic::new(BAD_COMPONENT, format!("there is no section `[{name}]`"));
-                Some(missing.help(
+        let key = Key::Section(name.to_string());
+        let fault = if !self.sheet.sections.contains_key(name.as_str()) {
+            let missing = Diagnostic::new(BAD_COMPONENT, format!("there is no section `[{name}]`"));
+            Some(
+                missing.help(
                     "a component with no `@class` is a coupled model, defined by its section",
-                ))
-            } else if within.contains(&name.text) {
-                Some(Diagnostic::new(BAD_COMPONENT, format!("`{name}` contains itself")))
-            } else {
-                let most: usize = report.limit(Limit::Nesting);
-                (within.len() > most).then(|| {
-                    Diagnostic::new(LIMIT, format!("models are nested more than {most} deep"))
-                        .help(Limit::Nesting.hint())
-                })
-            };
+                ),
+            )
+        } else if within.contains(&name.text) {
+            Some(Diagnostic::new(BAD_COMPONENT, format!("`{name}` contains itself")))
+        } else {
+            let most = report.limit(Limit::Nesting);
+            (within.len() > most).then(|| {
+                Diagnostic::new(LIMIT, format!("models are nested more than {most} deep"))
+                    .help(Limit::Nesting.hint())
+            })
+        };
         if let Some(fault) = fault {
             return Err(report.error(fault.at(&name.span)));
         } else if self.kinds.contains_key(&key) {
             return Ok(());
         }
-        let section: &Section = self.section(name.as_str());
+        let section = self.section(name.as_str());
         self.kinds.insert(key.clone(), Kind { ports: Ports::declared(section), ..Kind::default() });
         if section.is_cell_space() {
             return Ok(());
         }
         for entry in section.entries.values() {
             if !["components", "in", "out", "link"].contains(&entry.key.as_str()) {
-                let cause: &str =
-                    "CD++ ignores these keys of a coupled model, and they are left out";
+                let cause = "CD++ ignores these keys of a coupled model, and they are left out";
                 self.remarks.add(ODDITY, cause, entry.key.as_str(), &entry.key.span);
             }
         }
         within.push(name.to_string());
         for (own, component) in links::components(section, report)? {
-            let id: i64 = self.ids.len() as i64 + 2;
+            let id = self.ids.len() as i64 + 2;
             self.ids.entry(own.clone()).or_insert(id);
-            let of: Key = match (
+            let of = match (
                 &component.at,
                 self.section(component.name.as_str()).words("source").first(),
             ) {
@@ -157,8 +155,7 @@ impl<'a> Import<'a> {
                 for Name { text, span } in
                     entries.map(|entry| &entry.key).filter(|key| key.text != "source")
                 {
-                    let cause: &str =
-                        "a DEVS graph takes no key but `source`, and these are left out";
+                    let cause = "a DEVS graph takes no key but `source`, and these are left out";
                     self.remarks.add(ODDITY, cause, text, span);
                 }
             }
@@ -177,25 +174,25 @@ impl<'a> Import<'a> {
         read_graph: &mut ReadGraph<'_>,
         report: &mut Report,
     ) -> Outcome<()> {
-        let mut names: Namespace = Namespace::default();
+        let mut names = Namespace::default();
         let built_in = builtin::functions()
             .map(|(name, _)| name)
             .chain(["bool", "now", "elapsed", "inf", "pi"]);
         built_in.for_each(|name| names.reserve(name));
         library.definitions.iter().for_each(|definition| names.reserve(definition.name().as_str()));
         for (key, kind) in &mut self.kinds {
-            let first: Name = kind
+            let first = kind
                 .instances
                 .first()
                 .cloned()
                 .unwrap_or_else(|| self.sheet.sections[0].name.clone());
-            let wanted: String = match key {
+            let wanted = match key {
                 Key::Section(name) | Key::Class(name) => name.clone(),
                 Key::Graph(_) => format!("{first}_graph"),
             };
             kind.name = Name::new(names.claim(&wanted), first.span);
             if let Key::Graph(_) = key {
-                let file: &Name = &self.sheet.sections[&first.text].words("source")[0];
+                let file = &self.sheet.sections[&first.text].words("source")[0];
                 kind.given = Some(read_graph(file, kind.name.clone(), report)?);
             }
         }
@@ -205,7 +202,7 @@ impl<'a> Import<'a> {
     /// Gives the classes the ports that links name, and drops the links that can carry nothing.
     fn infer_ports(&mut self, report: &mut Report) -> Outcome<()> {
         for parent in 0..self.kinds.len() {
-            let mut links: Vec<[Address; 2]> = std::mem::take(&mut self.kinds[parent].links);
+            let mut links = std::mem::take(&mut self.kinds[parent].links);
             links.retain(|link| self.admit(parent, link, report));
             self.kinds[parent].links = links;
             report.unless_full()?;
@@ -214,8 +211,8 @@ impl<'a> Import<'a> {
     }
 
     fn admit(&mut self, parent: usize, link: &[Address; 2], report: &mut Report) -> bool {
-        let mut ends: Vec<(usize, &Name, Direction, Direction)> = Vec::new();
-        let mut flaw: Option<&str> = link
+        let mut ends = Vec::new();
+        let mut flaw = link
             .iter()
             .all(|end| end.at.is_none())
             .then_some("join two ports of one coupled model");
@@ -236,8 +233,7 @@ impl<'a> Import<'a> {
                     flaw = Some("name a section that is no component")
                 }
                 None => {
-                    let message: String =
-                        format!("the link names `{at}`, and there is no such component");
+                    let message = format!("the link names `{at}`, and there is no such component");
                     report.error(
                         Diagnostic::new(BAD_LINK, message)
                             .at(&at.span)
@@ -247,7 +243,7 @@ impl<'a> Import<'a> {
                 }
             }
         }
-        let mut undeclared: Vec<&Name> = Vec::new();
+        let mut undeclared = Vec::new();
         for &(kind, name, direction, opposite) in &ends {
             let Some((Key::Section(_), Kind { ports, .. })) = self.kinds.get_index(kind) else {
                 continue;
@@ -260,10 +256,10 @@ impl<'a> Import<'a> {
             }
         }
         if let Some(flaw) = flaw {
-            let shown = |end: &Address| -> String {
+            let shown = |end: &Address| {
                 end.at.iter().fold(end.name.to_string(), |port, at| format!("{port}@{at}"))
             };
-            let cause: String = format!("these links {flaw}, and are left out");
+            let cause = format!("these links {flaw}, and are left out");
             self.remarks.add(
                 ODDITY,
                 &cause,
@@ -288,7 +284,7 @@ impl<'a> Import<'a> {
     /// Takes a class for the stock one of its name, unless its use shows that it is someone's own.
     fn choose_stock(&mut self, library: &Document, report: &mut Report) -> Outcome<()> {
         for (key, kind) in &mut self.kinds {
-            let stock: Option<&Component> = stock::components(library)
+            let stock = stock::components(library)
                 .find(|stock| *key == Key::Class(stock.name.text.to_ascii_lowercase()));
             let Some(model) = stock.or(kind.given.as_ref()) else { continue };
             let used = kind.ports.declarations().into_iter();
@@ -298,9 +294,9 @@ impl<'a> Import<'a> {
                     .iter()
                     .any(|port| (&port.name, port.direction) == (&used.name, used.direction))
             });
-            let is_certain: bool =
+            let is_certain =
                 stock.is_none_or(|stock| [PLACE, TRANSITION].contains(&stock.name.as_str()));
-            let fits = |instance: &Name| -> bool {
+            let fits = |instance: &Name| {
                 stock::accepts(
                     model.name.as_str(),
                     self.sheet.sections.get(instance.as_str()).unwrap_or(self.blank),
@@ -308,9 +304,8 @@ impl<'a> Import<'a> {
             };
             match strange.next() {
                 Some(port) if is_certain => {
-                    let side: &str =
-                        if port.direction == Direction::In { "input" } else { "output" };
-                    let message: String = format!("`{}` has no {side} `{}`", model.name, port.name);
+                    let side = if port.direction == Direction::In { "input" } else { "output" };
+                    let message = format!("`{}` has no {side} `{}`", model.name, port.name);
                     report.error(Diagnostic::new(BAD_LINK, message).at(&port.name.span));
                 }
                 None if kind.instances.iter().all(fits) => {
@@ -318,7 +313,7 @@ impl<'a> Import<'a> {
                     kind.given = Some(model.clone());
                 }
                 _ => {
-                    let cause: &str = "these classes lack a parameter of the stock one, or have other ports, and are read as extern";
+                    let cause = "these classes lack a parameter of the stock one, or have other ports, and are read as extern";
                     self.remarks.add(OWN_CLASS, cause, model.name.as_str(), &kind.name.span);
                 }
             }
@@ -330,9 +325,9 @@ impl<'a> Import<'a> {
         if let Some(given) = &kind.given {
             return Ok(given.clone());
         }
-        let mut annotations: BTreeMap<String, String> = kind.ports.annotations();
-        let mut parameters: Vec<Variable> = Vec::new();
-        let body: Body = match key {
+        let mut annotations = kind.ports.annotations();
+        let mut parameters = Vec::new();
+        let body = match key {
             Key::Section(name) if self.section(name).is_cell_space() => {
                 annotations.insert(CELL.to_owned(), self.section(name).text.clone());
                 Body::Extern
@@ -376,13 +371,12 @@ impl<'a> Import<'a> {
     }
 
     fn members(&self, kind: &Kind, report: &mut Report) -> Outcome<Vec<Member>> {
-        let mut members: Vec<Member> = Vec::new();
+        let mut members = Vec::new();
         for (name, (component, key)) in &kind.parts {
-            let (of, section): (&Kind, &Section) =
-                (&self.kinds[key], self.section(component.name.as_str()));
-            let mut arguments: Vec<Argument> = match (key, &of.given) {
+            let (of, section) = (&self.kinds[key], self.section(component.name.as_str()));
+            let mut arguments = match (key, &of.given) {
                 (Key::Class(_), Some(class)) => {
-                    let is_default = |given: &Argument| -> bool {
+                    let is_default = |given: &Argument| {
                         class.parameters.iter().any(|own| {
                             given.name.as_ref() == Some(&own.name)
                                 && own.value.as_ref() == Some(&given.value)
@@ -422,11 +416,11 @@ impl<'a> Import<'a> {
 
 /// The parameters of someone's own class, which only its C++ gives a meaning.
 fn texts(section: &Section, report: &mut Report) -> Vec<Argument> {
-    let mut arguments: BTreeMap<&str, Argument> = BTreeMap::new();
+    let mut arguments = BTreeMap::new();
     for (key, entry) in &section.entries {
         let Some(first) = entry.words.first().map(folded) else { continue };
         if first.text.matches(':').count() >= 2 && seconds(first.as_str()).is_none() {
-            let message: String = format!(
+            let message = format!(
                 "`{first}` is no time of the form h:m:s:ms, and CD++ would misread it as one"
             );
             report.warn(Diagnostic::new(ODDITY, message).at(&first.span));

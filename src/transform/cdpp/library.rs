@@ -1,18 +1,17 @@
 //! Petri nets to coupled models of pnPlace and pnTrans, after Jacques and Wainer.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
 use super::stock::{PLACE, TRANSITION};
 use super::{endpoint, part, port};
 use crate::diagnostic::codes::cdpp::BEYOND_LIBRARY;
 use crate::diagnostic::codes::general::DROPPED;
 use crate::diagnostic::codes::net::{ENCODED, UNMODELLED};
-use crate::diagnostic::{Diagnostic, Outcome, Report};
+use crate::diagnostic::{Diagnostic, Outcome, Remarks, Report};
 use crate::model::devs::{Body, Component, Direction, Member, Port};
 use crate::model::expr::{Argument, Expr};
 use crate::model::net::{Count, Link, Net, Place, Transition};
 use crate::model::{Definition, Delay, Document, Name};
-use crate::remarks::Remarks;
 use crate::transform::reservation::out_port;
 
 /// The heaviest arc that one link stands for.
@@ -33,8 +32,8 @@ pub(crate) fn map_nets(
     library
         .definitions
         .retain(|item| !item.is_model() || [PLACE, TRANSITION].contains(&item.name().as_str()));
-    let renamed: HashMap<String, String> = document.absorb(library, "Library");
-    let class = |name: &str| -> Name { renamed.get(name).map_or(name, String::as_str).into() };
+    let renamed = document.absorb(library, "Library");
+    let class = |name: &str| renamed.get(name).map_or(name, String::as_str).into();
     for definition in &mut document.definitions {
         if let Definition::Net(net) = definition {
             *definition = Definition::Component(component(
@@ -51,9 +50,7 @@ pub(crate) fn map_nets(
 /// Gives a flat model of `net` the ports that the net traces read. Its inputs have no elements.
 pub(crate) fn observe(model: &mut Component, net: &Net) {
     let Body::Coupled(members) = &mut model.body else { return };
-    let inert = |name: &str| -> Port {
-        Port { size: Some(Expr::int(0)), ..port(name.into(), Direction::In) }
-    };
+    let inert = |name: &str| Port { size: Some(Expr::int(0)), ..port(name.into(), Direction::In) };
     model.ports = vec![inert("InitP"), inert("InitT")];
     // `out1` speaks once in each firing, and `fired` once for each input place.
     let places = net.places.iter().map(|place| (&place.id, "out"));
@@ -75,27 +72,25 @@ fn component(
     delay: Option<Delay>,
     report: &mut Report,
 ) -> Outcome<Component> {
-    let links: Vec<Vec<Link>> = net.links();
+    let links = net.links();
     refuse(net, &links, report)?;
     remark(net, &links, report);
-    let is_input =
-        |link: &&Link| -> bool { link.take > 0 || link.read > 0 || link.inhibit.is_some() };
+    let is_input = |link: &&Link| link.take > 0 || link.read > 0 || link.inhibit.is_some();
     // CD++ keeps one `inputplaces` for all transitions.
-    let most: usize = links
+    let most = links
         .iter()
         .map(|links| links.iter().filter(is_input).count())
         .fold(INPUT_PLACES, usize::max);
-    let mut members: Vec<Member> = Vec::new();
+    let mut members = Vec::new();
     for (id, place) in (2..).zip(&net.places) {
-        let mut arguments: Vec<Argument> = vec![Argument::named("id", Expr::int(id))];
+        let mut arguments = vec![Argument::named("id", Expr::int(id))];
         arguments
             .extend((place.tokens > 0).then(|| Argument::named("tokens", Expr::int(place.tokens))));
         members.push(part(place.id.clone(), place_class.clone(), arguments));
     }
-    let otherwise: Option<Delay> = if net.is_timed() { Some(Delay::Constant(0.0)) } else { delay };
+    let otherwise = if net.is_timed() { Some(Delay::Constant(0.0)) } else { delay };
     for transition in &net.transitions {
-        let mut arguments: Vec<Argument> =
-            vec![Argument::named("inputplaces", Expr::int(most as i64))];
+        let mut arguments = vec![Argument::named("inputplaces", Expr::int(most as i64))];
         arguments.extend(transition.delay.or(otherwise).into_iter().flat_map(law));
         members.push(part(transition.id.clone(), transition_class.clone(), arguments));
     }
@@ -107,13 +102,13 @@ fn component(
     };
     for (Transition { id, .. }, links) in net.transitions.iter().zip(&links) {
         for link in links {
-            let place: &Name = &net.places[link.place].id;
-            let needed: Count = link.take.max(link.read);
+            let place = &net.places[link.place].id;
+            let needed = link.take.max(link.read);
             if is_input(&link) {
                 couple(place, "out", id, &format!("in{needed}"));
                 couple(id, "fired", place, "in");
             }
-            let given: Count = link.give + needed - link.take;
+            let given = link.give + needed - link.take;
             for done in (0..given).step_by(HEAVIEST as usize) {
                 couple(id, &format!("out{}", HEAVIEST.min(given - done)), place, "in");
             }
@@ -130,7 +125,7 @@ fn component(
 }
 
 fn law(delay: Delay) -> Vec<Argument> {
-    let (law, parameters): (&str, Vec<f64>) = match delay {
+    let (law, parameters) = match delay {
         Delay::Interval { earliest, latest: Some(latest), .. } => {
             ("uniform", vec![earliest, latest])
         }
@@ -145,14 +140,14 @@ fn law(delay: Delay) -> Vec<Argument> {
 }
 
 fn refuse(net: &Net, links: &[Vec<Link>], report: &mut Report) -> Outcome<()> {
-    let mut found: BTreeMap<&str, (String, &Name, usize)> = BTreeMap::new();
+    let mut found = BTreeMap::new();
     let places = net
         .places
         .iter()
         .filter_map(|place| Some((place_obstacle(place)?, format!("`{}`", place.id), &place.id)));
     let arcs = net.transitions.iter().zip(links).flat_map(|(transition, links)| {
         links.iter().filter_map(|link| {
-            let what: &str = arc_obstacle(link)?;
+            let what = arc_obstacle(link)?;
             Some((
                 what,
                 format!("between `{}` and `{}`", net.places[link.place].id, transition.id),
@@ -164,9 +159,8 @@ fn refuse(net: &Net, links: &[Vec<Link>], report: &mut Report) -> Outcome<()> {
         found.entry(what).or_insert((subject, name, 0)).2 += 1;
     }
     for (what, (subject, name, count)) in found {
-        let others: String =
-            if count > 1 { format!(", and {} more", count - 1) } else { String::new() };
-        let message: String =
+        let others = if count > 1 { format!(", and {} more", count - 1) } else { String::new() };
+        let message =
             format!("the CD++ Petri net library cannot express {what}: {subject}{others}");
         report.error(Diagnostic::new(BEYOND_LIBRARY, message).at(&name.span).help(WAY_OUT));
     }
@@ -174,14 +168,13 @@ fn refuse(net: &Net, links: &[Vec<Link>], report: &mut Report) -> Outcome<()> {
 }
 
 fn place_obstacle(place: &Place) -> Option<&'static str> {
-    let too_full: Option<&str> =
-        (place.tokens > Count::from(i32::MAX)).then_some("a marking beyond 32 bits");
+    let too_full = (place.tokens > Count::from(i32::MAX)).then_some("a marking beyond 32 bits");
     place.capacity.map(|_| "a capacity").or(too_full)
 }
 
 fn arc_obstacle(link: &Link) -> Option<&'static str> {
-    let needed: Count = link.take.max(link.read);
-    let obstacles: [(bool, &str); 5] = [
+    let needed = link.take.max(link.read);
+    let obstacles = [
         (link.reset, "a reset arc"),
         (needed > HEAVIEST, "an input weight above 4"),
         (link.give > HEAVIEST_SUM, "an output weight above 10000"),
@@ -192,7 +185,7 @@ fn arc_obstacle(link: &Link) -> Option<&'static str> {
 }
 
 fn remark(net: &Net, links: &[Vec<Link>], report: &mut Report) {
-    let mut remarks: Remarks = Remarks::default();
+    let mut remarks = Remarks::default();
     for (transition, links) in net.transitions.iter().zip(links) {
         let Name { text, span } = &transition.id;
         if links.iter().any(|link| link.read > 0) {

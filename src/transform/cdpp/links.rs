@@ -21,8 +21,8 @@ pub(super) struct Address {
 
 impl Address {
     fn of(word: &Name) -> Self {
-        let word: Name = folded(word);
-        let half = |text: &str| -> Name { Name::new(text, word.span.clone()) };
+        let word = folded(word);
+        let half = |text: &str| Name::new(text, word.span.clone());
         match word.text.split_once('@') {
             Some((name, at)) => Self { name: half(name), at: Some(half(at)) },
             None => Self { name: word, at: None },
@@ -39,7 +39,7 @@ pub(super) struct Ports {
 
 impl Ports {
     pub fn declared(section: &Section) -> Self {
-        let mut ports: Self = Self::default();
+        let mut ports = Self::default();
         for (key, direction) in [("in", Direction::In), ("out", Direction::Out)] {
             section.words(key).iter().for_each(|word| ports.add(&folded(word), direction));
         }
@@ -57,7 +57,7 @@ impl Ports {
 
     /// Renames each output that has an input's name.
     pub fn separate(&mut self) {
-        let mut names: Namespace = Namespace::default();
+        let mut names = Namespace::default();
         self.inputs.keys().chain(self.outputs.keys()).for_each(|name| names.reserve(name));
         for (written, name) in &mut self.outputs {
             if self.inputs.contains_key(written) {
@@ -83,26 +83,26 @@ pub(super) fn components(
     section: &Section,
     report: &mut Report,
 ) -> Outcome<IndexMap<String, Address>> {
-    let mut listed: Vec<Address> = Vec::new();
+    let mut listed = Vec::new();
     for word in section.words("components") {
-        let component: Address = Address::of(word);
+        let component = Address::of(word);
         if component.name.text.is_empty()
             || component.at.as_ref().is_some_and(|class| class.text.is_empty())
         {
-            let message: String = format!("expected `name` or `name@class`, found `{word}`");
+            let message = format!("expected `name` or `name@class`, found `{word}`");
             return Err(report.error(Diagnostic::new(BAD_COMPONENT, message).at(&word.span)));
         }
         listed.push(component);
     }
     // Links go to the last of several components with one name, so that one keeps it.
-    let mut names: Namespace = Namespace::default();
+    let mut names = Namespace::default();
     listed.iter().for_each(|component| names.reserve(component.name.as_str()));
-    let mut components: IndexMap<String, Address> = IndexMap::new();
+    let mut components = IndexMap::new();
     for component in listed.into_iter().rev() {
-        let mut name: String = component.name.to_string();
+        let mut name = component.name.to_string();
         if components.contains_key(&name) {
             name = names.claim(&name);
-            let message: String = format!(
+            let message = format!(
                 "`{}` is listed again later; this one is called `{name}`, and has no links",
                 component.name
             );
@@ -112,8 +112,7 @@ pub(super) fn components(
     }
     components.reverse();
     if components.is_empty() {
-        let message: String =
-            format!("`[{}]` has no components, so CD++ will not load it", section.name);
+        let message = format!("`[{}]` has no components, so CD++ will not load it", section.name);
         report.warn(Diagnostic::new(ODDITY, message).at(&section.name.span));
     }
     Ok(components)
@@ -121,13 +120,13 @@ pub(super) fn components(
 
 /// The links of a coupled model, each from its source to its destination.
 pub(super) fn links(section: &Section, report: &mut Report) -> Vec<[Address; 2]> {
-    let words: &[Name] = section.words("link");
+    let words = section.words("link");
     if words.len() % 2 == 1 {
         // One missing word shifts all later pairs, so the line to blame is the first odd one.
-        let line = |word: &Name| -> Option<usize> { word.span.location().map(|at| at.line) };
+        let line = |word: &Name| word.span.location().map(|at| at.line);
         let mut lines = words.chunk_by(|a, b| line(a) == line(b));
         if let Some(word) = lines.find(|line| line.len() % 2 == 1).and_then(<[Name]>::last) {
-            let message: String = format!("the link word `{word}` has no partner");
+            let message = format!("the link word `{word}` has no partner");
             report.error(
                 Diagnostic::new(BAD_LINK, message)
                     .at(&word.span)
@@ -136,10 +135,10 @@ pub(super) fn links(section: &Section, report: &mut Report) -> Vec<[Address; 2]>
         }
         return Vec::new();
     }
-    let own: Name = folded(&section.name);
-    let end = |word: &Name| -> Address {
+    let own = folded(&section.name);
+    let end = |word: &Name| {
         let Address { name, at } = Address::of(word);
-        let is_listed = |at: &Name| -> bool {
+        let is_listed = |at: &Name| {
             section.words("components").iter().any(|word| Address::of(word).name == *at)
         };
         Address { name, at: at.filter(|at| *at != own || is_listed(at)) }

@@ -21,6 +21,6 @@ fn part(name: Name, model: Name, arguments: Vec<Argument>) -> Member {
 }
 
 fn endpoint(part: Option<&Name>, port: Name) -> Endpoint {
-    let single = |name: Name| -> Indexed { Indexed { name, index: None } };
+    let single = |name: Name| Indexed { name, index: None };
     Endpoint { part: part.cloned().map(single), port: single(port) }
 }

@@ -43,15 +43,14 @@ pub(crate) fn recognise(
     classes: &HashMap<String, String>,
     name: Name,
 ) -> Result<Recognised, String> {
-    let mut net: Net = Net { name, ..Net::default() };
-    let mut names: Namespace = Namespace::default();
-    let mut nodes: IndexMap<usize, (Name, bool)> = IndexMap::new();
-    let mut place_ids: HashSet<i64> = HashSet::new();
+    let mut net = Net { name, ..Net::default() };
+    let mut names = Namespace::default();
+    let mut nodes = IndexMap::new();
+    let mut place_ids = HashSet::new();
     for at in leaves(tree, program) {
         let Instance { name, component, arguments, .. } = &tree[at];
-        let id: Name = Name::new(names.claim(name), net.name.span.clone());
-        let class: Option<&str> =
-            classes.get(&program.components[*component].name).map(String::as_str);
+        let id = Name::new(names.claim(name), net.name.span.clone());
+        let class = classes.get(&program.components[*component].name).map(String::as_str);
         match class {
             Some(PLACE)
                 if arguments[0].int() < 1
@@ -77,7 +76,7 @@ pub(crate) fn recognise(
         nodes.insert(at, (id, class == Some(PLACE)));
     }
     for ((transition, place), Wiring { inputs, fired, give }) in wirings(program, tree, &nodes)? {
-        let (transition, place): (&Name, &Name) = (&nodes[&transition].0, &nodes[&place].0);
+        let (transition, place) = (&nodes[&transition].0, &nodes[&place].0);
         let mut add = |kind: ArcKind, weight: Count| {
             net.arcs.push(Arc {
                 place: place.clone(),
@@ -141,18 +140,14 @@ fn wirings(
     let mut onward: IndexMap<Pin, Vec<Pin>> = IndexMap::new();
     let links = || tree.iter().flat_map(|instance| &instance.links);
     links().for_each(|&[from, to]| onward.entry(from).or_default().push(to));
-    let port = |pin: Pin| -> &str {
-        &program.components[tree[pin.instance].component].ports[pin.port].name
-    };
-    let weight = |pin: Pin| -> Option<Count> {
-        port(pin).trim_start_matches(char::is_alphabetic).parse().ok()
-    };
+    let port = |pin: Pin| &program.components[tree[pin.instance].component].ports[pin.port].name;
+    let weight = |pin: Pin| port(pin).trim_start_matches(char::is_alphabetic).parse().ok();
     let mut wirings: IndexMap<(usize, usize), Wiring> = IndexMap::new();
-    let mut steps: usize = 0;
+    let mut steps = 0;
     for &[from, first] in
         links().filter(|[from, _]| from.instance == 0 || nodes.contains_key(&from.instance))
     {
-        let mut pending: Vec<Pin> = vec![first];
+        let mut pending = vec![first];
         while let Some(to) = pending.pop() {
             steps += 1;
             match (nodes.get(&from.instance), nodes.get(&to.instance)) {
@@ -168,8 +163,7 @@ fn wirings(
                     .inputs
                     .extend(weight(to)),
                 (Some((_, false)), Some((_, true))) => {
-                    let wiring: &mut Wiring =
-                        wirings.entry((from.instance, to.instance)).or_default();
+                    let wiring = wirings.entry((from.instance, to.instance)).or_default();
                     wiring.give += weight(from).unwrap_or(0);
                     wiring.fired += usize::from(weight(from).is_none());
                 }

@@ -29,7 +29,7 @@ pub(crate) enum Spelling {
 /// The keys that a stock class reads. Each is also the name of its parameter.
 pub(crate) fn keys(class: &str) -> Vec<(&'static str, Spelling)> {
     use Spelling::*;
-    let draw: [(&str, Spelling); 5] = [
+    let draw = [
         ("distribution", Word),
         ("value", Number),
         ("mean", Number),
@@ -62,7 +62,7 @@ pub(crate) fn required(class: &str, distribution: &str) -> Option<&'static [&'st
 
 /// Whether the stock `class` could be created from `section`.
 pub(super) fn accepts(class: &str, section: &Section) -> bool {
-    let law: Name = section.words("distribution").first().map(folded).unwrap_or_default();
+    let law = section.words("distribution").first().map(folded).unwrap_or_default();
     required(class, law.as_str())
         .is_some_and(|keys| keys.iter().all(|key| section.entries.contains_key(*key)))
 }
@@ -75,12 +75,12 @@ pub(super) fn components(document: &Document) -> impl Iterator<Item = &Component
 
 /// For each component of `document` that is a stock class to the letter, the name of that class.
 pub(crate) fn classes_in(document: &Document, library: &Document) -> HashMap<String, String> {
-    let is_intact = |helper: &Definition| -> bool {
+    let is_intact = |helper: &Definition| {
         helper.is_model() || document.find(helper.name().as_str()).is_none_or(|own| own == helper)
     };
-    let helpers_are_intact: bool = library.definitions.iter().all(is_intact);
+    let helpers_are_intact = library.definitions.iter().all(is_intact);
     let class = |own: &Component| -> Option<(String, String)> {
-        let stock: &Component = components(library).find(|stock| {
+        let stock = components(library).find(|stock| {
             (&stock.ports, &stock.parameters, &stock.body)
                 == (&own.ports, &own.parameters, &own.body)
         })?;
@@ -99,8 +99,8 @@ pub(super) fn arguments(
     section: &Section,
     report: &mut Report,
 ) -> Outcome<Vec<Argument>> {
-    let keys: Vec<(&str, Spelling)> = keys(class);
-    let mut arguments: Vec<Argument> = Vec::new();
+    let keys = keys(class);
+    let mut arguments = Vec::new();
     for &(key, spelling) in &keys {
         if let Some(entry) = section.entries.get(key) {
             arguments.push(Argument::named(key, value(entry, spelling, report)?));
@@ -111,8 +111,7 @@ pub(super) fn arguments(
         .map(|(key, entry)| format!("{key} : {}", joined(entry)))
         .collect();
     if !unread.is_empty() {
-        let message: String =
-            format!("the stock `{class}` does not read `{}`", unread.join("`, `"));
+        let message = format!("the stock `{class}` does not read `{}`", unread.join("`, `"));
         report.warn(Diagnostic::new(ODDITY, message).at(&section.name.span));
         arguments.push(Argument::named(UNREAD, Expr::string(&unread.join("\n"))));
     }
@@ -120,13 +119,13 @@ pub(super) fn arguments(
 }
 
 fn value(entry: &Entry, spelling: Spelling, report: &mut Report) -> Outcome<Expr> {
-    let word: Name = entry.words.first().map_or(Name::new("", entry.key.span.clone()), folded);
-    let number: Option<f64> = word.text.parse().ok().filter(|number: &f64| number.is_finite());
-    let whole = |least: i32| -> Option<Expr> {
+    let word = entry.words.first().map_or(Name::new("", entry.key.span.clone()), folded);
+    let number = word.text.parse().ok().filter(|number: &f64| number.is_finite());
+    let whole = |least: i32| {
         let range = f64::from(least)..=f64::from(i32::MAX);
         number.filter(|number| range.contains(number)).map(|number| Expr::int(number as i64))
     };
-    let (value, wanted): (Option<Expr>, &str) = match spelling {
+    let (value, wanted) = match spelling {
         Spelling::Count => (whole(0), "a count from 0 to 2147483647"),
         Spelling::Whole => (whole(i32::MIN), "a whole number of 32 bits"),
         Spelling::Number => (number.map(Expr::real), "a number"),
@@ -134,12 +133,11 @@ fn value(entry: &Entry, spelling: Spelling, report: &mut Report) -> Outcome<Expr
         Spelling::Word => (Some(Expr::string(word.as_str())), "a word"),
     };
     let Some(value) = value else {
-        let found: String =
-            if word.text.is_empty() { "nothing".to_owned() } else { format!("`{word}`") };
-        let message: String = format!("`{}` takes {wanted}, found {found}", entry.key);
+        let found = if word.text.is_empty() { "nothing".to_owned() } else { format!("`{word}`") };
+        let message = format!("`{}` takes {wanted}, found {found}", entry.key);
         return Err(report.error(Diagnostic::new(BAD_PARAMETER, message).at(&word.span)));
     };
-    let oddity: Option<&str> = match spelling {
+    let oddity = match spelling {
         Spelling::Time if word.text.matches(':').count() < 3 => {
             Some("has fewer than four fields, and the first counts hours")
         }

@@ -35,32 +35,31 @@ pub(crate) struct Instance {
 
 /// The instances of `main`, which comes first. `simulate::build` must have accepted the program.
 pub(crate) fn instances(program: &Program, main: usize) -> Result<Vec<Instance>, Fault> {
-    let random: Random = Random::new(0);
-    let eval: Eval<'_> = Eval::new(program, &random, 0.0, 0.0);
+    let random = Random::new(0);
+    let eval = Eval::new(program, &random, 0.0, 0.0);
     let arguments: Vec<Value> = program.components[main]
         .parameters
         .iter()
         .filter_map(|parameter| parameter.default.clone())
         .collect();
-    let mut tree: Vec<Instance> = vec![Instance {
+    let mut tree = vec![Instance {
         component: main,
         arguments,
         seed: derive_seed(0, "", None),
         ..Instance::default()
     }];
-    let mut this: usize = 0;
+    let mut this = 0;
     while let Some(instance) = tree.get_mut(this) {
         let component = &program.components[instance.component];
-        let mut variables: Vec<Value> = instance.arguments.clone();
+        let mut variables = instance.arguments.clone();
         variables.resize(component.variables.len(), Value::Unit);
         for port in &component.ports {
-            let size: Option<i64> =
-                port.size.as_ref().map(|size| eval.int(size, &variables)).transpose()?;
+            let size = port.size.as_ref().map(|size| eval.int(size, &variables)).transpose()?;
             instance.sizes.push(size.map(|size| size as u32));
         }
         if let Body::Coupled(coupled) = &component.body {
-            let first: usize = tree.len();
-            let mut filling: Filling<'_> = Filling {
+            let first = tree.len();
+            let mut filling = Filling {
                 eval: &eval,
                 coupled,
                 tree: &mut tree,
@@ -69,7 +68,7 @@ pub(crate) fn instances(program: &Program, main: usize) -> Result<Vec<Instance>,
                 order: IndexSet::new(),
             };
             filling.run(&coupled.members, &mut variables)?;
-            let mut order: IndexSet<usize> = filling.order;
+            let mut order = filling.order;
             order.extend(first..tree.len());
             tree[this].parts = order.into_iter().collect();
         }
@@ -92,12 +91,12 @@ struct Filling<'a> {
 
 impl Filling<'_> {
     fn run(&mut self, members: &[Member], variables: &mut [Value]) -> Result<(), Fault> {
-        let eval: &Eval<'_> = self.eval;
+        let eval = self.eval;
         for member in members {
             match &member.kind {
                 MemberKind::Part(id) => self.add(*id, variables)?,
                 MemberKind::Coupling(from, to) => {
-                    let link: [Pin; 2] = [self.pin(from, variables)?, self.pin(to, variables)?];
+                    let link = [self.pin(from, variables)?, self.pin(to, variables)?];
                     self.tree[self.this].links.push(link);
                 }
                 MemberKind::Select(Element { id, index: None }) => {
@@ -120,14 +119,13 @@ impl Filling<'_> {
 
     fn add(&mut self, id: usize, variables: &mut [Value]) -> Result<(), Fault> {
         let part = &self.coupled.parts[id];
-        let size: Option<i64> =
-            part.size.as_ref().map(|size| self.eval.int(size, variables)).transpose()?;
-        let first: usize = self.tree.len();
+        let size = part.size.as_ref().map(|size| self.eval.int(size, variables)).transpose()?;
+        let first = self.tree.len();
         for at in 0..size.unwrap_or(1) {
             if let Some(slot) = part.index {
                 variables[slot] = Value::Int(at);
             }
-            let index: Option<u32> = size.map(|_| at as u32);
+            let index = size.map(|_| at as u32);
             self.tree.push(Instance {
                 name: part.name.clone(),
                 index,
@@ -146,7 +144,7 @@ impl Filling<'_> {
     }
 
     fn pin(&self, end: &Endpoint, variables: &[Value]) -> Result<Pin, Fault> {
-        let instance: usize =
+        let instance =
             end.part.as_ref().map_or(Ok(self.this), |part| self.find(part, variables))?;
         Ok(Pin { instance, port: end.port.id, index: self.eval.port(&end.port, variables)?.index })
     }
@@ -154,7 +152,7 @@ impl Filling<'_> {
 
 /// The instances with no parts, in the order that breaks ties.
 pub(crate) fn leaves(tree: &[Instance], program: &Program) -> Vec<usize> {
-    let (mut leaves, mut pending): (Vec<usize>, Vec<usize>) = (Vec::new(), vec![0]);
+    let (mut leaves, mut pending) = (Vec::new(), vec![0]);
     while let Some(at) = pending.pop() {
         pending.extend(tree[at].parts.iter().rev());
         if !matches!(program.components[tree[at].component].body, Body::Coupled(_)) {

@@ -4,18 +4,17 @@
 
 use indexmap::IndexMap;
 
-use crate::diagnostic::Report;
 use crate::diagnostic::codes::general::{DROPPED, RENAMED};
+use crate::diagnostic::{Remarks, Report};
 use crate::model::Name;
 use crate::model::net::{self, Count, Link};
 use crate::model::oopn::{
     Arc, Class, Clauses, Expr, Item, Net, Oopn, Place, Port, ROOT_CLASS, Term, Transition,
 };
 use crate::model::unique::Namespace;
-use crate::remarks::Remarks;
 
 pub(crate) fn from_net(net: &net::Net, report: &mut Report) -> Oopn {
-    let mut remarks: Remarks = Remarks::default();
+    let mut remarks = Remarks::default();
     note_losses(net, &mut remarks);
     let ids: Vec<&Name> = net
         .places
@@ -24,7 +23,7 @@ pub(crate) fn from_net(net: &net::Net, report: &mut Report) -> Oopn {
         .chain(net.transitions.iter().map(|t| &t.id))
         .collect();
     let texts: Vec<&str> = ids.iter().map(|id| id.as_str()).collect();
-    let mut names: Vec<Name> = Vec::with_capacity(ids.len());
+    let mut names = Vec::with_capacity(ids.len());
     for (id, legal) in ids.iter().zip(Namespace::default().claim_all(&texts, identifier)) {
         if legal != id.text {
             remarks.add(
@@ -38,9 +37,9 @@ pub(crate) fn from_net(net: &net::Net, report: &mut Report) -> Oopn {
     }
     remarks.report(report);
     let (place_names, transition_names) = names.split_at(net.places.len());
-    let mut ports: IndexMap<String, Port> = IndexMap::new();
-    let transition = |(name, links): (&Name, Vec<Link>)| -> Transition {
-        let mut clauses: Clauses = Clauses::default();
+    let mut ports = IndexMap::new();
+    let transition = |(name, links): (&Name, Vec<Link>)| {
+        let mut clauses = Clauses::default();
         for link in links {
             add_link(
                 &mut clauses,
@@ -54,11 +53,13 @@ pub(crate) fn from_net(net: &net::Net, report: &mut Report) -> Oopn {
     };
     let transitions: Vec<Transition> =
         transition_names.iter().zip(net.links()).map(transition).collect();
-    let place = |(name, place): (&Name, &net::Place)| -> Place {
-        Place { name: name.clone(), marking: black(place.tokens), ..Place::default() }
+    let place = |(name, place): (&Name, &net::Place)| Place {
+        name: name.clone(),
+        marking: black(place.tokens),
+        ..Place::default()
     };
-    let name: Name = Name::new(class_name(net.name.as_str()), net.name.span.clone());
-    let class: Class = Class {
+    let name = Name::new(class_name(net.name.as_str()), net.name.span.clone());
+    let class = Class {
         name: name.clone(),
         superclass: ROOT_CLASS.into(),
         object: Net {
@@ -101,13 +102,11 @@ fn add_link(
     link: Link,
     capacity: Option<Count>,
 ) {
-    let arc = |items: Vec<Item>| -> Option<Arc> {
-        (!items.is_empty()).then(|| Arc { place: place.clone(), items })
-    };
+    let arc = |items: Vec<Item>| (!items.is_empty()).then(|| Arc { place: place.clone(), items });
     clauses.cond.extend(arc(black(link.read - link.take)));
     clauses.precond.extend(arc(black(link.take)));
     clauses.postcond.extend(arc(black(link.give)));
-    let mut call = |selector: String, negative: bool, clauses: Clauses| -> Expr {
+    let mut call = |selector: String, negative: bool, clauses: Clauses| {
         let name: Name = selector.as_str().into();
         ports.entry(selector).or_insert(Port {
             selector: name.clone(),
@@ -117,7 +116,7 @@ fn add_link(
         });
         Expr::Term(Term::Variable("self".into())).send(name, Vec::new())
     };
-    let overflows: Option<Count> = capacity.and_then(|most| match most - link.give {
+    let overflows = capacity.and_then(|most| match most - link.give {
         ..0 => Some(0),
         room if !link.reset && link.give > link.take => room.checked_add(1),
         _ => None,
@@ -125,30 +124,30 @@ fn add_link(
     match link.inhibit.map(|bar| bar - link.take).into_iter().chain(overflows).min() {
         Some(..=0) => clauses.guard.insert(0, Expr::Term(Term::Bool(false))),
         Some(bar) => {
-            let body: Clauses =
+            let body =
                 Clauses { cond: arc(black(bar)).into_iter().collect(), ..Clauses::default() };
             clauses.guard.push(call(format!("below_{bar}_{place}"), true, body));
         }
         None => {}
     }
     if link.reset {
-        let all: Item =
-            Item { count: Some(Term::Variable("n".into())), token: Term::Symbol("e".into()) };
-        let body: Clauses =
-            Clauses { precond: arc(vec![all]).into_iter().collect(), ..Clauses::default() };
-        let drain: Expr = call(format!("drain_{place}"), false, body);
+        let all = Item { count: Some(Term::Variable("n".into())), token: Term::Symbol("e".into()) };
+        let body = Clauses { precond: arc(vec![all]).into_iter().collect(), ..Clauses::default() };
+        let drain = call(format!("drain_{place}"), false, body);
         clauses.guard.push(drain.send("|".into(), vec![Expr::Term(Term::Bool(true))]));
     }
 }
 
 fn black(count: Count) -> Vec<Item> {
-    let item: Item =
+    let item =
         Item { count: (count > 1).then_some(Term::Int(count)), token: Term::Symbol("e".into()) };
     if count > 0 { vec![item] } else { Vec::new() }
 }
 
 fn identifier(id: &str) -> String {
-    let legal = |letter: char| -> char { if letter.is_alphanumeric() { letter } else { '_' } };
+    let legal = |letter: char| {
+        if letter.is_alphanumeric() { letter } else { '_' }
+    };
     let word: String = id.chars().map(legal).collect();
     if word.starts_with(|first: char| first.is_alphabetic() || first == '_') {
         word
@@ -158,7 +157,7 @@ fn identifier(id: &str) -> String {
 }
 
 fn class_name(net: &str) -> String {
-    let mut name: String = identifier(net);
+    let mut name = identifier(net);
     if let Some(first) = name.get_mut(..1) {
         first.make_ascii_uppercase();
     }

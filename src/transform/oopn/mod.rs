@@ -19,8 +19,12 @@ const KEY: &str = "pntalk";
 
 /// The component's interface. Its ports have no type of their own.
 pub(crate) fn interface(oopn: &Oopn) -> Component {
-    let port = |Gate { name, direction, .. }: Gate| -> Port {
-        Port { name, doc: None, direction, size: None, ty: None }
+    let port = |Gate { name, direction, .. }: Gate| Port {
+        name,
+        doc: None,
+        direction,
+        size: None,
+        ty: None,
     };
     Component {
         name: oopn.name.clone(),
@@ -52,15 +56,14 @@ fn as_stored(definition: &Definition) -> Option<(&Component, &str)> {
 pub(crate) fn restore(document: &mut Document, report: &mut Report) -> Outcome<()> {
     for definition in &mut document.definitions {
         let Some((component, text)) = as_stored(definition) else { continue };
-        let name: String = format!("<the annotation of {}>", component.name);
+        let name = format!("<the annotation of {}>", component.name);
         let File { mut mains, classes } = pntalk::read(&Source::new(name, text), report)?;
-        let oopn: Oopn = Oopn { name: component.name.clone(), main: mains.pop(), classes };
-        let expected: Component = interface(&oopn);
+        let oopn = Oopn { name: component.name.clone(), main: mains.pop(), classes };
+        let expected = interface(&oopn);
         if expected.ports != component.ports || !component.parameters.is_empty() {
             let names: Vec<&str> = expected.ports.iter().map(|port| port.name.as_str()).collect();
-            let message: String =
-                format!("`{}` does not have the interface of the OOPN in it", oopn.name);
-            let hint: String = format!(
+            let message = format!("`{}` does not have the interface of the OOPN in it", oopn.name);
+            let hint = format!(
                 "it needs no parameters, and these ports with no types: {}",
                 names.join(", ")
             );

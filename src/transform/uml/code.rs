@@ -62,7 +62,7 @@ pub(super) fn joined(mut terms: Vec<Expr>, join: &dyn Fn(Expr, Expr) -> Expr) ->
     if terms.len() <= LONGEST_CHAIN {
         return terms.into_iter().reduce(join);
     }
-    let second: Vec<Expr> = terms.split_off(terms.len() / 2);
+    let second = terms.split_off(terms.len() / 2);
     Some(join(joined(terms, join)?, joined(second, join)?))
 }
 
@@ -79,8 +79,8 @@ pub(super) fn conjuncts(expr: &Expr) -> Vec<Expr> {
 
 /// Whether the form of two conjunctions shows that they never both hold.
 pub(super) fn exclude_each_other(first: &[Expr], second: &[Expr]) -> bool {
-    let denies = |terms: &[Expr], others: &[Expr]| -> bool {
-        let is_denied = |term: &Expr| -> bool {
+    let denies = |terms: &[Expr], others: &[Expr]| {
+        let is_denied = |term: &Expr| {
             conjuncts(&not(term.clone())).iter().all(|denial| others.contains(denial))
         };
         terms.iter().any(is_denied)
@@ -158,7 +158,7 @@ pub(super) struct Binders {
 impl Binders {
     /// `index` and `value`, with underscores added while a variable or a variant has that name.
     pub fn new(parameters: &[Variable], attributes: &[Variable], enums: &[Enum]) -> Self {
-        let free = |word: &str| -> Name {
+        let free = |word: &str| {
             let variables = || parameters.iter().chain(attributes).map(|variable| &variable.name);
             let taken = || variables().chain(enums.iter().flat_map(|known| &known.variants));
             let mut name: Name = word.into();
@@ -237,13 +237,13 @@ pub(super) struct Uses {
 
 impl Uses {
     pub fn of(block: &[Stmt]) -> Self {
-        let mut uses: Self = Self::default();
+        let mut uses = Self::default();
         uses.add(block);
         uses
     }
 
     pub fn of_expr(expr: &Expr) -> Self {
-        let mut uses: Self = Self::default();
+        let mut uses = Self::default();
         uses.add_expr(expr);
         uses
     }

@@ -7,7 +7,7 @@ use crate::diagnostic::codes::general::LIMIT;
 use crate::diagnostic::codes::net::{BAD_COLOUR, BAD_COUNT};
 use crate::model::Name;
 use crate::model::coloured::{Colours, Sort, SortId};
-use crate::model::net::{Arc, ArcKind, Count, Net, Place, Point, Transition};
+use crate::model::net::{Arc, ArcKind, Count, Net, Place, Transition};
 use crate::model::unique::Namespace;
 
 /// The bytes of names allowed for each node or arc of the limit.
@@ -19,14 +19,14 @@ pub(super) fn assemble(
     plan: &Plan,
     limit: usize,
 ) -> Result<Net, Diagnostic> {
-    let net: Net = Net {
+    let net = Net {
         name: coloured.name.clone(),
         doc: coloured.doc.clone(),
         label: coloured.label.clone(),
         unfolded_from: Some(coloured.size()),
         ..Net::default()
     };
-    let mut assembly: Assembly<'_> = Assembly {
+    let mut assembly = Assembly {
         colours,
         net,
         ids: Namespace::default(),
@@ -34,7 +34,7 @@ pub(super) fn assemble(
         text_left: limit.saturating_mul(TEXT_PER_ELEMENT).max(1 << 20),
     };
     for (at, place) in coloured.places.iter().enumerate() {
-        let counted: bool = place.capacity.is_some() || plan.counted.contains(&at);
+        let counted = place.capacity.is_some() || plan.counted.contains(&at);
         assembly.add_places(place, &colours.domains[at], &plan.markings[at], counted)?;
     }
     assembly.net.transitions.reserve_exact(plan.modes.len());
@@ -48,11 +48,11 @@ pub(super) fn assemble(
         )?;
     }
     if let Some((place, _)) = coloured.final_markings.iter().flatten().next() {
-        let message: &str = "a final marking of a coloured net does not say which colours it means";
+        let message = "a final marking of a coloured net does not say which colours it means";
         return Err(Diagnostic::new(BAD_COLOUR, message).at(&place.span));
     }
     if assembly.net.places.is_empty() && assembly.net.transitions.is_empty() {
-        let message: &str = "the unfolding has no place, and no transition whose guard holds";
+        let message = "the unfolding has no place, and no transition whose guard holds";
         return Err(Diagnostic::new(BAD_COLOUR, message).at(&coloured.name.span));
     }
     Ok(assembly.net)
@@ -81,16 +81,16 @@ impl Assembly<'_> {
         marking: &[(usize, Count)],
         counted: bool,
     ) -> Result<(), Diagnostic> {
-        let (first, size): (usize, usize) = (self.net.places.len(), self.colours.size(domain));
+        let (first, size) = (self.net.places.len(), self.colours.size(domain));
         for index in 0..size {
             let (id, label) = self.names(&place.id, &place.label, &self.suffix(domain, index))?;
-            let whole: Place = if size == 1 { place.clone() } else { Place::default() };
+            let whole = if size == 1 { place.clone() } else { Place::default() };
             self.net.places.push(Place { id, label, tokens: 0, ..whole });
         }
         for &(index, count) in marking {
             self.net.places[first + index].tokens = count;
         }
-        let total: Option<usize> = (size > 1 && counted).then_some(first + size);
+        let total = (size > 1 && counted).then_some(first + size);
         if total.is_some() {
             let (id, label) = self.names(&place.id, &place.label, "_total")?;
             self.net.places.push(Place {
@@ -117,7 +117,7 @@ impl Assembly<'_> {
         let (id, label) = self.names(&transition.id, &transition.label, &suffix)?;
         for &Flow { place, kind, ref tokens, total: weight } in &mode.flows {
             let Group { first, total } = self.groups[place];
-            let counted: Option<(usize, Count)> = match kind {
+            let counted = match kind {
                 ArcKind::Input | ArcKind::Output if total.is_some() => {
                     total.zip(Some(sum(tokens, &id)?))
                 }
@@ -127,7 +127,7 @@ impl Assembly<'_> {
             for (place, weight) in
                 tokens.iter().map(|&(index, count)| (first + index, count)).chain(counted)
             {
-                let place: Name = self.net.places[place].id.clone();
+                let place = self.net.places[place].id.clone();
                 self.spend(place.text.len() + id.text.len(), &transition.id)?;
                 self.net.arcs.push(Arc {
                     place,
@@ -138,7 +138,7 @@ impl Assembly<'_> {
                 });
             }
         }
-        let position: Option<Point> = transition.position.filter(|_| suffix.is_empty());
+        let position = transition.position.filter(|_| suffix.is_empty());
         self.net.transitions.push(Transition { id, label, position, ..transition.clone() });
         Ok(())
     }
@@ -149,16 +149,15 @@ impl Assembly<'_> {
         label: &Option<String>,
         suffix: &str,
     ) -> Result<(Name, Option<String>), Diagnostic> {
-        let text: String = self.ids.claim(&format!("{id}{suffix}"));
-        let label: Option<String> = label.as_ref().map(|label| format!("{label}{suffix}"));
+        let text = self.ids.claim(&format!("{id}{suffix}"));
+        let label = label.as_ref().map(|label| format!("{label}{suffix}"));
         self.spend(text.len() + label.as_ref().map_or(0, String::len), id)?;
         Ok((Name::new(text, id.span.clone()), label))
     }
 
     fn spend(&mut self, bytes: usize, node: &Name) -> Result<(), Diagnostic> {
         self.text_left = self.text_left.checked_sub(bytes).ok_or_else(|| {
-            let message: &str =
-                "the names made for this node are longer than the unfolding limit allows";
+            let message = "the names made for this node are longer than the unfolding limit allows";
             Diagnostic::new(LIMIT, message).at(&node.span)
         })?;
         Ok(())
@@ -166,16 +165,14 @@ impl Assembly<'_> {
 
     /// A colour as it appears in a name, such as `_red_3`. A plain token adds nothing.
     fn suffix(&self, domain: &[SortId], index: usize) -> String {
-        let word = |atom: Atom| -> Option<String> {
-            match atom {
-                Atom::Dot => None,
-                Atom::Bool(truth) => Some(format!("_{truth}")),
-                Atom::Integer(value) => Some(format!("_{value}")),
-                Atom::Member { sort, index } => match &self.colours.sorts[sort] {
-                    Sort::Enumeration(names) => Some(format!("_{}", names[index])),
-                    _ => None,
-                },
-            }
+        let word = |atom: Atom| match atom {
+            Atom::Dot => None,
+            Atom::Bool(truth) => Some(format!("_{truth}")),
+            Atom::Integer(value) => Some(format!("_{value}")),
+            Atom::Member { sort, index } => match &self.colours.sorts[sort] {
+                Sort::Enumeration(names) => Some(format!("_{}", names[index])),
+                _ => None,
+            },
         };
         colour(self.colours, domain, index).into_iter().filter_map(word).collect()
     }
@@ -183,7 +180,7 @@ impl Assembly<'_> {
 
 fn sum(tokens: &[(usize, Count)], node: &Name) -> Result<Count, Diagnostic> {
     tokens.iter().try_fold(0, |sum: Count, (_, count)| sum.checked_add(*count)).ok_or_else(|| {
-        let message: String = format!("`{node}` counts more than {} tokens", Count::MAX);
+        let message = format!("`{node}` counts more than {} tokens", Count::MAX);
         Diagnostic::new(BAD_COUNT, message).at(&node.span)
     })
 }

@@ -45,9 +45,9 @@ const WRONG_SORT: Fault = Fault::Meaningless("gives a colour of another sort tha
 
 /// The colour at `index` of a domain. The last component varies fastest.
 pub(super) fn colour(colours: &Colours, domain: &[SortId], mut index: usize) -> Vec<Atom> {
-    let mut atoms: Vec<Atom> = vec![Atom::Dot; domain.len()];
+    let mut atoms = vec![Atom::Dot; domain.len()];
     for (slot, &sort) in atoms.iter_mut().zip(domain).rev() {
-        let size: usize = colours.sorts[sort].size();
+        let size = colours.sorts[sort].size();
         *slot = atom(colours, sort, index % size);
         index /= size;
     }
@@ -104,7 +104,7 @@ impl<'a> Evaluator<'a> {
 
     /// A multiset over `domain`, as the index and the count of each colour in it.
     pub fn tokens(&mut self, term: &Term, domain: &[SortId]) -> Result<Vec<(usize, Count)>, Fault> {
-        let colours: &Colours = self.colours;
+        let colours = self.colours;
         let index = |atoms: &[Atom]| -> Result<usize, Fault> {
             if atoms.len() != domain.len() {
                 return Err(WRONG_SORT);
@@ -118,7 +118,7 @@ impl<'a> Evaluator<'a> {
 
     fn value(&mut self, term: &Term) -> Result<Value, Fault> {
         self.spend(1)?;
-        let colours: &Colours = self.colours;
+        let colours = self.colours;
         Ok(match *term {
             Term::Constant { sort, index } => Value::Atom(atom(colours, sort, index)),
             Term::Integer(value) => Value::Atom(Atom::Integer(value)),
@@ -141,7 +141,7 @@ impl<'a> Evaluator<'a> {
 
     /// Refuses a multiset that would take much of the budget, and of memory, before it is built.
     fn make_room(&mut self, colours: usize, width: usize) -> Result<(), Fault> {
-        let colours: usize = colours.saturating_mul(width.div_ceil(4));
+        let colours = colours.saturating_mul(width.div_ceil(4));
         if colours > self.steps_left / super::STEPS_PER_ELEMENT {
             return Err(Fault::OutOfSteps);
         }
@@ -149,8 +149,8 @@ impl<'a> Evaluator<'a> {
     }
 
     fn apply(&mut self, operator: Operator, operands: &[Term]) -> Result<Value, Fault> {
-        let truth = |truth: bool| -> Value { Value::Atom(Atom::Bool(truth)) };
-        let number = |number: i64| -> Value { Value::Atom(Atom::Integer(number)) };
+        let truth = |truth: bool| Value::Atom(Atom::Bool(truth));
+        let number = |number: i64| Value::Atom(Atom::Integer(number));
         Ok(match (operator, operands) {
             (Operator::Tuple, _) => Value::Bag(self.product(operands)?),
             (Operator::Add, _) => Value::Bag(self.sum(operands, 1)?),
@@ -160,7 +160,7 @@ impl<'a> Evaluator<'a> {
                 factor => Value::Bag(self.sum(rest, factor)?),
             },
             (Operator::Subtract, [first, rest @ ..]) => {
-                let (mut bag, less): (Bag, Bag) = (self.bag(first)?, self.sum(rest, 1)?);
+                let (mut bag, less) = (self.bag(first)?, self.sum(rest, 1)?);
                 bag.retain(|colour, count| {
                     *count -= less.get(colour).unwrap_or(&0);
                     *count > 0
@@ -168,9 +168,9 @@ impl<'a> Evaluator<'a> {
                 Value::Bag(bag)
             }
             (Operator::Next(sort) | Operator::Previous(sort), [operand]) => {
-                let index: usize = index_in(self.colours, sort, self.atom(operand)?)?;
-                let last: usize = self.colours.sorts[sort].size() - 1;
-                let index: usize = match operator {
+                let index = index_in(self.colours, sort, self.atom(operand)?)?;
+                let last = self.colours.sorts[sort].size() - 1;
+                let index = match operator {
                     Operator::Next(_) if index >= last => 0,
                     Operator::Next(_) => index + 1,
                     _ => index.checked_sub(1).unwrap_or(last),
@@ -178,7 +178,7 @@ impl<'a> Evaluator<'a> {
                 Value::Atom(atom(self.colours, sort, index))
             }
             (Operator::PartOf(sort), [member, parts @ ..]) => {
-                let member: Bag = self.bag(member)?;
+                let member = self.bag(member)?;
                 for (index, part) in parts.iter().enumerate() {
                     if contains(&self.bag(part)?, &member) {
                         return Ok(Value::Atom(Atom::Member { sort, index }));
@@ -187,7 +187,7 @@ impl<'a> Evaluator<'a> {
                 return Err(Fault::Meaningless("has a colour that is in no part of its partition"));
             }
             (Operator::Cardinality, [bag]) => {
-                let bag: Bag = self.bag(bag)?;
+                let bag = self.bag(bag)?;
                 number(
                     bag.values()
                         .try_fold(0, |sum: Count, n| sum.checked_add(*n))
@@ -195,7 +195,7 @@ impl<'a> Evaluator<'a> {
                 )
             }
             (Operator::CardinalityOf, [bag, member]) => {
-                let (bag, member): (Bag, Bag) = (self.bag(bag)?, self.bag(member)?);
+                let (bag, member) = (self.bag(bag)?, self.bag(member)?);
                 number(member.keys().next().and_then(|colour| bag.get(colour)).map_or(0, |n| *n))
             }
             (Operator::Contains, [whole, part]) => {
@@ -223,7 +223,7 @@ impl<'a> Evaluator<'a> {
     }
 
     fn bag(&mut self, term: &Term) -> Result<Bag, Fault> {
-        let bag: Bag = self.value(term)?.into_bag();
+        let bag = self.value(term)?.into_bag();
         self.spend(bag.len())?;
         Ok(bag)
     }
@@ -268,7 +268,7 @@ impl<'a> Evaluator<'a> {
 
     fn fold(&mut self, terms: &[Term], step: fn(i64, i64) -> Option<i64>) -> Result<i64, Fault> {
         let (first, rest) = terms.split_first().ok_or(OPERANDS)?;
-        let first: i64 = self.integer(first)?;
+        let first = self.integer(first)?;
         rest.iter().try_fold(first, |left, right| {
             step(left, self.integer(right)?)
                 .ok_or(Fault::Meaningless("overflows or divides by zero"))
@@ -276,10 +276,10 @@ impl<'a> Evaluator<'a> {
     }
 
     fn sum(&mut self, terms: &[Term], factor: Count) -> Result<Bag, Fault> {
-        let mut sum: Bag = Bag::new();
+        let mut sum = Bag::new();
         for term in terms {
             for (colour, count) in self.bag(term)? {
-                let total: &mut Count = sum.entry(colour).or_default();
+                let total = sum.entry(colour).or_default();
                 *total = count
                     .checked_mul(factor)
                     .and_then(|n| n.checked_add(*total))

@@ -13,7 +13,7 @@ use crate::diagnostic::codes::general::LIMIT;
 use crate::diagnostic::codes::net::BAD_COLOUR;
 use crate::diagnostic::{Diagnostic, Limit, Outcome, Report};
 use crate::model::Name;
-use crate::model::coloured::{AnyNet, Colours, Domain, Inscription, Operator, Term};
+use crate::model::coloured::{AnyNet, Colours, Inscription, Operator, Term};
 use crate::model::net::{Arc, ArcKind, Count, Net};
 
 /// The evaluation steps allowed for each node or arc of the limit. Without such a bound, a guard
@@ -24,8 +24,8 @@ const STEPS_PER_ELEMENT: usize = 128;
 pub(crate) fn unfold(any: AnyNet, limit: usize, report: &mut Report) -> Outcome<Net> {
     let AnyNet { net, colours } = any;
     let Some(colours) = colours else { return Ok(net) };
-    let steps: usize = limit.saturating_mul(STEPS_PER_ELEMENT).max(1 << 20);
-    let mut unfolder: Unfolder<'_> = Unfolder {
+    let steps = limit.saturating_mul(STEPS_PER_ELEMENT).max(1 << 20);
+    let mut unfolder = Unfolder {
         net: &net,
         colours: &colours,
         evaluator: Evaluator::new(&colours, steps),
@@ -33,7 +33,7 @@ pub(crate) fn unfold(any: AnyNet, limit: usize, report: &mut Report) -> Outcome<
         room: limit,
         plan: Plan::default(),
     };
-    let unfolded: Result<Net, Diagnostic> =
+    let unfolded =
         unfolder.plan().and_then(|()| assemble::assemble(&net, &colours, &unfolder.plan, limit));
     unfolded.map_err(|diagnostic| report.error(diagnostic))
 }
@@ -82,18 +82,18 @@ struct Unfolder<'a> {
 
 impl<'a> Unfolder<'a> {
     fn plan(&mut self) -> Result<(), Diagnostic> {
-        let (net, colours): (&'a Net, &'a Colours) = (self.net, self.colours);
+        let (net, colours) = (self.net, self.colours);
         for (place, domain) in net.places.iter().zip(&colours.domains) {
             self.take_room(colours.size(domain), &place.id)?;
         }
         for ((place, domain), marking) in
             net.places.iter().zip(&colours.domains).zip(&colours.markings)
         {
-            let tokens: Result<Vec<(usize, Count)>, Fault> = match variables([marking]).is_empty() {
+            let tokens = match variables([marking]).is_empty() {
                 true => self.evaluator.tokens(marking, domain),
                 false => Err(Fault::Meaningless("uses a variable")),
             };
-            let tokens: Vec<(usize, Count)> =
+            let tokens =
                 tokens.map_err(|fault| self.explain(fault, "the marking of", &place.id))?;
             self.plan.markings.push(tokens);
         }
@@ -101,7 +101,7 @@ impl<'a> Unfolder<'a> {
             net.places.iter().enumerate().map(|(at, place)| (place.id.as_str(), at)).collect();
         let mut arcs: HashMap<&str, Vec<Inscribed<'a>>> = HashMap::new();
         for (arc, inscription) in net.arcs.iter().zip(&colours.inscriptions) {
-            let place: usize = places[arc.place.as_str()];
+            let place = places[arc.place.as_str()];
             arcs.entry(arc.transition.as_str()).or_default().push((arc, place, inscription));
         }
         for (index, transition) in net.transitions.iter().enumerate() {
@@ -112,8 +112,8 @@ impl<'a> Unfolder<'a> {
 
     /// Searches the bindings depth first, testing each part of the guard as early as it can be.
     fn transition(&mut self, index: usize, arcs: &[Inscribed<'a>]) -> Result<(), Diagnostic> {
-        let (id, colours): (&Name, &'a Colours) = (&self.net.transitions[index].id, self.colours);
-        let guard: Option<&Term> = colours.guards.get(&index);
+        let (id, colours) = (&self.net.transitions[index].id, self.colours);
+        let guard = colours.guards.get(&index);
         let terms = arcs.iter().filter_map(|(_, _, inscription)| match inscription {
             Inscription::Tokens(term) => Some(term),
             Inscription::Total(_) => None,
@@ -129,13 +129,13 @@ impl<'a> Unfolder<'a> {
         }
         // `tests[n]` can be decided once the first `n` variables are bound.
         let depths: HashMap<usize, usize> = order.iter().copied().zip(1..).collect();
-        let mut tests: Vec<Vec<&Term>> = vec![Vec::new(); order.len() + 1];
+        let mut tests = vec![Vec::new(); order.len() + 1];
         for test in conjuncts(guard) {
             tests[variables([test]).iter().map(|v| depths[v]).max().unwrap_or(0)].push(test);
         }
-        let mut binding: Vec<usize> = Vec::new();
+        let mut binding = Vec::new();
         loop {
-            let passed: bool = self
+            let passed = self
                 .passes(&tests[binding.len()])
                 .map_err(|fault| self.explain(fault, "the guard of", id))?;
             if passed && binding.len() < order.len() {
@@ -172,12 +172,12 @@ impl<'a> Unfolder<'a> {
         binding: &[usize],
         arcs: &[Inscribed<'a>],
     ) -> Result<(), Diagnostic> {
-        let id: &Name = &self.net.transitions[transition].id;
+        let id = &self.net.transitions[transition].id;
         // A binding of very many variables is as large as several nodes.
         self.take_room(1 + binding.len() / 32, id)?;
-        let mut flows: Vec<Flow> = Vec::new();
+        let mut flows = Vec::new();
         for &(arc, place, inscription) in arcs {
-            let term: &Term = match *inscription {
+            let term = match *inscription {
                 Inscription::Tokens(ref term) => term,
                 Inscription::Total(weight) => {
                     self.take_room(1, id)?;
@@ -191,11 +191,10 @@ impl<'a> Unfolder<'a> {
                     continue;
                 }
             };
-            let domain: &Domain = &self.colours.domains[place];
-            let mut tokens: Vec<(usize, Count)> =
-                self.evaluator.tokens(term, domain).map_err(|fault| {
-                    self.explain(fault, &format!("the arc between `{id}` and"), &arc.place)
-                })?;
+            let domain = &self.colours.domains[place];
+            let mut tokens = self.evaluator.tokens(term, domain).map_err(|fault| {
+                self.explain(fault, &format!("the arc between `{id}` and"), &arc.place)
+            })?;
             if arc.kind == ArcKind::Reset {
                 tokens = (0..self.colours.size(domain)).map(|colour| (colour, 1)).collect();
             }
@@ -214,7 +213,7 @@ impl<'a> Unfolder<'a> {
     }
 
     fn too_large(&self, node: &Name) -> Diagnostic {
-        let message: String = format!(
+        let message = format!(
             "unfolding `{node}` takes the net past the limit of {} places, transitions and arcs",
             self.limit
         );
@@ -240,7 +239,7 @@ impl<'a> Unfolder<'a> {
 
 fn variables<'t>(terms: impl IntoIterator<Item = &'t Term>) -> BTreeSet<usize> {
     let mut pending: Vec<&Term> = terms.into_iter().collect();
-    let mut found: BTreeSet<usize> = BTreeSet::new();
+    let mut found = BTreeSet::new();
     while let Some(term) = pending.pop() {
         match term {
             Term::Variable(index) => found.extend([*index]),
@@ -253,8 +252,8 @@ fn variables<'t>(terms: impl IntoIterator<Item = &'t Term>) -> BTreeSet<usize> {
 
 /// The terms that must all hold for `guard` to hold.
 fn conjuncts(guard: Option<&Term>) -> Vec<&Term> {
-    let mut pending: Vec<&Term> = Vec::from_iter(guard);
-    let mut found: Vec<&Term> = Vec::new();
+    let mut pending = Vec::from_iter(guard);
+    let mut found = Vec::new();
     while let Some(term) = pending.pop() {
         match term {
             Term::Apply(Operator::And, operands) => pending.extend(operands.iter().rev()),

@@ -3,13 +3,13 @@
 use indexmap::IndexMap;
 
 use super::Subject;
+use crate::diagnostic::Remarks;
 use crate::diagnostic::codes::cdpp::COARSE_TIME;
 use crate::diagnostic::codes::general::RENAMED;
 use crate::diagnostic::codes::net::ENCODED;
 use crate::model::cdpp::{CELL, CLASS, PORT, legal};
 use crate::model::unique::Namespace;
 use crate::program::{Atomic, Body, Component, Expr, ExprKind, Program, Type, Value};
-use crate::remarks::Remarks;
 use crate::transform::cdpp::stock::{self, TRANSITION};
 use crate::transform::cdpp::tree::Instance;
 
@@ -49,7 +49,7 @@ pub(super) const SEED: &str = "random_seed";
 /// A name that is harmless in C++, in a `.ma` file and as a file's name. It may be a keyword.
 pub(super) fn identifier(name: &str) -> String {
     let words = name.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
-    let mut joined: String = words.collect::<Vec<&str>>().join("_").to_ascii_lowercase();
+    let mut joined = words.collect::<Vec<&str>>().join("_").to_ascii_lowercase();
     joined.truncate(60);
     if joined.starts_with(char::is_alphabetic) { joined } else { format!("n{joined}") }
 }
@@ -60,47 +60,45 @@ pub(super) fn classify(
     stem: &str,
     remarks: &mut Remarks,
 ) -> IndexMap<usize, Class> {
-    let program: &Program = subject.program;
+    let program = subject.program;
     let mut instances: IndexMap<usize, Vec<&Instance>> = IndexMap::new();
     subject
         .tree
         .iter()
         .for_each(|instance| instances.entry(instance.component).or_default().push(instance));
-    let mut names: Namespace = Namespace::default();
+    let mut names = Namespace::default();
     program
         .components
         .iter()
         .filter_map(|component| component.annotations.get(CLASS))
         .for_each(|own| names.reserve(own));
-    let mut classes: IndexMap<usize, Class> = IndexMap::new();
+    let mut classes = IndexMap::new();
     for (id, instances) in instances {
-        let component: &Component = &program.components[id];
-        let mut fresh =
-            || -> String { names.claim(&format!("{stem}_{}", identifier(&component.name))) };
-        let stock: Option<&String> = subject
+        let component = &program.components[id];
+        let mut fresh = || names.claim(&format!("{stem}_{}", identifier(&component.name)));
+        let stock = subject
             .stock
             .get(&component.name)
             .filter(|class| instances.iter().all(|instance| is_plain(class, instance)));
-        let (origin, name): (Origin, String) =
-            match (&component.body, stock, component.annotations.get(CLASS)) {
-                (Body::Coupled(_), ..) => (Origin::Coupled, String::new()),
-                (_, Some(class), _) => (Origin::Stock, class.clone()),
-                (Body::Atomic(_), ..) if subject.graphs.contains(&component.name) => {
-                    (Origin::Graph(fresh() + ".cdd"), "ggad".to_owned())
-                }
-                (Body::Atomic(atomic), ..) => {
-                    remark_on_code(program, component, atomic, &instances, remarks);
-                    (Origin::Generated, fresh())
-                }
-                _ if component.annotations.contains_key(CELL) => (Origin::Cell, String::new()),
-                (.., Some(own)) => (Origin::Own, legal(own)),
-                _ => (Origin::Outline, fresh()),
-            };
-        let mut keys: Namespace = Namespace::default();
+        let (origin, name) = match (&component.body, stock, component.annotations.get(CLASS)) {
+            (Body::Coupled(_), ..) => (Origin::Coupled, String::new()),
+            (_, Some(class), _) => (Origin::Stock, class.clone()),
+            (Body::Atomic(_), ..) if subject.graphs.contains(&component.name) => {
+                (Origin::Graph(fresh() + ".cdd"), "ggad".to_owned())
+            }
+            (Body::Atomic(atomic), ..) => {
+                remark_on_code(program, component, atomic, &instances, remarks);
+                (Origin::Generated, fresh())
+            }
+            _ if component.annotations.contains_key(CELL) => (Origin::Cell, String::new()),
+            (.., Some(own)) => (Origin::Own, legal(own)),
+            _ => (Origin::Outline, fresh()),
+        };
+        let mut keys = Namespace::default();
         keys.reserve(SEED);
         let parameters: Vec<&str> =
             component.parameters.iter().map(|parameter| parameter.name.as_str()).collect();
-        let keys: Vec<String> =
+        let keys =
             keys.claim_all(&parameters, if origin == Origin::Own { legal } else { identifier });
         classes.insert(
             id,
@@ -121,12 +119,12 @@ fn is_plain(class: &str, Instance { arguments, .. }: &Instance) -> bool {
 
 fn port_names(program: &Program, component: &Component, remarks: &mut Remarks) -> Vec<String> {
     // A point sets an element's index apart.
-    let has_arrays: bool = component.ports.iter().any(|port| port.size.is_some());
-    let repair = |name: &str| -> String {
+    let has_arrays = component.ports.iter().any(|port| port.size.is_some());
+    let repair = |name: &str| {
         if has_arrays { legal(name).replace('.', "_") } else { legal(name) }
     };
     let wanted: Vec<&str> = component.ports.iter().map(|port| port.name.as_str()).collect();
-    let mut names: Vec<String> = Namespace::default().claim_all(&wanted, repair);
+    let mut names = Namespace::default().claim_all(&wanted, repair);
     for (wanted, name) in wanted.iter().zip(&mut names) {
         if let Some(original) = component.annotations.get(&format!("{PORT}{wanted}")) {
             *name = legal(original);
@@ -164,9 +162,9 @@ fn remark_on_code(
     {
         remarks.add(COARSE_TIME, ROUNDED, &component.name, &program.origins[rule.origin]);
     }
-    let is_number = |ty: &Type| -> bool { matches!(ty, Type::Unit | Type::Int | Type::Real) };
+    let is_number = |ty: &Type| matches!(ty, Type::Unit | Type::Int | Type::Real);
     if !component.ports.iter().all(|port| is_number(program.port_type(port))) {
-        let cause: &str = "CD++ carries only numbers, so other values travel as numbers or tuples at the ports of";
+        let cause = "CD++ carries only numbers, so other values travel as numbers or tuples at the ports of";
         remarks.add(ENCODED, cause, &component.name, &program.origins[component.origin]);
     }
 }

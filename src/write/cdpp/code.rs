@@ -31,8 +31,8 @@ pub(super) fn type_name(program: &Program, ty: &Type) -> String {
 
 /// A string literal. Octal escapes cannot run on, and a `?` could start a trigraph.
 pub(super) fn quoted(text: &str) -> String {
-    let spell = |byte: u8| -> String {
-        let is_plain: bool = matches!(byte, b' '..=b'~') && !b"\"\\?".contains(&byte);
+    let spell = |byte: u8| {
+        let is_plain = matches!(byte, b' '..=b'~') && !b"\"\\?".contains(&byte);
         if is_plain { char::from(byte).to_string() } else { format!("\\{byte:03o}") }
     };
     format!("\"{}\"", text.bytes().map(spell).collect::<String>())
@@ -57,7 +57,7 @@ fn draws(expr: &Expr) -> bool {
 }
 
 fn operation(op: BinaryOp, ty: &Type, left: &str, right: &str) -> String {
-    let function: &str = match (op, ty) {
+    let function = match (op, ty) {
         (BinaryOp::Add, Type::Int) => "add",
         (BinaryOp::Subtract, Type::Int) => "sub",
         (BinaryOp::Multiply, Type::Int) => "mul",
@@ -86,8 +86,8 @@ impl Code<'_> {
     }
 
     fn constant(&self, ty: &Type, value: &Value) -> String {
-        let name: String = type_name(self.program, ty);
-        let items: Vec<String> = match (ty, value) {
+        let name = type_name(self.program, ty);
+        let items = match (ty, value) {
             (_, Value::Bool(value)) => return value.to_string(),
             (_, Value::Int(i64::MIN)) => return "Int(INT64_MIN)".to_owned(),
             (_, Value::Int(value)) => return format!("Int({value})"),
@@ -135,7 +135,7 @@ impl Code<'_> {
     }
 
     pub fn expr(&self, Expr { kind, ty }: &Expr) -> String {
-        let call = |function: &str, arguments: &[Expr]| -> String {
+        let call = |function: &str, arguments: &[Expr]| {
             self.in_order(arguments, |all| format!("{function}({})", all.join(", ")))
         };
         match kind {
@@ -186,7 +186,7 @@ impl Code<'_> {
     }
 
     fn statement(&self, statement: &StmtKind, depth: usize) -> String {
-        let braced = |block: &[Stmt]| -> String {
+        let braced = |block: &[Stmt]| {
             format!("{{\n{}{}}}", self.block(block, depth + 1), "    ".repeat(depth))
         };
         match statement {
@@ -194,10 +194,10 @@ impl Code<'_> {
                 format!("{} = {};", self.declaration(*slot), self.expr(value))
             }
             StmtKind::Assign(target, op, value) => {
-                let new = |old: &str, value: &str| -> String {
+                let new = |old: &str, value: &str| {
                     op.map_or(value.to_owned(), |op| operation(op, &target.ty, old, value))
                 };
-                let (place, value): (String, String) = (self.expr(target), self.expr(value));
+                let (place, value) = (self.expr(target), self.expr(value));
                 match target.kind {
                     ExprKind::Variable(_) => format!("{place} = {};", new(&place, &value)),
                     _ => format!(
@@ -207,13 +207,13 @@ impl Code<'_> {
                 }
             }
             StmtKind::Update(list, update, arguments) => {
-                let function: &str = match update {
+                let function = match update {
                     Update::Push => "push",
                     Update::Insert => "insert_at",
                     Update::Remove => "remove_at",
                     Update::Clear => "clear",
                 };
-                let list: String = self.expr(list);
+                let list = self.expr(list);
                 self.in_order(arguments, |all| {
                     format!(
                         "{function}({})",
@@ -222,7 +222,7 @@ impl Code<'_> {
                 }) + ";"
             }
             StmtKind::If(condition, then, otherwise) => {
-                let rest: String = if otherwise.is_empty() {
+                let rest = if otherwise.is_empty() {
                     String::new()
                 } else {
                     format!(" else {}", braced(otherwise))
@@ -230,8 +230,7 @@ impl Code<'_> {
                 format!("if ({}) {}{rest}", self.expr(condition), braced(then))
             }
             StmtKind::For(slot, Sequence::Range(start, end), body) => {
-                let (name, start, end): (String, String, String) =
-                    (self.variable(*slot), self.expr(start), self.expr(end));
+                let (name, start, end) = (self.variable(*slot), self.expr(start), self.expr(end));
                 format!(
                     "for (Int {name} = {start}, end = {end}; {name} < end; ++{name}) {}",
                     braced(body)
@@ -247,9 +246,8 @@ impl Code<'_> {
             }
             StmtKind::Emit(port, value) => {
                 self.in_order(port.index.as_deref().into_iter().chain(value), |all| {
-                    let index: &str = if port.index.is_some() { &all[0] } else { "0" };
-                    let value: &str =
-                        if value.is_some() { &all[all.len() - 1] } else { "Signal{}" };
+                    let index = if port.index.is_some() { &all[0] } else { "0" };
+                    let value = if value.is_some() { &all[all.len() - 1] } else { "Signal{}" };
                     format!("out.emit({}, {index}, {value})", port.id)
                 }) + ";"
             }
@@ -262,7 +260,7 @@ impl Code<'_> {
 }
 
 fn builtin_name(builtin: Builtin) -> String {
-    let name: &str = match builtin {
+    let name = match builtin {
         Builtin::Not => "!",
         Builtin::Negate => "negated",
         Builtin::Repeat => "repeated",

@@ -84,12 +84,14 @@ pub(super) fn files(
     stem: &str,
     report: &mut Report,
 ) -> Outcome<Vec<File>> {
-    let views = |origin: Origin| -> Vec<AtomicView> {
+    let views = |origin: Origin| {
         let chosen = classes.iter().filter(|(_, class)| class.origin == origin);
         chosen.map(|(&id, class)| atomic(program, &program.components[id], class)).collect()
     };
-    let named = |at: usize, name: &str, ty: &Type| -> Named {
-        Named { name: numbered(name, at), ty: type_name(program, ty), label: quoted(name) }
+    let named = |at: usize, name: &str, ty: &Type| Named {
+        name: numbered(name, at),
+        ty: type_name(program, ty),
+        label: quoted(name),
     };
     let enums = program.enums.iter().enumerate().map(|(id, item)| TypeView {
         name: type_name(program, &Type::Enum(id)),
@@ -109,7 +111,7 @@ pub(super) fn files(
             .map(|(at, field)| named(at, &field.name, &field.ty))
             .collect(),
     });
-    let unit: Unit<'_> = Unit {
+    let unit = Unit {
         stem,
         enums: enums.collect(),
         records: records.collect(),
@@ -117,7 +119,7 @@ pub(super) fn files(
         atomics: views(Origin::Generated),
         outlines: views(Origin::Outline),
     };
-    let mut files: Vec<File> = vec![
+    let mut files = vec![
         File::new(
             format!("{stem}_atomics.cpp"),
             Template("cdpp/atomics.cpp.j2").render(&unit, report)?,
@@ -125,7 +127,7 @@ pub(super) fn files(
         File::new("devsmith_cdpp.h", RUNTIME.to_owned()),
     ];
     for outline in &unit.outlines {
-        let text: String = Template("cdpp/extern.h.j2").render(outline, report)?;
+        let text = Template("cdpp/extern.h.j2").render(outline, report)?;
         files.push(File::new(format!("{}_extern.h", outline.class), text).for_editing());
     }
     Ok(files)
@@ -133,7 +135,7 @@ pub(super) fn files(
 
 fn function(program: &Program, id: usize) -> FunctionView {
     let function = &program.functions[id];
-    let code: Code<'_> = Code { program, variables: &function.variables };
+    let code = Code { program, variables: &function.variables };
     let parameters: Vec<String> =
         (0..function.parameters.len()).map(|slot| code.declaration(slot)).collect();
     FunctionView {
@@ -148,7 +150,7 @@ fn function(program: &Program, id: usize) -> FunctionView {
 }
 
 fn atomic(program: &Program, component: &Component, class: &Class) -> AtomicView {
-    let code: Code<'_> = Code { program, variables: &component.variables };
+    let code = Code { program, variables: &component.variables };
     let parameters =
         component.parameters.iter().zip(&class.keys).enumerate().map(|(slot, (parameter, key))| {
             Named {
@@ -162,17 +164,16 @@ fn atomic(program: &Program, component: &Component, class: &Class) -> AtomicView
         is_input: port.is_input,
         size: port.size.as_ref().map(|size| code.expr(size)),
     });
-    let mut view: AtomicView = AtomicView {
+    let mut view = AtomicView {
         class: class.name.clone(),
         parameters: parameters.collect(),
         ports: ports.collect(),
         ..AtomicView::default()
     };
     let Body::Atomic(rules) = &component.body else { return view };
-    let guard = |guard: &Option<Expr>| -> String {
-        guard.as_ref().map_or("true".to_owned(), |guard| code.expr(guard))
-    };
-    let on = |rule: &OnRule| -> RuleView {
+    let guard =
+        |guard: &Option<Expr>| guard.as_ref().map_or("true".to_owned(), |guard| code.expr(guard));
+    let on = |rule: &OnRule| {
         let index = rule.index.map(|slot| format!("{} = input.index;", code.declaration(slot)));
         let value = rule.value.map(|slot| {
             format!(

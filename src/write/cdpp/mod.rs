@@ -14,12 +14,11 @@ use self::class::{Class, Origin};
 use super::File;
 use crate::diagnostic::codes::general::RENAMED;
 use crate::diagnostic::codes::language::MIXED_SEMANTICS;
-use crate::diagnostic::{Diagnostic, Outcome, Report, Span};
+use crate::diagnostic::{Diagnostic, Outcome, Remarks, Report, Span};
 use crate::model::Semantics;
 use crate::model::cdpp::{CELL, GRAPH, SECTIONS, legal};
 use crate::model::unique::Namespace;
-use crate::program::{Component, Program};
-use crate::remarks::Remarks;
+use crate::program::Program;
 use crate::transform::cdpp::tree::{Instance, Pin};
 
 /// Where a list goes on under a repeated key.
@@ -38,16 +37,16 @@ pub(crate) struct Subject<'a> {
 }
 
 pub(crate) fn write(subject: &Subject<'_>, report: &mut Report) -> Outcome<Vec<File>> {
-    let mut remarks: Remarks = Remarks::default();
-    let stem: String = class::identifier(subject.stem);
-    let classes: IndexMap<usize, Class> = class::classify(subject, &stem, &mut remarks);
-    let names: Vec<String> = instance_names(subject, &classes, &mut remarks);
-    let mut writer: Writer<'_> =
+    let mut remarks = Remarks::default();
+    let stem = class::identifier(subject.stem);
+    let classes = class::classify(subject, &stem, &mut remarks);
+    let names = instance_names(subject, &classes, &mut remarks);
+    let mut writer =
         Writer { subject, classes: &classes, names: &names, text: String::new(), remarks };
     writer.model();
     writer.remarks.report(report);
 
-    let mut files: Vec<File> = vec![File::new(format!("{stem}.ma"), writer.text)];
+    let mut files = vec![File::new(format!("{stem}.ma"), writer.text)];
     for (&id, class) in &classes {
         if let Origin::Graph(file) = &class.origin {
             files.push(File::new(file, subject.program.components[id].annotations[GRAPH].clone()));
@@ -55,7 +54,7 @@ pub(crate) fn write(subject: &Subject<'_>, report: &mut Report) -> Outcome<Vec<F
     }
     if classes.values().any(Class::needs_code) {
         if subject.program.semantics == Semantics::Classic {
-            let message: &str =
+            let message =
                 "the model has classic semantics, and CD++ 4 runs simultaneous events in parallel";
             report.warn(Diagnostic::new(MIXED_SEMANTICS, message));
         }
@@ -75,35 +74,34 @@ fn instance_names(
     remarks: &mut Remarks,
 ) -> Vec<String> {
     let Subject { program, tree, .. } = subject;
-    let may_share: bool = program.components[tree[0].component].annotations.contains_key(SECTIONS)
+    let may_share = program.components[tree[0].component].annotations.contains_key(SECTIONS)
         && !classes.values().any(Class::needs_code);
-    let mut namespace: Namespace = Namespace::default();
+    let mut namespace = Namespace::default();
     namespace.reserve("top");
     let headings = other_sections(subject).flat_map(|text| text.lines());
     for heading in headings.filter_map(|line| line.strip_prefix('[')?.strip_suffix(']')) {
         namespace.reserve(&heading.to_ascii_lowercase());
     }
-    let is_wrapped: bool = classes[&tree[0].component].origin != Origin::Coupled;
-    let mut distinct: IndexMap<(String, usize, String), &Instance> = IndexMap::new();
-    let mut positions: Vec<usize> = Vec::new();
+    let is_wrapped = classes[&tree[0].component].origin != Origin::Coupled;
+    let mut distinct = IndexMap::new();
+    let mut positions = Vec::new();
     for (at, instance) in tree.iter().enumerate().skip(usize::from(!is_wrapped)) {
-        let name: &String =
+        let name =
             if at == 0 { &program.components[instance.component].name } else { &instance.name };
-        let wanted: String = instance.index.map_or(name.clone(), |index| format!("{name}_{index}"));
-        let identity: String =
-            if may_share { format!("{:?}", instance.arguments) } else { at.to_string() };
+        let wanted = instance.index.map_or(name.clone(), |index| format!("{name}_{index}"));
+        let identity = if may_share { format!("{:?}", instance.arguments) } else { at.to_string() };
         positions.push(distinct.insert_full((wanted, instance.component, identity), instance).0);
     }
     let wanted: Vec<&str> = distinct.keys().map(|(name, ..)| name.as_str()).collect();
-    let claimed: Vec<String> = namespace.claim_all(&wanted, legal);
+    let claimed = namespace.claim_all(&wanted, legal);
     for (wanted, claimed) in
         wanted.iter().zip(&claimed).filter(|(wanted, claimed)| wanted != claimed)
     {
-        let cause: &str =
+        let cause =
             "CD++ needs names in lower case and unique in the whole model, so these are changed";
         remarks.add(RENAMED, cause, &format!("{wanted} -> {claimed}"), &Span::default());
     }
-    let top: Option<String> = (!is_wrapped).then(|| "top".to_owned());
+    let top = (!is_wrapped).then(|| "top".to_owned());
     top.into_iter().chain(positions.into_iter().map(|at| claimed[at].clone())).collect()
 }
 
@@ -121,14 +119,14 @@ impl Writer<'_> {
         if self.names[0] != "top" {
             self.wrap_atomic();
         }
-        let mut written: HashSet<&str> = HashSet::new();
+        let mut written = HashSet::new();
         for (at, instance) in tree.iter().enumerate() {
             if !written.insert(&self.names[at]) {
                 continue;
             }
-            let (component, class): (&Component, &Class) =
+            let (component, class) =
                 (&program.components[instance.component], &self.classes[&instance.component]);
-            let lines: Vec<String> = match &class.origin {
+            let lines = match &class.origin {
                 Origin::Coupled => self.coupled(at),
                 Origin::Cell => vec![component.annotations[CELL].clone()],
                 _ => parameters::lines(program, instance, class, &mut self.remarks),
@@ -141,17 +139,16 @@ impl Writer<'_> {
     }
 
     fn section(&mut self, name: &str, lines: &[String]) {
-        let gap: &str = if self.text.is_empty() { "" } else { "\n" };
+        let gap = if self.text.is_empty() { "" } else { "\n" };
         self.text.push_str(&format!("{gap}[{name}]\n"));
         self.text.extend(lines.iter().flat_map(|line| [line.as_str(), "\n"]));
     }
 
     /// The top model of CD++ is coupled, so an atomic gets one with the same ports.
     fn wrap_atomic(&mut self) {
-        let (inputs, outputs): (Vec<String>, Vec<String>) =
-            (self.ports(0, true), self.ports(0, false));
-        let name: &str = &self.names[0];
-        let mut lines: Vec<String> =
+        let (inputs, outputs) = (self.ports(0, true), self.ports(0, false));
+        let name = &self.names[0];
+        let mut lines =
             [list("components", &[self.component(0)]), list("in", &inputs), list("out", &outputs)]
                 .concat();
         lines.extend(inputs.iter().map(|port| format!("link : {port} {port}@{name}")));
@@ -160,16 +157,16 @@ impl Writer<'_> {
     }
 
     fn coupled(&self, at: usize) -> Vec<String> {
-        let instance: &Instance = &self.subject.tree[at];
+        let instance = &self.subject.tree[at];
         let parts: Vec<String> = instance.parts.iter().map(|&part| self.component(part)).collect();
-        let end = |pin: Pin| -> String {
+        let end = |pin: Pin| {
             if pin.instance == at {
                 self.port(pin)
             } else {
                 format!("{}@{}", self.port(pin), self.names[pin.instance])
             }
         };
-        let mut lines: Vec<String> = [
+        let mut lines = [
             list("components", &parts),
             list("in", &self.ports(at, true)),
             list("out", &self.ports(at, false)),
@@ -182,7 +179,7 @@ impl Writer<'_> {
     }
 
     fn component(&self, at: usize) -> String {
-        let class: &Class = &self.classes[&self.subject.tree[at].component];
+        let class = &self.classes[&self.subject.tree[at].component];
         match class.origin {
             Origin::Coupled | Origin::Cell => self.names[at].clone(),
             _ => format!("{}@{}", self.names[at], class.name),
@@ -190,8 +187,8 @@ impl Writer<'_> {
     }
 
     fn port(&self, Pin { instance, port, index }: Pin) -> String {
-        let instance: &Instance = &self.subject.tree[instance];
-        let name: &str = &self.classes[&instance.component].ports[port];
+        let instance = &self.subject.tree[instance];
+        let name = &self.classes[&instance.component].ports[port];
         if instance.sizes[port].is_some() { format!("{name}.{index}") } else { name.to_owned() }
     }
 

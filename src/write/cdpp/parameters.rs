@@ -2,11 +2,11 @@
 
 use super::class::{Class, Origin, ROUNDED, SEED, is_whole_milliseconds};
 use super::list;
+use crate::diagnostic::Remarks;
 use crate::diagnostic::codes::cdpp::COARSE_TIME;
 use crate::diagnostic::codes::general::RENAMED;
 use crate::model::cdpp::legal;
-use crate::program::{Component, Program, Type, Value};
-use crate::remarks::Remarks;
+use crate::program::{Program, Type, Value};
 use crate::runtime::data::Real;
 use crate::runtime::trace_cdpp::clock;
 use crate::transform::cdpp::stock::{self, Spelling, UNREAD};
@@ -21,15 +21,15 @@ pub(super) fn lines(
     class: &Class,
     remarks: &mut Remarks,
 ) -> Vec<String> {
-    let component: &Component = &program.components[instance.component];
+    let component = &program.components[instance.component];
     let span = &program.origins[component.origin];
-    let mut lines: Vec<String> = Vec::new();
-    let distribution: &str =
+    let mut lines = Vec::new();
+    let distribution =
         if let Some(Value::String(text)) = instance.arguments.first() { text } else { "" };
     for ((parameter, key), value) in
         component.parameters.iter().zip(&class.keys).zip(&instance.arguments)
     {
-        let shown = || -> String { program.encode(&parameter.ty, value).to_string() };
+        let shown = || program.encode(&parameter.ty, value).to_string();
         match class.origin {
             Origin::Stock if key == UNREAD => {
                 lines.extend(value.text().lines().map(|line| line.trim_end().to_owned()))
@@ -40,7 +40,7 @@ pub(super) fn lines(
                 else {
                     continue;
                 };
-                let is_required: bool = key == "inputplaces"
+                let is_required = key == "inputplaces"
                     || stock::required(&class.name, distribution)
                         .is_some_and(|keys| keys.contains(&key.as_str()));
                 if spelling == Spelling::Time && !is_whole_milliseconds(value.real()) {
@@ -58,9 +58,8 @@ pub(super) fn lines(
                 }
             }
             Origin::Own => {
-                let is_safe =
-                    |word: &str| -> bool { !word.contains(['%', '#']) && !word.starts_with('[') };
-                let text: String = shown();
+                let is_safe = |word: &str| !word.contains(['%', '#']) && !word.starts_with('[');
+                let text = shown();
                 if !text.split_whitespace().all(is_safe) {
                     remarks.add(
                         RENAMED,
@@ -75,11 +74,11 @@ pub(super) fn lines(
                 lines.extend(list(key, &words.collect::<Vec<String>>()));
             }
             _ => {
-                let mut flat: Vec<String> = Vec::new();
+                let mut flat = Vec::new();
                 numbers(program, &parameter.ty, value, &mut flat);
                 // CD++ hands over only the first word of a key.
                 for (at, chunk) in flat.chunks(NUMBERS_A_LINE).enumerate() {
-                    let suffix: String = if at == 0 { String::new() } else { format!(".{at}") };
+                    let suffix = if at == 0 { String::new() } else { format!(".{at}") };
                     lines.push(format!("{key}{suffix} : {}", chunk.join(",")));
                 }
             }

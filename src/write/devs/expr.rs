@@ -13,15 +13,15 @@ const RESERVED: [&str; 12] = [
 ];
 
 pub(crate) fn name(name: &Name) -> String {
-    let text: &str = name.as_str();
-    let is_plain: bool = text.starts_with(|c: char| c == '_' || pest::unicode::XID_START(c))
+    let text = name.as_str();
+    let is_plain = text.starts_with(|c: char| c == '_' || pest::unicode::XID_START(c))
         && text.chars().all(pest::unicode::XID_CONTINUE)
         && !RESERVED.contains(&text);
     if is_plain { text.to_owned() } else { quoted(text, '`') }
 }
 
 fn quoted(text: &str, quote: char) -> String {
-    let mut quoted: String = String::from(quote);
+    let mut quoted = String::from(quote);
     for c in text.chars() {
         match c {
             '\n' | '\r' | '\t' | '\\' => quoted.extend(c.escape_default()),
@@ -48,13 +48,13 @@ pub(crate) fn expr(expr: &Expr) -> String {
 
 /// The expression, in parentheses if it binds less tightly than `needed`.
 fn operand(expr: &Expr, needed: Precedence) -> String {
-    let (text, precedence): (String, Precedence) = bare(&expr.kind);
+    let (text, precedence) = bare(&expr.kind);
     if precedence < needed { format!("({text})") } else { text }
 }
 
 fn bare(kind: &ExprKind) -> (String, Precedence) {
-    let atom = |inner: &Expr| -> String { operand(inner, Precedence::Atom) };
-    let text: String = match kind {
+    let atom = |inner: &Expr| operand(inner, Precedence::Atom);
+    let text = match kind {
         ExprKind::Not(inner) => {
             return (format!("!{}", operand(inner, Precedence::Prefix)), Precedence::Prefix);
         }
@@ -84,13 +84,12 @@ fn bare(kind: &ExprKind) -> (String, Precedence) {
         ExprKind::Field { record, field } => format!("{}.{}", atom(record), name(field)),
         ExprKind::Index { list, index } => format!("{}[{}]", atom(list), expr(index)),
     };
-    let precedence: Precedence =
-        if text.starts_with('-') { Precedence::Prefix } else { Precedence::Atom };
+    let precedence = if text.starts_with('-') { Precedence::Prefix } else { Precedence::Atom };
     (text, precedence)
 }
 
 fn conditional(mut kind: &ExprKind) -> String {
-    let mut branches: Vec<(String, String)> = Vec::new();
+    let mut branches = Vec::new();
     while let ExprKind::If { condition, then, otherwise } = kind {
         branches.push((operand(condition, Precedence::Or), expr(then)));
         kind = &otherwise.kind;
@@ -158,13 +157,13 @@ display! {
 }
 
 fn statement(statement: &Stmt) -> String {
-    let mut out: Lines = Lines::default();
+    let mut out = Lines::default();
     super::block(std::slice::from_ref(statement), &mut out);
     out.finish()
 }
 
 fn member(member: &Member) -> String {
-    let mut out: Lines = Lines::default();
+    let mut out = Lines::default();
     super::members(std::slice::from_ref(member), false, &mut out);
     out.finish()
 }

@@ -15,7 +15,7 @@ use crate::model::{Definition, Document, Semantics};
 const WIDTH: usize = 100;
 
 pub(crate) fn write(document: &Document) -> String {
-    let mut out: Lines = Lines::default();
+    let mut out = Lines::default();
     for item in &document.definitions {
         definition(item, &mut out);
         out.gap();
@@ -31,7 +31,7 @@ pub(crate) fn write(document: &Document) -> String {
 
 /// One member of a coupled model.
 pub(crate) fn member_text(member: &Member) -> String {
-    let mut out: Lines = Lines::default();
+    let mut out = Lines::default();
     members(std::slice::from_ref(member), false, &mut out);
     out.finish()
 }
@@ -82,7 +82,7 @@ fn variables(variables: &[Variable], before: &str, after: &str, out: &mut Lines)
 
 /// Opens the block of a function or a model.
 fn signature(head: &str, parameters: &[Variable], tail: &str, out: &mut Lines) {
-    let line: String = match parameters {
+    let line = match parameters {
         [] if tail.is_empty() => format!("{head} {{"),
         _ => format!("{head}({}){tail} {{", commas(parameters.iter().map(variable))),
     };
@@ -98,7 +98,7 @@ fn signature(head: &str, parameters: &[Variable], tail: &str, out: &mut Lines) {
 }
 
 fn component(component: &Component, out: &mut Lines) {
-    let keyword: &str = match component.body {
+    let keyword = match component.body {
         Body::Atomic(_) => "atomic",
         Body::Extern => "extern atomic",
         Body::Coupled(_) => "coupled",
@@ -106,7 +106,7 @@ fn component(component: &Component, out: &mut Lines) {
     out.doc(component.doc.as_deref());
     signature(&format!("{keyword} {}", name(&component.name)), &component.parameters, "", out);
     for Port { name: named, doc, direction, size, ty: its_type } in &component.ports {
-        let keyword: &str = if *direction == Direction::In { "in" } else { "out" };
+        let keyword = if *direction == Direction::In { "in" } else { "out" };
         let (size, its_type) =
             (optional("[", size.as_ref(), expr, "]"), optional(": ", its_type.as_ref(), ty, ""));
         out.doc(doc.as_deref());
@@ -157,9 +157,9 @@ fn atomic(Atomic { state, on, after, confluent }: &Atomic, out: &mut Lines) {
 
 fn on_rules(rules: &[OnRule], out: &mut Lines) {
     for rule in rules {
-        let index: String = optional("[", rule.index.as_ref(), name, "]");
-        let value: String = optional("(", rule.value.as_ref(), name, ")");
-        let guard: String = optional(" when ", rule.guard.as_ref(), expr, "");
+        let index = optional("[", rule.index.as_ref(), name, "]");
+        let value = optional("(", rule.value.as_ref(), name, ")");
+        let guard = optional(" when ", rule.guard.as_ref(), expr, "");
         out.gap();
         out.doc(rule.doc.as_deref());
         out.open(format_args!("on {}{index}{value}{guard} {{", name(&rule.port)));
@@ -175,7 +175,7 @@ fn block(statements: &[Stmt], out: &mut Lines) {
     for statement in statements {
         match statement {
             Stmt::Let { name: named, ty: its_type, value } => {
-                let its_type: String = optional(": ", its_type.as_ref(), ty, "");
+                let its_type = optional(": ", its_type.as_ref(), ty, "");
                 out.line(format_args!("let {}{its_type} = {};", name(named), expr(value)));
             }
             Stmt::Assign { target, op, value } => {
@@ -247,9 +247,9 @@ fn conditional<'a, T>(
 /// In a model's own block, a blank line sets the parts off from what follows them.
 fn members(members: &[Member], is_outermost: bool, out: &mut Lines) {
     let nested = |members: &[Member], out: &mut Lines| self::members(members, false, out);
-    let mut after_part: bool = false;
+    let mut after_part = false;
     for member in members {
-        let is_part: bool = matches!(member, Member::Part(_));
+        let is_part = matches!(member, Member::Part(_));
         if std::mem::replace(&mut after_part, is_part) != is_part && is_outermost {
             out.gap();
         }
@@ -277,11 +277,11 @@ fn members(members: &[Member], is_outermost: bool, out: &mut Lines) {
 }
 
 fn part(part: &Part, out: &mut Lines) {
-    let opening: String = format!("[{}", optional("", part.index.as_ref(), name, " in 0.."));
-    let size: String = optional(&opening, part.size.as_deref(), expr, "]");
-    let head: String = format!("part {}{size}: {}", name(&part.name), name(&part.model));
+    let opening = format!("[{}", optional("", part.index.as_ref(), name, " in 0.."));
+    let size = optional(&opening, part.size.as_deref(), expr, "]");
+    let head = format!("part {}{size}: {}", name(&part.name), name(&part.model));
     let arguments: Vec<String> = part.arguments.iter().map(argument).collect();
-    let line: String = format!("{head}({})", arguments.join(", "));
+    let line = format!("{head}({})", arguments.join(", "));
     out.doc(part.doc.as_deref());
     if arguments.is_empty() {
         out.line(head);

@@ -27,7 +27,7 @@ type Attribute = (&'static str, Option<Expr>);
 
 fn attributes(all: impl IntoIterator<Item = Attribute>) -> String {
     let given = all.into_iter().filter_map(|(name, value)| Some(Argument::named(name, value?)));
-    let list: String = commas(given.map(|given| argument(&given)));
+    let list = commas(given.map(|given| argument(&given)));
     if list.is_empty() { list } else { format!("({list})") }
 }
 
@@ -48,7 +48,7 @@ fn point(Point(x, y): Point) -> Expr {
 }
 
 fn place(place: &Place) -> String {
-    let attributes: String = attributes([
+    let attributes = attributes([
         ("tokens", unless(0, place.tokens)),
         ("capacity", place.capacity.map(Expr::int)),
         label(&place.label),
@@ -58,7 +58,7 @@ fn place(place: &Place) -> String {
 }
 
 fn transition(transition: &Transition) -> String {
-    let attributes: String = attributes([
+    let attributes = attributes([
         ("delay", transition.delay.map(delay)),
         ("priority", unless(0, transition.priority)),
         ("weight", transition.weight.map(Expr::real)),
@@ -70,7 +70,7 @@ fn transition(transition: &Transition) -> String {
 }
 
 fn delay(delay: Delay) -> Expr {
-    let ends: Vec<Attribute> = match delay {
+    let ends = match delay {
         Delay::Constant(time) => return Expr::real(time),
         Delay::Interval { open_start, open_end, .. } => {
             vec![("open_start", if_set(open_start)), ("open_end", if_set(open_end))]
@@ -84,13 +84,13 @@ fn delay(delay: Delay) -> Expr {
 }
 
 fn arc(arc: &Arc) -> String {
-    let kind: Option<&str> = match arc.kind {
+    let kind = match arc.kind {
         ArcKind::Input | ArcKind::Output => None,
         ArcKind::Read => Some("read"),
         ArcKind::Inhibitor => Some("inhibitor"),
         ArcKind::Reset => Some("reset"),
     };
-    let attributes: String = attributes([
+    let attributes = attributes([
         ("kind", kind.map(Expr::name)),
         ("weight", unless(1, arc.weight)),
         ("via", (!arc.bends.is_empty()).then(|| Expr::list(arc.bends.iter().copied().map(point)))),
@@ -98,6 +98,6 @@ fn arc(arc: &Arc) -> String {
     let (place, transition) = (name(&arc.place), name(&arc.transition));
     let (source, target) =
         if arc.kind == ArcKind::Output { (transition, place) } else { (place, transition) };
-    let gap: &str = if attributes.is_empty() { "" } else { " " };
+    let gap = if attributes.is_empty() { "" } else { " " };
     format!("{source} -> {target}{gap}{attributes}")
 }

@@ -9,12 +9,12 @@ use crate::model::uml::Scope;
 
 /// Parts show the ports that are in use.
 pub(crate) fn coupled(component: &Component, members: &[Member]) -> Diagram {
-    let mut diagram: Diagram = Diagram {
+    let mut diagram = Diagram {
         title: shortened(component.name.as_str()),
         notation: Notation::Blocks,
         ..Diagram::default()
     };
-    let flat: Vec<(Vec<Scope>, &Member)> = Scope::flatten(members);
+    let flat = Scope::flatten(members);
     let terminals: HashMap<&str, usize> = component
         .ports
         .iter()
@@ -31,34 +31,28 @@ pub(crate) fn coupled(component: &Component, members: &[Member]) -> Diagram {
                 .push((scopes, diagram.add(block(part, scopes))));
         }
     }
-    let mut depths: Vec<usize> = vec![0; diagram.nodes.len()];
+    let mut depths = vec![0; diagram.nodes.len()];
     parts.values().flatten().for_each(|(scopes, node)| depths[*node] = scopes.len());
-    let mut pins: HashMap<(usize, Direction, &str), usize> = HashMap::new();
+    let mut pins = HashMap::new();
     for (scopes, member) in &flat {
         let Member::Coupling { from, to } = member else { continue };
-        let ends: [Option<(usize, Option<usize>)>; 2] =
-            [(from, Direction::Out), (to, Direction::In)].map(|(end, direction)| {
-                let port: &str = end.port.name.as_str();
-                let Some(part) = &end.part else { return Some((*terminals.get(port)?, None)) };
-                let node: usize = parts
-                    .get(part.name.as_str())?
-                    .iter()
-                    .rfind(|known| scopes.starts_with(known.0))?
-                    .1;
-                let side: &mut Vec<String> =
-                    &mut diagram.nodes[node].ports[usize::from(direction == Direction::Out)];
-                let pin: usize = *pins.entry((node, direction, port)).or_insert_with(|| {
-                    side.push(shortened(port));
-                    side.len() - 1
-                });
-                Some((node, Some(pin)))
+        let ends = [(from, Direction::Out), (to, Direction::In)].map(|(end, direction)| {
+            let port = end.port.name.as_str();
+            let Some(part) = &end.part else { return Some((*terminals.get(port)?, None)) };
+            let node =
+                parts.get(part.name.as_str())?.iter().rfind(|known| scopes.starts_with(known.0))?.1;
+            let side = &mut diagram.nodes[node].ports[usize::from(direction == Direction::Out)];
+            let pin = *pins.entry((node, direction, port)).or_insert_with(|| {
+                side.push(shortened(port));
+                side.len() - 1
             });
+            Some((node, Some(pin)))
+        });
         if let [Some(source), Some(target)] = ends {
             // The conditions that a part at either end shows already are not repeated.
-            let own: &[Scope] = &scopes[depths[source.0].max(depths[target.0])..];
-            let label: Vec<String> =
-                abridged(indices(from, to).into_iter().chain(own.iter().map(scope)), 3);
-            let is_dashed: bool = own.iter().any(|scope| !matches!(scope, Scope::For(..)));
+            let own = &scopes[depths[source.0].max(depths[target.0])..];
+            let label = abridged(indices(from, to).into_iter().chain(own.iter().map(scope)), 3);
+            let is_dashed = own.iter().any(|scope| !matches!(scope, Scope::For(..)));
             diagram.edges.push(Edge {
                 from: source.0,
                 to: target.0,
@@ -73,7 +67,7 @@ pub(crate) fn coupled(component: &Component, members: &[Member]) -> Diagram {
 }
 
 fn block(part: &Part, scopes: &[Scope]) -> Node {
-    let size: String = part.size.as_ref().map(|size| format!("[{size}]")).unwrap_or_default();
+    let size = part.size.as_ref().map(|size| format!("[{size}]")).unwrap_or_default();
     let details = scopes.iter().map(scope).chain(part.arguments.iter().map(ToString::to_string));
     Node {
         details: abridged(details, 4),
@@ -83,7 +77,7 @@ fn block(part: &Part, scopes: &[Scope]) -> Node {
 
 /// Which elements a coupling joins, if it joins arrays.
 fn indices(from: &Endpoint, to: &Endpoint) -> Option<String> {
-    let of = |end: &Endpoint| -> String {
+    let of = |end: &Endpoint| {
         end.part
             .iter()
             .chain([&end.port])

@@ -5,12 +5,12 @@ use super::{Diagram, Edge, Head, Node, Notation, Shape};
 use crate::write::lines::Lines;
 
 pub(crate) fn write(diagrams: &[Diagram]) -> String {
-    let mut out: Lines = Lines::default();
+    let mut out = Lines::default();
     out.open(format_args!(
         "digraph {} {{",
         quoted(diagrams.first().map(|diagram| diagram.title.as_str()))
     ));
-    let direction: &str = if diagrams.iter().all(|diagram| diagram.notation == Notation::States) {
+    let direction = if diagrams.iter().all(|diagram| diagram.notation == Notation::States) {
         "TB"
     } else {
         "LR"
@@ -21,7 +21,7 @@ pub(crate) fn write(diagrams: &[Diagram]) -> String {
     out.line("node [fontname=Helvetica, fontsize=12, style=filled, fillcolor=white];");
     out.line("edge [fontname=Helvetica, fontsize=10, arrowsize=0.7];");
     for (number, diagram) in diagrams.iter().enumerate() {
-        let prefix: String = format!("d{number}n");
+        let prefix = format!("d{number}n");
         out.gap();
         if diagrams.len() > 1 {
             out.open(format_args!("subgraph cluster_{number} {{"));
@@ -39,10 +39,10 @@ pub(crate) fn write(diagrams: &[Diagram]) -> String {
 
 fn nodes(diagram: &Diagram, members: &[Vec<usize>], within: usize, prefix: &str, out: &mut Lines) {
     for &at in &members[within] {
-        let node: &Node = &diagram.nodes[at];
+        let node = &diagram.nodes[at];
         if members[at].is_empty() {
             // Graphviz has y upwards. `neato -n` goes by these positions, and `dot` passes over them.
-            let position: String = node
+            let position = node
                 .position
                 .map(|point| format!(", pos=\"{},{}\"", point.0, 0.0 - point.1))
                 .unwrap_or_default();
@@ -60,10 +60,10 @@ fn nodes(diagram: &Diagram, members: &[Vec<usize>], within: usize, prefix: &str,
 }
 
 fn look(node: &Node) -> String {
-    let text: String = quoted(node.lines());
+    let text = quoted(node.lines());
     match node.shape {
         Shape::Place { tokens } => {
-            let marking: String =
+            let marking =
                 if tokens <= 2 { "●".repeat(tokens.max(0) as usize) } else { tokens.to_string() };
             format!("shape=circle, fixedsize=shape, width=0.45, label=\"{marking}\", xlabel={text}")
         }
@@ -92,16 +92,14 @@ fn look(node: &Node) -> String {
 
 /// A block as a table, with a cell for each port.
 fn table(node: &Node) -> String {
-    let escape = |text: &str| -> String {
-        escape(text).replace('\\', "\\\\").replace('[', "&#91;").replace(']', "&#93;")
-    };
-    let mut rows: String =
-        format!("<tr><td colspan=\"2\"><b>{} </b></td></tr>", escape(&node.name));
+    let escape =
+        |text: &str| escape(text).replace('\\', "\\\\").replace('[', "&#91;").replace(']', "&#93;");
+    let mut rows = format!("<tr><td colspan=\"2\"><b>{} </b></td></tr>", escape(&node.name));
     rows.extend(
         node.details.iter().map(|line| format!("<tr><td colspan=\"2\">{}</td></tr>", escape(line))),
     );
     for row in 0..node.ports[0].len().max(node.ports[1].len()) {
-        let [left, right]: [String; 2] = node
+        let [left, right] = node
             .ports
             .each_ref()
             .map(|side| side.get(row).map(|port| escape(port)).unwrap_or_default());
@@ -115,22 +113,22 @@ fn table(node: &Node) -> String {
 }
 
 fn edge(edge: &Edge, prefix: &str) -> String {
-    let tail: String = edge.ports[0].map(|port| format!(":o{port}:e")).unwrap_or_default();
-    let tip: String = edge.ports[1].map(|port| format!(":i{port}:w")).unwrap_or_default();
-    let head: Option<&str> = match edge.head {
+    let tail = edge.ports[0].map(|port| format!(":o{port}:e")).unwrap_or_default();
+    let tip = edge.ports[1].map(|port| format!(":i{port}:w")).unwrap_or_default();
+    let head = match edge.head {
         Head::Arrow => None,
         Head::DoubleArrow => Some("normalnormal"),
         Head::Circle => Some("odot"),
         Head::None => Some("none"),
     };
-    let attributes: [Option<String>; 3] = [
+    let attributes = [
         (!edge.label.is_empty())
             .then(|| format!("label={}", quoted(edge.label.iter().map(String::as_str)))),
         head.map(|head| format!("arrowhead={head}")),
         edge.is_dashed.then(|| "style=dashed".to_owned()),
     ];
     let attributes: Vec<String> = attributes.into_iter().flatten().collect();
-    let attributes: String =
+    let attributes =
         if attributes.is_empty() { String::new() } else { format!(" [{}]", attributes.join(", ")) };
     format!("{prefix}{}{tail} -> {prefix}{}{tip}{attributes};", edge.from, edge.to)
 }

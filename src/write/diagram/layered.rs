@@ -12,8 +12,8 @@ use super::{Diagram, Edge, Node, Notation, Shape};
 use crate::model::net::Point;
 
 pub(super) fn layered(diagram: &Diagram) -> Option<Layout> {
-    let (drawn, drawn_as): (Vec<Edge>, Vec<usize>) = merge_loops(diagram);
-    let (mut frames, mut found): (Vec<Frame>, Vec<Route>) = arrange(diagram, &drawn, None)?;
+    let (drawn, drawn_as) = merge_loops(diagram);
+    let (mut frames, mut found) = arrange(diagram, &drawn, None)?;
     // The labels of transitions are wide. Laid out as nodes, they keep clear of everything else.
     if diagram.notation == Notation::States {
         let upward: Vec<bool> = drawn
@@ -22,17 +22,16 @@ pub(super) fn layered(diagram: &Diagram) -> Option<Layout> {
             .collect();
         (frames, found) = arrange(diagram, &drawn, Some(&upward))?;
     }
-    let mut stacked: Vec<f64> = vec![0.0; drawn.len()];
-    let route = |(edge, at): (&Edge, usize)| -> Route {
-        let (mut points, mut label): (Vec<Point>, Option<Point>) =
-            (found[at].points.clone(), found[at].label);
+    let mut stacked = vec![0.0; drawn.len()];
+    let route = |(edge, at): (&Edge, usize)| {
+        let (mut points, mut label) = (found[at].points.clone(), found[at].label);
         if let Some(Point(_, y)) = &mut label {
             *y += (stacked[at] + (edge.label.len() as f64 - drawn[at].label.len() as f64) / 2.0)
                 * LINE;
             stacked[at] += edge.label.len() as f64;
         }
         if edge.from == edge.to && edge.ports[0].is_some() {
-            let depth: f64 = points.iter().map(|point| point.1).fold(f64::MIN, f64::max);
+            let depth = points.iter().map(|point| point.1).fold(f64::MIN, f64::max);
             points = port_loop(diagram, &frames, edge, depth);
         } else if let Some(Point(x, _)) = &mut label
             && edge.from == edge.to
@@ -55,22 +54,21 @@ fn arrange(
     edges: &[Edge],
     upward: Option<&[bool]>,
 ) -> Option<(Vec<Frame>, Vec<Route>)> {
-    let mut graph: GraphBuilder = GraphBuilder::new();
+    let mut graph = GraphBuilder::new();
     add_nodes(diagram, edges, &mut graph);
-    let mut pieces: Vec<(graphlay::EdgeId, Option<(NodeId, graphlay::EdgeId)>)> = Vec::new();
+    let mut pieces = Vec::new();
     for (at, edge) in edges.iter().enumerate() {
-        let hint = |node: usize, port: Option<usize>, side: Side| -> Option<PortHint> {
-            let node: &Node = &diagram.nodes[node];
-            let offset: Option<f64> = port
+        let hint = |node: usize, port: Option<usize>, side: Side| {
+            let node = &diagram.nodes[node];
+            let offset = port
                 .map(|port| node.port_offset(port))
                 .or((node.shape == Shape::Terminal).then_some(0.0));
             offset
                 .filter(|_| edge.from != edge.to)
                 .map(|offset| PortHint::Offset { side, t: offset * 2.0 / node.size().1 })
         };
-        let label: Option<Size> =
-            (!edge.label.is_empty()).then(|| label_size(diagram.notation, &edge.label));
-        let whole: graphlay::Edge = graphlay::Edge {
+        let label = (!edge.label.is_empty()).then(|| label_size(diagram.notation, &edge.label));
+        let whole = graphlay::Edge {
             source_port: hint(edge.from, edge.ports[0], Side::Right)
                 .or_else(|| corner(diagram, edge, upward?[at])),
             target_port: hint(edge.to, edge.ports[1], Side::Left),
@@ -84,20 +82,20 @@ fn arrange(
                 let around = |node: usize| {
                     std::iter::successors(Some(node), |node| diagram.nodes[*node].cluster)
                 };
-                let parent: Option<usize> =
+                let parent =
                     around(edge.from).find(|outer| around(edge.to).any(|other| other == *outer));
-                let middle: NodeId = graph.add_node(graphlay::Node {
+                let middle = graph.add_node(graphlay::Node {
                     size,
                     parent: parent.map(|parent| NodeId(parent as u32)),
                     ..graphlay::Node::default()
                 });
-                let [into, out_of]: [Option<PortHint>; 2] = if whole.reverse_for_ranking {
+                let [into, out_of] = if whole.reverse_for_ranking {
                     [Side::Bottom, Side::Top]
                 } else {
                     [Side::Top, Side::Bottom]
                 }
                 .map(|side| Some(PortHint::Offset { side, t: 0.0 }));
-                let first: graphlay::EdgeId = graph.add_edge(graphlay::Edge {
+                let first = graph.add_edge(graphlay::Edge {
                     target: middle,
                     target_port: into,
                     ..whole.clone()
@@ -116,14 +114,16 @@ fn arrange(
             }
         });
     }
-    let found: graphlay::Layout = graphlay::layout(&graph.build(), &options(diagram)).ok()?;
-    let point = |point: &graphlay::Point| -> Point { Point(point.x, point.y) };
-    let frame = |node: &graphlay::Placement| -> Frame {
-        Frame { centre: point(&node.center), width: node.size.width, height: node.size.height }
+    let found = graphlay::layout(&graph.build(), &options(diagram)).ok()?;
+    let point = |point: &graphlay::Point| Point(point.x, point.y);
+    let frame = |node: &graphlay::Placement| Frame {
+        centre: point(&node.center),
+        width: node.size.width,
+        height: node.size.height,
     };
-    let route = |(first, rest): (graphlay::EdgeId, Option<(NodeId, graphlay::EdgeId)>)| -> Route {
+    let route = |(first, rest): (graphlay::EdgeId, Option<(NodeId, graphlay::EdgeId)>)| {
         let halves = std::iter::once(first).chain(rest.map(|rest| rest.1));
-        let label: Option<graphlay::Point> = rest
+        let label = rest
             .map(|rest| found.nodes[rest.0.index()].center)
             .or(found.edges[first.index()].label_anchor);
         Route {
@@ -147,8 +147,8 @@ fn add_nodes(diagram: &Diagram, edges: &[Edge], graph: &mut GraphBuilder) {
     let sources: HashSet<usize> = edges.iter().map(|edge| edge.from).collect();
     let targets: HashSet<usize> = edges.iter().map(|edge| edge.to).collect();
     for (at, node) in diagram.nodes.iter().enumerate() {
-        let (width, height): (f64, f64) = node.size();
-        let mut placed: graphlay::Node =
+        let (width, height) = node.size();
+        let mut placed =
             graphlay::Node { size: Size::new(width, height), ..graphlay::Node::default() };
         placed.parent = node.cluster.map(|cluster| NodeId(cluster as u32));
         match node.shape {
@@ -160,14 +160,14 @@ fn add_nodes(diagram: &Diagram, edges: &[Edge], graph: &mut GraphBuilder) {
             _ => {}
         }
         if node.has_text_below() {
-            let (text_width, text_height): (f64, f64) = node.text_size();
-            let overhang: f64 = ((text_width - width) / 2.0 - 14.0).max(0.0);
+            let (text_width, text_height) = node.text_size();
+            let overhang = ((text_width - width) / 2.0 - 14.0).max(0.0);
             (placed.margin.along_neg, placed.margin.along_pos, placed.margin.cross_pos) =
                 (overhang, overhang, text_height);
         } else if let Some(own) =
             edges.iter().find(|edge| node.shape == Shape::State && (edge.from, edge.to) == (at, at))
         {
-            let overhang: f64 = ((own.label.len() as f64 * LINE - height) / 2.0).max(0.0);
+            let overhang = ((own.label.len() as f64 * LINE - height) / 2.0).max(0.0);
             (placed.margin.along_neg, placed.margin.along_pos, placed.margin.cross_pos) =
                 (overhang, overhang, widest(&own.label) + 6.0);
         }
@@ -177,7 +177,7 @@ fn add_nodes(diagram: &Diagram, edges: &[Edge], graph: &mut GraphBuilder) {
 
 /// The room for a label, with some of its line left in sight on either side.
 fn label_size(notation: Notation, label: &[String]) -> Size {
-    let (across, down): (f64, f64) = match notation {
+    let (across, down) = match notation {
         Notation::Net | Notation::Nets => (6.0, 0.0),
         Notation::Blocks => (36.0, 0.0),
         Notation::States => (4.0, 0.0),
@@ -190,10 +190,9 @@ fn tidy(diagram: &Diagram, frames: &mut [Frame], routes: &mut [Route]) {
     for (edge, route) in
         diagram.edges.iter().zip(routes).filter(|(_, route)| route.points.len() > 1)
     {
-        let last: usize = route.points.len() - 1;
+        let last = route.points.len() - 1;
         for (node, near, next, far) in [(edge.from, 0, 1, last), (edge.to, last, last - 1, 0)] {
-            let (Frame { centre, width, height }, end): (Frame, Point) =
-                (frames[node], route.points[near]);
+            let (Frame { centre, width, height }, end) = (frames[node], route.points[near]);
             match diagram.nodes[node].shape {
                 Shape::Choice if (end.0 - route.points[next].0).abs() < 0.5 => {
                     route.points[near].1 = centre.1
@@ -221,8 +220,8 @@ fn tidy(diagram: &Diagram, frames: &mut [Frame], routes: &mut [Route]) {
                         .count()
                         == 1 =>
                 {
-                    let level: f64 = route.points[far].1;
-                    let is_in_way = |(at, other): (usize, &Frame)| -> bool {
+                    let level = route.points[far].1;
+                    let is_in_way = |(at, other): (usize, &Frame)| {
                         at != node
                             && (other.centre.0 - centre.0).abs() < (other.width + width) / 2.0
                             && (other.centre.1 - level).abs() < (other.height + height) / 2.0 + 4.0
@@ -248,18 +247,17 @@ fn tidy(diagram: &Diagram, frames: &mut [Frame], routes: &mut [Route]) {
 /// The edges to lay out, and which of them each edge is. A node's loops share one, with their labels in a pile.
 fn merge_loops(diagram: &Diagram) -> (Vec<Edge>, Vec<usize>) {
     let mut drawn: Vec<Edge> = Vec::new();
-    let draw = |edge: &Edge| -> usize {
-        match drawn.iter().position(|known| {
-            edge.from == edge.to && (known.from, known.to) == (edge.from, edge.to)
-        }) {
-            Some(at) => {
-                drawn[at].label.extend(edge.label.iter().cloned());
-                at
-            }
-            None => {
-                drawn.push(edge.clone());
-                drawn.len() - 1
-            }
+    let draw = |edge: &Edge| match drawn
+        .iter()
+        .position(|known| edge.from == edge.to && (known.from, known.to) == (edge.from, edge.to))
+    {
+        Some(at) => {
+            drawn[at].label.extend(edge.label.iter().cloned());
+            at
+        }
+        None => {
+            drawn.push(edge.clone());
+            drawn.len() - 1
         }
     };
     let drawn_as: Vec<usize> = diagram.edges.iter().map(draw).collect();
@@ -267,11 +265,11 @@ fn merge_loops(diagram: &Diagram) -> (Vec<Edge>, Vec<usize>) {
 }
 
 fn options(diagram: &Diagram) -> LayoutOptions {
-    let mut options: LayoutOptions = LayoutOptions::layered_default();
-    let tallest = |nodes: &mut dyn Iterator<Item = &Node>| -> f64 {
+    let mut options = LayoutOptions::layered_default();
+    let tallest = |nodes: &mut dyn Iterator<Item = &Node>| {
         nodes.map(|node| node.text_size().1).fold(0.0, f64::max)
     };
-    let below: f64 = tallest(&mut diagram.nodes.iter().filter(|node| node.has_text_below()));
+    let below = tallest(&mut diagram.nodes.iter().filter(|node| node.has_text_below()));
     options.spacing.compound_header =
         tallest(&mut diagram.nodes.iter().filter_map(|node| Some(&diagram.nodes[node.cluster?])))
             + 12.0;

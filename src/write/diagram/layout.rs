@@ -40,7 +40,7 @@ pub(super) fn layout(diagram: &Diagram) -> Layout {
     if diagram.notation == Notation::Nets {
         return panels(diagram);
     }
-    let is_small: bool = diagram.nodes.len() <= MOST_NODES && diagram.edges.len() <= MOST_EDGES;
+    let is_small = diagram.nodes.len() <= MOST_NODES && diagram.edges.len() <= MOST_EDGES;
     saved(diagram)
         .or_else(|| is_small.then(|| layered(diagram)).flatten())
         .unwrap_or_else(|| columns(diagram))
@@ -48,16 +48,14 @@ pub(super) fn layout(diagram: &Diagram) -> Layout {
 
 /// The width of text in Helvetica, near enough.
 pub(super) fn text_width(text: &str, size: f64) -> f64 {
-    let share = |c: char| -> f64 {
-        match c {
-            'i' | 'j' | 'l' | 'f' | 't' | 'I' | ' ' | '.' | ',' | ':' | ';' | '!' | '|' | '['
-            | ']' | '/' => 0.28,
-            'r' | '(' | ')' | '-' | '{' | '}' => 0.34,
-            'm' | 'w' | 'M' | 'W' => 0.84,
-            'A'..='Z' | '&' => 0.69,
-            '\u{2000}'.. => 1.0,
-            _ => 0.56,
-        }
+    let share = |c: char| match c {
+        'i' | 'j' | 'l' | 'f' | 't' | 'I' | ' ' | '.' | ',' | ':' | ';' | '!' | '|' | '[' | ']'
+        | '/' => 0.28,
+        'r' | '(' | ')' | '-' | '{' | '}' => 0.34,
+        'm' | 'w' | 'M' | 'W' => 0.84,
+        'A'..='Z' | '&' => 0.69,
+        '\u{2000}'.. => 1.0,
+        _ => 0.56,
     };
     text.chars().map(share).sum::<f64>() * size
 }
@@ -80,7 +78,7 @@ impl Node {
     }
 
     pub(super) fn size(&self) -> (f64, f64) {
-        let (width, height): (f64, f64) = self.text_size();
+        let (width, height) = self.text_size();
         match self.shape {
             Shape::Place { .. } => (32.0, 32.0),
             Shape::Transition { .. } => (14.0, 34.0),
@@ -98,8 +96,8 @@ impl Node {
                 height + if self.details.is_empty() { 16.0 } else { 22.0 },
             ),
             Shape::Block => {
-                let [left, right]: &[Vec<String>; 2] = &self.ports;
-                let rows: f64 = left.len().max(right.len()) as f64;
+                let [left, right] = &self.ports;
+                let rows = left.len().max(right.len()) as f64;
                 (
                     (width * 1.06).max(widest(left) + widest(right) + 16.0) + 24.0,
                     height + 20.0 + rows * PORT_PITCH,
@@ -122,9 +120,9 @@ pub(super) fn port_loop(
     depth: f64,
 ) -> Vec<Point> {
     const CLEARANCE: f64 = 18.0;
-    let [start, end]: [Point; 2] = [0, 1]
+    let [start, end] = [0, 1]
         .map(|end| port_point(diagram, frames, edge, end).unwrap_or(frames[edge.from].centre));
-    let (right, left): (f64, f64) = (start.0 + CLEARANCE, end.0 - CLEARANCE);
+    let (right, left) = (start.0 + CLEARANCE, end.0 - CLEARANCE);
     vec![
         start,
         Point(right, start.1),
@@ -137,7 +135,7 @@ pub(super) fn port_loop(
 
 /// Where an edge starts (0) or ends (1), if that is at a port.
 fn port_point(diagram: &Diagram, frames: &[Frame], edge: &Edge, end: usize) -> Option<Point> {
-    let node: usize = [edge.from, edge.to][end];
+    let node = [edge.from, edge.to][end];
     let Frame { centre, width, .. } = frames[node];
     Some(Point(
         centre.0 + [width, -width][end] / 2.0,
@@ -148,7 +146,7 @@ fn port_point(diagram: &Diagram, frames: &[Frame], edge: &Edge, end: usize) -> O
 /// The saved positions, if they tell most nodes apart, scaled so that a usual arc has room.
 fn saved(diagram: &Diagram) -> Option<Layout> {
     const FARTHEST: f64 = 1e9;
-    let is_sane = |point: &Point| -> bool { point.0.abs() < FARTHEST && point.1.abs() < FARTHEST };
+    let is_sane = |point: &Point| point.0.abs() < FARTHEST && point.1.abs() < FARTHEST;
     let positions: Vec<Point> =
         diagram.nodes.iter().map(|node| node.position.filter(is_sane)).collect::<Option<_>>()?;
     let distinct: HashSet<(u64, u64)> =
@@ -162,36 +160,33 @@ fn saved(diagram: &Diagram) -> Option<Layout> {
         .map(|edge| distance(positions[edge.from], positions[edge.to]))
         .collect();
     lengths.sort_by(f64::total_cmp);
-    let short: f64 =
+    let short =
         lengths.get(lengths.len() / 4).copied().filter(|length| *length > 1e-3).unwrap_or(80.0);
-    let longest: f64 = diagram.nodes.iter().map(|node| node.text_size().0).fold(0.0, f64::max);
-    let scale: f64 = short.clamp(longest.clamp(72.0, 120.0), 140.0) / short;
-    let scaled = |point: &Point| -> Point { Point(point.0 * scale, point.1 * scale) };
-    let bends = |edge: &Edge| -> Vec<Point> {
-        edge.bends.iter().filter(|bend| is_sane(bend)).map(scaled).collect()
-    };
+    let longest = diagram.nodes.iter().map(|node| node.text_size().0).fold(0.0, f64::max);
+    let scale = short.clamp(longest.clamp(72.0, 120.0), 140.0) / short;
+    let scaled = |point: &Point| Point(point.0 * scale, point.1 * scale);
+    let bends = |edge: &Edge| edge.bends.iter().filter(|bend| is_sane(bend)).map(scaled).collect();
     Some(straight(diagram, positions.iter().map(scaled).collect(), bends))
 }
 
 /// Nodes in the order of a breadth-first search, filling column after column.
 fn columns(diagram: &Diagram) -> Layout {
-    let count: usize = diagram.nodes.len();
-    let mut next: Vec<Vec<usize>> = vec![Vec::new(); count];
+    let count = diagram.nodes.len();
+    let mut next = vec![Vec::new(); count];
     diagram.edges.iter().for_each(|edge| next[edge.from].push(edge.to));
-    let extent = |node: &Node| -> (f64, f64) {
-        (node.size().0.max(node.text_size().0), node.size().1 + node.text_size().1)
-    };
-    let (width, height): (f64, f64) = diagram
+    let extent =
+        |node: &Node| (node.size().0.max(node.text_size().0), node.size().1 + node.text_size().1);
+    let (width, height) = diagram
         .nodes
         .iter()
         .map(extent)
         .fold((0.0, 0.0), |most, size| (size.0.max(most.0), size.1.max(most.1)));
-    let (width, height): (f64, f64) = (width + 60.0, height + 20.0);
-    let rows: usize = (count as f64 * width / height).sqrt().ceil().max(1.0) as usize;
-    let mut centres: Vec<Option<Point>> = vec![None; count];
-    let mut placed: usize = 0;
+    let (width, height) = (width + 60.0, height + 20.0);
+    let rows = (count as f64 * width / height).sqrt().ceil().max(1.0) as usize;
+    let mut centres = vec![None; count];
+    let mut placed = 0;
     for root in 0..count {
-        let mut pending: VecDeque<usize> = VecDeque::from([root]);
+        let mut pending = VecDeque::from([root]);
         while let Some(node) = pending.pop_front() {
             if centres[node].is_none() {
                 centres[node] =
@@ -209,8 +204,10 @@ fn columns(diagram: &Diagram) -> Layout {
 
 /// Straight lines from border to border. Two that would lie on each other are bent apart.
 fn straight(diagram: &Diagram, centres: Vec<Point>, bends: impl Fn(&Edge) -> Vec<Point>) -> Layout {
-    let frame = |(node, centre): (&Node, Point)| -> Frame {
-        Frame { centre, width: node.size().0, height: node.size().1 }
+    let frame = |(node, centre): (&Node, Point)| Frame {
+        centre,
+        width: node.size().0,
+        height: node.size().1,
     };
     let frames: Vec<Frame> = diagram.nodes.iter().zip(centres).map(frame).collect();
     let direct: HashSet<(usize, usize)> = diagram
@@ -219,9 +216,9 @@ fn straight(diagram: &Diagram, centres: Vec<Point>, bends: impl Fn(&Edge) -> Vec
         .filter(|edge| edge.bends.is_empty())
         .map(|edge| (edge.from, edge.to))
         .collect();
-    let route = |edge: &Edge| -> Route {
-        let (from, to): (Frame, Frame) = (frames[edge.from], frames[edge.to]);
-        let mut points: Vec<Point> = bends(edge);
+    let route = |edge: &Edge| {
+        let (from, to) = (frames[edge.from], frames[edge.to]);
+        let mut points = bends(edge);
         // Some editors save the ends of an arc among its corners.
         points.retain(|bend| distance(*bend, from.centre).min(distance(*bend, to.centre)) > 24.0);
         if edge.from == edge.to {
@@ -233,14 +230,14 @@ fn straight(diagram: &Diagram, centres: Vec<Point>, bends: impl Fn(&Edge) -> Vec
         } else if points.is_empty() && direct.contains(&(edge.to, edge.from)) {
             points.push(beside(from.centre, to.centre, 10.0));
         }
-        let start: Point = port_point(diagram, &frames, edge, 0).unwrap_or_else(|| {
+        let start = port_point(diagram, &frames, edge, 0).unwrap_or_else(|| {
             border(&diagram.nodes[edge.from], from, points.first().copied().unwrap_or(to.centre))
         });
-        let end: Point = port_point(diagram, &frames, edge, 1).unwrap_or_else(|| {
+        let end = port_point(diagram, &frames, edge, 1).unwrap_or_else(|| {
             border(&diagram.nodes[edge.to], to, points.last().copied().unwrap_or(from.centre))
         });
-        let points: Vec<Point> = [&[start], &points[..], &[end]].concat();
-        let middle: usize = points.len() / 2;
+        let points = [&[start], &points[..], &[end]].concat();
+        let middle = points.len() / 2;
         Route { label: Some(beside(points[middle - 1], points[middle], 9.0)), points }
     };
     Layout { routes: diagram.edges.iter().map(route).collect(), frames, is_plain: false }
@@ -248,9 +245,9 @@ fn straight(diagram: &Diagram, centres: Vec<Point>, bends: impl Fn(&Edge) -> Vec
 
 /// Where the line from a node's centre to `towards` leaves the node.
 fn border(node: &Node, Frame { centre, width, height }: Frame, towards: Point) -> Point {
-    let (x, y): (f64, f64) = (towards.0 - centre.0, towards.1 - centre.1);
-    let (across, down): (f64, f64) = (x.abs() * 2.0 / width, y.abs() * 2.0 / height);
-    let reach: f64 = if matches!(node.shape, Shape::Place { .. }) {
+    let (x, y) = (towards.0 - centre.0, towards.1 - centre.1);
+    let (across, down) = (x.abs() * 2.0 / width, y.abs() * 2.0 / height);
+    let reach = if matches!(node.shape, Shape::Place { .. }) {
         (across * across + down * down).sqrt()
     } else {
         across.max(down)
@@ -260,7 +257,7 @@ fn border(node: &Node, Frame { centre, width, height }: Frame, towards: Point) -
 
 /// The point `gap` to the left of the middle of a line.
 fn beside(from: Point, to: Point, gap: f64) -> Point {
-    let share: f64 = gap / distance(from, to).max(1.0);
+    let share = gap / distance(from, to).max(1.0);
     Point(
         (from.0 + to.0) / 2.0 + (to.1 - from.1) * share,
         (from.1 + to.1) / 2.0 - (to.0 - from.0) * share,

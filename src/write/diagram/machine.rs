@@ -17,33 +17,30 @@ type Naming<'a> = &'a dyn Fn(Option<usize>, Option<usize>) -> String;
 
 /// A composite state is a cluster, and so is each of its regions if it has several.
 pub(crate) fn machine(title: &Name, machine: &Machine, naming: Naming<'_>) -> Diagram {
-    let mut diagram: Diagram = Diagram {
+    let mut diagram = Diagram {
         title: shortened(title.as_str()),
         notation: Notation::States,
         ..Diagram::default()
     };
-    let mut counts: Vec<usize> = vec![0; machine.vertices.len() + 1];
-    let owner = |region: usize| -> usize {
-        machine.regions[region].state.unwrap_or(machine.vertices.len())
-    };
+    let mut counts = vec![0_usize; machine.vertices.len() + 1];
+    let owner = |region: usize| machine.regions[region].state.unwrap_or(machine.vertices.len());
     (0..machine.regions.len()).for_each(|region| counts[owner(region)] += 1);
-    let mut clusters: Vec<Option<Option<usize>>> = vec![None; machine.regions.len()];
-    let mut nodes: Vec<usize> = Vec::new();
+    let mut clusters = vec![None; machine.regions.len()];
+    let mut nodes = Vec::new();
     for vertex in &machine.vertices {
-        let cluster: Option<usize> = *clusters[vertex.region].get_or_insert_with(|| {
-            let cluster: Option<usize> =
-                machine.regions[vertex.region].state.map(|state| nodes[state]);
-            let region: Node = Node {
+        let cluster = *clusters[vertex.region].get_or_insert_with(|| {
+            let cluster = machine.regions[vertex.region].state.map(|state| nodes[state]);
+            let region = Node {
                 cluster,
                 ..Node::new(Shape::Region, machine.regions[vertex.region].name.as_str())
             };
             if counts[owner(vertex.region)] > 1 { Some(diagram.add(region)) } else { cluster }
         });
-        let cluster: Option<usize> = vertex.border_of.map(|state| nodes[state]).or(cluster);
+        let cluster = vertex.border_of.map(|state| nodes[state]).or(cluster);
         nodes.push(diagram.add(Node { cluster, ..node(vertex, naming) }));
     }
     for transition in &machine.transitions {
-        let (from, to, label): (usize, usize, Vec<String>) =
+        let (from, to, label) =
             (nodes[transition.source], nodes[transition.target], label(transition, naming));
         if transition.kind == TransitionKind::Internal {
             diagram.nodes[from].details.extend(label);
@@ -65,7 +62,7 @@ pub(crate) fn machine(title: &Name, machine: &Machine, naming: Naming<'_>) -> Di
 }
 
 fn node(vertex: &Vertex, naming: Naming<'_>) -> Node {
-    let mark = |mark: &str| -> Node { Node::new(Shape::Mark, mark) };
+    let mark = |mark: &str| Node::new(Shape::Mark, mark);
     match vertex.kind {
         VertexKind::State => {
             let behaviours = [("entry", &vertex.entry), ("exit", &vertex.exit)]
@@ -124,13 +121,13 @@ fn statements(effects: &[Effect]) -> Vec<String> {
 fn label(transition: &Transition, naming: Naming<'_>) -> Vec<String> {
     let triggers: Vec<String> =
         transition.triggers.iter().map(|trigger| event(trigger, naming)).collect();
-    let trigger: Option<String> = (!triggers.is_empty()).then(|| shortened(&triggers.join(", ")));
-    let guard: Option<String> = match &transition.guard {
+    let trigger = (!triggers.is_empty()).then(|| shortened(&triggers.join(", ")));
+    let guard = match &transition.guard {
         Guard::When(guard) => Some(format!("[{}]", code(guard))),
         Guard::Else => Some("[else]".to_owned()),
         Guard::Always => None,
     };
-    let mut effect: Vec<String> = statements(&transition.effect);
+    let mut effect = statements(&transition.effect);
     if let Some(last) = effect.last_mut() {
         last.truncate(last.trim_end_matches(';').len());
         effect[0].insert_str(0, "/ ");

@@ -116,7 +116,7 @@ impl Diagram {
 
     /// For each node the nodes inside it, and last those inside none.
     fn members(&self) -> Vec<Vec<usize>> {
-        let mut members: Vec<Vec<usize>> = vec![Vec::new(); self.nodes.len() + 1];
+        let mut members = vec![Vec::new(); self.nodes.len() + 1];
         for (at, node) in self.nodes.iter().enumerate() {
             members[node.cluster.unwrap_or(self.nodes.len())].push(at);
         }
@@ -140,9 +140,9 @@ impl Node {
 /// Text on one line of a length that a picture can bear.
 pub(crate) fn shortened(text: &str) -> String {
     const LONGEST: usize = 48;
-    let text: String =
+    let text =
         text.replace(|c: char| is_unprintable(c) || matches!(c, '\u{fffe}' | '\u{ffff}'), " ");
-    let line: String = text.split_whitespace().collect::<Vec<&str>>().join(" ");
+    let line = text.split_whitespace().collect::<Vec<&str>>().join(" ");
     if line.chars().count() <= LONGEST {
         line
     } else {

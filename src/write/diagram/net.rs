@@ -8,11 +8,11 @@ use crate::model::net::{ArcKind, Net};
 use crate::write::lines::commas;
 
 pub(crate) fn net(net: &Net) -> Diagram {
-    let title: String = shortened(net.label.as_deref().unwrap_or(net.name.as_str()));
-    let mut diagram: Diagram = Diagram { title, notation: Notation::Net, ..Diagram::default() };
-    let mut nodes: HashMap<&str, usize> = HashMap::new();
+    let title = shortened(net.label.as_deref().unwrap_or(net.name.as_str()));
+    let mut diagram = Diagram { title, notation: Notation::Net, ..Diagram::default() };
+    let mut nodes = HashMap::new();
     for place in &net.places {
-        let node: Node = Node::new(
+        let node = Node::new(
             Shape::Place { tokens: place.tokens },
             place.label.as_deref().unwrap_or(place.id.as_str()),
         );
@@ -24,12 +24,12 @@ pub(crate) fn net(net: &Net) -> Diagram {
         );
     }
     for transition in &net.transitions {
-        let name: &str = transition.label.as_deref().unwrap_or(transition.id.as_str());
-        let node: Node = Node::new(
+        let name = transition.label.as_deref().unwrap_or(transition.id.as_str());
+        let node = Node::new(
             Shape::Transition { is_filled: transition.silent },
             if transition.silent { "" } else { name },
         );
-        let details: [Option<String>; 3] = [
+        let details = [
             transition.delay.as_ref().map(delay),
             (transition.priority != 0).then(|| format!("priority {}", transition.priority)),
             transition
@@ -44,11 +44,10 @@ pub(crate) fn net(net: &Net) -> Diagram {
         );
     }
     for arc in &net.arcs {
-        let (place, transition): (usize, usize) =
-            (nodes[arc.place.as_str()], nodes[arc.transition.as_str()]);
-        let (from, to): (usize, usize) =
+        let (place, transition) = (nodes[arc.place.as_str()], nodes[arc.transition.as_str()]);
+        let (from, to) =
             if arc.kind == ArcKind::Output { (transition, place) } else { (place, transition) };
-        let head: Head = match arc.kind {
+        let head = match arc.kind {
             ArcKind::Input | ArcKind::Output => Head::Arrow,
             ArcKind::Read => Head::None,
             ArcKind::Inhibitor => Head::Circle,

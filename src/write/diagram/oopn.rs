@@ -15,11 +15,11 @@ const MOST_LINES: usize = 12;
 
 /// The main class comes first.
 pub(crate) fn oopn(oopn: &Oopn) -> Vec<Diagram> {
-    let is_main = |class: &Class| -> bool { oopn.main.as_ref() == Some(&class.name) };
+    let is_main = |class: &Class| oopn.main.as_ref() == Some(&class.name);
     let mut classes: Vec<&Class> = oopn.classes.iter().collect();
     classes.sort_by_key(|class| !is_main(class));
-    let draw = |class: &Class| -> Diagram {
-        let mut title: String = format!("class {}", shortened(class.name.as_str()));
+    let draw = |class: &Class| {
+        let mut title = format!("class {}", shortened(class.name.as_str()));
         if class.superclass.text != ROOT_CLASS {
             title += &format!(" is_a {}", shortened(class.superclass.as_str()));
         }
@@ -32,15 +32,15 @@ pub(crate) fn oopn(oopn: &Oopn) -> Vec<Diagram> {
 }
 
 fn nets(class: &Class, title: String) -> Diagram {
-    let mut diagram: Diagram = Diagram { title, notation: Notation::Nets, ..Diagram::default() };
+    let mut diagram = Diagram { title, notation: Notation::Nets, ..Diagram::default() };
     let shared: HashSet<&str> =
         class.object.places.iter().map(|place| place.name.as_str()).collect();
     if class.object != Net::default() || !class.ports.is_empty() {
         Cluster::add(&mut diagram, "object", &class.object, &class.ports, &shared);
     }
     for method in &class.methods {
-        let keyword: &str = if method.constructor { "constructor" } else { "method" };
-        let name: String = format!("{keyword} {}", pattern(&method.selector, &method.parameters));
+        let keyword = if method.constructor { "constructor" } else { "method" };
+        let name = format!("{keyword} {}", pattern(&method.selector, &method.parameters));
         Cluster::add(&mut diagram, &name, &method.net, &[], &shared);
     }
     diagram
@@ -64,38 +64,37 @@ impl<'a> Cluster<'a> {
         ports: &'a [Port],
         shared: &'a HashSet<&'a str>,
     ) {
-        let node: usize = diagram.add(Node::new(Shape::Region, name));
-        let mut cluster: Self = Self { diagram, node, places: HashMap::new(), shared };
+        let node = diagram.add(Node::new(Shape::Region, name));
+        let mut cluster = Self { diagram, node, places: HashMap::new(), shared };
         for item in &net.places {
-            let at: usize = cluster.diagram.add(Node { cluster: Some(node), ..place(item) });
+            let at = cluster.diagram.add(Node { cluster: Some(node), ..place(item) });
             cluster.places.insert(item.name.as_str(), at);
         }
         for transition in &net.transitions {
             cluster.event(transition.name.as_str(), false, &transition.clauses);
         }
         for port in ports {
-            let keyword: &str = if port.negative { "inhibitor" } else { "sync" };
-            let name: String = format!("{keyword} {}", pattern(&port.selector, &port.parameters));
+            let keyword = if port.negative { "inhibitor" } else { "sync" };
+            let name = format!("{keyword} {}", pattern(&port.selector, &port.parameters));
             cluster.event(&name, true, &port.clauses);
         }
     }
 
     /// Adds a transition, a port or a predicate with its arcs.
     fn event(&mut self, name: &str, is_port: bool, clauses: &'a Clauses) {
-        let mut details: Vec<String> = bracketed(&clauses.guard, ['[', ']'], CODE_WIDTH);
+        let mut details = bracketed(&clauses.guard, ['[', ']'], CODE_WIDTH);
         details.extend(action(&clauses.action));
-        let node: Node = Node::new(Shape::Inscribed { is_port }, name);
-        let event: usize = self.diagram.add(Node { details, cluster: Some(self.node), ..node });
+        let node = Node::new(Shape::Inscribed { is_port }, name);
+        let event = self.diagram.add(Node { details, cluster: Some(self.node), ..node });
         for (arcs, head, is_output) in [
             (&clauses.cond, Head::None, false),
             (&clauses.precond, Head::Arrow, false),
             (&clauses.postcond, Head::Arrow, true),
         ] {
             for arc in arcs {
-                let place: usize = self.place(arc.place.as_str());
-                let (from, to): (usize, usize) =
-                    if is_output { (event, place) } else { (place, event) };
-                let label: Vec<String> = match black_tokens(&arc.items) {
+                let place = self.place(arc.place.as_str());
+                let (from, to) = if is_output { (event, place) } else { (place, event) };
+                let label = match black_tokens(&arc.items) {
                     Some(1) => Vec::new(),
                     _ => wrapped([multiset(&arc.items)], LABEL_WIDTH),
                 };
@@ -107,9 +106,8 @@ impl<'a> Cluster<'a> {
     /// The node of a place. One that another net declares is repeated here, to save long lines.
     fn place(&mut self, name: &'a str) -> usize {
         *self.places.entry(name).or_insert_with(|| {
-            let home: &str =
-                if self.shared.contains(name) { "«object»" } else { "«inherited»" };
-            let node: Node = Node::new(Shape::Place { tokens: 0 }, name);
+            let home = if self.shared.contains(name) { "«object»" } else { "«inherited»" };
+            let node = Node::new(Shape::Place { tokens: 0 }, name);
             self.diagram.add(Node {
                 cluster: Some(self.node),
                 details: vec![home.to_owned()],
@@ -120,17 +118,17 @@ impl<'a> Cluster<'a> {
 }
 
 fn place(place: &Place) -> Node {
-    let role: Option<&str> = place.direction.map(|direction| match direction {
+    let role = place.direction.map(|direction| match direction {
         Direction::In => "«input»",
         Direction::Out => "«output»",
     });
     let mut details: Vec<String> = role.into_iter().map(str::to_owned).collect();
-    let tokens: Option<i64> = black_tokens(&place.marking);
+    let tokens = black_tokens(&place.marking);
     if tokens.is_none() {
         details.extend(wrapped([multiset(&place.marking)], LABEL_WIDTH));
     }
     details.extend(bracketed(&place.init, ['{', '}'], LABEL_WIDTH));
-    let shape: Shape = Shape::Place { tokens: tokens.unwrap_or(0) };
+    let shape = Shape::Place { tokens: tokens.unwrap_or(0) };
     Node { details, ..Node::new(shape, place.name.as_str()) }
 }
 
@@ -148,7 +146,7 @@ fn bracketed(body: &[Expr], [open, close]: [char; 2], width: usize) -> Vec<Strin
     if body.is_empty() {
         return Vec::new();
     }
-    let text: String = format!("{open}{}{close}", statements(body, ".\n"));
+    let text = format!("{open}{}{close}", statements(body, ".\n"));
     if text.chars().count() <= width {
         wrapped([text], width)
     } else {
@@ -163,7 +161,7 @@ fn action(body: &[Expr]) -> Vec<String> {
 
 /// Each of `texts` on lines of its own, broken between words.
 fn wrapped(texts: impl IntoIterator<Item = String>, width: usize) -> Vec<String> {
-    let wrap = |text: String| -> Vec<String> {
+    let wrap = |text: String| {
         let mut lines: Vec<String> = Vec::new();
         for word in text.split_whitespace() {
             match lines.last_mut() {

@@ -22,21 +22,21 @@ struct Panel {
 
 /// Every node must be a cluster or lie directly in one, and no edge may leave its cluster.
 pub(super) fn panels(diagram: &Diagram) -> Layout {
-    let mut panels: Vec<(usize, Panel)> = Vec::new();
+    let mut panels = Vec::new();
     // For each node its panel, and its number there.
-    let mut homes: Vec<(usize, usize)> = Vec::new();
+    let mut homes = Vec::new();
     for (at, node) in diagram.nodes.iter().enumerate() {
         let Some(cluster) = node.cluster else {
             homes.push((panels.len(), 0));
             panels.push((at, Panel::default()));
             continue;
         };
-        let panel: &mut Panel = &mut panels[homes[cluster].0].1;
+        let panel = &mut panels[homes[cluster].0].1;
         panel.nodes.push(at);
         homes.push((homes[cluster].0, panel.net.add(Node { cluster: None, ..node.clone() })));
     }
     for (at, edge) in diagram.edges.iter().enumerate() {
-        let panel: &mut Panel = &mut panels[homes[edge.from].0].1;
+        let panel = &mut panels[homes[edge.from].0].1;
         panel.edges.push(at);
         panel.net.edges.push(Edge {
             from: homes[edge.from].1,
@@ -44,28 +44,28 @@ pub(super) fn panels(diagram: &Diagram) -> Layout {
             ..edge.clone()
         });
     }
-    let arrange = |(cluster, panel): &(usize, Panel)| -> (Layout, Frame) {
-        let mut inner: Layout = layout(&panel.net);
+    let arrange = |(cluster, panel): &(usize, Panel)| {
+        let mut inner = layout(&panel.net);
         if !inner.is_plain {
             pair_up(&panel.net, &mut inner);
             clear_labels(&panel.net, &mut inner);
         }
-        let frame: Frame = surround(&diagram.nodes[*cluster], &panel.net, &inner);
+        let frame = surround(&diagram.nodes[*cluster], &panel.net, &inner);
         (inner, frame)
     };
     let arranged: Vec<(Layout, Frame)> = panels.iter().map(arrange).collect();
-    let page: f64 = arranged.iter().map(|(_, frame)| frame.width).fold(PAGE, f64::max);
-    let mut whole: Layout = Layout {
+    let page = arranged.iter().map(|(_, frame)| frame.width).fold(PAGE, f64::max);
+    let mut whole = Layout {
         frames: vec![Frame { centre: Point(0.0, 0.0), width: 0.0, height: 0.0 }; homes.len()],
         routes: diagram.edges.iter().map(|_| Route { points: Vec::new(), label: None }).collect(),
         is_plain: arranged.iter().any(|(inner, _)| inner.is_plain),
     };
-    let (mut left, mut top, mut bottom): (f64, f64, f64) = (0.0, 0.0, 0.0);
+    let (mut left, mut top, mut bottom) = (0.0, 0.0, 0.0);
     for ((cluster, panel), (inner, frame)) in panels.iter().zip(arranged) {
         if left + frame.width > page {
             (left, top) = (0.0, bottom + GAP);
         }
-        let moved = |Point(x, y): Point| -> Point {
+        let moved = |Point(x, y): Point| {
             Point(
                 x - frame.centre.0 + left + frame.width / 2.0,
                 y - frame.centre.1 + top + frame.height / 2.0,
@@ -85,9 +85,9 @@ pub(super) fn panels(diagram: &Diagram) -> Layout {
 
 /// The frame around a net, its text and its cluster's name.
 fn surround(cluster: &Node, net: &Diagram, layout: &Layout) -> Frame {
-    let mut bounds: Option<(Point, Point)> = None;
+    let mut bounds = None;
     let mut cover = |Frame { centre: Point(x, y), width, height }: Frame| {
-        let (least, most): (Point, Point) = bounds.unwrap_or((Point(x, y), Point(x, y)));
+        let (least, most) = bounds.unwrap_or((Point(x, y), Point(x, y)));
         bounds = Some((
             Point(least.0.min(x - width / 2.0), least.1.min(y - height / 2.0)),
             Point(most.0.max(x + width / 2.0), most.1.max(y + height / 2.0)),
@@ -98,7 +98,7 @@ fn surround(cluster: &Node, net: &Diagram, layout: &Layout) -> Frame {
         route.points.iter().for_each(|&centre| cover(Frame { centre, width: 0.0, height: 0.0 }));
         route.label.iter().for_each(|&centre| cover(label_frame(edge, centre)));
     }
-    let (least, most): (Point, Point) = bounds.unwrap_or((Point(0.0, 0.0), Point(0.0, 0.0)));
+    let (least, most) = bounds.unwrap_or((Point(0.0, 0.0), Point(0.0, 0.0)));
     Frame {
         centre: Point((least.0 + most.0) / 2.0, (least.1 + most.1 - HEADER) / 2.0),
         width: (most.0 - least.0).max(cluster.text_size().0) + 2.0 * PADDING,

@@ -1,10 +1,10 @@
 //! PlantUML: a block from `@startuml` to `@enduml` for each diagram.
 
-use super::{Diagram, Edge, Head, Node, Notation, Shape};
+use super::{Diagram, Edge, Head, Notation, Shape};
 use crate::write::lines::Lines;
 
 pub(crate) fn write(diagrams: &[Diagram]) -> String {
-    let mut out: Lines = Lines::default();
+    let mut out = Lines::default();
     for diagram in diagrams {
         out.gap();
         out.line(format_args!("@startuml\ntitle {}", text([diagram.title.as_str()])));
@@ -23,9 +23,9 @@ pub(crate) fn write(diagrams: &[Diagram]) -> String {
 
 fn nodes(diagram: &Diagram, members: &[Vec<usize>], within: usize, out: &mut Lines) {
     for &at in &members[within] {
-        let node: &Node = &diagram.nodes[at];
-        let label: String = text(node.lines());
-        let line: String = match node.shape {
+        let node = &diagram.nodes[at];
+        let label = text(node.lines());
+        let line = match node.shape {
             Shape::Initial => format!("state n{at} <<start>>"),
             Shape::Place { tokens: 0 } => format!("circle \"{label}\" as n{at}"),
             Shape::Place { tokens } => format!("circle \"{label}\\n● {tokens}\" as n{at}"),
@@ -60,23 +60,23 @@ fn nodes(diagram: &Diagram, members: &[Vec<usize>], within: usize, out: &mut Lin
 }
 
 fn edge(diagram: &Diagram, edge: &Edge) -> String {
-    let from: String = format!("n{}", edge.from);
-    let port = |node: usize, side: usize, port: Option<usize>| -> String {
+    let from = format!("n{}", edge.from);
+    let port = |node: usize, side: usize, port: Option<usize>| {
         port.map(|port| format!(" \"{}\"", text([diagram.nodes[node].ports[side][port].as_str()])))
             .unwrap_or_default()
     };
-    let line: &str = match (edge.is_dashed, diagram.notation) {
+    let line = match (edge.is_dashed, diagram.notation) {
         (false, _) => "--",
         (true, Notation::States) => "-[dashed]-",
         (true, _) => "..",
     };
-    let head: &str = match edge.head {
+    let head = match edge.head {
         Head::Arrow => ">",
         Head::DoubleArrow => ">>",
         Head::Circle => "0",
         Head::None => "",
     };
-    let label: String = if edge.label.is_empty() {
+    let label = if edge.label.is_empty() {
         String::new()
     } else {
         format!(" : {}", text(edge.label.iter().map(String::as_str)))
@@ -91,12 +91,12 @@ fn edge(diagram: &Diagram, edge: &Edge) -> String {
 
 /// Lines as one label. Whatever could be markup or a directive is written as its code point.
 fn text<'t>(lines: impl IntoIterator<Item = &'t str>) -> String {
-    let escape = |line: &str| -> String {
-        let mut escaped: String = String::new();
-        let mut before: Option<char> = None;
+    let escape = |line: &str| {
+        let mut escaped = String::new();
+        let mut before = None;
         for c in line.chars() {
             // These mean something only when doubled, or at the start of a line.
-            let is_mild: bool = "_-/[].=+*:;!".contains(c)
+            let is_mild = "_-/[].=+*:;!".contains(c)
                 && before != Some(c)
                 && (before.is_some() || "/[_".contains(c));
             if c.is_alphanumeric() || " (),→…".contains(c) || is_mild {
@@ -110,6 +110,6 @@ fn text<'t>(lines: impl IntoIterator<Item = &'t str>) -> String {
         }
         escaped
     };
-    let label: String = lines.into_iter().map(escape).collect::<Vec<String>>().join("\\n");
+    let label = lines.into_iter().map(escape).collect::<Vec<String>>().join("\\n");
     if label.is_empty() { "<U+00A0>".to_owned() } else { label }
 }

@@ -5,10 +5,9 @@ use super::layout::{
     text_width, widest,
 };
 use super::{Diagram, Edge, Head, Node, Notation, Shape};
-use crate::diagnostic::Span;
 use crate::diagnostic::codes::uml::PLAIN_LAYOUT;
+use crate::diagnostic::{Remarks, Span};
 use crate::model::net::Point;
-use crate::remarks::Remarks;
 
 const MARGIN: f64 = 16.0;
 const TITLE_SIZE: f64 = 15.0;
@@ -17,16 +16,16 @@ const SHADE: &str = "#f3f4f6";
 
 pub(crate) fn write(diagrams: &[Diagram], remarks: &mut Remarks) -> String {
     let (mut width, mut height): (f64, f64) = (0.0, MARGIN);
-    let mut body: String = String::new();
+    let mut body = String::new();
     for diagram in diagrams {
-        let layout: Layout = layout(diagram);
+        let layout = layout(diagram);
         if layout.is_plain {
-            let cause: String = format!(
+            let cause = format!(
                 "a diagram with more than {MOST_NODES} nodes or {MOST_EDGES} lines is set out in plain columns"
             );
             remarks.add(PLAIN_LAYOUT, &cause, &diagram.title, &Span::default());
         }
-        let canvas: Canvas = Canvas::of(diagram, &layout);
+        let canvas = Canvas::of(diagram, &layout);
         let (least, most): (Point, Point) =
             canvas.bounds.unwrap_or((Point(0.0, 0.0), Point(0.0, 0.0)));
         body += &format!(
@@ -51,8 +50,7 @@ pub(crate) fn write(diagrams: &[Diagram], remarks: &mut Remarks) -> String {
         width = width.max(most.0 - least.0).max(text_width(&diagram.title, TITLE_SIZE) * 1.1);
         height += most.1 - least.1 + 2.0 * MARGIN;
     }
-    let (width, height): (f64, f64) =
-        ((width + 2.0 * MARGIN).ceil(), (height - MARGIN).ceil().max(1.0));
+    let (width, height) = ((width + 2.0 * MARGIN).ceil(), (height - MARGIN).ceil().max(1.0));
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
          font-family=\"Helvetica, Arial, sans-serif\" fill=\"{INK}\">\n<title>{}</title>\n\
@@ -71,14 +69,14 @@ struct Canvas {
 
 impl Canvas {
     fn of(diagram: &Diagram, layout: &Layout) -> Self {
-        let mut canvas: Self = Self::default();
-        let members: Vec<Vec<usize>> = diagram.members();
+        let mut canvas = Self::default();
+        let members = diagram.members();
         let (clusters, leaves): (Vec<usize>, Vec<usize>) =
             (0..diagram.nodes.len()).partition(|at| !members[*at].is_empty());
         clusters
             .into_iter()
             .for_each(|at| canvas.node(&diagram.nodes[at], layout.frames[at], true));
-        let radius: f64 =
+        let radius =
             if matches!(diagram.notation, Notation::Net | Notation::Nets) { 24.0 } else { 7.0 };
         diagram
             .edges
@@ -90,7 +88,7 @@ impl Canvas {
     }
 
     fn cover(&mut self, Point(x, y): Point, width: f64, height: f64) {
-        let (least, most): (Point, Point) = self.bounds.unwrap_or((Point(x, y), Point(x, y)));
+        let (least, most) = self.bounds.unwrap_or((Point(x, y), Point(x, y)));
         self.bounds = Some((
             Point(least.0.min(x - width / 2.0), least.1.min(y - height / 2.0)),
             Point(most.0.max(x + width / 2.0), most.1.max(y + height / 2.0)),
@@ -100,7 +98,7 @@ impl Canvas {
     fn node(&mut self, node: &Node, Frame { centre, width, height }: Frame, is_cluster: bool) {
         self.cover(centre, width, height);
         let Point(x, y) = centre;
-        let (left, top, right, bottom): (f64, f64, f64, f64) =
+        let (left, top, right, bottom) =
             (x - width / 2.0, y - height / 2.0, x + width / 2.0, y + height / 2.0);
         match node.shape {
             Shape::Place { tokens } => {
@@ -130,7 +128,7 @@ impl Canvas {
                 "#fff",
             ),
             Shape::Terminal => {
-                let corners: [Point; 5] = [
+                let corners = [
                     Point(left, top),
                     Point(right - 9.0, top),
                     Point(right, y),
@@ -151,7 +149,7 @@ impl Canvas {
             }
             Shape::Block => self.shapes += &rectangle(centre, width, height, 0.0, SHADE),
         }
-        let (mut at, weight): (Point, &str) = match node.shape {
+        let (mut at, weight) = match node.shape {
             _ if node.has_text_below() => (Point(x, bottom + 10.0), ""),
             Shape::Terminal => (Point(x - 3.0, y), ""),
             Shape::Mark => (centre, ""),
@@ -190,7 +188,7 @@ impl Canvas {
         }
         for (ports, edge, inward) in [(&node.ports[0], left, 1.0), (&node.ports[1], right, -1.0)] {
             for (port, name) in ports.iter().enumerate() {
-                let y: f64 = y + node.port_offset(port);
+                let y = y + node.port_offset(port);
                 self.shapes += &rectangle(Point(edge + inward * 3.0, y), 6.0, 7.0, 0.0, "#fff");
                 self.text(
                     Point(edge + inward * (10.0 + text_width(name, DETAIL_SIZE) / 2.0), y),
@@ -211,7 +209,7 @@ impl Canvas {
             3 => &[(0.0, -5.5), (-5.0, 3.5), (5.0, 3.5)],
             4 => &[(-5.0, -5.0), (5.0, -5.0), (-5.0, 5.0), (5.0, 5.0)],
             _ => {
-                let size: f64 = NAME_SIZE.min(28.0 / text_width(&count.to_string(), 1.0));
+                let size = NAME_SIZE.min(28.0 / text_width(&count.to_string(), 1.0));
                 return self.text(
                     Point(x, y),
                     &count.to_string(),
@@ -225,13 +223,13 @@ impl Canvas {
     }
 
     fn edge(&mut self, edge: &Edge, route: &Route, radius: f64) {
-        let mut points: Vec<Point> = route.points.clone();
+        let mut points = route.points.clone();
         points.dedup_by(|second, first| distance(*first, *second) < 0.05);
         let [start, .., tip] = points[..] else { return };
         points.iter().for_each(|point| self.cover(*point, 8.0, 8.0));
-        let mut path: String = format!("M{}", xy(start));
+        let mut path = format!("M{}", xy(start));
         for corner in points.windows(3) {
-            let cut: f64 = radius
+            let cut = radius
                 .min(distance(corner[0], corner[1]) / 2.0)
                 .min(distance(corner[1], corner[2]) / 2.0);
             path += &format!(
@@ -241,18 +239,17 @@ impl Canvas {
                 xy(along(corner[1], corner[2], cut))
             );
         }
-        let dashes: &str = if edge.is_dashed { " stroke-dasharray=\"5 3\"" } else { "" };
+        let dashes = if edge.is_dashed { " stroke-dasharray=\"5 3\"" } else { "" };
         self.shapes += &format!("<path d=\"{path}L{}\"{dashes}/>\n", xy(tip));
-        let before: Point = points[points.len() - 2];
+        let before = points[points.len() - 2];
         let setbacks: &[f64] = match edge.head {
             Head::Arrow => &[1.0],
             Head::DoubleArrow => &[1.0, 8.0],
             Head::Circle | Head::None => &[],
         };
         for setback in setbacks {
-            let (point, base): (Point, Point) =
-                (along(tip, before, *setback), along(tip, before, setback + 7.0));
-            let (x, y): (f64, f64) = ((point.1 - base.1) * 0.38, (base.0 - point.0) * 0.38);
+            let (point, base) = (along(tip, before, *setback), along(tip, before, setback + 7.0));
+            let (x, y) = ((point.1 - base.1) * 0.38, (base.0 - point.0) * 0.38);
             self.polygon(
                 &[point, Point(base.0 + x, base.1 + y), Point(base.0 - x, base.1 - y)],
                 INK,
@@ -262,7 +259,7 @@ impl Canvas {
             self.circle(along(tip, before, 4.5), 4.0, "#fff");
         }
         if let Some(centre) = route.label.filter(|_| !edge.label.is_empty()) {
-            let height: f64 = edge.label.len() as f64 * LINE;
+            let height = edge.label.len() as f64 * LINE;
             self.texts += &rectangle(centre, widest(&edge.label) + 4.0, height, 0.0, "#fff");
             for (row, line) in edge.label.iter().enumerate() {
                 self.text(
@@ -278,7 +275,7 @@ impl Canvas {
 
     /// One line with its middle at `at`. `is_backed` pales the lines that run behind it.
     fn text(&mut self, at: Point, text: &str, size: f64, attributes: &str, is_backed: bool) {
-        let width: f64 = text_width(text, size);
+        let width = text_width(text, size);
         self.cover(at, width, LINE);
         if is_backed {
             self.texts +=
@@ -304,8 +301,8 @@ impl Canvas {
 }
 
 fn rectangle(Point(x, y): Point, width: f64, height: f64, radius: f64, fill: &str) -> String {
-    let rounding: String = if radius > 0.0 { format!(" rx=\"{radius}\"") } else { String::new() };
-    let (x, y): (f64, f64) = (n(x - width / 2.0), n(y - height / 2.0));
+    let rounding = if radius > 0.0 { format!(" rx=\"{radius}\"") } else { String::new() };
+    let (x, y) = (n(x - width / 2.0), n(y - height / 2.0));
     format!(
         "<rect x=\"{x}\" y=\"{y}\" width=\"{}\" height=\"{}\"{rounding} fill=\"{fill}\"/>\n",
         n(width),
@@ -315,7 +312,7 @@ fn rectangle(Point(x, y): Point, width: f64, height: f64, radius: f64, fill: &st
 
 /// The point `length` from `from` in the direction of `towards`.
 fn along(from: Point, towards: Point, length: f64) -> Point {
-    let share: f64 = length / distance(from, towards).max(0.01);
+    let share = length / distance(from, towards).max(0.01);
     Point(from.0 + (towards.0 - from.0) * share, from.1 + (towards.1 - from.1) * share)
 }
 

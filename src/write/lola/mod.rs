@@ -18,8 +18,8 @@ type Entry<'a> = (&'a str, i128);
 /// Writes a net that has passed `check::net`, or refuses one whose firings would change.
 pub(crate) fn write(net: &Net, report: &mut Report) -> Outcome<String> {
     refuse_inexpressible(net, report)?;
-    let mut losses: Losses = losses(net);
-    let mut namespace: Namespace = Namespace::default();
+    let mut losses = losses(net);
+    let mut namespace = Namespace::default();
     let (places, transitions) = losses.ids(net, &mut namespace, identifier);
     let complements: Vec<Option<(String, Count)>> = (net.places.iter().zip(&places))
         .map(|(place, id)| {
@@ -34,10 +34,10 @@ pub(crate) fn write(net: &Net, report: &mut Report) -> Outcome<String> {
         );
     }
 
-    let name: String = net.name.text.replace(|c: char| c.is_control() || c == '{' || c == '}', "_");
+    let name = net.name.text.replace(|c: char| c.is_control() || c == '{' || c == '}', "_");
     losses.renamed_if(name != net.name.text, &net.name);
-    let declared: String = marking.iter().map(|(id, _)| *id).collect::<Vec<&str>>().join(",\n  ");
-    let mut text: String = format!(
+    let declared = marking.iter().map(|(id, _)| *id).collect::<Vec<&str>>().join(",\n  ");
+    let mut text = format!(
         "{{ net: {name} }}\n\nPLACE\n  {declared};\n\nMARKING{};\n",
         list(&marking, "\n  ")
     );
@@ -54,7 +54,7 @@ pub(crate) fn write(net: &Net, report: &mut Report) -> Outcome<String> {
                 produce.push((place, need + gain));
             }
         }
-        let (consume, produce): (String, String) = (list(&consume, " "), list(&produce, " "));
+        let (consume, produce) = (list(&consume, " "), list(&produce, " "));
         text.push_str(&format!("\nTRANSITION {id}\n  CONSUME{consume};\n  PRODUCE{produce};\n"));
     }
     losses.report(report);
@@ -69,7 +69,7 @@ fn refuse_inexpressible(net: &Net, report: &mut Report) -> Outcome<()> {
         .arcs
         .iter()
         .filter(|arc| arc.kind == ArcKind::Inhibitor && !bounded.contains(arc.place.as_str()));
-    let resets: Outcome<()> = refuse_arcs(resets, FORMAT, "reset arcs", report);
+    let resets = refuse_arcs(resets, FORMAT, "reset arcs", report);
     resets.and(refuse_arcs(
         inhibitors,
         FORMAT,
@@ -79,7 +79,7 @@ fn refuse_inexpressible(net: &Net, report: &mut Report) -> Outcome<()> {
 }
 
 fn losses(net: &Net) -> Losses {
-    let mut losses: Losses = Losses::new(FORMAT, net);
+    let mut losses = Losses::new(FORMAT, net);
     for Place { id, label, capacity, .. } in &net.places {
         losses.dropped_if(label.is_some(), "the display name", id);
         if capacity.is_some() {
@@ -96,8 +96,7 @@ fn losses(net: &Net) -> Losses {
     }
     for arc in net.arcs.iter().filter(|arc| matches!(arc.kind, ArcKind::Read | ArcKind::Inhibitor))
     {
-        let how: &str =
-            "read and inhibitor arcs are written as loops, which allow the same firings";
+        let how = "read and inhibitor arcs are written as loops, which allow the same firings";
         losses.encoded(how, &arc.transition);
     }
     losses
@@ -110,8 +109,8 @@ fn on_place(link: &Link) -> (i128, i128) {
 
 /// The same for the complement of a place with that capacity.
 fn on_complement(link: &Link, capacity: Count) -> (i128, i128) {
-    let gain: Count = link.give - link.take;
-    let uninhibited: Count = link.inhibit.map_or(0, |bar| capacity - bar + 1);
+    let gain = link.give - link.take;
+    let uninhibited = link.inhibit.map_or(0, |bar| capacity - bar + 1);
     (gain.max(uninhibited).max(0).into(), (-gain).into())
 }
 
@@ -127,10 +126,9 @@ fn list(entries: &[Entry<'_>], space: &str) -> String {
 fn identifier(id: &str) -> String {
     const KEYWORDS: [&str; 9] =
         ["PLACE", "SAFE", "MARKING", "TRANSITION", "CONSUME", "PRODUCE", "STRONG", "WEAK", "FAIR"];
-    let ends_word =
-        |c: char| -> bool { c.is_whitespace() || c.is_control() || ",;:(){}".contains(c) };
-    let word: String = id.replace(ends_word, "_").replace("/*", "_");
-    let is_number: bool = word.trim_start_matches('-').bytes().all(|byte| byte.is_ascii_digit());
+    let ends_word = |c: char| c.is_whitespace() || c.is_control() || ",;:(){}".contains(c);
+    let word = id.replace(ends_word, "_").replace("/*", "_");
+    let is_number = word.trim_start_matches('-').bytes().all(|byte| byte.is_ascii_digit());
     if is_number || KEYWORDS.contains(&word.as_str()) { format!("_{word}") } else { word }
 }
 

@@ -14,8 +14,8 @@ pub(super) struct Annotation {
 
 impl Annotation {
     pub fn text(&mut self, tag: &str, text: Option<&str>) {
-        let encode = |text: &str| -> String {
-            let mut encoded: String = String::with_capacity(text.len());
+        let encode = |text: &str| {
+            let mut encoded = String::with_capacity(text.len());
             for (at, c) in text.char_indices() {
                 if is_xml_char(c) && !text[at..].starts_with("\\u{") {
                     encoded.push(c);
@@ -34,13 +34,13 @@ impl Annotation {
 
     pub fn delay(&mut self, delay: Option<Delay>) {
         let Some(delay) = delay else { return };
-        let mut flags: String = String::new();
-        let (law, parameters): (&str, Vec<(&str, f64)>) = match delay {
+        let mut flags = String::new();
+        let (law, parameters) = match delay {
             Delay::Constant(time) => ("constant", vec![("time", time)]),
             Delay::Interval { earliest, latest, open_start, open_end } => {
                 flags.extend(open_start.then_some(" openStart=\"true\""));
                 flags.extend(open_end.then_some(" openEnd=\"true\""));
-                let latest: Option<(&str, f64)> = latest.map(|time| ("latest", time));
+                let latest = latest.map(|time| ("latest", time));
                 ("interval", std::iter::once(("earliest", earliest)).chain(latest).collect())
             }
             Delay::Uniform { low, high } => ("uniform", vec![("low", low), ("high", high)]),

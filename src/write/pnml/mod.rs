@@ -18,7 +18,7 @@ const NETS: Template = Template("pnml/nets.pnml.j2");
 /// Writes one file that holds `nets`, the main one first. Each must have passed `check::net`.
 pub(crate) fn write(nets: &[&Net], report: &mut Report) -> Outcome<String> {
     // XML ids are unique in the whole file. Nodes choose first, since users refer to them.
-    let mut ids: Namespace = Namespace::default();
+    let mut ids = Namespace::default();
     let node_ids: Vec<Vec<String>> =
         nets.iter().map(|net| ids.claim_all(&node_names(net), text::xml_name)).collect();
     let nets: Vec<NetView<'_>> =
@@ -71,14 +71,14 @@ fn node_names(net: &Net) -> Vec<&str> {
 fn view<'a>(net: &'a Net, node_ids: &'a [String], ids: &mut Namespace) -> NetView<'a> {
     let xml_ids: HashMap<&str, &str> =
         node_names(net).into_iter().zip(node_ids.iter().map(String::as_str)).collect();
-    let id: String = ids.claim(&text::xml_name(net.name.as_str()));
+    let id = ids.claim(&text::xml_name(net.name.as_str()));
     let (name, mut annotation) = naming(&net.name, &id, net.label.as_deref());
     annotation.text("doc", net.doc.as_deref());
-    let places = net.places.iter().map(|place| -> NodeView<'a> {
-        let id: &str = xml_ids[place.id.as_str()];
+    let places = net.places.iter().map(|place| {
+        let id = xml_ids[place.id.as_str()];
         let (name, mut annotation) = naming(&place.id, id, place.label.as_deref());
         annotation.value("capacity", place.capacity);
-        let position: Option<[String; 2]> = place.position.map(coordinates);
+        let position = place.position.map(coordinates);
         NodeView {
             tag: "place",
             id,
@@ -89,13 +89,13 @@ fn view<'a>(net: &'a Net, node_ids: &'a [String], ids: &mut Namespace) -> NetVie
             annotation: annotation.xml,
         }
     });
-    let transitions = net.transitions.iter().map(|transition| -> NodeView<'a> {
-        let id: &str = xml_ids[transition.id.as_str()];
+    let transitions = net.transitions.iter().map(|transition| {
+        let id = xml_ids[transition.id.as_str()];
         let (name, mut annotation) = naming(&transition.id, id, transition.label.as_deref());
         annotation.delay(transition.delay);
         annotation.value("priority", Some(transition.priority).filter(|priority| *priority != 0));
         annotation.value("weight", transition.weight);
-        let position: Option<[String; 2]> = transition.position.map(coordinates);
+        let position = transition.position.map(coordinates);
         NodeView {
             tag: "transition",
             id,
@@ -106,7 +106,7 @@ fn view<'a>(net: &'a Net, node_ids: &'a [String], ids: &mut Namespace) -> NetVie
             annotation: annotation.xml,
         }
     });
-    let marking = |marking: &Vec<(Name, Count)>| -> Vec<(&'a str, Count)> {
+    let marking = |marking: &Vec<(Name, Count)>| {
         marking.iter().map(|(place, tokens)| (xml_ids[place.as_str()], *tokens)).collect()
     };
     NetView {
@@ -126,26 +126,25 @@ fn view<'a>(net: &'a Net, node_ids: &'a [String], ids: &mut Namespace) -> NetVie
 
 /// The text of the `name` label, and an annotation for what it and the XML id do not keep.
 fn naming(id: &Name, xml_id: &str, label: Option<&str>) -> (String, Annotation) {
-    let wanted: &str = label.unwrap_or(id.as_str());
-    let shown: String = text::printable(wanted);
-    let mut annotation: Annotation = Annotation::default();
+    let wanted = label.unwrap_or(id.as_str());
+    let shown = text::printable(wanted);
+    let mut annotation = Annotation::default();
     annotation.text("id", Some(id.as_str()).filter(|id| *id != xml_id));
     annotation.text(
         "label",
         label.filter(|label| *label != shown || label.is_empty() || *label == id.text),
     );
     // A name that differs from the id would be read back as a label.
-    let name: String =
+    let name =
         if label.is_none() && shown != wanted { String::new() } else { text::escape(&shown) };
     (name, annotation)
 }
 
 fn arc_view<'a>(arc: &Arc, id: String, xml_ids: &HashMap<&str, &'a str>) -> ArcView<'a> {
-    let (place, transition): (&str, &str) =
-        (xml_ids[arc.place.as_str()], xml_ids[arc.transition.as_str()]);
+    let (place, transition) = (xml_ids[arc.place.as_str()], xml_ids[arc.transition.as_str()]);
     let (source, target) =
         if arc.kind == ArcKind::Output { (transition, place) } else { (place, transition) };
-    let kind: Option<&str> = match arc.kind {
+    let kind = match arc.kind {
         ArcKind::Input | ArcKind::Output => None,
         ArcKind::Read => Some("test"),
         ArcKind::Inhibitor => Some("inhibitor"),

@@ -9,7 +9,7 @@ pub(super) fn printable(text: &str) -> String {
 
 /// Escapes text for an element or an attribute. White space is kept from being normalised.
 pub(super) fn escape(text: &str) -> String {
-    let mut escaped: String = String::with_capacity(text.len());
+    let mut escaped = String::with_capacity(text.len());
     for c in text.chars() {
         match c {
             '<' => escaped.push_str("&lt;"),
@@ -25,12 +25,12 @@ pub(super) fn escape(text: &str) -> String {
 
 /// The nearest text to `id` that is an XML name without a colon.
 pub(super) fn xml_name(id: &str) -> String {
-    let starts = |c: char| -> bool {
+    let starts = |c: char| {
         c == '_'
             || c.is_alphabetic()
                 && matches!(c, 'A'..='z' | '\u{c0}'..='\u{2ff}' | '\u{370}'..='\u{1fff}' | '\u{3001}'..='\u{d7ff}')
     };
-    let continues = |c: char| -> bool { starts(c) || matches!(c, '0'..='9' | '-' | '.') };
-    let name: String = id.replace(|c: char| !continues(c), "_");
+    let continues = |c: char| starts(c) || matches!(c, '0'..='9' | '-' | '.');
+    let name = id.replace(|c: char| !continues(c), "_");
     if name.starts_with(starts) { name } else { format!("_{name}") }
 }

@@ -15,18 +15,18 @@ pub(crate) fn write(oopn: &Oopn) -> String {
 
 /// Lines are not indented after the fact, as a string may span several.
 fn class(class: &Class) -> String {
-    let mut out: String = format!("class {} is_a {}\n", class.name, class.superclass);
+    let mut out = format!("class {} is_a {}\n", class.name, class.superclass);
     if class.object != Net::default() {
         out += "  object\n";
         net(&class.object, &mut out);
     }
     for method in &class.methods {
-        let keyword: &str = if method.constructor { "constructor" } else { "method" };
+        let keyword = if method.constructor { "constructor" } else { "method" };
         out += &format!("  {keyword} {}\n", pattern(&method.selector, &method.parameters));
         net(&method.net, &mut out);
     }
     for port in &class.ports {
-        let keyword: &str = if port.negative { "inhibitor" } else { "sync" };
+        let keyword = if port.negative { "inhibitor" } else { "sync" };
         out += &format!("  {keyword} {}\n", pattern(&port.selector, &port.parameters));
         clauses(&port.clauses, "    ", &mut out);
     }
@@ -35,7 +35,7 @@ fn class(class: &Class) -> String {
 
 fn net(net: &Net, out: &mut String) {
     for place in &net.places {
-        let keyword: &str = match place.direction {
+        let keyword = match place.direction {
             None => "place",
             Some(Direction::In) => "inputPlace",
             Some(Direction::Out) => "outputPlace",
@@ -53,10 +53,10 @@ fn net(net: &Net, out: &mut String) {
 }
 
 fn clauses(clauses: &Clauses, indent: &str, out: &mut String) {
-    let arcs = |arcs: &[Arc]| -> String {
+    let arcs = |arcs: &[Arc]| {
         commas(arcs.iter().map(|arc| format!("{}({})", arc.place, multiset(&arc.items))))
     };
-    let written: [(&str, String); 5] = [
+    let written = [
         ("cond", arcs(&clauses.cond)),
         ("precond", arcs(&clauses.precond)),
         ("guard", code(&clauses.guard, indent)),
@@ -89,8 +89,8 @@ pub(crate) fn multiset(items: &[Item]) -> String {
 }
 
 pub(crate) fn term(written: &Term) -> String {
-    let quoted = |text: &str| -> String { format!("'{}'", text.replace('\'', "''")) };
-    let is_word = |text: &str| -> bool {
+    let quoted = |text: &str| format!("'{}'", text.replace('\'', "''"));
+    let is_word = |text: &str| {
         !text.is_empty()
             && text.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_')
     };
@@ -148,14 +148,14 @@ fn level(message: &Message) -> Level {
 
 /// In brackets if it binds more loosely than `allowed`.
 fn expr(written: &Expr, allowed: Level) -> String {
-    let (text, own): (String, Level) = match written {
+    let (text, own) = match written {
         Expr::Term(term) => (term_in_code(term), Level::Unary),
         Expr::Assign { variable, value } => {
             (format!("{variable} := {}", expr(value, Level::Statement)), Level::Statement)
         }
         Expr::Send { receiver, messages } => {
-            let first: Level = messages.first().map_or(Level::Unary, level);
-            let receiver: String =
+            let first = messages.first().map_or(Level::Unary, level);
+            let receiver =
                 expr(receiver, if first == Level::Unary { first } else { Level::Binary });
             let sent: Vec<String> = messages.iter().map(message).collect();
             (
@@ -165,7 +165,7 @@ fn expr(written: &Expr, allowed: Level) -> String {
         }
         Expr::Block { parameters, body } => {
             let parameters: String = parameters.iter().map(|name| format!(":{name} ")).collect();
-            let bar: &str = if parameters.is_empty() { "" } else { "| " };
+            let bar = if parameters.is_empty() { "" } else { "| " };
             (format!("[{parameters}{bar}{}]", statements(body, ". ")), Level::Unary)
         }
     };
@@ -173,8 +173,7 @@ fn expr(written: &Expr, allowed: Level) -> String {
 }
 
 fn message(message: &Message) -> String {
-    let allowed: Level =
-        if level(message) == Level::Keyword { Level::Binary } else { Level::Unary };
+    let allowed = if level(message) == Level::Keyword { Level::Binary } else { Level::Unary };
     interleaved(
         &message.selector,
         message.arguments.iter().map(|argument| expr(argument, allowed)).collect(),

@@ -33,17 +33,16 @@ pub(super) struct AtomicView {
 impl Translator<'_> {
     pub fn atomic(&mut self, atomic: &Atomic) -> AtomicView {
         self.in_method = true;
-        let time_advance: Method =
+        let time_advance =
             self.method(2, None, &["now"], |this, out| this.time_advance(&atomic.after, out));
-        let expire: Method = self.method(2, Some("clock"), &["clock", "out"], |this, out| {
+        let expire = self.method(2, Some("clock"), &["clock", "out"], |this, out| {
             this.expire(&atomic.after, out)
         });
-        let receive: Method =
-            self.method(2, Some("timer"), &["timer", "port", "message"], |this, out| {
-                this.receive(&atomic.on, out)
-            });
-        let draws: bool = self.argument("random") == "random";
-        let is_kept = |(slot, variable): &(Slot, &Variable)| -> bool {
+        let receive = self.method(2, Some("timer"), &["timer", "port", "message"], |this, out| {
+            this.receive(&atomic.on, out)
+        });
+        let draws = self.argument("random") == "random";
+        let is_kept = |(slot, variable): &(Slot, &Variable)| {
             variable.role == Role::State
                 || variable.role == Role::Parameter && self.used_variables.contains(slot)
         };
@@ -52,7 +51,7 @@ impl Translator<'_> {
         let state: Vec<Field> =
             atomic.state.iter().map(|&(slot, _)| self.variable_field(slot)).collect();
         self.in_method = false;
-        let create: Method = self.method(3, None, &["random"], |this, out| {
+        let create = self.method(3, None, &["random"], |this, out| {
             for (slot, initial) in &atomic.state {
                 let (ty, value) = (this.catalogue.ty(&initial.ty), this.value(initial));
                 out.line(format!("let {}: {ty} = {value};", this.ident(*slot)));
@@ -61,7 +60,7 @@ impl Translator<'_> {
                 this.using("random");
             }
         });
-        let collision: Option<String> = (atomic.collision != Collision::InternalFirst)
+        let collision = (atomic.collision != Collision::InternalFirst)
             .then(|| format!("{:?}", atomic.collision));
         AtomicView { fields, state, draws, collision, create, time_advance, expire, receive }
     }
@@ -78,7 +77,7 @@ impl Translator<'_> {
         arguments: &[&'static str],
         body: impl FnOnce(&mut Self, &mut Lines),
     ) -> Method {
-        let mut out: Lines = Lines::at_depth(depth);
+        let mut out = Lines::at_depth(depth);
         self.clock = clock;
         body(self, &mut out);
         Method {
@@ -120,8 +119,8 @@ impl Translator<'_> {
         if rules.is_empty() {
             return out.line("Ok(Reaction::Ignored)");
         }
-        let has_index: bool = rules.iter().any(|rule| rule.index.is_some());
-        let index: &str = if has_index { " i64::from(port.index)," } else { "" };
+        let has_index = rules.iter().any(|rule| rule.index.is_some());
+        let index = if has_index { " i64::from(port.index)," } else { "" };
         out.open(format!("match ({}.id,{index} {}) {{", self.using("port"), self.using("message")));
         for rule in rules {
             remark(rule.doc.as_deref(), out);
@@ -138,15 +137,15 @@ impl Translator<'_> {
     }
 
     fn pattern(&mut self, rule: &OnRule, has_index: bool) -> String {
-        let port: String = self.catalogue.port(self.component, self.component, rule.port);
-        let index: String = match rule.index {
+        let port = self.catalogue.port(self.component, self.component, rule.port);
+        let index = match rule.index {
             Some(slot) => format!(" {},", self.binding(slot)),
             None => (if has_index { " _," } else { "" }).to_owned(),
         };
         let Some(slot) = rule.value else { return format!("({port},{index} _)") };
-        let is_copy: bool = self.catalogue.is_copy(&self.variables[slot].ty);
+        let is_copy = self.catalogue.is_copy(&self.variables[slot].ty);
         self.borrowed.extend((!is_copy).then_some(slot));
-        let message: String = self.catalogue.message(self.component, rule.port);
+        let message = self.catalogue.message(self.component, rule.port);
         format!(
             "({port},{index} {}{message}({}))",
             if is_copy { "&" } else { "" },

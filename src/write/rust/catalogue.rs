@@ -52,10 +52,11 @@ pub(super) struct Members {
 
 impl<'a> Catalogue<'a> {
     pub fn new(program: &'a Program) -> Self {
-        let mut types: Idents = Idents::new(Case::Camel, RESERVED_TYPES.iter().copied());
-        let mut values: Idents = Idents::new(Case::Snake, RESERVED_VALUES.iter().copied());
-        let mut members = |name: &str, case: Case, all: Vec<&str>| -> Members {
-            Members { name: types.claim(name), members: Idents::all(case, all) }
+        let mut types = Idents::new(Case::Camel, RESERVED_TYPES.iter().copied());
+        let mut values = Idents::new(Case::Snake, RESERVED_VALUES.iter().copied());
+        let mut members = |name: &str, case: Case, all: Vec<&str>| Members {
+            name: types.claim(name),
+            members: Idents::all(case, all),
         };
         let components: Vec<Members> = (program.components.iter())
             .map(|item| {
@@ -80,7 +81,7 @@ impl<'a> Catalogue<'a> {
                 members(&item.name, Case::Camel, item.variants.iter().map(String::as_str).collect())
             })
             .collect();
-        let mut catalogue: Self = Self {
+        let mut catalogue = Self {
             program,
             enums,
             records,
@@ -185,7 +186,7 @@ impl<'a> Catalogue<'a> {
 
     pub fn record(&self, id: usize, values: impl Iterator<Item = String>) -> String {
         let Members { name, members } = &self.records[id];
-        let field = |(field, value): (&String, String)| -> String {
+        let field = |(field, value): (&String, String)| {
             if *field == value { value } else { format!("{field}: {value}") }
         };
         format!("{name} {{ {} }}", commas(members.iter().zip(values).map(field)))
@@ -205,9 +206,8 @@ fn real(value: f64) -> String {
 /// The user's words as the lines of a comment. Nothing in them can make a block of code, which
 /// rustdoc would run as a test.
 pub(super) fn comment(text: Option<&str>) -> Vec<String> {
-    let line = |line: &str| -> String {
-        let line: String =
-            line.replace(is_unprintable, " ").replace("```", "'''").replace("~~~", "---");
+    let line = |line: &str| {
+        let line = line.replace(is_unprintable, " ").replace("```", "'''").replace("~~~", "---");
         line.split_whitespace().collect::<Vec<&str>>().join(" ")
     };
     text.into_iter().flat_map(str::lines).map(line).collect()

@@ -20,7 +20,7 @@ struct Assembly<'t, 'a> {
 impl Translator<'_> {
     /// Writes the body of the closure that fills the model in, and gives the table that it reads.
     pub fn coupled(&mut self, coupled: &Coupled, out: &mut Lines) -> Option<Table> {
-        let is_large: bool = coupled.members.len() > MOST_MEMBERS_AS_CODE;
+        let is_large = coupled.members.len() > MOST_MEMBERS_AS_CODE;
         if let Some(table) = is_large
             .then(|| tables::parts(self.catalogue.program, self.component, coupled))
             .flatten()
@@ -36,21 +36,21 @@ impl Translator<'_> {
     }
 
     fn fill_from(&mut self, table: &Table, coupled: &Coupled, out: &mut Lines) {
-        let count: usize = self.catalogue.program.components[self.component].parameters.len();
-        let parameters: String =
+        let count = self.catalogue.program.components[self.component].parameters.len();
+        let parameters =
             commas((0..count).map(|slot| format!("{}.to_data()", self.variable(slot))));
         let kinds: BTreeSet<usize> = coupled.parts.iter().map(|part| part.component).collect();
-        let has_arguments: bool = coupled.parts.iter().any(|part| !part.arguments.is_empty());
+        let has_arguments = coupled.parts.iter().any(|part| !part.arguments.is_empty());
         let (builder, this) = (self.using("builder"), self.using("this"));
-        let closure: String =
+        let closure =
             format!("|builder, site, kind, {}arguments|", if has_arguments { "" } else { "_" });
         out.open(format!(
             "table::fill({builder}, {this}, {}, &[{parameters}], {closure} match kind {{",
             table.name
         ));
         for &kind in &kinds {
-            let count: usize = self.catalogue.program.components[kind].parameters.len();
-            let call: String = self.build_call(
+            let count = self.catalogue.program.components[kind].parameters.len();
+            let call = self.build_call(
                 kind,
                 "site",
                 (0..count).map(|at| format!("table::cell(arguments, {at})?")).collect(),
@@ -65,12 +65,12 @@ impl Translator<'_> {
     }
 
     pub fn build_call(&mut self, component: usize, site: &str, arguments: Vec<String>) -> String {
-        let takes_externs: bool = self.catalogue.has_externs
+        let takes_externs = self.catalogue.has_externs
             && !matches!(
                 self.catalogue.program.components[component].body,
                 Body::Atomic(_) | Body::Oopn(_)
             );
-        let externs: &str = if takes_externs { self.using("externs") } else { "" };
+        let externs = if takes_externs { self.using("externs") } else { "" };
         let fixed = [self.using("builder"), site, externs]
             .into_iter()
             .filter(|argument| !argument.is_empty());
@@ -93,10 +93,9 @@ impl Assembly<'_, '_> {
                         .line(format!("{}.connect({from}, {to})?;", self.code.using("builder")));
                 }
                 MemberKind::Select(part) => {
-                    let is_whole_array: bool =
-                        self.parts[part.id].size.is_some() && part.index.is_none();
-                    let instance: String = self.instance(part);
-                    let parts: String = if is_whole_array {
+                    let is_whole_array = self.parts[part.id].size.is_some() && part.index.is_none();
+                    let instance = self.instance(part);
+                    let parts = if is_whole_array {
                         format!("{instance}.all()")
                     } else {
                         format!("&[{instance}]")
@@ -125,15 +124,14 @@ impl Assembly<'_, '_> {
         let Part { name, component, size, index, arguments, is_used } = &self.parts[id];
         let arguments: Vec<String> =
             arguments.iter().map(|argument| self.code.value(argument)).collect();
-        let this: &str = self.code.using("this");
-        let (ty, call): (&str, String) = match size {
+        let this = self.code.using("this");
+        let (ty, call) = match size {
             None => (
                 "Instance",
                 self.code.build_call(*component, &format!("{this}.part({name:?})"), arguments),
             ),
             Some(size) => {
-                let index: String =
-                    index.map_or_else(|| "_".to_owned(), |slot| self.code.binding(slot));
+                let index = index.map_or_else(|| "_".to_owned(), |slot| self.code.binding(slot));
                 let (size, build) =
                     (self.code.value(size), self.code.build_call(*component, "site", arguments));
                 ("Instances", format!("{this}.parts({name:?}, {size}, |site, {index}| {build})"))
@@ -154,11 +152,11 @@ impl Assembly<'_, '_> {
     }
 
     fn endpoint(&mut self, Endpoint { part, port }: &Endpoint) -> String {
-        let (owner, component): (String, usize) = match part {
+        let (owner, component) = match part {
             Some(part) => (self.instance(part), self.parts[part.id].component),
             None => (self.code.using("this").to_owned(), self.code.component),
         };
-        let id: String = self.code.catalogue.port(self.code.component, component, port.id);
+        let id = self.code.catalogue.port(self.code.component, component, port.id);
         match &port.index {
             Some(index) => format!("{owner}.port_at({id}, {})?", self.code.value(index)),
             None => format!("{owner}.port({id})"),

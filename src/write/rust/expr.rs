@@ -71,10 +71,10 @@ impl Code {
 
 impl<'a> Translator<'a> {
     pub fn new(catalogue: &'a Catalogue<'a>, variables: &'a [Variable], component: usize) -> Self {
-        let mut free: Idents = catalogue.values.clone();
+        let mut free = catalogue.values.clone();
         // Variables of one name hide each other in Rust just as they do in the model.
-        let mut by_name: HashMap<&str, String> = HashMap::new();
-        let ident = |variable: &'a Variable| -> String {
+        let mut by_name = HashMap::new();
+        let ident = |variable: &'a Variable| {
             by_name.entry(&variable.name).or_insert_with(|| free.claim(&variable.name)).clone()
         };
         Self {
@@ -128,7 +128,7 @@ impl<'a> Translator<'a> {
     }
 
     pub fn operand(&mut self, expr: &Expr, needed: Precedence) -> String {
-        let code: Code = self.code(expr);
+        let code = self.code(expr);
         if code.form == Form::Owned || self.catalogue.is_copy(&expr.ty) {
             code.dereferenced().within(needed)
         } else {
@@ -142,7 +142,7 @@ impl<'a> Translator<'a> {
     }
 
     fn reference(&mut self, expr: &Expr) -> String {
-        let code: Code = self.code(expr);
+        let code = self.code(expr);
         if code.form == Form::Reference {
             code.text
         } else {
@@ -160,7 +160,7 @@ impl<'a> Translator<'a> {
 
     pub fn variable(&mut self, slot: Slot) -> String {
         self.used_variables.insert(slot);
-        let is_field: bool =
+        let is_field =
             self.in_method && matches!(self.variables[slot].role, Role::Parameter | Role::State);
         format!("{}{}", if is_field { "self." } else { "" }, self.ident(slot))
     }
@@ -171,7 +171,7 @@ impl<'a> Translator<'a> {
     }
 
     fn code(&mut self, expr: &Expr) -> Code {
-        let text: String = match (&expr.kind, &expr.ty) {
+        let text = match (&expr.kind, &expr.ty) {
             (ExprKind::Variable(slot), _) => {
                 return Code::atom(
                     self.variable(*slot),
@@ -207,20 +207,20 @@ impl<'a> Translator<'a> {
                 unreachable!("a checked expression has its type")
             }
             (ExprKind::Call(function, arguments), _) => {
-                let passed = |argument: &Expr| -> String {
+                let passed = |argument: &Expr| {
                     if self.catalogue.is_copy(&argument.ty) {
                         self.value(argument)
                     } else {
                         self.reference(argument)
                     }
                 };
-                let arguments: String = commas(arguments.iter().map(passed));
+                let arguments = commas(arguments.iter().map(passed));
                 format!("{}({arguments})?", self.catalogue.functions[*function])
             }
             (ExprKind::Builtin(builtin, arguments), _) => self.builtin(*builtin, arguments),
         };
         // A struct literal needs parentheses wherever a block could follow it.
-        let precedence: Precedence = match text.as_bytes() {
+        let precedence = match text.as_bytes() {
             [.., b'}'] => Precedence::Conditional,
             [b'-' | b'!', ..] => Precedence::Prefix,
             _ => Precedence::Atom,
@@ -237,7 +237,7 @@ impl<'a> Translator<'a> {
     }
 
     fn conditional(&mut self, mut expr: &Expr) -> String {
-        let mut branches: Vec<(String, String)> = Vec::new();
+        let mut branches = Vec::new();
         while let ExprKind::If(condition, then, otherwise) = &expr.kind {
             branches.push((self.value(condition), self.value(then)));
             expr = otherwise;
@@ -247,7 +247,7 @@ impl<'a> Translator<'a> {
 
     fn binary(&mut self, op: BinaryOp, left: &Expr, right: &Expr) -> Code {
         let (on_left, on_right) = op.operand_precedences();
-        let (left, right): (String, String) = match left.ty {
+        let (left, right) = match left.ty {
             Type::Int if op.is_arithmetic() => {
                 return Code::atom(checked(op, &self.value(left), &self.value(right)), Form::Owned);
             }
@@ -267,8 +267,8 @@ impl<'a> Translator<'a> {
     }
 
     fn builtin(&mut self, builtin: Builtin, arguments: &[Expr]) -> String {
-        let first: &Expr = &arguments[0];
-        let (function, can_fail): (String, bool) = match (builtin, &first.ty) {
+        let first = &arguments[0];
+        let (function, can_fail) = match (builtin, &first.ty) {
             (Builtin::Not, _) => return format!("!{}", self.operand(first, Precedence::Prefix)),
             (Builtin::Negate, Type::Int) => {
                 return checked(BinaryOp::Subtract, "0", &self.value(first));
@@ -326,7 +326,7 @@ impl<'a> Translator<'a> {
 
 /// Arithmetic on ints, which faults where Rust's would panic or wrap.
 pub(super) fn checked(op: BinaryOp, left: &str, right: &str) -> String {
-    let function: &str = match op {
+    let function = match op {
         BinaryOp::Add => "add",
         BinaryOp::Subtract => "sub",
         BinaryOp::Multiply => "mul",

@@ -21,7 +21,7 @@ use super::File;
 use super::template::Template;
 use crate::diagnostic::{Outcome, Report};
 use crate::model::Semantics;
-use crate::program::{Body, Component, Program};
+use crate::program::{Body, Program};
 use crate::runtime::builder::Limits;
 use crate::runtime::net::NetView;
 
@@ -48,8 +48,8 @@ pub(crate) fn module(subject: Subject<'_>, report: &mut Report) -> Outcome<Strin
 }
 
 pub(crate) fn package(subject: Subject<'_>, report: &mut Report) -> Outcome<Vec<File>> {
-    let view: ModuleView = ModuleView::new(subject);
-    let mut files: Vec<File> = vec![
+    let view = ModuleView::new(subject);
+    let mut files = vec![
         File::new("src/model.rs", MODULE.render(&view, report)?),
         File::new("src/main.rs", MAIN.render(&view, report)?),
         File::new("src/mpi.rs", MPI.render(&view, report)?),
@@ -90,10 +90,10 @@ struct ModuleView {
 
 impl ModuleView {
     fn new(Subject { program, main, net, limits, source }: Subject<'_>) -> Self {
-        let catalogue: Catalogue<'_> = Catalogue::new(program);
+        let catalogue = Catalogue::new(program);
         let mut tables: Vec<Table> =
             [tables::kinds(program)].into_iter().chain(net.map(tables::net)).collect();
-        let mut factories: Idents = Idents::new(Case::Snake, []);
+        let mut factories = Idents::new(Case::Snake, []);
         let mut models: Vec<ModelView> = (0..program.components.len())
             .map(|id| ModelView::new(&catalogue, id, &mut factories, &mut tables))
             .collect();
@@ -102,17 +102,15 @@ impl ModuleView {
                 .ports
                 .push((catalogue.components[component].members[port].clone(), port));
         }
-        let top: &Component = &program.components[main];
-        let fields: Vec<String> = Idents::all(
+        let top = &program.components[main];
+        let fields = Idents::all(
             Case::Snake,
             top.parameters.iter().map(|parameter| parameter.name.as_str()),
         );
         let arguments: Vec<String> =
             fields.iter().map(|field| format!("parameters.{field}")).collect();
-        let doc: Vec<String> =
-            comment(Some(&format!("The parameters of `{}`, the main model.", top.name)));
-        let has_oopn: bool =
-            program.components.iter().any(|item| matches!(item.body, Body::Oopn(_)));
+        let doc = comment(Some(&format!("The parameters of `{}`, the main model.", top.name)));
+        let has_oopn = program.components.iter().any(|item| matches!(item.body, Body::Oopn(_)));
         Self {
             source: comment(Some(source)).join(" "),
             package: package_name(&top.name),
@@ -157,10 +155,10 @@ fn message_variants(catalogue: &Catalogue<'_>) -> Vec<(String, String)> {
 
 fn package_name(model: &str) -> String {
     const LONGEST: usize = 60;
-    let refused: [&str; 9] =
+    let refused =
         ["alloc", "build", "core", "deps", "examples", "incremental", "proc_macro", "std", "test"];
     let short: String = Idents::new(Case::Snake, []).claim(model).chars().take(LONGEST).collect();
-    let name: String = Idents::new(Case::Snake, refused).claim(&short);
+    let name = Idents::new(Case::Snake, refused).claim(&short);
     name.strip_suffix('_')
         .map_or(name.clone(), |keyword| format!("{keyword}_model"))
         .replace('_', "-")

@@ -43,18 +43,18 @@ impl Idents {
 
     /// Distinct identifiers for `names`.
     pub fn all<'a>(case: Case, names: impl IntoIterator<Item = &'a str>) -> Vec<String> {
-        let mut idents: Self = Self::new(case, []);
+        let mut idents = Self::new(case, []);
         names.into_iter().map(|name| idents.claim(name)).collect()
     }
 
     /// A new identifier that resembles `name`.
     pub fn claim(&mut self, name: &str) -> String {
-        let stem: String = self.stem(name);
-        let joint: &str = if matches!(self.case, Case::Camel) { "" } else { "_" };
-        let mut ident: String =
+        let stem = self.stem(name);
+        let joint = if matches!(self.case, Case::Camel) { "" } else { "_" };
+        let mut ident =
             if KEYWORDS.contains(&stem.as_str()) { format!("{stem}_") } else { stem.clone() };
         while !self.taken.insert(ident.clone()) {
-            let number: &mut usize = self.numbers.entry(stem.clone()).or_insert(1);
+            let number = self.numbers.entry(stem.clone()).or_insert(1);
             *number += 1;
             ident = format!("{stem}{joint}{number}");
         }
@@ -62,9 +62,9 @@ impl Idents {
     }
 
     fn stem(&self, name: &str) -> String {
-        let ascii: String = deunicode::deunicode_with_tofu(name, "_");
-        let words: &str = ascii.trim_start_matches(|c: char| !c.is_ascii_alphanumeric());
-        let words: String = if words.starts_with(|c: char| c.is_ascii_alphabetic()) {
+        let ascii = deunicode::deunicode_with_tofu(name, "_");
+        let words = ascii.trim_start_matches(|c: char| !c.is_ascii_alphanumeric());
+        let words = if words.starts_with(|c: char| c.is_ascii_alphabetic()) {
             words.to_owned()
         } else {
             format!("n {words}")

@@ -9,7 +9,7 @@ macro_rules! sources {
 /// The body of the module `runtime`: each of its modules, written out in place.
 pub(super) fn source(has_oopn: bool) -> String {
     #[rustfmt::skip]
-    let modules: &[(&str, &str)] = &sources![
+    let modules = &sources![
         "agenda", "atomic", "builder", "cluster", "command_line", "crew", "csv", "data", "delay",
         "error", "events", "flatten", "json", "kernel", "mail", "net", "ops", "phases", "pool",
         "random", "ranks", "realtime", "replicate", "rules", "run", "schedule", "simulation",
@@ -17,18 +17,17 @@ pub(super) fn source(has_oopn: bool) -> String {
         "value", "wire",
     ];
     #[rustfmt::skip]
-    let engine: &[(&str, &str)] = &sources![
+    let engine = &sources![
         "oopn/code", "oopn/collect", "oopn/fire", "oopn/host", "oopn/literal", "oopn/number", "oopn/place",
         "oopn/primitive", "oopn/search", "oopn/slab", "oopn/token", "oopn/world", "oopn/wrapper",
     ];
-    let engine: Option<String> =
-        has_oopn.then(|| format!("//! Object Oriented Petri Nets.\n\n{}", inline(engine)));
-    let engine: Option<(&str, &str)> = engine.as_deref().map(|text| ("oopn", text));
+    let engine = has_oopn.then(|| format!("//! Object Oriented Petri Nets.\n\n{}", inline(engine)));
+    let engine = engine.as_deref().map(|text| ("oopn", text));
     indented(&inline(&[modules, engine.as_slice()].concat()))
 }
 
 fn inline(modules: &[(&str, &str)]) -> String {
-    let module = |(path, text): &(&str, &str)| -> String {
+    let module = |(path, text): &(&str, &str)| {
         format!("pub mod {} {{\n{}}}\n", path.trim_start_matches("oopn/"), indented(text))
     };
     modules.iter().map(module).collect::<Vec<String>>().join("\n")

@@ -13,7 +13,7 @@ impl Translator<'_> {
     fn statement(&mut self, statement: &StmtKind, out: &mut Lines) {
         match statement {
             StmtKind::Let(slot, value) => {
-                let ty: String = self.catalogue.ty(&self.variables[*slot].ty);
+                let ty = self.catalogue.ty(&self.variables[*slot].ty);
                 out.line(format!("let {}: {ty} = {};", self.binding(*slot), self.value(value)));
             }
             StmtKind::Assign(target, op, value) => self.assign(target, *op, value, out),
@@ -74,7 +74,7 @@ impl Translator<'_> {
         is_changed: impl Fn(Slot) -> bool,
         out: &mut Lines,
     ) {
-        let items: String = match over {
+        let items = match over {
             Sequence::Range(start, end) => format!(
                 "{}..{}",
                 self.operand(start, Precedence::Or),
@@ -90,22 +90,22 @@ impl Translator<'_> {
     }
 
     fn emit(&mut self, port: &Element, value: Option<&Expr>, out: &mut Lines) {
-        let id: String = self.catalogue.port(self.component, self.component, port.id);
-        let message: String = self.catalogue.message(self.component, port.id);
-        let port: String = match &port.index {
+        let id = self.catalogue.port(self.component, self.component, port.id);
+        let message = self.catalogue.message(self.component, port.id);
+        let port = match &port.index {
             Some(index) => format!("Port::element({id}, {})?", self.value(index)),
             None => format!("Port::single({id})"),
         };
-        let value: String = value.map_or_else(|| "()".to_owned(), |value| self.value(value));
+        let value = value.map_or_else(|| "()".to_owned(), |value| self.value(value));
         out.line(format!("{}.emit({port}, {message}({value}));", self.using("out")));
     }
 
     fn assign(&mut self, target: &Expr, op: Option<BinaryOp>, value: &Expr, out: &mut Lines) {
-        let (mut place, operands): (String, Vec<String>) = self.change(target, &[value], out);
+        let (mut place, operands) = self.change(target, &[value], out);
         if matches!(target.kind, ExprKind::Index(..)) {
             place.insert(0, '*');
         }
-        let value: &str = &operands[0];
+        let value = &operands[0];
         out.line(match (op, &target.ty) {
             (None, _) => format!("{place} = {value};"),
             (Some(op), Type::Int) => format!("{place} = {};", checked(op, &place, value)),
@@ -122,8 +122,8 @@ impl Translator<'_> {
         operands: &[&Expr],
         out: &mut Lines,
     ) -> (String, Vec<String>) {
-        let root: Option<Slot> = target.root();
-        let operand = |operand: &&Expr| -> String {
+        let root = target.root();
+        let operand = |operand: &&Expr| {
             if has_index(target) {
                 self.settled(operand, root, "operand", out)
             } else {
@@ -152,13 +152,13 @@ impl Translator<'_> {
 
     /// A constant or a variable other than `root` as it is; anything else in a new variable.
     fn settled(&mut self, expr: &Expr, root: Option<Slot>, name: &str, out: &mut Lines) -> String {
-        let value: String = self.value(expr);
+        let value = self.value(expr);
         if matches!(expr.kind, ExprKind::Constant(_))
             || matches!(expr.kind, ExprKind::Variable(slot) if Some(slot) != root)
         {
             return value;
         }
-        let name: String = self.free.claim(name);
+        let name = self.free.claim(name);
         out.line(format!("let {name}: {} = {value};", self.catalogue.ty(&expr.ty)));
         name
     }

@@ -19,7 +19,7 @@ pub(super) struct Table {
 
 impl Table {
     pub fn new(name: &str, rows: impl IntoIterator<Item = Data>) -> Self {
-        let mut page: Page = Page::default();
+        let mut page = Page::default();
         rows.into_iter().for_each(|row| page.line(row));
         // With no `#` in it, nothing can end the raw string early.
         Self { name: name.to_owned(), rows: page.0.replace('#', "\\u0023") }
@@ -31,8 +31,8 @@ fn row(word: &str, cells: impl IntoIterator<Item = Data>) -> Data {
 }
 
 pub(super) fn kinds(program: &Program) -> Table {
-    let port = |PortKind { name, is_input, is_array, type_name, type_id }: PortKind| -> Data {
-        let cells: [Data; 4] = [
+    let port = |PortKind { name, is_input, is_array, type_name, type_id }: PortKind| {
+        let cells = [
             Data::Text(name),
             Data::Text(type_name),
             Data::Int(type_id as i64),
@@ -47,14 +47,14 @@ pub(super) fn kinds(program: &Program) -> Table {
 }
 
 pub(super) fn net(net: &NetView) -> Table {
-    let effect = |&Effect { place, reset, change }: &Effect| -> Data {
+    let effect = |&Effect { place, reset, change }: &Effect| {
         Data::List(vec![Data::Int(place as i64), Data::Bool(reset), Data::Int(change)])
     };
     let places = net.places.iter().map(|place| {
         row("place", [Data::text(&place.id), Data::text(&place.label), Data::Int(place.tokens)])
     });
     let transitions = net.transitions.iter().map(|transition| {
-        let names: [Data; 2] = [Data::text(&transition.id), Data::text(&transition.label)];
+        let names = [Data::text(&transition.id), Data::text(&transition.label)];
         row("transition", names.into_iter().chain(transition.effects.iter().map(effect)))
     });
     Table::new("NET", places.chain(transitions))
@@ -62,16 +62,14 @@ pub(super) fn net(net: &NetView) -> Table {
 
 /// The table of a coupled model, unless it has a loop, a branch, an array or a computed value.
 pub(super) fn parts(program: &Program, component: usize, coupled: &Coupled) -> Option<Table> {
-    let number = |number: usize| -> Data { Data::Int(number as i64) };
-    let argument = |argument: &Expr| -> Option<Data> {
-        match &argument.kind {
-            ExprKind::Constant(value) => Some(unnamed(program.encode(&argument.ty, value))),
-            ExprKind::Variable(slot) => Some(Data::List(vec![Data::Unit, number(*slot)])),
-            _ => None,
-        }
+    let number = |number: usize| Data::Int(number as i64);
+    let argument = |argument: &Expr| match &argument.kind {
+        ExprKind::Constant(value) => Some(unnamed(program.encode(&argument.ty, value))),
+        ExprKind::Variable(slot) => Some(Data::List(vec![Data::Unit, number(*slot)])),
+        _ => None,
     };
-    let end = |Endpoint { part, port: Element { id, index } }: &Endpoint| -> Option<[Data; 3]> {
-        let index: i64 = match index.as_deref().map(|index| &index.kind) {
+    let end = |Endpoint { part, port: Element { id, index } }: &Endpoint| {
+        let index = match index.as_deref().map(|index| &index.kind) {
             Some(ExprKind::Constant(Value::Int(index))) => *index,
             Some(_) => return None,
             None => 0,
@@ -96,9 +94,9 @@ pub(super) fn parts(program: &Program, component: usize, coupled: &Coupled) -> O
             MemberKind::If(..) | MemberKind::For(..) => None,
         }
     };
-    let mut rows: usize = 0;
+    let mut rows = 0;
     let all = coupled.members.iter().map_while(|item| member(&item.kind)).inspect(|_| rows += 1);
-    let table: Table = Table::new(&format!("PARTS_{component}"), all);
+    let table = Table::new(&format!("PARTS_{component}"), all);
     (rows == coupled.members.len()).then_some(table)
 }
 

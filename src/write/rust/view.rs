@@ -7,9 +7,7 @@ use super::catalogue::{Catalogue, Members, comment};
 use super::expr::Translator;
 use super::names::{Case, Idents};
 use super::tables::Table;
-use crate::program::{
-    Body, Component, Function, Parameter, Port, Role, Stmt, StmtKind, Type, Variable,
-};
+use crate::program::{Body, Parameter, Port, Role, Stmt, StmtKind, Type, Variable};
 use crate::write::lines::{Lines, commas};
 
 /// A field, a parameter or a variant.
@@ -46,7 +44,7 @@ impl Field {
         ident: &str,
         Parameter { name, doc, ty, default }: &Parameter,
     ) -> Self {
-        let default: Option<String> = default.as_ref().map(|value| catalogue.literal(ty, value));
+        let default = default.as_ref().map(|value| catalogue.literal(ty, value));
         Self { default, doc: documented(doc, name), ..Self::new(catalogue, ident, name, None, ty) }
     }
 }
@@ -69,11 +67,9 @@ impl TypeView {
     pub fn of_enum(catalogue: &Catalogue<'_>, id: usize) -> Self {
         let (item, Members { name, members }) =
             (&catalogue.program.enums[id], &catalogue.enums[id]);
-        let variant = |(ident, name): (&String, &String)| -> Field {
-            Field {
-                doc: documented(&None, name),
-                ..Field::new(catalogue, ident, name, None, &Type::Unit)
-            }
+        let variant = |(ident, name): (&String, &String)| Field {
+            doc: documented(&None, name),
+            ..Field::new(catalogue, ident, name, None, &Type::Unit)
         };
         let members: Vec<Field> = members.iter().zip(&item.variants).map(variant).collect();
         Self {
@@ -101,8 +97,7 @@ impl TypeView {
         doc: Vec<String>,
         fields: &[Parameter],
     ) -> Self {
-        let idents: Vec<String> =
-            Idents::all(Case::Snake, fields.iter().map(|field| field.name.as_str()));
+        let idents = Idents::all(Case::Snake, fields.iter().map(|field| field.name.as_str()));
         Self {
             ident: ident.to_owned(),
             doc,
@@ -138,10 +133,10 @@ fn lints(variables: &[Variable]) -> &'static str {
 
 impl FunctionView {
     pub fn new(catalogue: &Catalogue<'_>, id: usize) -> Self {
-        let function: &Function = &catalogue.program.functions[id];
-        let mut code: Translator<'_> = Translator::new(catalogue, &function.variables, 0);
-        let parameter = |(slot, Parameter { ty, .. }): (usize, &Parameter)| -> String {
-            let is_borrowed: bool = !catalogue.is_copy(ty);
+        let function = &catalogue.program.functions[id];
+        let mut code = Translator::new(catalogue, &function.variables, 0);
+        let parameter = |(slot, Parameter { ty, .. }): (usize, &Parameter)| {
+            let is_borrowed = !catalogue.is_copy(ty);
             code.borrowed.extend(is_borrowed.then_some(slot));
             format!(
                 "{}: {}{}",
@@ -150,8 +145,8 @@ impl FunctionView {
                 catalogue.ty(ty)
             )
         };
-        let parameters: String = commas(function.parameters.iter().enumerate().map(parameter));
-        let mut body: Lines = Lines::at_depth(1);
+        let parameters = commas(function.parameters.iter().enumerate().map(parameter));
+        let mut body = Lines::at_depth(1);
         if let [first @ .., Stmt { kind: StmtKind::Return(result), .. }] = function.body.as_slice()
         {
             code.block(first, &mut body);
@@ -196,9 +191,9 @@ struct PortVariant {
 
 impl PortEnum {
     pub fn new(catalogue: &Catalogue<'_>, ident: String, component: usize, is_input: bool) -> Self {
-        let mut idents: Idents = Idents::new(Case::Camel, []);
-        let variant = |(id, port): (usize, &Port)| -> PortVariant {
-            let ty: &Type = catalogue.program.port_type(port);
+        let mut idents = Idents::new(Case::Camel, []);
+        let variant = |(id, port): (usize, &Port)| {
+            let ty = catalogue.program.port_type(port);
             PortVariant {
                 ident: idents.claim(&port.name),
                 doc: documented(&port.doc, &port.name),
@@ -257,8 +252,8 @@ impl ModelView {
         factories: &mut Idents,
         tables: &mut Vec<Table>,
     ) -> Self {
-        let component: &Component = &catalogue.program.components[id];
-        let mut code: Translator<'_> = Translator::new(catalogue, &component.variables, id);
+        let component = &catalogue.program.components[id];
+        let mut code = Translator::new(catalogue, &component.variables, id);
         let (mut atomic, mut coupled, mut external, mut oopn) = (None, None, None, None);
         match &component.body {
             Body::Atomic(body) => atomic = Some(code.atomic(body)),
@@ -280,12 +275,12 @@ impl ModelView {
                 external = Some(ExternView::new(catalogue, id, factories.claim(&component.name)));
             }
         }
-        let sizes: String =
+        let sizes =
             commas(component.ports.iter().filter_map(|port| Some(code.value(port.size.as_ref()?))));
-        let externs: Option<String> = (catalogue.has_externs && atomic.is_none() && oopn.is_none())
+        let externs = (catalogue.has_externs && atomic.is_none() && oopn.is_none())
             .then(|| format!("{}: &mut dyn Externs", code.argument("externs")));
         let parameters = component.parameters.iter().enumerate().map(|(slot, parameter)| {
-            let mark: &str = if code.used_variables.contains(&slot) { "" } else { "_" };
+            let mark = if code.used_variables.contains(&slot) { "" } else { "_" };
             format!("{mark}{}: {}", code.ident(slot), catalogue.ty(&parameter.ty))
         });
         Self {
@@ -310,12 +305,11 @@ impl ModelView {
 
 impl ExternView {
     fn new(catalogue: &Catalogue<'_>, id: usize, factory: String) -> Self {
-        let component: &Component = &catalogue.program.components[id];
-        let claim = |suffix: &str| -> String {
+        let component = &catalogue.program.components[id];
+        let claim = |suffix: &str| {
             catalogue.types.borrow_mut().claim(&format!("{} {suffix}", component.name))
         };
-        let doc: Vec<String> =
-            comment(Some(&format!("The parameters of one `{}`.", component.name)));
+        let doc = comment(Some(&format!("The parameters of one `{}`.", component.name)));
         Self {
             behaviour: claim("behaviour"),
             factory,

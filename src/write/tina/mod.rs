@@ -16,17 +16,16 @@ const FORMAT: &str = "TINA";
 pub(crate) fn write(net: &Net, report: &mut Report) -> Outcome<String> {
     let resets = net.arcs.iter().filter(|arc| arc.kind == ArcKind::Reset);
     refuse_arcs(resets, FORMAT, "reset arcs", report)?;
-    let mut losses: Losses = Losses::new(FORMAT, net);
-    let intervals: Vec<String> =
-        time::intervals(net, &mut losses).map_err(|error| report.error(error))?;
+    let mut losses = Losses::new(FORMAT, net);
+    let intervals = time::intervals(net, &mut losses).map_err(|error| report.error(error))?;
     let (places, transitions) = losses.ids(net, &mut Namespace::default(), one_line);
     let places: Vec<String> = places.iter().map(|id| quote(id)).collect();
     let transitions: Vec<String> = transitions.iter().map(|id| quote(id)).collect();
 
     losses.renamed_if(one_line(net.name.as_str()) != net.name.text, &net.name);
-    let mut lines: Vec<String> = vec![format!("net {}", quote(&one_line(net.name.as_str())))];
+    let mut lines = vec![format!("net {}", quote(&one_line(net.name.as_str())))];
     for (place, id) in net.places.iter().zip(&places) {
-        let marking: String =
+        let marking =
             if place.tokens == 0 { String::new() } else { format!(" ({})", place.tokens) };
         lines.push(format!(
             "pl {id}{}{marking}",
@@ -40,7 +39,7 @@ pub(crate) fn write(net: &Net, report: &mut Report) -> Outcome<String> {
         }
     }
     for (at, links) in net.links().iter().enumerate() {
-        let label: String =
+        let label =
             label(&net.transitions[at].id, net.transitions[at].label.as_deref(), &mut losses);
         lines.push(format!(
             "tr {}{label}{}{}",
@@ -56,7 +55,7 @@ pub(crate) fn write(net: &Net, report: &mut Report) -> Outcome<String> {
 
 fn label(id: &Name, label: Option<&str>, losses: &mut Losses) -> String {
     let Some(label) = label else { return String::new() };
-    let written: String = one_line(label);
+    let written = one_line(label);
     losses.dropped_if(written != label || label.is_empty(), "the exact display name", id);
     format!(" : {}", quote(&written))
 }
@@ -64,15 +63,13 @@ fn label(id: &Name, label: Option<&str>, losses: &mut Losses) -> String {
 fn flow(links: &[Link], net: &Net, places: &[String]) -> String {
     let (mut inputs, mut outputs): (String, String) = Default::default();
     for link in links {
-        let place: &str = &places[link.place];
-        let weighted = |weight: Count| -> String {
-            match weight {
-                0 => String::new(),
-                1 => format!(" {place}"),
-                _ => format!(" {place}*{weight}"),
-            }
+        let place = &places[link.place];
+        let weighted = |weight: Count| match weight {
+            0 => String::new(),
+            1 => format!(" {place}"),
+            _ => format!(" {place}*{weight}"),
         };
-        let (read, inhibit): (Count, Option<Count>) = tests(link, net.places[link.place].capacity);
+        let (read, inhibit) = tests(link, net.places[link.place].capacity);
         inputs.push_str(&weighted(link.take));
         inputs.extend((read > 0).then(|| format!(" {place}?{read}")));
         inputs.extend(inhibit.map(|bar| format!(" {place}?-{bar}")));
@@ -83,7 +80,7 @@ fn flow(links: &[Link], net: &Net, places: &[String]) -> String {
 
 /// The weights of a link's read and inhibitor arcs, made strict enough to keep a capacity.
 fn tests(link: &Link, capacity: Option<Count>) -> (Count, Option<Count>) {
-    let gain: Count = link.give - link.take;
+    let gain = link.give - link.take;
     match capacity.filter(|_| gain > 0).map(|most| most - gain + 1) {
         None => (link.read, link.inhibit),
         // The gain never fits, and no marking passes both of these tests.
@@ -98,7 +95,7 @@ fn priorities(net: &Net, ids: &[String], losses: &mut Losses) -> Vec<String> {
     for (transition, id) in net.transitions.iter().zip(ids) {
         levels.entry(transition.priority).or_default().push(id);
         if transition.priority != 0 {
-            let how: &str =
+            let how =
                 "priorities are written as an order, which TINA applies beyond rivals for a place";
             losses.encoded(how, &transition.id);
         }
@@ -112,7 +109,7 @@ fn one_line(text: &str) -> String {
 }
 
 fn quote(name: &str) -> String {
-    let plain: bool = name.chars().all(|c| c.is_ascii_alphanumeric() || matches!(c, '_' | '\''))
+    let plain = name.chars().all(|c| c.is_ascii_alphanumeric() || matches!(c, '_' | '\''))
         && !matches!(name, "" | "net" | "tr" | "pl" | "lb" | "pr" | "nt");
     if plain {
         return name.to_owned();

@@ -24,8 +24,8 @@ impl Window {
 
     /// With a space before it; the interval that TINA assumes is left out.
     fn written(&self, decimals: usize) -> String {
-        let start: char = if self.open_start { ']' } else { '[' };
-        let end: char = if self.open_end { '[' } else { ']' };
+        let start = if self.open_start { ']' } else { '[' };
+        let end = if self.open_end { '[' } else { ']' };
         match (shift(&self.earliest, decimals), &self.latest) {
             (earliest, Some(latest)) => {
                 format!(" {start}{earliest},{}{end}", shift(latest, decimals))
@@ -43,18 +43,17 @@ pub(super) fn intervals(net: &Net, losses: &mut Losses) -> Result<Vec<String>, D
     }
     let windows: Vec<Window> =
         net.transitions.iter().map(|transition| window(transition, losses)).collect();
-    let finest: Option<(usize, &Transition)> =
-        windows.iter().map(Window::decimals).zip(&net.transitions).max_by_key(|(n, _)| *n);
-    let decimals: usize = match finest {
+    let finest = windows.iter().map(Window::decimals).zip(&net.transitions).max_by_key(|(n, _)| *n);
+    let decimals = match finest {
         Some((decimals, Transition { id, .. })) if decimals > MOST_DECIMALS => {
-            let message: String = format!(
+            let message = format!(
                 "TINA's times are whole numbers, and the delay of `{id}` has {decimals} decimal places"
             );
-            let hint: String = format!("round it to {MOST_DECIMALS} places or fewer");
+            let hint = format!("round it to {MOST_DECIMALS} places or fewer");
             return Err(Diagnostic::new(INEXPRESSIBLE, message).at(&id.span).help(hint));
         }
         Some((decimals @ 1.., _)) => {
-            let how: String = format!(
+            let how = format!(
                 "to make them whole, all times are multiplied by {} in",
                 shift("1", decimals)
             );
@@ -67,10 +66,10 @@ pub(super) fn intervals(net: &Net, losses: &mut Losses) -> Result<Vec<String>, D
 }
 
 fn window(transition: &Transition, losses: &mut Losses) -> Window {
-    let delay: Delay = transition.delay.unwrap_or(Delay::Constant(0.0));
-    let is_law: bool = !matches!(delay, Delay::Constant(_) | Delay::Interval { .. });
+    let delay = transition.delay.unwrap_or(Delay::Constant(0.0));
+    let is_law = !matches!(delay, Delay::Constant(_) | Delay::Interval { .. });
     losses.dropped_if(is_law, "the distribution, beyond its range to 3 decimals,", &transition.id);
-    let (earliest, latest, open_start, open_end): (f64, Option<f64>, bool, bool) = match delay {
+    let (earliest, latest, open_start, open_end) = match delay {
         Delay::Constant(time) => (time, Some(time), false, false),
         Delay::Interval { earliest, latest, open_start, open_end } => {
             (earliest, latest, open_start, open_end)
@@ -84,7 +83,7 @@ fn window(transition: &Transition, losses: &mut Losses) -> Window {
         | Delay::Gamma { .. }
         | Delay::Weibull { .. } => (0.0, None, false, true),
     };
-    let decimal = |time: f64| -> String { time.abs().to_string() };
+    let decimal = |time: f64| time.abs().to_string();
     Window { earliest: decimal(earliest), latest: latest.map(decimal), open_start, open_end }
 }
 
@@ -99,7 +98,7 @@ fn coarsen(bound: f64, outwards: fn(f64) -> f64) -> f64 {
 
 /// Moves the decimal point to the right. Doing so in the text avoids rounding.
 fn shift(time: &str, decimals: usize) -> String {
-    let (whole, fraction): (&str, &str) = time.split_once('.').unwrap_or((time, ""));
-    let digits: String = format!("{whole}{fraction:0<decimals$}");
+    let (whole, fraction) = time.split_once('.').unwrap_or((time, ""));
+    let digits = format!("{whole}{fraction:0<decimals$}");
     format!("{:0>1}", digits.trim_start_matches('0'))
 }

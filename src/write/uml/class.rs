@@ -7,13 +7,13 @@ use super::xml::{Attributes, Ids, id};
 use super::{Writer, lines, type_id};
 use crate::model::Name;
 use crate::model::expr::{Expr, ExprKind};
-use crate::model::uml::{Class, ClassKind, Collision, Connector, End, Model, Part, Port, Scope};
+use crate::model::uml::{Class, ClassKind, Collision, Connector, End, Part, Port, Scope};
 use crate::model::unique::Namespace;
 
 impl Writer<'_> {
     pub(super) fn class(&mut self, class: &Class) {
-        let own: String = type_id(&class.name);
-        let metaclass: &str = if class.kind == ClassKind::Class { "Class" } else { "Component" };
+        let own = type_id(&class.name);
+        let metaclass = if class.kind == ClassKind::Class { "Class" } else { "Component" };
         self.xml.element("packagedElement", metaclass, &own, &[("name", class.name.as_str())]);
         if class.machine.is_some() {
             self.xml.attributes(&[
@@ -24,25 +24,25 @@ impl Writer<'_> {
         self.class_annotation(&own, class);
         self.comment(&own, &class.doc);
         // UML wants one name for one member, where DEVS lets a port and a variable share it.
-        let mut names: Namespace = class.variable_namespace();
+        let mut names = class.variable_namespace();
         class
             .parameters
             .iter()
             .for_each(|parameter| self.attribute(&own, parameter, &[("isReadOnly", "true")]));
         class.attributes.iter().for_each(|attribute| self.attribute(&own, attribute, &[]));
         class.ports.iter().for_each(|port| self.port(class, port, &mut names));
-        let mut ids: Ids = Ids::default();
+        let mut ids = Ids::default();
         let parts: Vec<String> =
             class.parts.iter().map(|part| self.part(&own, part, &mut names, &mut ids)).collect();
         class
             .connectors
             .iter()
             .for_each(|connector| self.connector(class, connector, &parts, &mut ids));
-        let model: &Model = self.model;
+        let model = self.model;
         let provided: BTreeSet<usize> =
             class.ports.iter().flat_map(|port| port.provided.clone()).collect();
         for signal in provided.into_iter().map(|signal| &model.signals[signal]) {
-            let interface: String = id("", "interface", signal.name.as_str());
+            let interface = id("", "interface", signal.name.as_str());
             let ends: Attributes<'_> =
                 &[("client", &own), ("supplier", &interface), ("contract", &interface)];
             self.xml.leaf(
@@ -55,7 +55,7 @@ impl Writer<'_> {
                 self.reception(&own, signal);
             }
         }
-        let times: Vec<(String, &Expr)> =
+        let times =
             class.machine.as_ref().map(|machine| self.machine(class, machine)).unwrap_or_default();
         self.objects(&own, &class.objects);
         self.xml.end();
@@ -70,36 +70,36 @@ impl Writer<'_> {
     }
 
     fn class_annotation(&mut self, own: &str, class: &Class) {
-        let kind: &str = match class.kind {
+        let kind = match class.kind {
             ClassKind::Class | ClassKind::Component => "",
             ClassKind::Coupled => "coupled",
             ClassKind::Extern => "extern",
         };
-        let collision: &str = match class.collision {
+        let collision = match class.collision {
             Collision::InternalFirst => "",
             Collision::ExternalFirst => "external first",
             Collision::Rules => "rules",
         };
-        let select: String = lines(&class.select);
+        let select = lines(&class.select);
         let carried: Vec<(String, String)> = (class.annotations.iter())
             .map(|(key, text)| {
                 (format!("annotation {}", Expr::string(key)), Expr::string(text).to_string())
             })
             .collect();
-        let mut details: Vec<(&str, &str)> =
-            vec![("kind", kind), ("collision", collision), ("select", &select)];
+        let mut details = vec![("kind", kind), ("collision", collision), ("select", &select)];
         details.extend(carried.iter().map(|(key, text)| (key.as_str(), text.as_str())));
         self.annotate(own, &details);
     }
 
     fn port(&mut self, class: &Class, port: &Port, names: &mut Namespace) {
-        let (own, shown): (String, String) =
-            (port_id(class, port), names.claim(port.name.as_str()));
-        let signal: Option<&usize> = port.provided.iter().chain(&port.required).next();
-        let interface: String = signal
+        let (own, shown) = (port_id(class, port), names.claim(port.name.as_str()));
+        let signal = port.provided.iter().chain(&port.required).next();
+        let interface = signal
             .map(|at| id("", "interface", self.model.signals[*at].name.as_str()))
             .unwrap_or_default();
-        let flag = |holds: bool| -> &str { if holds { "true" } else { "" } };
+        let flag = |holds: bool| {
+            if holds { "true" } else { "" }
+        };
         self.xml.element(
             "ownedAttribute",
             "Port",
@@ -121,16 +121,16 @@ impl Writer<'_> {
 
     /// Gives the part's id.
     fn part(&mut self, owner: &str, part: &Part, names: &mut Namespace, ids: &mut Ids) -> String {
-        let (own, shown): (String, String) =
+        let (own, shown) =
             (ids.claim(owner, "part", &[part.name.as_str()]), names.claim(part.name.as_str()));
-        let class: Name = self.model.classes[part.class].name.clone();
+        let class = self.model.classes[part.class].name.clone();
         self.xml.element(
             "ownedAttribute",
             "Property",
             &own,
             &[("name", &shown), ("type", &type_id(&class)), ("aggregation", "composite")],
         );
-        let name: &str = if shown == part.name.text { "" } else { part.name.as_str() };
+        let name = if shown == part.name.text { "" } else { part.name.as_str() };
         self.annotate(
             &own,
             &[("name", name), ("index", part.index.as_ref().map_or("", Name::as_str))],
@@ -155,26 +155,25 @@ impl Writer<'_> {
     }
 
     fn connector(&mut self, class: &Class, connector: &Connector, parts: &[String], ids: &mut Ids) {
-        let model: &Model = self.model;
-        let owner = |end: &End| -> &Class {
-            end.part.map_or(class, |part| &model.classes[class.parts[part].class])
-        };
-        let words = |end: &End| -> [&str; 2] {
+        let model = self.model;
+        let owner =
+            |end: &End| end.part.map_or(class, |part| &model.classes[class.parts[part].class]);
+        let words = |end: &End| {
             [
                 end.part.map_or("", |part| class.parts[part].name.as_str()),
                 owner(end).ports[end.port].name.as_str(),
             ]
         };
-        let own: String = ids.claim_short(
+        let own = ids.claim_short(
             &type_id(&class.name),
             "link",
             connector.ends.each_ref().map(words).as_flattened(),
         );
-        let end_ids: [String; 2] = [format!("{own}.from"), format!("{own}.to")];
+        let end_ids = [format!("{own}.from"), format!("{own}.to")];
         self.xml.element("ownedConnector", "Connector", &own, &[("name", connector.name.as_str())]);
         for (end, end_id) in connector.ends.iter().zip(&end_ids) {
-            let role: String = port_id(owner(end), &owner(end).ports[end.port]);
-            let part: &str = end.part.map_or("", |part| &parts[part]);
+            let role = port_id(owner(end), &owner(end).ports[end.port]);
+            let part = end.part.map_or("", |part| &parts[part]);
             self.xml.leaf(
                 "end",
                 "ConnectorEnd",
@@ -194,13 +193,11 @@ impl Writer<'_> {
     }
 
     fn scopes(&mut self, subject: &str, scopes: &[Scope]) {
-        let text = |scope: &Scope| -> String {
-            match scope {
-                Scope::If(condition) => format!("if {condition}"),
-                Scope::Unless(condition) => format!("unless {condition}"),
-                Scope::For(variable, over) => {
-                    format!("for {} in {over}", Expr::name(variable.as_str()))
-                }
+        let text = |scope: &Scope| match scope {
+            Scope::If(condition) => format!("if {condition}"),
+            Scope::Unless(condition) => format!("unless {condition}"),
+            Scope::For(variable, over) => {
+                format!("for {} in {over}", Expr::name(variable.as_str()))
             }
         };
         for (depth, scope) in scopes.iter().enumerate() {
@@ -209,7 +206,7 @@ impl Writer<'_> {
     }
 
     fn constraint(&mut self, subject: &str, suffix: &str, code: impl Display) {
-        let own: String = format!("{subject}.{suffix}");
+        let own = format!("{subject}.{suffix}");
         self.xml.element("ownedRule", "Constraint", &own, &[("constrainedElement", subject)]);
         self.opaque("specification", "OpaqueExpression", &format!("{own}.code"), code);
         self.xml.end();

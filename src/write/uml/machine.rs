@@ -15,7 +15,7 @@ impl Writer<'_> {
         class: &Class,
         machine: &'m Machine,
     ) -> Vec<(String, &'m Expr)> {
-        let owner: String = type_id(&class.name);
+        let owner = type_id(&class.name);
         self.xml.element(
             "ownedBehavior",
             "StateMachine",
@@ -23,14 +23,14 @@ impl Writer<'_> {
             &[("name", "behaviour")],
         );
         self.xml.element("region", "Region", &format!("{owner}.region"), &[("name", "main")]);
-        let name = |vertex: usize| -> &str { machine.vertices[vertex].name.as_str() };
-        let vertex_id = |vertex: usize| -> String { id(&owner, "state", name(vertex)) };
+        let name = |vertex: usize| machine.vertices[vertex].name.as_str();
+        let vertex_id = |vertex: usize| id(&owner, "state", name(vertex));
         for (at, vertex) in machine.vertices.iter().enumerate() {
-            let kind: Option<&str> = VertexKind::PSEUDOSTATES
+            let kind = VertexKind::PSEUDOSTATES
                 .iter()
                 .find(|known| known.1 == vertex.kind)
                 .map(|known| known.0);
-            let metaclass: &str = if kind.is_some() { "Pseudostate" } else { "State" };
+            let metaclass = if kind.is_some() { "Pseudostate" } else { "State" };
             self.xml.leaf(
                 "subvertex",
                 metaclass,
@@ -38,16 +38,14 @@ impl Writer<'_> {
                 &[("name", name(at)), ("kind", kind.unwrap_or_default())],
             );
         }
-        let mut ids: Ids = Ids::default();
+        let mut ids = Ids::default();
         let mut times: Vec<(String, &Expr)> = Vec::new();
         for (source, transitions) in machine.outgoing().into_iter().enumerate() {
-            let first_time: usize = times.len();
+            let first_time = times.len();
             for transition in transitions {
-                let (cause, event, port): (&str, String, String) = match transition.triggers.first()
-                {
+                let (cause, event, port) = match transition.triggers.first() {
                     Some(Event::Message { signal: Some(signal), port: Some(port) }) => {
-                        let event: String =
-                            id("", "event", self.model.signals[*signal].name.as_str());
+                        let event = id("", "event", self.model.signals[*signal].name.as_str());
                         (
                             class.ports[*port].name.as_str(),
                             event,
@@ -55,12 +53,12 @@ impl Writer<'_> {
                         )
                     }
                     Some(Event::Time { when: Code::Devs(when), .. }) => {
-                        let known: Option<String> = times[first_time..]
+                        let known = times[first_time..]
                             .iter()
                             .find(|time| time.1 == when)
                             .map(|time| time.0.clone());
-                        let event: String = known.unwrap_or_else(|| {
-                            let event: String = ids.claim(&owner, "timer", &[name(source)]);
+                        let event = known.unwrap_or_else(|| {
+                            let event = ids.claim(&owner, "timer", &[name(source)]);
                             times.push((event.clone(), when));
                             event
                         });
@@ -68,12 +66,12 @@ impl Writer<'_> {
                     }
                     _ => ("", String::new(), String::new()),
                 };
-                let own: String = ids.claim(
+                let own = ids.claim(
                     &owner,
                     "transition",
                     &[name(source), cause, name(transition.target)],
                 );
-                let ends: [String; 2] = [source, transition.target].map(vertex_id);
+                let ends = [source, transition.target].map(vertex_id);
                 self.xml.element(
                     "transition",
                     "Transition",
@@ -98,13 +96,13 @@ impl Writer<'_> {
     }
 
     fn transition(&mut self, own: &str, transition: &Transition) {
-        let guard: Option<String> = match &transition.guard {
+        let guard = match &transition.guard {
             Guard::When(Code::Devs(guard)) => Some(guard.to_string()),
             Guard::Else => Some("else".to_owned()),
             _ => None,
         };
-        let guard_id: String = guard.as_ref().map(|_| format!("{own}.guard")).unwrap_or_default();
-        let kind: &str = if transition.kind == TransitionKind::Internal { "internal" } else { "" };
+        let guard_id = guard.as_ref().map(|_| format!("{own}.guard")).unwrap_or_default();
+        let kind = if transition.kind == TransitionKind::Internal { "internal" } else { "" };
         self.xml.attributes(&[("kind", kind), ("guard", &guard_id)]);
         self.annotate(own, &[("confluent", if transition.is_confluent { "true" } else { "" })]);
         self.comment(own, &transition.doc);

@@ -20,12 +20,12 @@ const PRIMITIVES: &str = "pathmap://UML_LIBRARIES/UMLPrimitiveTypes.library.uml"
 
 /// Machines must be flat, and each port must carry one signal: so the pass from DEVS makes them.
 pub(crate) fn write(model: &Model, report: &mut Report) -> Outcome<String> {
-    let mut writer: Writer<'_> = Writer { model, xml: Xml::default(), lists: BTreeSet::new() };
+    let mut writer = Writer { model, xml: Xml::default(), lists: BTreeSet::new() };
     writer.model();
     match &writer.xml.unwritable {
         None => Ok(writer.xml.finish()),
         Some(name) => {
-            let message: String = format!("XML cannot hold a character of the name {name:?}");
+            let message = format!("XML cannot hold a character of the name {name:?}");
             Err(report.error(Diagnostic::new(NOT_XML_TEXT, message).help("rename it")))
         }
     }
@@ -40,8 +40,8 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn model(&mut self) {
-        let model: &Model = self.model;
-        let main: &str = model.main.as_ref().map_or("", Name::as_str);
+        let model = self.model;
+        let main = model.main.as_ref().map_or("", Name::as_str);
         self.xml.start(
             "uml:Model",
             &[
@@ -53,7 +53,7 @@ impl Writer<'_> {
                 ("name", if main.is_empty() { "model" } else { main }),
             ],
         );
-        let semantics: &str = if model.semantics == Semantics::Classic { "classic" } else { "" };
+        let semantics = if model.semantics == Semantics::Classic { "classic" } else { "" };
         self.annotate(
             "model",
             &[
@@ -86,7 +86,7 @@ impl Writer<'_> {
     }
 
     fn enumeration(&mut self, Enum { name, doc, variants }: &Enum) {
-        let own: String = self.definition("Enumeration", name, doc);
+        let own = self.definition("Enumeration", name, doc);
         for variant in variants.iter().map(Name::as_str) {
             self.xml.leaf(
                 "ownedLiteral",
@@ -99,13 +99,13 @@ impl Writer<'_> {
     }
 
     fn data_type(&mut self, Record { name, doc, fields }: &Record) {
-        let own: String = self.definition("DataType", name, doc);
+        let own = self.definition("DataType", name, doc);
         fields.iter().for_each(|field| self.attribute(&own, field, &[]));
         self.xml.end();
     }
 
     fn function(&mut self, function: &Function) {
-        let own: String = self.definition("FunctionBehavior", &function.name, &function.doc);
+        let own = self.definition("FunctionBehavior", &function.name, &function.doc);
         for parameter in &function.parameters {
             self.variable(
                 "ownedParameter",
@@ -115,7 +115,7 @@ impl Writer<'_> {
                 &[],
             );
         }
-        let result: Variable =
+        let result =
             Variable { name: Name::default(), doc: None, ty: function.result.clone(), value: None };
         self.variable(
             "ownedParameter",
@@ -130,7 +130,7 @@ impl Writer<'_> {
 
     /// Signals have packages of their own, as they are often called what a type is.
     fn signals(&mut self) {
-        let model: &Model = self.model;
+        let model = self.model;
         let ports = model
             .classes
             .iter()
@@ -140,8 +140,8 @@ impl Writer<'_> {
             ports.flat_map(|port| port.provided.iter().copied()).collect();
         self.xml.element("packagedElement", "Package", "model.signals", &[("name", "signals")]);
         for (at, signal) in model.signals.iter().enumerate() {
-            let name: &str = signal.name.as_str();
-            let own: String = id("", "signal", name);
+            let name = signal.name.as_str();
+            let own = id("", "signal", name);
             self.xml.element("packagedElement", "Signal", &own, &[("name", name)]);
             payload(signal).iter().for_each(|value| self.attribute(&own, value, &[]));
             self.xml.end();
@@ -159,7 +159,7 @@ impl Writer<'_> {
             &[("name", "interfaces")],
         );
         for signal in &model.signals {
-            let own: String = id("", "interface", signal.name.as_str());
+            let own = id("", "interface", signal.name.as_str());
             self.xml.element(
                 "packagedElement",
                 "Interface",
@@ -173,8 +173,8 @@ impl Writer<'_> {
     }
 
     fn reception(&mut self, owner: &str, signal: &Signal) {
-        let name: &str = signal.name.as_str();
-        let own: String = id(owner, "reception", name);
+        let name = signal.name.as_str();
+        let own = id(owner, "reception", name);
         self.xml.element(
             "ownedReception",
             "Reception",
@@ -189,7 +189,7 @@ impl Writer<'_> {
 
     /// Starts a member of the model, and gives its id.
     fn definition(&mut self, metaclass: &str, name: &Name, doc: &Option<String>) -> String {
-        let own: String = type_id(name);
+        let own = type_id(name);
         self.xml.element("packagedElement", metaclass, &own, &[("name", name.as_str())]);
         self.comment(&own, doc);
         own
@@ -261,7 +261,7 @@ impl Writer<'_> {
 
     /// A literal where UML has one, and otherwise an opaque expression.
     fn value(&mut self, tag: &'static str, own: &str, value: &Expr) {
-        let metaclass: &str = match value.kind {
+        let metaclass = match value.kind {
             ExprKind::Bool(_) => "LiteralBoolean",
             ExprKind::Int(number) if i32::try_from(number).is_ok() => "LiteralInteger",
             ExprKind::Real(_) => "LiteralReal",
@@ -299,7 +299,7 @@ impl Writer<'_> {
         if details.iter().all(|(_, value)| value.is_empty()) {
             return;
         }
-        let own: String = format!("{owner}.annotation");
+        let own = format!("{owner}.annotation");
         self.xml.start(
             "eAnnotations",
             &[("xmi:type", "ecore:EAnnotation"), ("xmi:id", &own), ("source", ANNOTATION_SOURCE)],
@@ -321,8 +321,7 @@ fn type_id(name: &Name) -> String {
 }
 
 fn primitive(ty: &Type) -> Option<&'static str> {
-    let known: [(&str, &str); 4] =
-        [("bool", "Boolean"), ("int", "Integer"), ("real", "Real"), ("string", "String")];
+    let known = [("bool", "Boolean"), ("int", "Integer"), ("real", "Real"), ("string", "String")];
     known
         .into_iter()
         .find(|(own, _)| matches!(ty, Type::Named(name) if name.text == *own))

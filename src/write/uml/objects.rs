@@ -8,7 +8,7 @@ use crate::model::uml::{Bag, Objects, Operation, OperationKind};
 impl Writer<'_> {
     pub(super) fn objects(&mut self, component: &str, objects: &Objects) {
         for class in &objects.classes {
-            let own: String = class_id(component, &class.name);
+            let own = class_id(component, &class.name);
             self.xml.element("packagedElement", "Class", &own, &[("name", class.name.as_str())]);
             if let Some(general) = &class.general {
                 self.xml.leaf(
@@ -37,9 +37,9 @@ impl Writer<'_> {
     }
 
     fn bag(&mut self, component: &str, class: &Name, bag: &Bag) {
-        let name: &str = bag.name.as_str();
-        let id_in = |class: &Name| -> String { id(&class_id(component, class), "place", name) };
-        let (own, redefined): (String, String) =
+        let name = bag.name.as_str();
+        let id_in = |class: &Name| id(&class_id(component, class), "place", name);
+        let (own, redefined) =
             (id_in(class), bag.redefines.as_ref().map(id_in).unwrap_or_default());
         self.xml.element(
             "ownedAttribute",
@@ -58,12 +58,11 @@ impl Writer<'_> {
     }
 
     fn operation(&mut self, component: &str, class: &Name, operation: &Operation) {
-        let (name, kind): (&str, OperationKind) = (operation.name.as_str(), operation.kind);
-        let id_in =
-            |class: &Name| -> String { id(&class_id(component, class), kind.keyword(), name) };
-        let (own, redefined): (String, String) =
+        let (name, kind) = (operation.name.as_str(), operation.kind);
+        let id_in = |class: &Name| id(&class_id(component, class), kind.keyword(), name);
+        let (own, redefined) =
             (id_in(class), operation.redefines.as_ref().map(id_in).unwrap_or_default());
-        let is_query: &str = if kind == OperationKind::NegativePredicate { "true" } else { "" };
+        let is_query = if kind == OperationKind::NegativePredicate { "true" } else { "" };
         self.xml.element(
             "ownedOperation",
             "Operation",
@@ -72,7 +71,7 @@ impl Writer<'_> {
         );
         self.annotate(&own, &[("kind", kind.keyword())]);
         // A port binds the arguments that its caller left unbound.
-        let direction: &str = if kind == OperationKind::SynchronousPort { "inout" } else { "" };
+        let direction = if kind == OperationKind::SynchronousPort { "inout" } else { "" };
         for (at, parameter) in operation.parameters.iter().enumerate() {
             self.xml.leaf(
                 "ownedParameter",
@@ -81,7 +80,7 @@ impl Writer<'_> {
                 &[("name", parameter.as_str()), ("direction", direction)],
             );
         }
-        let result: String = format!("{own}.result");
+        let result = format!("{own}.result");
         self.xml.element("ownedParameter", "Parameter", &result, &[("direction", "return")]);
         match kind {
             OperationKind::Method => {}

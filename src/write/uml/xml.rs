@@ -70,7 +70,7 @@ impl Xml {
     }
 
     pub fn end(&mut self) {
-        let tag: &str = self.open.pop().unwrap_or_default();
+        let tag = self.open.pop().unwrap_or_default();
         if std::mem::take(&mut self.is_in_tag) {
             self.text.push_str("/>\n");
         } else {
@@ -109,8 +109,7 @@ impl Xml {
 /// The id of an element of this sort and name. Different names give different ids, and nothing
 /// else in the model has a say.
 pub(super) fn id(owner: &str, sort: &str, name: &str) -> String {
-    let mut id: String =
-        if owner.is_empty() { format!("{sort}.") } else { format!("{owner}.{sort}.") };
+    let mut id = if owner.is_empty() { format!("{sort}.") } else { format!("{owner}.{sort}.") };
     for c in name.chars() {
         if c.is_ascii_alphanumeric() || c == '_' {
             id.push(c);
@@ -130,7 +129,7 @@ impl Ids {
     pub fn claim_short(&mut self, owner: &str, sort: &str, words: &[&str]) -> String {
         let bytes =
             std::iter::once(&owner).chain(words).flat_map(|word| word.bytes().chain([0xff]));
-        let digest: u64 = bytes.fold(0xcbf2_9ce4_8422_2325, |digest, byte| {
+        let digest = bytes.fold(0xcbf2_9ce4_8422_2325, |digest, byte| {
             (digest ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3)
         });
         self.0.claim(&format!("{sort}.{digest:016x}"))

@@ -18,7 +18,7 @@ type Read<T> = Result<T, Diagnostic>;
 
 /// Whether the net has high-level labels, whatever its `type` says.
 pub(super) fn applies(drawing: &Drawing<'_>) -> bool {
-    let is_typed = |node: &Node<'_>| -> bool {
+    let is_typed = |node: &Node<'_>| {
         node.element.children().any(|label| {
             label.is("hlinitialMarking") || (label.is("type") && label.child("structure").is_some())
         })
@@ -35,7 +35,7 @@ pub(super) fn read<'a>(
     net: &Net,
     context: &mut Context<'a, '_>,
 ) -> Outcome<Colours> {
-    let mut reader: Reader<'a> = Reader::default();
+    let mut reader = Reader::default();
     let outer = context.declarations.iter().copied();
     for label in drawing.labels.iter().copied().filter(|label| label.is("declaration")).chain(outer)
     {
@@ -74,7 +74,7 @@ enum Kind {
 impl<'a> Reader<'a> {
     fn declare(&mut self, label: Element<'a>) {
         for element in label.descendants() {
-            let kind: Option<Kind> = match element.name() {
+            let kind = match element.name() {
                 "namedsort" | "partition" => Some(Kind::Sort),
                 "variabledecl" => Some(Kind::Variable),
                 "namedoperator" => Some(Kind::Operator),
@@ -107,23 +107,22 @@ impl<'a> Reader<'a> {
 
     fn net(&mut self, drawing: &Drawing<'a>, origins: &[usize], net: &Net) -> Read<()> {
         for (index, (node, place)) in drawing.places.iter().zip(&net.places).enumerate() {
-            let domain: Domain = match structure(node.element, "type")? {
+            let domain = match structure(node.element, "type")? {
                 Some(sort) => self.domain(sort)?,
                 None => vec![self.add_sort(Sort::Dot)],
             };
             self.colours.domains.push(domain);
-            let marking: Term =
-                self.tokens(node.element, "hlinitialMarking", place.tokens, index)?;
+            let marking = self.tokens(node.element, "hlinitialMarking", place.tokens, index)?;
             self.colours.markings.push(marking);
         }
         for (index, node) in drawing.transitions.iter().enumerate() {
             if let Some(condition) = structure(node.element, "condition")? {
-                let guard: Term = self.term(condition, None)?;
+                let guard = self.term(condition, None)?;
                 self.colours.guards.insert(index, guard);
             }
         }
         for (arc, edge) in net.arcs.iter().zip(origins.iter().map(|&at| &drawing.edges[at])) {
-            let inscription: Inscription = self.inscription(arc, edge)?;
+            let inscription = self.inscription(arc, edge)?;
             self.colours.inscriptions.push(inscription);
         }
         Ok(())
@@ -131,18 +130,18 @@ impl<'a> Reader<'a> {
 
     fn inscription(&mut self, arc: &Arc, edge: &Edge<'a>) -> Read<Inscription> {
         let Edge { element, place, .. } = *edge;
-        let term: Option<Element<'a>> = structure(element, "hlinscription")?;
+        let term = structure(element, "hlinscription")?;
         // TAPAAL's inhibitor arcs are blind to colour, whichever one their inscription names.
-        let is_tapaal: bool =
+        let is_tapaal =
             element.is("inhibitorArc") || element.attribute("type") == Some("tapnInhibitor");
         if arc.kind == ArcKind::Inhibitor && (is_tapaal || term.is_none()) {
-            let number: Option<Element<'a>> =
+            let number =
                 term.and_then(|term| term.descendants().find(|part| part.is("numberconstant")));
             return number
                 .map_or(Ok(arc.weight), |number| integer(number, "value"))
                 .map(Inscription::Total);
         }
-        let weight: Count = if arc.kind == ArcKind::Reset { 0 } else { arc.weight };
+        let weight = if arc.kind == ArcKind::Reset { 0 } else { arc.weight };
         self.tokens(element, "hlinscription", weight, place).map(Inscription::Tokens)
     }
 
@@ -157,7 +156,7 @@ impl<'a> Reader<'a> {
         if let Some(term) = structure(owner, label)? {
             return self.term(term, None);
         }
-        let domain: &Domain = &self.colours.domains[place];
+        let domain = &self.colours.domains[place];
         match plain {
             0 => Ok(Term::Apply(Operator::Add, Vec::new())),
             _ if self.colours.size(domain) == 1 => Ok(Term::All(domain.clone()).times(plain)),
@@ -175,7 +174,7 @@ impl<'a> Reader<'a> {
 
     /// The declaration that an attribute of `user` names.
     fn declaration(&self, kind: Kind, user: Element<'a>, attribute: &str) -> Read<Element<'a>> {
-        let id: &str = user.attribute(attribute).unwrap_or_default();
+        let id = user.attribute(attribute).unwrap_or_default();
         self.declarations.get(&(kind, id)).copied().ok_or_else(|| {
             Diagnostic::new(BAD_COLOUR, format!("`{id}` is not declared"))
                 .at(&user.attribute_span(attribute))
@@ -185,11 +184,11 @@ impl<'a> Reader<'a> {
     /// Runs one level of a recursive descent, which a declaration that uses itself would not end.
     fn nested<T>(&mut self, at: Element<'a>, read: impl FnOnce(&mut Self) -> Read<T>) -> Read<T> {
         if self.depth == Term::MOST_DEPTH {
-            let cause: &str = "this is defined in terms of itself, or nests deeper than";
+            let cause = "this is defined in terms of itself, or nests deeper than";
             return Err(bad(at, format!("{cause} {}", Term::MOST_DEPTH)));
         }
         self.depth += 1;
-        let result: Read<T> = stacker::maybe_grow(64 << 10, 1 << 20, || read(self));
+        let result = stacker::maybe_grow(64 << 10, 1 << 20, || read(self));
         self.depth -= 1;
         result
     }
@@ -215,7 +214,7 @@ fn first_child(element: Element<'_>) -> Read<Element<'_>> {
 }
 
 fn integer(element: Element<'_>, attribute: &str) -> Read<i64> {
-    let value: Option<i64> = element.attribute(attribute).and_then(|text| text.trim().parse().ok());
+    let value = element.attribute(attribute).and_then(|text| text.trim().parse().ok());
     value.ok_or_else(|| bad(element, format!("`{attribute}` must be a whole number here")))
 }
 

@@ -12,7 +12,7 @@ pub(super) fn constants(sort: Element<'_>) -> impl Iterator<Item = Element<'_>> 
 }
 
 fn name(declaration: Element<'_>) -> String {
-    let name: Option<&str> = declaration.attribute("name").filter(|name| !name.is_empty());
+    let name = declaration.attribute("name").filter(|name| !name.is_empty());
     name.or(declaration.attribute("id")).unwrap_or_default().to_owned()
 }
 
@@ -21,13 +21,13 @@ impl<'a> Reader<'a> {
         if let Some(known) = self.domains.get(&sort.index()) {
             return Ok(known.clone());
         }
-        let domain: Domain = self.nested(sort, |reader| reader.new_domain(sort))?;
+        let domain = self.nested(sort, |reader| reader.new_domain(sort))?;
         self.domains.insert(sort.index(), domain.clone());
         Ok(domain)
     }
 
     fn new_domain(&mut self, sort: Element<'a>) -> Read<Domain> {
-        let basic: Sort = match sort.name() {
+        let basic = match sort.name() {
             "usersort"
                 if sort.attribute("declaration") == Some("dot")
                     && !self.declarations.contains_key(&(Kind::Sort, "dot")) =>
@@ -46,8 +46,7 @@ impl<'a> Reader<'a> {
                 Sort::Enumeration(constants(sort).map(name).collect())
             }
             other @ ("natural" | "positive" | "integer" | "string" | "list" | "multisetsort") => {
-                let message: String =
-                    format!("the sort `{other}` is infinite and cannot be unfolded");
+                let message = format!("the sort `{other}` is infinite and cannot be unfolded");
                 return Err(bad(sort, message).help("use a `finiteintrange` or an enumeration"));
             }
             other => return Err(bad(sort, format!("`<{other}>` is not a sort of symmetric nets"))),
@@ -59,7 +58,7 @@ impl<'a> Reader<'a> {
     }
 
     fn product(&mut self, sort: Element<'a>) -> Read<Domain> {
-        let mut domain: Domain = self.domain(first_child(sort)?)?;
+        let mut domain = self.domain(first_child(sort)?)?;
         for component in sort.children().skip(1) {
             domain.extend(self.domain(component)?);
             if domain.len() > MOST_COMPONENTS {
@@ -81,13 +80,13 @@ impl<'a> Reader<'a> {
 
     /// The index of the variable that `user` names.
     pub(super) fn variable(&mut self, user: Element<'a>) -> Read<usize> {
-        let id: &str = user.attribute("refvariable").unwrap_or_default();
+        let id = user.attribute("refvariable").unwrap_or_default();
         if let Some(&known) = self.variables.get(id) {
             return Ok(known);
         }
-        let declaration: Element<'a> = self.declaration(Kind::Variable, user, "refvariable")?;
-        let domain: Domain = self.domain(first_child(declaration)?)?;
-        let index: usize = self.colours.variables.len();
+        let declaration = self.declaration(Kind::Variable, user, "refvariable")?;
+        let domain = self.domain(first_child(declaration)?)?;
+        let index = self.colours.variables.len();
         self.colours.variables.push(Variable { rank: declaration.index(), domain });
         self.variables.insert(id, index);
         Ok(index)

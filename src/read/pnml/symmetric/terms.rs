@@ -3,7 +3,7 @@
 use super::{Kind, Read, Reader, bad, first_child, integer, sorts};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::general::LIMIT;
-use crate::model::coloured::{Operator, Sort, SortId, Term};
+use crate::model::coloured::{Operator, Sort, Term};
 use crate::read::xml::Element;
 
 /// The most terms that named operators and partitions may expand to, all uses together.
@@ -62,7 +62,7 @@ impl<'a> Reader<'a> {
     pub(super) fn term(&mut self, term: Element<'a>, scope: Scope<'a, '_>) -> Read<Term> {
         self.expanded += usize::from(scope.is_some());
         if self.expanded > MOST_EXPANDED {
-            let message: String = format!("declarations expand to more than {MOST_EXPANDED} terms");
+            let message = format!("declarations expand to more than {MOST_EXPANDED} terms");
             return Err(Diagnostic::new(LIMIT, message).at(&term.span()));
         }
         self.nested(term, |reader| reader.new_term(term, scope))
@@ -72,7 +72,7 @@ impl<'a> Reader<'a> {
         Ok(match term.name() {
             "subterm" => self.term(first_child(term)?, scope)?,
             "variable" => {
-                let id: Option<&str> = term.attribute("refvariable");
+                let id = term.attribute("refvariable");
                 match scope.and_then(|call| Some((call.argument(id?)?, call.caller))) {
                     Some((value, caller)) => self.term(value, caller)?,
                     None => Term::Variable(self.variable(term)?),
@@ -95,21 +95,20 @@ impl<'a> Reader<'a> {
     }
 
     fn application(&mut self, term: Element<'a>, scope: Scope<'a, '_>) -> Read<Term> {
-        let name: &str = term.name();
+        let name = term.name();
         let Some((operator, least, most)) = operator(name) else {
             return Err(bad(term, format!("`<{name}>` is not a term of symmetric nets")));
         };
-        let mut terms: Vec<Term> = self.terms(operands(term), scope)?;
+        let mut terms = self.terms(operands(term), scope)?;
         if !(least..=most).contains(&terms.len()) {
             return Err(bad(term, format!("`<{name}>` cannot take {} operands", terms.len())));
         }
         // To equal a partition element that stands for a set of colours is to be one of them.
-        let subset: Option<usize> =
-            operands(term).position(|operand| self.subset(operand).is_some());
+        let subset = operands(term).position(|operand| self.subset(operand).is_some());
         Ok(match (operator, subset) {
             (Operator::Equal | Operator::Unequal, Some(at)) => {
                 terms.swap(0, at);
-                let within: Term = Term::Apply(Operator::Contains, terms);
+                let within = Term::Apply(Operator::Contains, terms);
                 if operator == Operator::Equal {
                     within
                 } else {
@@ -136,14 +135,14 @@ impl<'a> Reader<'a> {
     /// The partition element that `term` names, if it stands for the colours in it.
     fn subset(&self, term: Element<'a>) -> Option<Element<'a>> {
         let (owner, index) = *self.constants.get(term.attribute("declaration")?)?;
-        let is_set: bool =
+        let is_set =
             owner.is("partition") && !self.partition_sorts.contains(owner.attribute("id")?);
         is_set.then(|| sorts::constants(owner).nth(index))?
     }
 
     fn members(&mut self, part: Element<'a>) -> Read<Term> {
         // A scope of its own charges the members to the limit on expansion.
-        let call: Call<'a, '_> = Call { arguments: Vec::new(), caller: None };
+        let call = Call { arguments: Vec::new(), caller: None };
         Ok(Term::Apply(Operator::Add, self.terms(operands(part), Some(&call))?))
     }
 
@@ -151,7 +150,7 @@ impl<'a> Reader<'a> {
         if let Some(part) = self.subset(term) {
             return self.members(part);
         }
-        let id: &str = term.attribute("declaration").unwrap_or_default();
+        let id = term.attribute("declaration").unwrap_or_default();
         if let Some(&(owner, index)) = self.constants.get(id) {
             return Ok(Term::Constant { sort: self.basic_sort(owner)?, index });
         }
@@ -159,7 +158,7 @@ impl<'a> Reader<'a> {
         if id == "dot" && !self.declarations.contains_key(&(Kind::Operator, id)) {
             return Ok(Term::Constant { sort: self.add_sort(Sort::Dot), index: 0 });
         }
-        let declaration: Element<'a> = self.declaration(Kind::Operator, term, "declaration")?;
+        let declaration = self.declaration(Kind::Operator, term, "declaration")?;
         let parameters: Vec<&str> = declaration
             .children_named("parameter")
             .flat_map(Element::children)
@@ -177,9 +176,9 @@ impl<'a> Reader<'a> {
     }
 
     fn range_constant(&mut self, term: Element<'a>) -> Read<Term> {
-        let value: i64 = integer(term, "value")?;
+        let value = integer(term, "value")?;
         let Some(range) = term.children().next() else { return Ok(Term::Integer(value)) };
-        let sort: SortId = self.basic_sort(range)?;
+        let sort = self.basic_sort(range)?;
         match self.colours.sorts[sort] {
             Sort::Range { start, end } if (start..=end).contains(&value) => {
                 Ok(Term::Constant { sort, index: value.abs_diff(start) as usize })
@@ -189,8 +188,8 @@ impl<'a> Reader<'a> {
     }
 
     fn step(&mut self, term: Element<'a>, scope: Scope<'a, '_>) -> Read<Term> {
-        let operand: Term = self.only_operand(term, scope)?;
-        let sort: Option<SortId> = match operand {
+        let operand = self.only_operand(term, scope)?;
+        let sort = match operand {
             Term::Constant { sort, .. }
             | Term::Apply(
                 Operator::Next(sort) | Operator::Previous(sort) | Operator::PartOf(sort),
@@ -208,14 +207,14 @@ impl<'a> Reader<'a> {
                 format!("`<{}>` needs one colour of an ordered sort", term.name()),
             ));
         };
-        let operator: Operator =
+        let operator =
             if term.is("successor") { Operator::Next(sort) } else { Operator::Previous(sort) };
         Ok(Term::Apply(operator, vec![operand]))
     }
 
     fn partition_element_of(&mut self, term: Element<'a>, scope: Scope<'a, '_>) -> Read<Term> {
-        let partition: Element<'a> = self.declaration(Kind::Sort, term, "refpartition")?;
-        let mut terms: Vec<Term> = vec![self.only_operand(term, scope)?];
+        let partition = self.declaration(Kind::Sort, term, "refpartition")?;
+        let mut terms = vec![self.only_operand(term, scope)?];
         for part in sorts::constants(partition) {
             terms.push(self.members(part)?);
         }

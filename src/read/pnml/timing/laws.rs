@@ -17,7 +17,7 @@ pub(super) enum Producer {
 impl Producer {
     /// Only ProM writes a block on the net, or training data. Both write `invisible`.
     pub fn of(transition: Element<'_>, has_prom_header: bool) -> Self {
-        let has = |key: &str| -> bool {
+        let has = |key: &str| {
             let mut properties =
                 tool_blocks(transition, "StochasticPetriNet").flat_map(Element::children);
             properties.any(|property| property.attribute("key") == Some(key))
@@ -34,24 +34,24 @@ impl Producer {
 
 impl<'a> Timer<'a, '_, '_> {
     pub(super) fn prom(&mut self, law: Label<'a>, producer: Producer) -> Outcome<Option<Delay>> {
-        let name: String = law.text.to_ascii_uppercase();
+        let name = law.text.to_ascii_uppercase();
         if name == "IMMEDIATE" {
             return Ok(Some(IMMEDIATE));
         }
-        let mut values: Vec<f64> = Vec::new();
+        let mut values = Vec::new();
         if let Some(label) = property(self.node.element, "distributionParameters") {
             for text in label.text.split(';').map(str::trim).filter(|text| !text.is_empty()) {
                 values.push(self.evaluate(text, label)?);
             }
         }
-        let (delay, exact): (Delay, bool) = match (name.as_str(), values.as_slice()) {
+        let (delay, exact) = match (name.as_str(), values.as_slice()) {
             ("DETERMINISTIC", &[time]) => (Delay::Constant(time), true),
             ("EXPONENTIAL", &[mean]) if producer == Producer::Prom => {
                 (Delay::Exponential { rate: 1.0 / mean }, true)
             }
             ("EXPONENTIAL", &[rate]) => {
                 if producer == Producer::Unknown && rate != 1.0 {
-                    let cause: &str =
+                    let cause =
                         "an exponential's parameter is read as a rate, though ProM means the mean";
                     self.unmodelled(cause, law.element);
                 }
@@ -74,7 +74,7 @@ impl<'a> Timer<'a, '_, '_> {
                 | "WEIBULL",
                 _,
             ) => {
-                let cause: String = format!("has {} parameters, which {name} cannot", values.len());
+                let cause = format!("has {} parameters, which {name} cannot", values.len());
                 return Err(self.refuse(&cause, law.element));
             }
             ("BETA", &[alpha, beta]) => return Ok(self.by_mean(law, alpha / (alpha + beta))),
@@ -94,7 +94,7 @@ impl<'a> Timer<'a, '_, '_> {
         if !self.context.stochastic {
             return Ok(None);
         }
-        let element: Element<'a> = self.node.element;
+        let element = self.node.element;
         match Label::attribute(element, "weight") {
             Some(label) if label.text.to_ascii_lowercase().starts_with("inf") => {
                 self.transition.priority = self.transition.priority.saturating_add(1);
@@ -105,13 +105,11 @@ impl<'a> Timer<'a, '_, '_> {
         if Label::attribute(element, "urgent").is_some_and(Label::is_true) {
             return Ok(Some(IMMEDIATE));
         }
-        let mut get = |name: &'static str| -> Outcome<f64> {
-            match Label::attribute(element, name) {
-                Some(label) => self.number(label),
-                None => Err(self.refuse(&format!("lacks the parameter `{name}`"), element)),
-            }
+        let mut get = |name: &'static str| match Label::attribute(element, name) {
+            Some(label) => self.number(label),
+            None => Err(self.refuse(&format!("lacks the parameter `{name}`"), element)),
         };
-        let mean: f64 = match law.text {
+        let mean = match law.text {
             "discrete uniform" => f64::midpoint(get("a")?, get("b")?),
             "geometric" => 1.0 / get("p")? - 1.0,
             name => {
@@ -137,13 +135,13 @@ impl<'a> Timer<'a, '_, '_> {
     }
 
     fn by_mean(&mut self, law: Label<'a>, mean: f64) -> Option<Delay> {
-        let cause: String = format!("the `{}` distribution is replaced by its mean", law.text);
+        let cause = format!("the `{}` distribution is replaced by its mean", law.text);
         self.unmodelled(&cause, law.element);
         Some(Delay::Constant(mean))
     }
 
     fn unknown(&mut self, law: Label<'a>) -> Option<Delay> {
-        let cause: String = format!("the `{}` distribution is ignored, leaving no delay", law.text);
+        let cause = format!("the `{}` distribution is ignored, leaving no delay", law.text);
         self.unmodelled(&cause, law.element);
         None
     }

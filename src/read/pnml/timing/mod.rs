@@ -20,11 +20,11 @@ pub(super) fn read<'a>(
     transitions: &mut [Transition],
     context: &mut Context<'a, '_>,
 ) -> Outcome<()> {
-    let has_prom_header: bool = tool_blocks(drawing.net, "StochasticPetriNet").next().is_some();
-    let mut stated: Stated = Stated::default();
+    let has_prom_header = tool_blocks(drawing.net, "StochasticPetriNet").next().is_some();
+    let mut stated = Stated::default();
     for (transition, node) in transitions.iter_mut().zip(&drawing.transitions) {
         context.report.unless_full()?;
-        let mut timer: Timer<'a, '_, '_> = Timer { node, transition, context };
+        let mut timer = Timer { node, transition, context };
         // An error is in the report, and the other transitions may have their own.
         timer.read(has_prom_header, &mut stated).ok();
     }
@@ -35,7 +35,7 @@ pub(super) fn read<'a>(
     if transitions.windows(2).all(|pair| pair[0].priority == pair[1].priority) {
         transitions.iter_mut().for_each(|transition| transition.priority = 0);
     }
-    let is_default = |t: &Transition| -> bool {
+    let is_default = |t: &Transition| {
         t.delay.is_none_or(|delay| delay == IMMEDIATE) && t.priority == 0 && t.weight.is_none()
     };
     if !stated.intervals && !stated.laws && transitions.iter().all(is_default) {
@@ -60,9 +60,8 @@ struct Timer<'a, 'c, 'r> {
 
 impl<'a> Timer<'a, '_, '_> {
     fn read(&mut self, has_prom_header: bool, stated: &mut Stated) -> Outcome<()> {
-        let element: Element<'a> = self.node.element;
-        let priority: Option<Label<'a>> =
-            Label::find(element, "priority").or_else(|| property(element, "priority"));
+        let element = self.node.element;
+        let priority = Label::find(element, "priority").or_else(|| property(element, "priority"));
         if let Some(label) = priority {
             self.transition.priority = self.priority(label)?;
         }
@@ -76,7 +75,7 @@ impl<'a> Timer<'a, '_, '_> {
             stated.laws = true;
             self.prom(law, Producer::of(element, has_prom_header))?
         } else if let Some(law) = Label::attribute(element, "distribution") {
-            let delay: Option<Delay> = self.tapaal(law)?;
+            let delay = self.tapaal(law)?;
             stated.laws |= delay.is_some();
             delay
         } else if let Some(time) = tool_child(element, "WoPeD", "time").and_then(Label::of) {
@@ -104,8 +103,7 @@ impl<'a> Timer<'a, '_, '_> {
             "open-closed" => (true, false),
             other => return Err(self.refuse(&format!("has the unknown closure `{other}`"), range)),
         };
-        let latest: Option<f64> =
-            (latest.text != "infty").then(|| self.number(latest)).transpose()?;
+        let latest = (latest.text != "infty").then(|| self.number(latest)).transpose()?;
         Ok(Some(interval(self.number(earliest)?, latest, open_start, open_end)))
     }
 
@@ -113,12 +111,11 @@ impl<'a> Timer<'a, '_, '_> {
     fn woped(&mut self, time: Label<'a>) -> Outcome<Option<Delay>> {
         const DAY: f64 = 86_400.0;
         const UNITS: [f64; 7] = [1.0, 60.0, 3_600.0, DAY, 7.0 * DAY, 30.0 * DAY, 365.0 * DAY];
-        let amount: f64 = self.number(time)?;
+        let amount = self.number(time)?;
         if amount == 0.0 {
             return Ok(None);
         }
-        let unit: &str =
-            tool_child(self.node.element, "WoPeD", "timeUnit").map_or("0", Element::text);
+        let unit = tool_child(self.node.element, "WoPeD", "timeUnit").map_or("0", Element::text);
         match unit.parse::<usize>().ok().and_then(|code| UNITS.get(code)) {
             Some(seconds) => Ok(Some(Delay::Constant(amount * seconds))),
             None => Err(self.refuse(&format!("has the unknown time unit `{unit}`"), time.element)),
@@ -127,16 +124,16 @@ impl<'a> Timer<'a, '_, '_> {
 
     /// The gamma law has the stated mean and deviation, and no negative values.
     fn yasper(&mut self, time: Element<'a>) -> Outcome<Option<Delay>> {
-        let mut get = |name: &'static str| -> Outcome<f64> {
+        let mut get = |name: &'static str| {
             Label::find(time, name).map_or(Ok(0.0), |label| self.number(label))
         };
-        let (mean, deviation): (f64, f64) = (get("mean")?, get("deviation")?);
+        let (mean, deviation) = (get("mean")?, get("deviation")?);
         if mean == 0.0 {
             return Ok(None);
         }
-        let cause: &str = "a processing time is read as a delay, during which no token is held";
+        let cause = "a processing time is read as a delay, during which no token is held";
         self.unmodelled(cause, time);
-        let scale: f64 = deviation * deviation / mean;
+        let scale = deviation * deviation / mean;
         Ok(Some(if deviation == 0.0 {
             Delay::Constant(mean)
         } else {
@@ -145,14 +142,14 @@ impl<'a> Timer<'a, '_, '_> {
     }
 
     fn pipe(&mut self) -> Outcome<Option<Delay>> {
-        let element: Element<'a> = self.node.element;
-        let rate: Option<Label<'a>> = Label::child(element, "rate");
-        let timed: bool = match Label::child(element, "timed") {
+        let element = self.node.element;
+        let rate = Label::child(element, "rate");
+        let timed = match Label::child(element, "timed") {
             Some(label) => label.is_true(),
             None if rate.is_some() => true,
             None => return Ok(None),
         };
-        let rate: f64 = match rate {
+        let rate = match rate {
             Some(label) if reads_marking(self.context.resolve(label.text)) => {
                 self.unmodelled("a rate that reads the marking is taken as 1", label.element);
                 1.0
@@ -192,13 +189,13 @@ impl<'a> Timer<'a, '_, '_> {
     /// A number, a named constant, or a product or quotient of these.
     fn evaluate(&mut self, text: &'a str, label: Label<'a>) -> Outcome<f64> {
         let context: &Context<'a, '_> = self.context;
-        let number = |text: &'a str| -> Option<f64> { context.resolve(text.trim()).parse().ok() };
+        let number = |text: &'a str| context.resolve(text.trim()).parse().ok();
         let quotient = |text: &'a str| -> Option<f64> {
             text.split('/').map(number).reduce(|left, right| Some(left? / right?))?
         };
         let value: Option<f64> = context.resolve(text).split('*').map(quotient).product();
         value.filter(|value| value.is_finite()).ok_or_else(|| {
-            let message: String =
+            let message =
                 format!("the timing of transition `{}` has `{text}`, not a number", self.node.id);
             self.context.report.error(Diagnostic::new(BAD_TIMING, message).at(&label.span()))
         })
@@ -209,7 +206,7 @@ impl<'a> Timer<'a, '_, '_> {
     }
 
     fn refuse(&mut self, cause: &str, at: Element<'a>) -> Failed {
-        let message: String = format!("the timing of transition `{}` {cause}", self.node.id);
+        let message = format!("the timing of transition `{}` {cause}", self.node.id);
         self.context.report.error(Diagnostic::new(BAD_TIMING, message).at(&at.span()))
     }
 }
@@ -229,14 +226,13 @@ fn branch_probabilities<'a>(
         else {
             continue;
         };
-        let node: &Node<'a> = &drawing.transitions[edge.transition];
-        let transition: &mut Transition = &mut transitions[edge.transition];
-        let mut timer: Timer<'a, '_, '_> = Timer { node, transition, context };
-        let chance: f64 = timer.number(label)?;
+        let node = &drawing.transitions[edge.transition];
+        let transition = &mut transitions[edge.transition];
+        let mut timer = Timer { node, transition, context };
+        let chance = timer.number(label)?;
         if chance != 0.0 && chance != 1.0 {
             *timer.transition.weight.get_or_insert(1.0) *= chance;
-            let cause: &str =
-                "a branch probability decides only among transitions due at one instant";
+            let cause = "a branch probability decides only among transitions due at one instant";
             timer.unmodelled(cause, label.element);
         }
     }

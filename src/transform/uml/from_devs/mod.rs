@@ -10,6 +10,7 @@ use petgraph::unionfind::UnionFind;
 
 pub(crate) use self::states::state_machine;
 use super::code::change_statements;
+use crate::diagnostic::Remarks;
 use crate::model::devs::{self, Body, Component, Confluent, Direction, Endpoint, Enum, Member};
 use crate::model::expr::{Stmt, Type};
 use crate::model::uml::{
@@ -17,13 +18,12 @@ use crate::model::uml::{
 };
 use crate::model::unique::Namespace;
 use crate::model::{Definition, Document, Name};
-use crate::remarks::Remarks;
 
 /// The UML model of a checked document that has no nets.
 pub(crate) fn from_devs(mut document: Document, remarks: &mut Remarks) -> Model {
-    let mut model: Model = Model { enumerations: name_enums(&mut document), ..Model::default() };
+    let mut model = Model { enumerations: name_enums(&mut document), ..Model::default() };
     (model.main, model.semantics) = (document.main, document.semantics);
-    let mut components: Vec<Component> = Vec::new();
+    let mut components = Vec::new();
     for definition in document.definitions {
         match definition {
             Definition::Record(record) => model.data_types.push(record),
@@ -32,7 +32,7 @@ pub(crate) fn from_devs(mut document: Document, remarks: &mut Remarks) -> Model 
             _ => {}
         }
     }
-    let index: Index<'_> = Index::new(&components);
+    let index = Index::new(&components);
     model.classes = (0..components.len()).map(|at| index.class(at)).collect();
     model.signals = share_signals(&components, &mut model.classes);
     for (component, class) in components.iter().zip(&mut model.classes) {
@@ -57,23 +57,23 @@ pub(crate) fn from_devs(mut document: Document, remarks: &mut Remarks) -> Model 
 
 /// Calls each nameless enum after its first user, as UML needs. Gives all the document's enums.
 pub(crate) fn name_enums(document: &mut Document) -> Vec<Enum> {
-    let mut names: Namespace = Namespace::default();
-    let mut enums: Vec<Enum> = Vec::new();
+    let mut names = Namespace::default();
+    let mut enums = Vec::new();
     for definition in &document.definitions {
         names.reserve(definition.name().as_str());
         if let Definition::Enum(known) = definition {
             enums.push(known.clone());
         }
     }
-    let declared: usize = enums.len();
+    let declared = enums.len();
     for definition in &mut document.definitions {
-        let owner: String = definition.name().to_string();
+        let owner = definition.name().to_string();
         for_each_type(definition, &mut |user, mut ty| {
             while let Type::List(item) = ty {
                 ty = item;
             }
             let Type::Enum(variants) = ty else { return };
-            let known: Option<Name> = enums[declared..]
+            let known = enums[declared..]
                 .iter()
                 .find(|known| known.variants == *variants)
                 .map(|known| known.name.clone());
@@ -91,8 +91,8 @@ pub(crate) fn name_enums(document: &mut Document) -> Vec<Enum> {
 }
 
 fn for_each_type(definition: &mut Definition, visit: &mut dyn FnMut(&Name, &mut Type)) {
-    let mut variables: Vec<&mut devs::Variable> = Vec::new();
-    let mut blocks: Vec<&mut Vec<Stmt>> = Vec::new();
+    let mut variables = Vec::new();
+    let mut blocks = Vec::new();
     match definition {
         Definition::Record(record) => variables.extend(&mut record.fields),
         Definition::Function(function) => {
@@ -135,7 +135,7 @@ struct Index<'a> {
 
 impl<'a> Index<'a> {
     fn new(components: &'a [Component]) -> Self {
-        let mut index: Self = Self { components, classes: HashMap::new(), ports: HashMap::new() };
+        let mut index = Self { components, classes: HashMap::new(), ports: HashMap::new() };
         for (class, component) in components.iter().enumerate() {
             index.classes.insert(component.name.as_str(), class);
             for (at, port) in component.ports.iter().enumerate() {
@@ -147,17 +147,15 @@ impl<'a> Index<'a> {
 
     /// A class with its structure, but as yet no signals and no behaviour.
     fn class(&self, at: usize) -> Class {
-        let component: &Component = &self.components[at];
-        let port = |port: &devs::Port| -> Port {
-            Port {
-                name: port.name.clone(),
-                doc: port.doc.clone(),
-                size: port.size.clone(),
-                is_behaviour: !matches!(component.body, Body::Coupled(_)),
-                ..Port::default()
-            }
+        let component = &self.components[at];
+        let port = |port: &devs::Port| Port {
+            name: port.name.clone(),
+            doc: port.doc.clone(),
+            size: port.size.clone(),
+            is_behaviour: !matches!(component.body, Body::Coupled(_)),
+            ..Port::default()
         };
-        let mut class: Class = Class {
+        let mut class = Class {
             name: component.name.clone(),
             doc: component.doc.clone(),
             kind: ClassKind::Component,
@@ -175,7 +173,7 @@ impl<'a> Index<'a> {
     }
 
     fn structure(&self, own: usize, members: &[Member], class: &mut Class) {
-        let flat: Vec<(Vec<Scope>, &Member)> = Scope::flatten(members);
+        let flat = Scope::flatten(members);
         let mut named: HashMap<&str, Vec<usize>> = HashMap::new();
         for (scopes, member) in &flat {
             let Member::Part(part) = member else { continue };
@@ -194,16 +192,15 @@ impl<'a> Index<'a> {
             class.kind = ClassKind::Coupled;
         }
         for (scopes, member) in flat {
-            let end = |endpoint: &Endpoint, is_source: bool| -> End {
+            let end = |endpoint: &Endpoint, is_source: bool| {
                 // The branches of an `if` can each have a part of one name.
-                let part: Option<usize> = endpoint.part.as_ref().map(|part| {
-                    let namesakes: &[usize] = &named[part.name.as_str()];
-                    let in_sight =
-                        |at: &&usize| -> bool { scopes.starts_with(&class.parts[**at].scopes) };
+                let part = endpoint.part.as_ref().map(|part| {
+                    let namesakes = &named[part.name.as_str()];
+                    let in_sight = |at: &&usize| scopes.starts_with(&class.parts[**at].scopes);
                     *namesakes.iter().rfind(in_sight).unwrap_or(&namesakes[0])
                 });
-                let owner: usize = part.map_or(own, |part| class.parts[part].class);
-                let direction: Direction =
+                let owner = part.map_or(own, |part| class.parts[part].class);
+                let direction =
                     if is_source == part.is_some() { Direction::Out } else { Direction::In };
                 End {
                     part,
@@ -217,7 +214,7 @@ impl<'a> Index<'a> {
             };
             match member {
                 Member::Coupling { from, to } => {
-                    let ends: [End; 2] = [end(from, true), end(to, false)];
+                    let ends = [end(from, true), end(to, false)];
                     class.connectors.push(Connector { name: Name::default(), ends, scopes });
                 }
                 Member::Select(_) => Scope::insert(&mut class.select, &scopes, member.clone()),
@@ -229,26 +226,25 @@ impl<'a> Index<'a> {
 
 /// Gives each port a signal. Connected ports share one, so that what is sent is what is awaited.
 fn share_signals(components: &[Component], classes: &mut [Class]) -> Vec<Signal> {
-    let mut firsts: Vec<usize> = vec![0];
+    let mut firsts = vec![0];
     classes.iter().for_each(|class| firsts.push(firsts[firsts.len() - 1] + class.ports.len()));
     let ports: Vec<&devs::Port> =
         components.iter().flat_map(|component| &component.ports).collect();
-    let mut groups: UnionFind<usize> = UnionFind::new(ports.len());
+    let mut groups = UnionFind::new(ports.len());
     for (own, class) in classes.iter().enumerate() {
-        let number = |end: &End| -> usize {
-            firsts[end.part.map_or(own, |part| class.parts[part].class)] + end.port
-        };
+        let number =
+            |end: &End| firsts[end.part.map_or(own, |part| class.parts[part].class)] + end.port;
         for Connector { ends: [from, to], .. } in &class.connectors {
             groups.union(number(from), number(to));
         }
     }
-    let mut signals: Vec<Signal> = Vec::new();
-    let mut by_form: HashMap<(String, Option<String>), usize> = HashMap::new();
-    let mut by_group: HashMap<usize, usize> = HashMap::new();
-    let mut names: Namespace = Namespace::default();
+    let mut signals = Vec::new();
+    let mut by_form = HashMap::new();
+    let mut by_group = HashMap::new();
+    let mut names = Namespace::default();
     let uml_ports = classes.iter_mut().flat_map(|class| &mut class.ports);
     for (number, (port, uml_port)) in ports.into_iter().zip(uml_ports).enumerate() {
-        let signal: usize = *by_group.entry(groups.find_mut(number)).or_insert_with(|| {
+        let signal = *by_group.entry(groups.find_mut(number)).or_insert_with(|| {
             *by_form
                 .entry((port.name.to_string(), port.ty.as_ref().map(Type::to_string)))
                 .or_insert_with(|| {

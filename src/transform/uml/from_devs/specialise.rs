@@ -73,7 +73,7 @@ impl Specialiser<'_> {
         is_timed: bool,
     ) -> Result<Vec<Path>, Obstacle> {
         let rest: Vec<Stmt> = body.iter().rev().cloned().collect();
-        let walk: Walk = Walk {
+        let walk = Walk {
             values: values.clone(),
             conditions: Vec::new(),
             effect: Vec::new(),
@@ -90,17 +90,17 @@ impl Specialiser<'_> {
         budget: &mut usize,
     ) -> Result<Vec<Path>, Obstacle> {
         while let Some(statement) = walk.rest.pop() {
-            let uses: Uses = Uses::of(std::slice::from_ref(&statement));
+            let uses = Uses::of(std::slice::from_ref(&statement));
             let Some(changed) =
                 self.finite.iter().position(|finite| uses.changed.contains(finite.name))
             else {
                 walk.effect.extend(self.fold_block(vec![statement], &walk.values));
                 continue;
             };
-            let (condition, then, otherwise): (Expr, Vec<Stmt>, Vec<Stmt>) = match statement {
+            let (condition, then, otherwise) = match statement {
                 Stmt::If { condition, then, otherwise } => (condition, then, otherwise),
                 Stmt::Assign { target, op: None, value } => {
-                    let value: Expr = self.fold(value, &walk.values);
+                    let value = self.fold(value, &walk.values);
                     if let Some(known) = self.value_of(changed, &value) {
                         walk.values[changed] = known;
                         continue;
@@ -110,32 +110,31 @@ impl Specialiser<'_> {
                 _ => return Err(Obstacle(changed, "it is set in a loop")),
             };
             // The branch and the rest become one block, or the effects of several transitions.
-            let later: Uses = Uses::of(&walk.rest);
-            let in_the_way: Obstacle =
-                Obstacle(changed, "its next value depends on a local variable");
+            let later = Uses::of(&walk.rest);
+            let in_the_way = Obstacle(changed, "its next value depends on a local variable");
             if declares(&then, &later) || declares(&otherwise, &later) {
                 return Err(in_the_way);
             }
-            let condition: Expr = self.fold(condition, &walk.values);
+            let condition = self.fold(condition, &walk.values);
             if let Some(holds) = truth(&condition) {
                 walk.rest.extend(if holds { then } else { otherwise }.into_iter().rev());
                 continue;
             }
             *budget = budget.checked_sub(1).ok_or(Obstacle(changed, "too many branches set it"))?;
-            let (read, done): (Uses, Uses) = (Uses::of_expr(&condition), Uses::of(&walk.effect));
+            let (read, done) = (Uses::of_expr(&condition), Uses::of(&walk.effect));
             if declares(&walk.effect, &read) {
                 return Err(in_the_way);
             }
-            let is_guard: bool = !walk.is_past_choice
+            let is_guard = !walk.is_past_choice
                 && read.mentioned.is_disjoint(&done.changed)
                 && !read.draws()
                 && (!is_timed || read.is_timeless());
             if !is_guard && (declares(&walk.effect, &later) || declares(&walk.effect, &uses)) {
                 return Err(in_the_way);
             }
-            let mut paths: Vec<Path> = Vec::new();
+            let mut paths = Vec::new();
             for (term, block) in [(condition.clone(), then), (not(condition.clone()), otherwise)] {
-                let mut branch: Walk = walk.clone();
+                let mut branch = walk.clone();
                 branch.rest.extend(block.into_iter().rev());
                 if is_guard {
                     branch.conditions.push(term);
@@ -145,7 +144,7 @@ impl Specialiser<'_> {
                 paths.extend(self.walk(branch, is_timed, budget)?);
             }
             if !is_guard && let (Some(second), Some(first)) = (paths.pop(), paths.pop()) {
-                let end: PathEnd = PathEnd::Choice(condition, Box::new([first, second]));
+                let end = PathEnd::Choice(condition, Box::new([first, second]));
                 paths.push(Path { conditions: walk.conditions, effect: walk.effect, end });
             }
             return Ok(paths);
@@ -164,18 +163,16 @@ impl Specialiser<'_> {
         target: &Expr,
         value: Expr,
     ) -> Result<(Expr, Vec<Stmt>, Vec<Stmt>), Obstacle> {
-        let finite: &Finite<'_> = &self.finite[at];
-        let set = |value: Expr| -> Vec<Stmt> {
-            vec![Stmt::Assign { target: target.clone(), op: None, value }]
-        };
+        let finite = &self.finite[at];
+        let set = |value: Expr| vec![Stmt::Assign { target: target.clone(), op: None, value }];
         match (value.kind.clone(), finite.of) {
             (ExprKind::If { condition, then, otherwise }, _) => {
                 Ok((*condition, set(*then), set(*otherwise)))
             }
             (_, None) => Ok((value, set(boolean(true)), set(boolean(false)))),
             (_, Some(of)) if of.variants.len() <= MOST_PATHS && !Uses::of_expr(&value).draws() => {
-                let is = |case: usize| -> Expr {
-                    let is_plain: bool =
+                let is = |case: usize| {
+                    let is_plain =
                         matches!(&value.kind, ExprKind::Name(name) if !of.variants.contains(name));
                     if is_plain {
                         equal(value.clone(), finite.constant(case))
@@ -183,15 +180,14 @@ impl Specialiser<'_> {
                         equal(finite.constant(case), value.clone())
                     }
                 };
-                let last: usize = of.variants.len() - 1;
-                let others: Vec<Stmt> =
-                    (1..last).rfold(set(finite.constant(last)), |otherwise, case| {
-                        vec![Stmt::If {
-                            condition: is(case),
-                            then: set(finite.constant(case)),
-                            otherwise,
-                        }]
-                    });
+                let last = of.variants.len() - 1;
+                let others = (1..last).rfold(set(finite.constant(last)), |otherwise, case| {
+                    vec![Stmt::If {
+                        condition: is(case),
+                        then: set(finite.constant(case)),
+                        otherwise,
+                    }]
+                });
                 Ok((is(0), set(finite.constant(0)), others))
             }
             _ => Err(Obstacle(at, "too many branches set it")),
@@ -215,7 +211,7 @@ impl Specialiser<'_> {
         for operand in operands(&mut expr) {
             *operand = self.fold(std::mem::replace(operand, boolean(false)), values);
         }
-        let simpler: Option<Expr> = match &expr.kind {
+        let simpler = match &expr.kind {
             ExprKind::Name(name) => (self.finite.iter().zip(values))
                 .find(|(finite, _)| finite.name == name.text)
                 .map(|(finite, value)| finite.constant(*value)),
@@ -239,15 +235,15 @@ impl Specialiser<'_> {
     }
 
     fn fold_binary(&self, op: BinaryOp, left: &Expr, right: &Expr) -> Option<Expr> {
-        let both = || -> [Expr; 2] { [left.clone(), right.clone()] };
+        let both = || [left.clone(), right.clone()];
         // A draw on the left is made whatever stands on the right.
-        let may_fold: bool =
+        let may_fold =
             truth(left).is_some() || truth(right).is_some() && !Uses::of_expr(left).draws();
         match op {
             BinaryOp::And if may_fold => Some(all(both())),
             BinaryOp::Or if may_fold => Some(any(both())),
             BinaryOp::Equal | BinaryOp::NotEqual => {
-                let are_equal: bool = match (&left.kind, &right.kind) {
+                let are_equal = match (&left.kind, &right.kind) {
                     (ExprKind::Bool(first), ExprKind::Bool(second)) => first == second,
                     (
                         ExprKind::Variant { variant: first, .. },
@@ -269,7 +265,7 @@ impl Specialiser<'_> {
 
     /// Folds statements that set no finite variable.
     fn fold_block(&self, block: Vec<Stmt>, values: &[usize]) -> Vec<Stmt> {
-        let fold_one = |mut statement: Stmt| -> Vec<Stmt> {
+        let fold_one = |mut statement: Stmt| {
             for expr in expressions(&mut statement) {
                 *expr = self.fold(expr.clone(), values);
             }

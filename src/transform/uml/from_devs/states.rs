@@ -1,10 +1,9 @@
 //! The state machine of an atomic model: a state for each reachable value of its finite variables.
 
-use std::collections::HashSet;
-
 use indexmap::IndexMap;
 
 use super::specialise::{Finite, Obstacle, Path, PathEnd, Specialiser, Values};
+use crate::diagnostic::Remarks;
 use crate::diagnostic::codes::uml::KEPT_ATTRIBUTE;
 use crate::model::Name;
 use crate::model::devs::{
@@ -15,7 +14,6 @@ use crate::model::uml::{
     Code, Event, Guard, Machine, Region, Transition, TransitionKind, Vertex, VertexKind,
 };
 use crate::model::unique::Namespace;
-use crate::remarks::Remarks;
 use crate::transform::uml::code::{
     Binders, Uses, all, boolean, change_expr, change_statements, conjuncts, exclude_each_other,
     expressions, not, truth, unless_true,
@@ -37,14 +35,14 @@ pub(crate) fn state_machine(
     };
     let confluent: &[OnRule] =
         if let Confluent::Rules(rules) = &atomic.confluent { rules } else { &[] };
-    let mut uses: Uses = Uses::default();
+    let mut uses = Uses::default();
     for rule in confluent.iter().chain(&atomic.on) {
         uses.add(&rule.body);
         uses.declared.extend(rule.index.iter().chain(&rule.value).map(Name::to_string));
     }
     atomic.after.iter().for_each(|rule| uses.add(&rule.body));
     let mut keep = |name: &str, cause: &str| {
-        let cause: String = format!("a variable stays an attribute, as {cause}");
+        let cause = format!("a variable stays an attribute, as {cause}");
         remarks.add(
             KEPT_ATTRIBUTE,
             &cause,
@@ -52,9 +50,9 @@ pub(crate) fn state_machine(
             &component.name.span,
         );
     };
-    let mut finite: Vec<Finite<'_>> = Vec::new();
+    let mut finite = Vec::new();
     for Variable { name, ty, .. } in &atomic.state {
-        let of: Option<&Enum> = enum_of(ty);
+        let of = enum_of(ty);
         if of.is_none() && *ty != Type::named("bool") {
             continue;
         } else if uses.declared.contains(name.as_str())
@@ -66,19 +64,18 @@ pub(crate) fn state_machine(
         }
     }
     let variables = component.parameters.iter().chain(&atomic.state);
-    let mut hiding: HashSet<String> = uses.declared;
+    let mut hiding = uses.declared;
     hiding.extend(
         variables.filter(|known| enum_of(&known.ty).is_some()).map(|known| known.name.to_string()),
     );
     loop {
-        let is_free = |known: &&Variable| -> bool {
-            finite.iter().all(|finite| finite.name != known.name.text)
-        };
+        let is_free =
+            |known: &&Variable| finite.iter().all(|finite| finite.name != known.name.text);
         let free: Vec<Variable> = atomic.state.iter().filter(is_free).cloned().collect();
-        let binders: Binders = Binders::new(&component.parameters, &free, enums);
-        let mut hiding: HashSet<String> = hiding.clone();
+        let binders = Binders::new(&component.parameters, &free, enums);
+        let mut hiding = hiding.clone();
         hiding.extend([binders.index.to_string(), binders.value.to_string()]);
-        let explorer: Explorer<'_> = Explorer {
+        let explorer = Explorer {
             component,
             specialiser: Specialiser { finite: &finite, hiding: &hiding },
             binders,
@@ -110,12 +107,11 @@ impl Explorer<'_> {
         confluent: &[OnRule],
         mut free: Vec<Variable>,
     ) -> Result<(Machine, Vec<Variable>), Obstacle> {
-        let mut start: Values = Values::new();
+        let mut start = Values::new();
         for (at, finite) in self.specialiser.finite.iter().enumerate() {
-            let declared: Option<&Variable> =
-                atomic.state.iter().find(|known| known.name.text == finite.name);
-            let value: Option<Expr> = declared.and_then(|known| known.value.clone());
-            let value: Option<usize> = value.and_then(|value| {
+            let declared = atomic.state.iter().find(|known| known.name.text == finite.name);
+            let value = declared.and_then(|known| known.value.clone());
+            let value = value.and_then(|value| {
                 self.specialiser.value_of(at, &self.specialiser.fold(value, &start))
             });
             start.push(value.ok_or(Obstacle(at, "its first value is not a constant"))?);
@@ -125,13 +121,13 @@ impl Explorer<'_> {
                 variable.value.take().map(|value| self.specialiser.fold(value, &start));
         }
         self.machine.regions.push(Region { name: "main".into(), state: None });
-        let source: usize = self.vertex("initial", VertexKind::Initial);
-        let target: usize = self.state(start)?;
+        let source = self.vertex("initial", VertexKind::Initial);
+        let target = self.state(start)?;
         self.machine.transitions.push(Transition { source, target, ..Transition::default() });
-        let mut next: usize = 0;
+        let mut next = 0;
         while let Some((values, &source)) = self.states.get_index(next) {
-            let values: Values = values.clone();
-            let first: usize = self.machine.transitions.len();
+            let values = values.clone();
+            let first = self.machine.transitions.len();
             self.inputs(&atomic.on, false, source, &values)?;
             self.inputs(confluent, true, source, &values)?;
             self.timeouts(&atomic.after, first, source, &values)?;
@@ -152,15 +148,13 @@ impl Explorer<'_> {
         } else if self.states.len() == MOST_STATES {
             return Err(Obstacle(values.len() - 1, TOO_MANY));
         }
-        let word = |(finite, value): (&Finite<'_>, &usize)| -> String {
-            match finite.of {
-                Some(of) => of.variants[*value].to_string(),
-                None => format!("{}{}", if *value == 1 { "" } else { "not " }, finite.name),
-            }
+        let word = |(finite, value): (&Finite<'_>, &usize)| match finite.of {
+            Some(of) => of.variants[*value].to_string(),
+            None => format!("{}{}", if *value == 1 { "" } else { "not " }, finite.name),
         };
         let words: Vec<String> = self.specialiser.finite.iter().zip(&values).map(word).collect();
-        let name: String = if words.is_empty() { "running".to_owned() } else { words.join(", ") };
-        let vertex: usize = self.vertex(&name, VertexKind::State);
+        let name = if words.is_empty() { "running".to_owned() } else { words.join(", ") };
+        let vertex = self.vertex(&name, VertexKind::State);
         self.states.insert(values, vertex);
         Ok(vertex)
     }
@@ -177,16 +171,16 @@ impl Explorer<'_> {
         source: usize,
         values: &Values,
     ) -> Result<(), Obstacle> {
-        let component: &Component = self.component;
+        let component = self.component;
         for (port, declared) in
             component.ports.iter().enumerate().filter(|(_, port)| port.direction == Direction::In)
         {
-            let mut denials: Vec<Expr> = Vec::new();
+            let mut denials = Vec::new();
             for rule in rules.iter().filter(|rule| rule.port == declared.name) {
-                let rule: OnRule = self.with_binders(rule);
-                let guard: Expr = self.guard(rule.guard.as_ref(), values);
+                let rule = self.with_binders(rule);
+                let guard = self.guard(rule.guard.as_ref(), values);
                 let Some(terms) = after_denials(&mut denials, guard) else { continue };
-                let pattern: Transition = Transition {
+                let pattern = Transition {
                     doc: rule.doc,
                     source,
                     kind: if rule.resume {
@@ -211,10 +205,10 @@ impl Explorer<'_> {
 
     /// Leaving a state would stop its timer, which `resume` keeps running.
     fn must_stay(&self, path: &Path, body: &[Stmt], values: &Values) -> Result<(), Obstacle> {
-        let moved: Option<usize> = match &path.end {
+        let moved = match &path.end {
             PathEnd::State(next) => next.iter().zip(values).position(|(new, old)| new != old),
             PathEnd::Choice(..) => {
-                let changed: HashSet<String> = Uses::of(body).changed;
+                let changed = Uses::of(body).changed;
                 self.specialiser.finite.iter().position(|finite| changed.contains(finite.name))
             }
         };
@@ -229,17 +223,17 @@ impl Explorer<'_> {
         source: usize,
         values: &Values,
     ) -> Result<(), Obstacle> {
-        let mut denials: Vec<Expr> = Vec::new();
-        let mut live: Vec<(&AfterRule, Expr, Vec<Expr>, Expr)> = Vec::new();
+        let mut denials = Vec::new();
+        let mut live = Vec::new();
         for rule in rules {
-            let guard: Expr = self.guard(rule.guard.as_ref(), values);
+            let guard = self.guard(rule.guard.as_ref(), values);
             if let Some(terms) = after_denials(&mut denials, guard.clone()) {
                 live.push((rule, guard, terms, self.time(rule.time.clone(), values)));
             }
         }
         // If an internal transition can change which rule is due, the rules must share one timer.
-        let unsettles = |transition: &Transition| -> bool {
-            let held: Vec<Expr> = if let Guard::When(Code::Devs(guard)) = &transition.guard {
+        let unsettles = |transition: &Transition| {
+            let held = if let Guard::When(Code::Devs(guard)) = &transition.guard {
                 conjuncts(guard)
             } else {
                 Vec::new()
@@ -248,27 +242,23 @@ impl Explorer<'_> {
                 && !transition.effect.is_empty()
                 && !matches!(live.as_slice(), [(_, _, terms, _)] if terms.iter().all(|term| held.contains(term)))
         };
-        let never: Expr = Expr::real(f64::INFINITY);
-        let shared: Option<Expr> =
-            self.machine.transitions[first..].iter().any(unsettles).then(|| {
-                live.iter().rfold(never.clone(), |otherwise, (_, guard, _, time)| {
-                    match truth(guard) {
-                        Some(_) => time.clone(),
-                        None => ExprKind::If {
-                            condition: guard.clone().into(),
-                            then: time.clone().into(),
-                            otherwise: otherwise.into(),
-                        }
-                        .into(),
-                    }
-                })
-            });
+        let never = Expr::real(f64::INFINITY);
+        let shared = self.machine.transitions[first..].iter().any(unsettles).then(|| {
+            live.iter().rfold(never.clone(), |otherwise, (_, guard, _, time)| match truth(guard) {
+                Some(_) => time.clone(),
+                None => ExprKind::If {
+                    condition: guard.clone().into(),
+                    then: time.clone().into(),
+                    otherwise: otherwise.into(),
+                }
+                .into(),
+            })
+        });
         for (rule, _, terms, time) in live {
-            let when: Expr = shared.clone().unwrap_or(time);
+            let when = shared.clone().unwrap_or(time);
             if when != never {
-                let triggers: Vec<Event> =
-                    vec![Event::Time { when: Code::Devs(when), is_relative: true }];
-                let pattern: Transition =
+                let triggers = vec![Event::Time { when: Code::Devs(when), is_relative: true }];
+                let pattern =
                     Transition { doc: rule.doc.clone(), source, triggers, ..Transition::default() };
                 for path in self.specialiser.paths(&rule.body, values, true)? {
                     self.add(&pattern, &terms, path)?;
@@ -280,7 +270,7 @@ impl Explorer<'_> {
 
     /// A time is a real whichever branch gives it.
     fn time(&self, time: Expr, values: &Values) -> Expr {
-        let mut time: Expr = self.specialiser.fold(time, values);
+        let mut time = self.specialiser.fold(time, values);
         while let ExprKind::If { condition, then, otherwise } = &time.kind
             && let Some(holds) = truth(condition)
         {
@@ -295,13 +285,13 @@ impl Explorer<'_> {
         terms: &[Expr],
         mut path: Path,
     ) -> Result<(), Obstacle> {
-        let mut terms: Vec<Expr> = terms.to_vec();
+        let mut terms = terms.to_vec();
         for condition in std::mem::take(&mut path.conditions) {
             if !strengthen(&mut terms, &condition) {
                 return Ok(());
             }
         }
-        let guard: Guard =
+        let guard =
             unless_true(all(terms)).map_or(Guard::Always, |guard| Guard::When(Code::Devs(guard)));
         self.follow(Transition { guard, ..pattern.clone() }, path)
     }
@@ -310,13 +300,12 @@ impl Explorer<'_> {
         transition.effect.extend((!path.effect.is_empty()).then_some(Code::Devs(path.effect)));
         match path.end {
             PathEnd::State(values) => {
-                let target: usize = self.state(values)?;
+                let target = self.state(values)?;
                 self.machine.transitions.push(Transition { target, ..transition });
             }
             PathEnd::Choice(condition, branches) => {
-                let name: String =
-                    format!("{} choice", self.machine.vertices[transition.source].name);
-                let source: usize = self.vertex(&name, VertexKind::Choice);
+                let name = format!("{} choice", self.machine.vertices[transition.source].name);
+                let source = self.vertex(&name, VertexKind::Choice);
                 self.machine.transitions.push(Transition { target: source, ..transition });
                 for (guard, branch) in
                     [Guard::When(Code::Devs(condition)), Guard::Else].into_iter().zip(*branches)
@@ -330,7 +319,7 @@ impl Explorer<'_> {
 
     /// The rule with the standard names for index and value. Swapping names captures none.
     fn with_binders(&self, rule: &OnRule) -> OnRule {
-        let mut rule: OnRule = rule.clone();
+        let mut rule = rule.clone();
         for (is_index, standard) in [(true, &self.binders.index), (false, &self.binders.value)] {
             let Some(own) = (if is_index { &rule.index } else { &rule.value }).clone() else {
                 continue;
@@ -362,8 +351,8 @@ impl Explorer<'_> {
 
 /// The terms under which a rule is the first to match, unless it never is. Adds its own denial.
 fn after_denials(denials: &mut Vec<Expr>, guard: Expr) -> Option<Vec<Expr>> {
-    let mut terms: Vec<Expr> = denials.clone();
-    let is_hidden: bool = denials.iter().any(|denial| truth(denial) == Some(false));
+    let mut terms = denials.clone();
+    let is_hidden = denials.iter().any(|denial| truth(denial) == Some(false));
     if is_hidden || !strengthen(&mut terms, &guard) {
         return None;
     }
@@ -373,8 +362,8 @@ fn after_denials(denials: &mut Vec<Expr>, guard: Expr) -> Option<Vec<Expr>> {
 
 /// Adds a condition to a conjunction, and tells whether that can still hold.
 fn strengthen(terms: &mut Vec<Expr>, condition: &Expr) -> bool {
-    let mut added: Vec<Expr> = conjuncts(condition);
-    let is_possible: bool = truth(condition) != Some(false) && !exclude_each_other(terms, &added);
+    let mut added = conjuncts(condition);
+    let is_possible = truth(condition) != Some(false) && !exclude_each_other(terms, &added);
     added.retain(|term| !terms.contains(term));
     terms.extend(added);
     is_possible

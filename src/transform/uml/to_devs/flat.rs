@@ -6,7 +6,7 @@
 use super::interface::{Channel, Interface};
 use super::{Context, identifier, variable_names};
 use crate::model::Name;
-use crate::model::devs::{AfterRule, Atomic, Confluent, Enum, OnRule};
+use crate::model::devs::{AfterRule, Atomic, Confluent, OnRule};
 use crate::model::expr::{Expr, Stmt, Type};
 use crate::model::uml::{
     Class, Code, Collision, Event, Guard, Machine, Transition, TransitionKind, Vertex, VertexKind,
@@ -49,17 +49,16 @@ pub(super) fn rules(
     machine: &Machine,
     interface: &Interface,
 ) -> Option<Atomic> {
-    let (start, rules): (usize, Vec<Rule<'_>>) =
-        Analysis { machine, outgoing: machine.outgoing(), interface }.rules()?;
+    let (start, rules) = Analysis { machine, outgoing: machine.outgoing(), interface }.rules()?;
     let states: Vec<usize> =
         (0..machine.vertices.len()).filter(|at| machine.vertices[*at].kind.is_state()).collect();
     let words: Vec<String> =
         states.iter().map(|at| identifier(machine.vertices[*at].name.as_str())).collect();
-    let of: Option<Enum> = (states.len() > 1).then(|| {
+    let of = (states.len() > 1).then(|| {
         context.enumeration(&format!("{}State", class.name), words.iter().map(String::as_str))
     });
-    let name: String = variable_names(class, context.model).0.claim("current");
-    let value = |state: usize| -> Option<Expr> {
+    let name = variable_names(class, context.model).0.claim("current");
+    let value = |state: usize| {
         of.as_ref().map(|of| {
             variant(
                 of.name.as_str(),
@@ -67,41 +66,38 @@ pub(super) fn rules(
             )
         })
     };
-    let mut atomic: Atomic = Atomic::default();
+    let mut atomic = Atomic::default();
     atomic.state.extend(
         of.as_ref()
             .zip(value(start))
             .map(|(of, start)| variable(&name, Type::Named(of.name.clone()), start)),
     );
     atomic.state.extend(class.attributes.iter().cloned());
-    let binders: Binders =
-        Binders::new(&class.parameters, &class.attributes, &context.model.enumerations);
-    let mut confluent: Vec<OnRule> = Vec::new();
+    let binders = Binders::new(&class.parameters, &class.attributes, &context.model.enumerations);
+    let mut confluent = Vec::new();
     for Rule { transition, cause, guard, step } in rules {
-        let is_there: Option<Expr> =
-            value(transition.source).map(|state| equal(Expr::name(&name), state));
-        let guard: Option<Expr> = unless_true(all(is_there.into_iter().chain(guard)));
-        let go = |state: usize| -> Option<Stmt> {
+        let is_there = value(transition.source).map(|state| equal(Expr::name(&name), state));
+        let guard = unless_true(all(is_there.into_iter().chain(guard)));
+        let go = |state: usize| {
             value(state).filter(|_| state != transition.source).map(|state| assign(&name, state))
         };
-        let (doc, body): (Option<String>, Vec<Stmt>) =
-            (transition.doc.clone(), step.statements(&go));
+        let (doc, body) = (transition.doc.clone(), step.statements(&go));
         match cause {
             Cause::Timer(time) => {
                 atomic.after.push(AfterRule { doc, time: time.clone(), guard, body })
             }
             Cause::Input(Channel { devs: port, .. }) => {
-                let mut uses: Uses = Uses::of(&body);
+                let mut uses = Uses::of(&body);
                 guard.iter().for_each(|guard| uses.add_expr(guard));
-                let bound = |name: &Name, exists: bool| -> Option<Name> {
+                let bound = |name: &Name, exists: bool| {
                     (exists && uses.mentioned.contains(name.as_str())).then(|| name.clone())
                 };
                 let (index, value) = (
                     bound(&binders.index, port.size.is_some()),
                     bound(&binders.value, port.ty.is_some()),
                 );
-                let resume: bool = transition.kind == TransitionKind::Internal;
-                let rule: OnRule =
+                let resume = transition.kind == TransitionKind::Internal;
+                let rule =
                     OnRule { doc, port: port.name.clone(), index, value, guard, body, resume };
                 if transition.is_confluent { &mut confluent } else { &mut atomic.on }.push(rule);
             }
@@ -117,12 +113,11 @@ pub(super) fn rules(
 
 impl Step {
     fn statements(self, go: &dyn Fn(usize) -> Option<Stmt>) -> Vec<Stmt> {
-        let mut statements: Vec<Stmt> = self.effect;
+        let mut statements = self.effect;
         statements.extend(match self.next {
             Next::State(state) => go(state),
             Next::Choice(condition, branches) => {
-                let [then, otherwise]: [Vec<Stmt>; 2] =
-                    branches.map(|branch| branch.statements(go));
+                let [then, otherwise] = branches.map(|branch| branch.statements(go));
                 Some(Stmt::If { condition, then, otherwise })
             }
         });
@@ -144,14 +139,14 @@ struct Analysis<'m> {
 impl<'m> Analysis<'m> {
     /// The first state and the rules.
     fn rules(&self) -> Option<(usize, Vec<Rule<'m>>)> {
-        let is_bare = |vertex: &Vertex| -> bool {
+        let is_bare = |vertex: &Vertex| {
             vertex.entry.is_empty() && vertex.exit.is_empty() && vertex.deferred.is_empty()
         };
         if self.machine.regions.len() != 1 || !self.machine.vertices.iter().all(is_bare) {
             return None;
         }
-        let mut start: Option<usize> = None;
-        let mut rules: Vec<Rule<'m>> = Vec::new();
+        let mut start = None;
+        let mut rules = Vec::new();
         for (vertex, outgoing) in self.machine.vertices.iter().zip(&self.outgoing) {
             match (vertex.kind, &outgoing[..]) {
                 (VertexKind::Initial, [only])
@@ -178,13 +173,13 @@ impl<'m> Analysis<'m> {
     }
 
     fn rule(&self, transition: &'m Transition) -> Option<Rule<'m>> {
-        let step: Step = self.step(transition, &mut { MOST_CHOICES })?;
-        let guard: Vec<Expr> = match &transition.guard {
+        let step = self.step(transition, &mut { MOST_CHOICES })?;
+        let guard = match &transition.guard {
             Guard::Always => Vec::new(),
             Guard::When(Code::Devs(guard)) => conjuncts(guard),
             _ => return None,
         };
-        let cause: Cause<'m> = match &transition.triggers[..] {
+        let cause = match &transition.triggers[..] {
             [Event::Message { signal: signal @ Some(_), port }] if !step.emits() => {
                 let mut channels = self
                     .interface
@@ -200,15 +195,15 @@ impl<'m> Analysis<'m> {
             }
             _ => return None,
         };
-        let fits = |term: &Expr| -> bool {
-            let uses: Uses = Uses::of_expr(term);
+        let fits = |term: &Expr| {
+            let uses = Uses::of_expr(term);
             !uses.draws() && (matches!(cause, Cause::Input(_)) || uses.is_timeless())
         };
         guard.iter().all(fits).then_some(Rule { transition, cause, guard, step })
     }
 
     fn step(&self, transition: &Transition, budget: &mut usize) -> Option<Step> {
-        let effect: Vec<Stmt> = match &transition.effect[..] {
+        let effect = match &transition.effect[..] {
             [] => Vec::new(),
             [Code::Devs(effect)] => effect.clone(),
             _ => return None,
@@ -217,15 +212,13 @@ impl<'m> Analysis<'m> {
             return Some(Step { effect, next: Next::State(transition.target) });
         }
         *budget = budget.checked_sub(1)?;
-        let [first, second]: [&Transition; 2] =
-            self.outgoing[transition.target][..].try_into().ok()?;
-        let (condition, then, otherwise): (&Expr, &Transition, &Transition) =
-            match (&first.guard, &second.guard) {
-                (Guard::When(Code::Devs(condition)), Guard::Else) => (condition, first, second),
-                (Guard::Else, Guard::When(Code::Devs(condition))) => (condition, second, first),
-                _ => return None,
-            };
-        let branches: [Step; 2] = [self.step(then, budget)?, self.step(otherwise, budget)?];
+        let [first, second] = self.outgoing[transition.target][..].try_into().ok()?;
+        let (condition, then, otherwise) = match (&first.guard, &second.guard) {
+            (Guard::When(Code::Devs(condition)), Guard::Else) => (condition, first, second),
+            (Guard::Else, Guard::When(Code::Devs(condition))) => (condition, second, first),
+            _ => return None,
+        };
+        let branches = [self.step(then, budget)?, self.step(otherwise, budget)?];
         Some(Step { effect, next: Next::Choice(condition.clone(), branches.into()) })
     }
 }
@@ -238,7 +231,7 @@ fn has_one_timer(rules: &[Rule<'_>]) -> bool {
             if let Cause::Timer(time) = rule.cause { Some((time, &rule.guard[..])) } else { None }
         })
         .collect();
-    let agree = |first: &(&Expr, &[Expr]), second: &(&Expr, &[Expr])| -> bool {
+    let agree = |first: &(&Expr, &[Expr]), second: &(&Expr, &[Expr])| {
         first.0 == second.0 || exclude_each_other(first.1, second.1)
     };
     timed

@@ -32,7 +32,7 @@ pub(super) struct Interface {
 impl Interface {
     /// A UML port with one signal keeps its name; one with several gives `port_signal` for each.
     pub fn new(class: &Class, model: &Model) -> Self {
-        let mut interface: Self = Self {
+        let mut interface = Self {
             channels: Vec::new(),
             parameters: class.parameters.clone(),
             declared: class.parameters.len(),
@@ -45,13 +45,13 @@ impl Interface {
             for (signal, direction) in
                 inputs.chain(port.required.iter().map(|signal| (*signal, Direction::Out)))
             {
-                let name: String = match port.provided.len() + port.required.len() {
+                let name = match port.provided.len() + port.required.len() {
                     1 => port.name.to_string(),
                     _ => identifier(&format!("{} {}", port.name, model.signals[signal].name)),
                 };
-                let (name, ty): (Name, Option<Type>) =
+                let (name, ty) =
                     (Name::new(name, port.name.span.clone()), model.signals[signal].value.clone());
-                let devs: Port =
+                let devs =
                     Port { name, doc: port.doc.clone(), direction, size: port.size.clone(), ty };
                 interface.add(Channel { port: Some(at), signal: Some(signal), devs });
             }
@@ -62,7 +62,7 @@ impl Interface {
     /// Adds a channel under a name that is free, and gives that name.
     pub fn add(&mut self, mut channel: Channel) -> Name {
         channel.devs.name.text = self.ports.claim(channel.devs.name.as_str());
-        let name: Name = channel.devs.name.clone();
+        let name = channel.devs.name.clone();
         if let Some(port) = channel.port {
             self.by_port.entry(port).or_default().push(self.channels.len());
         }

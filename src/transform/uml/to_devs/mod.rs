@@ -12,12 +12,11 @@ use petgraph::graph::{DiGraph, NodeIndex};
 
 use self::interface::Interface;
 use super::code::Uses;
-use crate::diagnostic::{Diagnostic, Outcome, Report};
+use crate::diagnostic::{Diagnostic, Outcome, Remarks, Report};
 use crate::model::devs::{Atomic, Body, Component, Enum};
 use crate::model::uml::{Class, ClassKind, Code, Event, Guard, Model, VertexKind};
 use crate::model::unique::Namespace;
 use crate::model::{Definition, Document, Name};
-use crate::remarks::Remarks;
 
 /// A fault that stops the pass.
 type Refusal<T> = Result<T, Box<Diagnostic>>;
@@ -40,31 +39,31 @@ pub(crate) fn to_devs(model: &Model, report: &mut Report) -> Outcome<(Document, 
         model.enumerations.iter().cloned().map(Definition::Enum).collect();
     definitions.extend(model.data_types.iter().cloned().map(Definition::Record));
     definitions.extend(model.functions.iter().cloned().map(Definition::Function));
-    let mut names: Namespace = Namespace::default();
+    let mut names = Namespace::default();
     let taken = definitions
         .iter()
         .map(Definition::name)
         .chain(model.classes.iter().map(|class| &class.name));
     taken.for_each(|name| names.reserve(name.as_str()));
-    let mut uses: Uses = Uses::default();
+    let mut uses = Uses::default();
     model.functions.iter().for_each(|function| uses.add(&function.body));
     model.classes.iter().for_each(|class| add_uses(class, &mut uses));
     let variants = model.enumerations.iter().flat_map(|known| &known.variants).map(Name::to_string);
     let variants: HashSet<String> =
         variants.filter(|variant| uses.mentioned.contains(variant)).collect();
-    let mut context: Context<'_> =
+    let mut context =
         Context { model, names, variants, made: Vec::new(), remarks: Remarks::default() };
 
     let mut interfaces: Vec<Interface> =
         model.classes.iter().map(|class| Interface::new(class, model)).collect();
-    let mut bodies: Vec<Option<Body>> = vec![None; model.classes.len()];
-    let mut sizes: Vec<(usize, usize)> = vec![(0, 0); model.classes.len()];
-    let mut is_inner: Vec<bool> = vec![false; model.classes.len()];
+    let mut bodies = vec![None; model.classes.len()];
+    let mut sizes = vec![(0, 0); model.classes.len()];
+    let mut is_inner = vec![false; model.classes.len()];
     for at in parts_first(model) {
-        let class: &Class = &model.classes[at];
-        let body: Refusal<Body> = context.body(at, &mut interfaces, &|part| bodies[part].is_some());
+        let class = &model.classes[at];
+        let body = context.body(at, &mut interfaces, &|part| bodies[part].is_some());
         bodies[at] = Some(body.map_err(|diagnostic| report.error(*diagnostic))?);
-        let own: usize = class
+        let own = class
             .machine
             .as_ref()
             .map_or(0, |machine| machine.vertices.len() + machine.transitions.len());
@@ -85,7 +84,7 @@ pub(crate) fn to_devs(model: &Model, report: &mut Report) -> Outcome<(Document, 
     for ((class, interface), body) in
         model.classes.iter().zip(interfaces).zip(bodies.into_iter().flatten())
     {
-        let component: Component = interface.component(class.name.clone(), body);
+        let component = interface.component(class.name.clone(), body);
         definitions.push(Definition::Component(Component {
             doc: class.doc.clone(),
             annotations: class.annotations.clone(),
@@ -118,7 +117,7 @@ impl Context<'_> {
         interfaces: &mut [Interface],
         is_done: &dyn Fn(usize) -> bool,
     ) -> Refusal<Body> {
-        let class: &Class = &self.model.classes[at];
+        let class = &self.model.classes[at];
         Ok(match class.kind {
             _ if !class.parts.is_empty() => {
                 Body::Coupled(structure::members(self, at, interfaces, is_done)?)
@@ -143,11 +142,11 @@ impl Context<'_> {
 
     /// Defines an enum with a variant for each of `wanted`.
     fn enumeration<'w>(&mut self, name: &str, wanted: impl Iterator<Item = &'w str>) -> Enum {
-        let mut taken: Namespace = Namespace::default();
+        let mut taken = Namespace::default();
         self.variants.iter().for_each(|variant| taken.reserve(variant));
         let variants: Vec<Name> =
             wanted.map(|wanted| taken.claim(wanted).as_str().into()).collect();
-        let made: Enum = Enum { name: self.names.claim(name).as_str().into(), doc: None, variants };
+        let made = Enum { name: self.names.claim(name).as_str().into(), doc: None, variants };
         self.made.push(Definition::Enum(made.clone()));
         made
     }
@@ -184,9 +183,9 @@ fn add_uses(class: &Class, uses: &mut Uses) {
 
 /// The names that a variable made up for `class` must not have.
 fn variable_names(class: &Class, model: &Model) -> (Namespace, Uses) {
-    let mut uses: Uses = Uses::default();
+    let mut uses = Uses::default();
     add_uses(class, &mut uses);
-    let mut names: Namespace = class.variable_namespace();
+    let mut names = class.variable_namespace();
     model
         .enumerations
         .iter()
@@ -213,12 +212,12 @@ fn identifier(text: &str) -> String {
         ("||", " or "),
         ("!", " not "),
     ];
-    let text: String = OPERATORS
+    let text = OPERATORS
         .iter()
         .fold(text.to_owned(), |text, (operator, word)| text.replace(operator, word));
     let words =
         text.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty());
-    let name: String = words.collect::<Vec<&str>>().join("_");
+    let name = words.collect::<Vec<&str>>().join("_");
     match name.chars().next() {
         None => "unnamed".to_owned(),
         Some(first) if first.is_numeric() => format!("_{name}"),

@@ -10,7 +10,7 @@ use super::{Context, Refusal, identifier};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::general::{DROPPED, LIMIT};
 use crate::diagnostic::codes::uml::ILL_FORMED;
-use crate::model::devs::{self, Atomic, Body, Direction, Endpoint, Member, Port, Variable};
+use crate::model::devs::{self, Body, Direction, Endpoint, Member, Port, Variable};
 use crate::model::expr::{Argument, Expr, Indexed, Sequence};
 use crate::model::uml::{Class, Connector, End, Part, Scope};
 use crate::model::unique::Namespace;
@@ -26,12 +26,12 @@ pub(super) fn members(
     interfaces: &mut [Interface],
     is_done: &dyn Fn(usize) -> bool,
 ) -> Refusal<Vec<Member>> {
-    let class: &Class = &context.model.classes[own];
-    let mut outer: Interface = Interface::new(class, context.model);
-    let mut members: Vec<Member> = Vec::new();
-    let mut couplings: Vec<(Vec<Scope>, Member)> = Vec::new();
-    let mut taken: Namespace = Namespace::default();
-    let mut names: Vec<Option<Name>> = Vec::new();
+    let class = &context.model.classes[own];
+    let mut outer = Interface::new(class, context.model);
+    let mut members = Vec::new();
+    let mut couplings = Vec::new();
+    let mut taken = Namespace::default();
+    let mut names = Vec::new();
     for part in &class.parts {
         // Only a condition or an array's size can end a recursion.
         if !is_done(part.class) && part.arguments.is_empty() {
@@ -44,14 +44,14 @@ pub(super) fn members(
             names.push(None);
             continue;
         }
-        let name: String = if part.scopes.is_empty() {
+        let name = if part.scopes.is_empty() {
             taken.claim(part.name.as_str())
         } else {
             part.name.to_string()
         };
-        let part: Part = Part { name: Name::new(name, part.name.span.clone()), ..part.clone() };
-        let model: Name = context.model.classes[part.class].name.clone();
-        let prefix: String = format!("{} ", part.name);
+        let part = Part { name: Name::new(name, part.name.span.clone()), ..part.clone() };
+        let model = context.model.classes[part.class].name.clone();
+        let prefix = format!("{} ", part.name);
         add_part(
             &part,
             model,
@@ -65,25 +65,25 @@ pub(super) fn members(
         if outer.channels.len() + outer.parameters.len()
             > MOST_LOOSE + interfaces[own].channels.len()
         {
-            let message: String = format!(
+            let message = format!(
                 "the parts of `{}` leave more than {MOST_LOOSE} ports and parameters loose",
                 class.name
             );
             return Err(Diagnostic::new(LIMIT, message).at(&class.name.span).into());
         }
     }
-    let mut behaviour: Option<(Name, Interface)> = None;
+    let mut behaviour = None;
     if class.machine.is_some() {
-        let mut inner: Interface = Interface::new(class, context.model);
-        let atomic: Atomic = context.atomic(class, &mut inner)?;
-        let model: Name = Name::new(
+        let mut inner = Interface::new(class, context.model);
+        let atomic = context.atomic(class, &mut inner)?;
+        let model = Name::new(
             context.names.claim(&format!("{}Behaviour", class.name)),
             class.name.span.clone(),
         );
-        let pass = |parameter: &Variable| -> Argument {
+        let pass = |parameter: &Variable| {
             Argument::named(parameter.name.as_str(), Expr::name(parameter.name.as_str()))
         };
-        let part: Part = Part {
+        let part = Part {
             name: taken.claim("behaviour").as_str().into(),
             arguments: class.parameters.iter().map(pass).collect(),
             ..Part::default()
@@ -103,7 +103,7 @@ pub(super) fn members(
         }) {
             couplings.push(relay(&part, &channel.devs, &channel.devs.name));
         }
-        let component: devs::Component = inner.component(model, Body::Atomic(atomic));
+        let component = inner.component(model, Body::Atomic(atomic));
         context.made.push(Definition::Component(component));
         behaviour = Some((part.name, inner));
     } else {
@@ -129,9 +129,9 @@ pub(super) fn members(
             })
         };
         let [Some(first), Some(second)] = connector.ends.each_ref().map(side) else { continue };
-        let found: Vec<(Vec<Scope>, Member)> = connect(class, connector, [first, second]);
+        let found = connect(class, connector, [first, second]);
         if found.is_empty() {
-            let cause: &str = "a connector is left out, as no signal can pass between its ends";
+            let cause = "a connector is left out, as no signal can pass between its ends";
             context.remarks.add(
                 DROPPED,
                 cause,
@@ -158,16 +158,15 @@ fn add_part(
     members: &mut Vec<Member>,
     couplings: &mut Vec<(Vec<Scope>, Member)>,
 ) {
-    let mut arguments: Vec<Argument> = part.arguments.clone();
+    let mut arguments = part.arguments.clone();
     for Variable { name, doc, ty, value } in inner.parameters[inner.declared..].iter().cloned() {
-        let passed: Name =
-            outer.add_parameter(&identifier(&format!("{prefix}{name}")), ty, value, doc);
+        let passed = outer.add_parameter(&identifier(&format!("{prefix}{name}")), ty, value, doc);
         arguments.push(Argument::named(name.as_str(), Expr::name(passed.as_str())));
     }
     for Channel { devs: port, .. } in inner.channels.iter().filter(|channel| channel.port.is_none())
     {
         let name: Name = identifier(&format!("{prefix}{}", port.name)).as_str().into();
-        let name: Name =
+        let name =
             outer.add(Channel { port: None, signal: None, devs: Port { name, ..port.clone() } });
         couplings.push(relay(part, port, &name));
     }
@@ -181,14 +180,14 @@ fn add_part(
 
 /// Couples a part's port with the port of the whole that stands for it.
 fn relay(part: &Part, port: &Port, outer: &Name) -> (Vec<Scope>, Member) {
-    let mut scopes: Vec<Scope> = part.scopes.clone();
+    let mut scopes = part.scopes.clone();
     let (element, pin) =
         (each(part.size.as_ref(), &mut scopes), each(port.size.as_ref(), &mut scopes));
-    let inside: Endpoint = Endpoint {
+    let inside = Endpoint {
         part: Some(indexed(&part.name, element)),
         port: indexed(&port.name, pin.clone()),
     };
-    let outside: Endpoint = Endpoint { part: None, port: indexed(outer, pin) };
+    let outside = Endpoint { part: None, port: indexed(outer, pin) };
     let (from, to) =
         if port.direction == Direction::In { (outside, inside) } else { (inside, outside) };
     (scopes, Member::Coupling { from, to })
@@ -196,7 +195,7 @@ fn relay(part: &Part, port: &Port, outer: &Name) -> (Vec<Scope>, Member) {
 
 /// The index of a new loop over an array, if it is one.
 fn each(size: Option<&Expr>, scopes: &mut Vec<Scope>) -> Option<Expr> {
-    let name: String = format!("each_{}", scopes.len());
+    let name = format!("each_{}", scopes.len());
     scopes.push(Scope::For(name.as_str().into(), Sequence::Range(Expr::int(0), size?.clone())));
     Some(Expr::name(&name))
 }
@@ -214,27 +213,26 @@ fn connect(
 ) -> Vec<(Vec<Scope>, Member)> {
     let channels: [Vec<&Channel>; 2] =
         [0, 1].map(|at| sides[at].1.channels_of(connector.ends[at].port).collect());
-    let is_simple: bool = channels.iter().all(|channels| channels.len() == 1);
-    let sends = |at: usize, channel: &Channel| -> bool {
+    let is_simple = channels.iter().all(|channels| channels.len() == 1);
+    let sends = |at: usize, channel: &Channel| {
         (channel.devs.direction == Direction::Out) == sides[at].0.is_some()
     };
-    let mut couplings: Vec<(Vec<Scope>, Member)> = Vec::new();
+    let mut couplings = Vec::new();
     for (from, to) in
         [(0, 1), (1, 0)].into_iter().filter(|_| sides.iter().any(|side| side.0.is_some()))
     {
         for source in channels[from].iter().filter(|channel| sends(from, channel)) {
-            let fits = |target: &&&Channel| -> bool {
+            let fits = |target: &&&Channel| {
                 !sends(to, target)
                     && (target.signal == source.signal
                         || is_simple && target.devs.ty == source.devs.ty)
             };
             let Some(target) = channels[to].iter().find(fits) else { continue };
-            let mut scopes: Vec<Scope> = connector.scopes.clone();
-            let [from, to]: [Endpoint; 2] = [(from, source), (to, target)].map(|(at, channel)| {
-                let end: &End = &connector.ends[at];
-                let size: Option<&Expr> = end.part.and_then(|part| class.parts[part].size.as_ref());
-                let element: Option<Expr> =
-                    end.part_index.clone().or_else(|| each(size, &mut scopes));
+            let mut scopes = connector.scopes.clone();
+            let [from, to] = [(from, source), (to, target)].map(|(at, channel)| {
+                let end = &connector.ends[at];
+                let size = end.part.and_then(|part| class.parts[part].size.as_ref());
+                let element = end.part_index.clone().or_else(|| each(size, &mut scopes));
                 Endpoint {
                     part: sides[at].0.map(|name| indexed(name, element)),
                     port: indexed(&channel.devs.name, end.port_index.clone()),

@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 
 use super::{Chart, at_once};
-use crate::model::devs::{AfterRule, Atomic, Direction, Enum, OnRule, Port};
+use crate::model::devs::{AfterRule, Atomic, Direction, OnRule, Port};
 use crate::model::expr::{Argument, BinaryOp, Expr, ExprKind, Sequence, Stmt, Type};
-use crate::model::uml::{Event, Machine, Signal, Transition};
+use crate::model::uml::{Event, Transition};
 use crate::transform::uml::code::{
     Binders, all, assign, binary, boolean, equal, first_of, increment, item, joined, local, not,
     query, update, variant, when,
@@ -25,10 +25,10 @@ struct Queue {
 
 impl<'c> Chart<'c, '_> {
     pub(super) fn completion_rules(&mut self) -> Refusal<Vec<AfterRule>> {
-        let mut rules: Vec<AfterRule> = Vec::new();
+        let mut rules = Vec::new();
         for (state, vertex) in self.machine.vertices.iter().enumerate() {
             let Some(flag) = self.completions.get(&state).cloned() else { continue };
-            let mut body: Vec<Stmt> = vec![assign(&flag, boolean(false))];
+            let mut body = vec![assign(&flag, boolean(false))];
             body.extend(first_of(
                 self.candidates(state, |transition| transition.triggers.is_empty())?,
             ));
@@ -46,7 +46,7 @@ impl<'c> Chart<'c, '_> {
         state: usize,
         is_wanted: impl Fn(&Transition) -> bool,
     ) -> Refusal<Vec<(Expr, Vec<Stmt>)>> {
-        let outgoing: Vec<&'c Transition> = self.tree.outgoing[state].clone();
+        let outgoing = self.tree.outgoing[state].clone();
         outgoing
             .into_iter()
             .filter(|transition| is_wanted(transition))
@@ -56,16 +56,16 @@ impl<'c> Chart<'c, '_> {
 
     /// Adds the rules for inputs and timers. Those of completion must be there already.
     pub(super) fn event_rules(&mut self, atomic: &mut Atomic) -> Refusal<()> {
-        let inputs: Vec<Channel> = self.inputs();
+        let inputs = self.inputs();
         if inputs.is_empty() {
             atomic.after.extend(self.timer_rule()?);
             return Ok(());
         }
-        let of: Enum = self.context.enumeration(
+        let of = self.context.enumeration(
             &format!("{}Event", self.class.name),
             inputs.iter().map(|input| input.devs.name.as_str()),
         );
-        let queue: Queue = Queue {
+        let queue = Queue {
             events: self.declare(
                 "events",
                 Type::List(Type::Named(of.name.clone()).into()),
@@ -75,14 +75,14 @@ impl<'c> Chart<'c, '_> {
             taken: self.interface.variables.claim("taken"),
             held: self.interface.variables.claim("held"),
         };
-        let mut steps: Vec<AfterRule> = Vec::new();
+        let mut steps = Vec::new();
         for (input, event) in inputs.iter().zip(&of.variants) {
             let (on, step) =
                 self.input_rules(input, variant(of.name.as_str(), event.as_str()), &queue)?;
             atomic.on.push(on);
             steps.push(step);
         }
-        let mut timer: Option<AfterRule> = self.timer_rule()?;
+        let mut timer = self.timer_rule()?;
         // Any step can end a deferral, so deferred events are looked at again after each.
         if self.defers() {
             atomic
@@ -101,7 +101,7 @@ impl<'c> Chart<'c, '_> {
 
     /// The inputs that some trigger waits for. A signal that no port provides gets an input of its own.
     fn inputs(&mut self) -> Vec<Channel> {
-        let machine: &Machine = self.machine;
+        let machine = self.machine;
         let triggers = machine
             .transitions
             .iter()
@@ -115,11 +115,10 @@ impl<'c> Chart<'c, '_> {
         .collect();
         for &(signal, port) in &awaited {
             if self.interface.channels.iter().all(|channel| !channel.matches(signal, port)) {
-                let known: Option<&Signal> =
-                    signal.map(|signal| &self.context.model.signals[signal]);
-                let name: String = identifier(known.map_or("any", |known| known.name.as_str()));
-                let ty: Option<Type> = known.and_then(|known| known.value.clone());
-                let devs: Port = Port {
+                let known = signal.map(|signal| &self.context.model.signals[signal]);
+                let name = identifier(known.map_or("any", |known| known.name.as_str()));
+                let ty = known.and_then(|known| known.value.clone());
+                let devs = Port {
                     name: name.as_str().into(),
                     doc: None,
                     direction: Direction::In,
@@ -129,7 +128,7 @@ impl<'c> Chart<'c, '_> {
                 self.interface.add(Channel { port, signal, devs });
             }
         }
-        let is_awaited = |channel: &&Channel| -> bool {
+        let is_awaited = |channel: &&Channel| {
             awaited.iter().any(|(signal, port)| channel.matches(*signal, *port))
         };
         self.interface.channels.iter().filter(is_awaited).cloned().collect()
@@ -142,20 +141,20 @@ impl<'c> Chart<'c, '_> {
         event: Expr,
         queue: &Queue,
     ) -> Refusal<(OnRule, AfterRule)> {
-        let port: &Port = &input.devs;
-        let binders: Binders = Binders::new(
+        let port = &input.devs;
+        let binders = Binders::new(
             &self.class.parameters,
             &self.class.attributes,
             &self.context.model.enumerations,
         );
         let (index, value) =
             (port.size.as_ref().map(|_| binders.index), port.ty.as_ref().map(|_| binders.value));
-        let (next, taken, held): (Expr, Expr, Expr) =
+        let (next, taken, held) =
             (Expr::name(&queue.next), Expr::name(&queue.taken), Expr::name(&queue.held));
-        let mut queued: Vec<Stmt> = vec![update(&queue.events, "push", event.clone())];
-        let mut consumed: Vec<Stmt> = vec![update(&queue.events, "remove", next.clone())];
-        let mut body: Vec<Stmt> = vec![local(&queue.taken, Expr::int(0))];
-        let mut position: Expr = Expr::int(0);
+        let mut queued = vec![update(&queue.events, "push", event.clone())];
+        let mut consumed = vec![update(&queue.events, "remove", next.clone())];
+        let mut body = vec![local(&queue.taken, Expr::int(0))];
+        let mut position = Expr::int(0);
         if self.defers() {
             body.push(local(&queue.held, Expr::int(0)));
             consumed.extend(when(
@@ -164,13 +163,13 @@ impl<'c> Chart<'c, '_> {
             ));
         }
         if self.defers() && (index.is_some() || value.is_some()) {
-            let [count, each]: [String; 2] =
+            let [count, each] =
                 ["position", "each"].map(|word| self.interface.variables.claim(word));
-            let counted: Vec<Stmt> = when(
+            let counted = when(
                 equal(item(&queue.events, Expr::name(&each)), event.clone()),
                 vec![increment(&count)],
             );
-            let over: Sequence = Sequence::Range(Expr::int(0), next.clone());
+            let over = Sequence::Range(Expr::int(0), next.clone());
             body.extend([
                 local(&count, Expr::int(0)),
                 Stmt::For { variable: each.as_str().into(), over, body: counted },
@@ -180,7 +179,7 @@ impl<'c> Chart<'c, '_> {
         for (name, ty) in
             index.iter().zip([Type::named("int")]).chain(value.iter().zip(port.ty.clone()))
         {
-            let list: String = self.declare(
+            let list = self.declare(
                 &format!("{} {name} queue", port.name),
                 Type::List(ty.into()),
                 Expr::list([]),
@@ -189,11 +188,11 @@ impl<'c> Chart<'c, '_> {
             consumed.insert(0, update(&list, "remove", position.clone()));
             body.push(local(name.as_str(), item(&list, position.clone())));
         }
-        let concerned: HashSet<usize> = self.concerned(input);
+        let concerned = self.concerned(input);
         for region in self.tree.regions_of(None) {
             body.extend(self.offer(region, input, &concerned, queue)?);
         }
-        let is_deferred: Expr = all([
+        let is_deferred = all([
             boolean(self.defers()),
             binary(held.clone(), BinaryOp::Greater, Expr::int(0)),
             equal(held, taken),
@@ -202,12 +201,12 @@ impl<'c> Chart<'c, '_> {
             (is_deferred, vec![increment(&queue.next)]),
             (boolean(true), consumed),
         ]));
-        let length: Expr = query(&queue.events, "len");
-        let is_next: Expr = all([
+        let length = query(&queue.events, "len");
+        let is_next = all([
             binary(next.clone(), BinaryOp::Less, length),
             equal(item(&queue.events, next), event),
         ]);
-        let on: OnRule = OnRule {
+        let on = OnRule {
             doc: None,
             port: port.name.clone(),
             index,
@@ -243,38 +242,37 @@ impl<'c> Chart<'c, '_> {
         concerned: &HashSet<usize>,
         queue: &Queue,
     ) -> Refusal<Vec<Stmt>> {
-        let mut branches: Vec<(Expr, Vec<Stmt>)> = Vec::new();
+        let mut branches = Vec::new();
         for state in
             self.tree.states[region].clone().into_iter().filter(|state| concerned.contains(state))
         {
-            let departure: Option<String> = self.departures.get(&state).cloned();
-            let mut body: Vec<Stmt> = Vec::new();
+            let departure = self.departures.get(&state).cloned();
+            let mut body = Vec::new();
             for inner in self.tree.regions_of(Some(state)) {
-                let is_there: Expr = departure
+                let is_there = departure
                     .as_deref()
                     .filter(|_| !body.is_empty())
                     .map_or(boolean(true), |flag| not(Expr::name(flag)));
                 body.extend(when(is_there, self.offer(inner, input, concerned, queue)?));
             }
             // A trigger for any signal gives way to one that names it.
-            let names_it = |transition: &Transition| -> bool {
+            let names_it = |transition: &Transition| {
                 transition.triggers.iter().any(|event| matches!(event, Event::Message { signal: signal @ Some(_), port } if input.matches(*signal, *port)))
             };
-            let is_named: bool =
-                self.tree.outgoing[state].iter().any(|transition| names_it(transition));
-            let mut own: Vec<(Expr, Vec<Stmt>)> = self.candidates(state, |transition| {
+            let is_named = self.tree.outgoing[state].iter().any(|transition| names_it(transition));
+            let mut own = self.candidates(state, |transition| {
                 if is_named { names_it(transition) } else { awaits(&transition.triggers, input) }
             })?;
             if awaits(&self.machine.vertices[state].deferred, input) {
                 own.push((boolean(true), vec![increment(&queue.held)]));
             }
             own.iter_mut().for_each(|branch| branch.1.push(increment(&queue.taken)));
-            let mut is_free: Expr = boolean(true);
+            let mut is_free = boolean(true);
             if !body.is_empty() {
                 body.splice(0..0, departure.map(|flag| assign(&flag, boolean(false))));
             }
             if !body.is_empty() && !own.is_empty() {
-                let before: String = self.interface.variables.claim("before");
+                let before = self.interface.variables.claim("before");
                 body.insert(0, local(&before, Expr::name(&queue.taken)));
                 is_free = equal(Expr::name(&queue.taken), Expr::name(&before));
             }
@@ -290,8 +288,8 @@ impl<'c> Chart<'c, '_> {
         if branches.len() <= LONGEST_CHAIN {
             return first_of(branches);
         }
-        let was: String = self.interface.variables.claim("was");
-        let mut body: Vec<Stmt> = vec![local(&was, Expr::name(&self.regions[region].0))];
+        let was = self.interface.variables.claim("was");
+        let mut body = vec![local(&was, Expr::name(&self.regions[region].0))];
         for (mut condition, block) in branches {
             if let ExprKind::Binary { left, .. } = &mut condition.kind {
                 **left = Expr::name(&was);
@@ -303,35 +301,34 @@ impl<'c> Chart<'c, '_> {
 
     /// One rule for all timers. Of those due at one instant the innermost goes first.
     fn timer_rule(&mut self) -> Refusal<Option<AfterRule>> {
-        let call = |function: &str, left: Expr, right: Expr| -> Expr {
+        let call = |function: &str, left: Expr, right: Expr| {
             Expr::call(function, [left, right].map(Argument::positional))
         };
         let dues: Vec<Expr> = self.timers.iter().map(|timer| Expr::name(&timer.due)).collect();
         let Some(first) = joined(dues, &|left, right| call("min", left, right)) else {
             return Ok(None);
         };
-        let (earliest, never): (String, Expr) =
+        let (earliest, never) =
             (self.interface.variables.claim("earliest"), Expr::real(f64::INFINITY));
-        let mut body: Vec<Stmt> = vec![local(&earliest, first.clone())];
+        let mut body = vec![local(&earliest, first.clone())];
         let mut order: Vec<usize> = (0..self.timers.len()).collect();
         order
             .sort_by_key(|at| std::cmp::Reverse(self.tree.lineage(self.timers[*at].state).count()));
         for at in order {
-            let (state, event, due): (usize, &Event, String) =
+            let (state, event, due) =
                 (self.timers[at].state, self.timers[at].event, self.timers[at].due.clone());
-            let mut step: Vec<Stmt> =
-                vec![assign(&earliest, Expr::real(-1.0)), assign(&due, never.clone())];
+            let mut step = vec![assign(&earliest, Expr::real(-1.0)), assign(&due, never.clone())];
             step.extend(first_of(
                 self.candidates(state, |transition| transition.triggers.contains(event))?,
             ));
             body.extend(when(equal(Expr::name(&due), Expr::name(&earliest)), step));
         }
-        let time: Expr = call(
+        let time = call(
             "max",
             binary(first.clone(), BinaryOp::Subtract, Expr::name("now")),
             Expr::real(0.0),
         );
-        let guard: Option<Expr> = Some(binary(first, BinaryOp::Less, never));
+        let guard = Some(binary(first, BinaryOp::Less, never));
         Ok(Some(AfterRule {
             doc: Some("The earliest timer runs out.".to_owned()),
             time,

@@ -17,17 +17,17 @@ const LONGEST_NAME: usize = 48;
 
 impl Chart<'_, '_> {
     pub(super) fn effects(&mut self, effects: &[Effect]) -> Vec<Stmt> {
-        let statements = |effect: &Effect| -> Vec<Stmt> {
-            let (text, owner): (&Name, &str) = match effect {
+        let statements = |effect: &Effect| {
+            let (text, owner) = match effect {
                 Code::Devs(block) => return enclosed(block.clone()),
                 Code::Foreign { text, owner } => (text, owner),
             };
-            let name: Name = self.stand_in(
+            let name = self.stand_in(
                 "an action in another language became an output",
                 text,
                 owner,
                 |interface, name, doc| {
-                    let devs: Port = Port {
+                    let devs = Port {
                         name: name.into(),
                         doc,
                         direction: Direction::Out,
@@ -48,9 +48,8 @@ impl Chart<'_, '_> {
             self.interface.channels.iter().filter(|channel| {
                 channel.signal.is_none() && channel.devs.direction == Direction::Out
             });
-        let emit = |Channel { devs: Port { name, .. }, .. }: &Channel| -> Vec<Stmt> {
-            let is_next: Expr =
-                equal(item(&self.actions, Expr::int(0)), Expr::string(name.as_str()));
+        let emit = |Channel { devs: Port { name, .. }, .. }: &Channel| {
+            let is_next = equal(item(&self.actions, Expr::int(0)), Expr::string(name.as_str()));
             when(
                 is_next,
                 vec![Stmt::Emit { port: Indexed { name: name.clone(), index: None }, value: None }],
@@ -101,7 +100,7 @@ impl Chart<'_, '_> {
         match code {
             Code::Devs(expr) => expr.clone(),
             Code::Foreign { text, owner } => {
-                let add = |interface: &mut Interface, name: &str, doc: Option<String>| -> Name {
+                let add = |interface: &mut Interface, name: &str, doc: Option<String>| {
                     interface.add_parameter(name, Type::named(ty), Some(default), doc)
                 };
                 Expr::name(self.stand_in(cause, text, owner, add).as_str())
@@ -117,15 +116,15 @@ impl Chart<'_, '_> {
         owner: &str,
         add: impl FnOnce(&mut Interface, &str, Option<String>) -> Name,
     ) -> Name {
-        let code: String = text.text.trim().replace('\r', "");
+        let code = text.text.trim().replace('\r', "");
         if let Some(known) = self.stand_ins.get(&(cause, code.clone())) {
             return known.clone();
         }
-        let wanted: String = Some(identifier(&code))
+        let wanted = Some(identifier(&code))
             .filter(|name| name.len() <= LONGEST_NAME)
             .unwrap_or_else(|| identifier(owner));
         let wanted: String = wanted.chars().take(LONGEST_NAME).collect();
-        let name: Name = add(self.interface, &wanted, (wanted != code).then(|| code.clone()));
+        let name = add(self.interface, &wanted, (wanted != code).then(|| code.clone()));
         self.context.remarks.add(
             FOREIGN_CODE,
             cause,

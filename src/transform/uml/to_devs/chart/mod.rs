@@ -66,12 +66,12 @@ pub(super) fn rules(
     interface: &mut Interface,
 ) -> Refusal<Atomic> {
     if class.collision != Collision::InternalFirst {
-        let cause: &str =
+        let cause =
             "the collision policy is left out, as the machine is more than a set of DEVS rules";
         context.remarks.add(DROPPED, cause, class.name.as_str(), &class.name.span);
     }
-    let machine: &Machine = &pace::paced(class, machine, interface, &mut context.remarks);
-    let mut chart: Chart<'_, '_> = Chart {
+    let machine = &pace::paced(class, machine, interface, &mut context.remarks);
+    let mut chart = Chart {
         actions: interface.variables.claim("actions"),
         context,
         class,
@@ -91,7 +91,7 @@ pub(super) fn rules(
     };
     chart.declare_regions();
     chart.declare_states();
-    let mut atomic: Atomic = Atomic::default();
+    let mut atomic = Atomic::default();
     atomic.after.push(chart.start()?);
     atomic.after.extend(chart.completion_rules()?);
     chart.event_rules(&mut atomic)?;
@@ -101,17 +101,16 @@ pub(super) fn rules(
 
 impl Chart<'_, '_> {
     fn declare(&mut self, wanted: &str, ty: Type, value: Expr) -> String {
-        let name: String = self.interface.variables.claim(&identifier(wanted));
+        let name = self.interface.variables.claim(&identifier(wanted));
         self.state.push(variable(&name, ty, value));
         name
     }
 
     fn declare_regions(&mut self) {
-        let machine: &Machine = self.machine;
+        let machine = self.machine;
         for (at, region) in machine.regions.iter().enumerate() {
-            let owner: &str =
-                region.state.map_or("", |state| machine.vertices[state].name.as_str());
-            let title: String = match self.tree.regions_of(region.state).len() {
+            let owner = region.state.map_or("", |state| machine.vertices[state].name.as_str());
+            let title = match self.tree.regions_of(region.state).len() {
                 1 => owner.to_owned(),
                 _ => format!("{owner} {}", region.name),
             };
@@ -119,22 +118,22 @@ impl Chart<'_, '_> {
                 .iter()
                 .map(|state| identifier(machine.vertices[*state].name.as_str()))
                 .collect();
-            let name: String = heck::ToUpperCamelCase::to_upper_camel_case(
+            let name = heck::ToUpperCamelCase::to_upper_camel_case(
                 identifier(&format!("{} {title} state", self.class.name)).as_str(),
             );
-            let of: Enum = self.context.enumeration(
+            let of = self.context.enumeration(
                 &name,
                 ["inactive"].into_iter().chain(words.iter().map(String::as_str)),
             );
-            let (ty, inactive): (Type, Expr) =
+            let (ty, inactive) =
                 (Type::Named(of.name.clone()), variant(of.name.as_str(), of.variants[0].as_str()));
-            let name: String = self.declare(
+            let name = self.declare(
                 &if title.is_empty() { "current".to_owned() } else { format!("in {title}") },
                 ty.clone(),
                 inactive.clone(),
             );
             if self.tree.has_history(at) {
-                let history: String = self.declare(&format!("last {name}"), ty, inactive);
+                let history = self.declare(&format!("last {name}"), ty, inactive);
                 self.histories.insert(at, history);
             }
             self.regions.push((name, of));
@@ -142,9 +141,9 @@ impl Chart<'_, '_> {
     }
 
     fn declare_states(&mut self) {
-        let machine: &Machine = self.machine;
+        let machine = self.machine;
         for (state, vertex) in machine.vertices.iter().enumerate() {
-            let outgoing: Vec<&Transition> = self.tree.outgoing[state].clone();
+            let outgoing = self.tree.outgoing[state].clone();
             if vertex.kind != VertexKind::State {
                 if vertex.kind == VertexKind::Final && !outgoing.is_empty() {
                     self.ill_formed("a transition from a final state is left out", state);
@@ -157,7 +156,7 @@ impl Chart<'_, '_> {
                 continue;
             }
             if outgoing.iter().any(|transition| transition.triggers.is_empty()) {
-                let flag: String = self.declare(
+                let flag = self.declare(
                     &format!("{} completed", vertex.name),
                     Type::named("bool"),
                     boolean(false),
@@ -165,19 +164,19 @@ impl Chart<'_, '_> {
                 self.completions.insert(state, flag);
             }
             if self.tree.regions_of(Some(state)).len() > 1 {
-                let flag: String = self.declare(
+                let flag = self.declare(
                     &format!("{} left", vertex.name),
                     Type::named("bool"),
                     boolean(false),
                 );
                 self.departures.insert(state, flag);
             }
-            let first: usize = self.timers.len();
+            let first = self.timers.len();
             for event in outgoing.iter().flat_map(|transition| &transition.triggers) {
                 if matches!(event, Event::Time { .. })
                     && self.timers[first..].iter().all(|timer| timer.event != event)
                 {
-                    let due: String = self.declare(
+                    let due = self.declare(
                         &format!("{} due", vertex.name),
                         Type::named("real"),
                         Expr::real(f64::INFINITY),
@@ -189,8 +188,8 @@ impl Chart<'_, '_> {
     }
 
     fn start(&mut self) -> Refusal<AfterRule> {
-        let started: String = self.declare("started", Type::named("bool"), boolean(false));
-        let mut body: Vec<Stmt> = vec![assign(&started, boolean(true))];
+        let started = self.declare("started", Type::named("bool"), boolean(false));
+        let mut body = vec![assign(&started, boolean(true))];
         for region in self.tree.regions_of(None) {
             body.extend(self.enter_by_default(region)?);
         }
@@ -199,14 +198,14 @@ impl Chart<'_, '_> {
 
     /// The variant of a region's enum for a state, or for none.
     fn value(&self, region: usize, state: Option<usize>) -> Expr {
-        let of: &Enum = &self.regions[region].1;
-        let at: usize = state
+        let of = &self.regions[region].1;
+        let at = state
             .map_or(0, |state| self.tree.states[region].partition_point(|known| *known <= state));
         variant(of.name.as_str(), of.variants[at].as_str())
     }
 
     fn is_active(&self, state: usize) -> Expr {
-        let region: usize = self.machine.vertices[state].region;
+        let region = self.machine.vertices[state].region;
         equal(Expr::name(&self.regions[region].0), self.value(region, Some(state)))
     }
 
@@ -215,7 +214,7 @@ impl Chart<'_, '_> {
     }
 
     fn ill_formed(&mut self, cause: &str, vertex: usize) {
-        let name: &Name = &self.machine.vertices[vertex].name;
+        let name = &self.machine.vertices[vertex].name;
         self.context.remarks.add(
             ILL_FORMED,
             cause,

@@ -5,11 +5,8 @@ use super::tree::Reach;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::general::LIMIT;
 use crate::diagnostic::codes::uml::ENDLESS;
-use crate::model::Name;
 use crate::model::expr::{BinaryOp, Expr, ExprKind, Stmt};
-use crate::model::uml::{
-    Code, Event, Guard, Machine, Transition, TransitionKind, Vertex, VertexKind,
-};
+use crate::model::uml::{Code, Event, Guard, Transition, TransitionKind, Vertex, VertexKind};
 use crate::transform::uml::code::{
     all, any, assign, binary, boolean, equal, first_of, local, not, truth, when,
 };
@@ -25,11 +22,11 @@ type Block = Refusal<Vec<Stmt>>;
 impl<'c> Chart<'c, '_> {
     /// When a transition from a state can be taken, and what then happens.
     pub(super) fn fire(&mut self, transition: &'c Transition) -> Refusal<(Expr, Vec<Stmt>)> {
-        let enabled: Expr = self.is_enabled(transition)?;
+        let enabled = self.is_enabled(transition)?;
         if transition.kind == TransitionKind::Internal {
             return Ok((enabled, self.effects(&transition.effect)));
         }
-        let mut body: Vec<Stmt> = Vec::new();
+        let mut body = Vec::new();
         self.decide_ahead(transition.target, &mut body);
         body.extend(self.take(&[transition])?);
         self.decided.clear();
@@ -48,7 +45,7 @@ impl<'c> Chart<'c, '_> {
             if let Guard::When(Code::Devs(guard)) = &transition.guard
                 && !self.decided.contains_key(&std::ptr::from_ref(transition))
             {
-                let name: String = self.interface.variables.claim("way");
+                let name = self.interface.variables.claim("way");
                 body.push(local(&name, guard.clone()));
                 self.decided.insert(transition, Expr::name(&name));
             }
@@ -65,7 +62,7 @@ impl<'c> Chart<'c, '_> {
                 .cloned()
                 .unwrap_or_else(|| self.condition(code)),
             Guard::Else => {
-                let mut rivals: Vec<&Transition> = self.tree.outgoing[transition.source].clone();
+                let mut rivals = self.tree.outgoing[transition.source].clone();
                 rivals.retain(|rival| {
                     rival.guard != Guard::Else && rival.triggers == transition.triggers
                 });
@@ -76,10 +73,10 @@ impl<'c> Chart<'c, '_> {
 
     /// Whether the guard holds, and there is a way on from the target as far as can be told ahead.
     fn is_enabled(&mut self, transition: &'c Transition) -> Refusal<Expr> {
-        let target: usize = transition.target;
-        let outgoing: Vec<&Transition> = self.tree.outgoing[target].clone();
-        let mut terms: Vec<Expr> = vec![self.guard(transition)];
-        let kind: VertexKind = self.machine.vertices[target].kind;
+        let target = transition.target;
+        let outgoing = self.tree.outgoing[target].clone();
+        let mut terms = vec![self.guard(transition)];
+        let kind = self.machine.vertices[target].kind;
         if kind == VertexKind::Join {
             for other in self.tree.incoming[target]
                 .clone()
@@ -96,7 +93,7 @@ impl<'c> Chart<'c, '_> {
             }
         }
         // No effect can change a parameter, so a choice among parameters is known ahead as well.
-        let is_known_ahead: bool = match kind {
+        let is_known_ahead = match kind {
             VertexKind::Junction | VertexKind::Join => true,
             VertexKind::EntryPoint | VertexKind::ExitPoint => !outgoing.is_empty(),
             VertexKind::Choice => {
@@ -106,7 +103,7 @@ impl<'c> Chart<'c, '_> {
         };
         if is_known_ahead {
             self.pass(target)?;
-            let has_default: bool = outgoing.iter().any(|way| way.guard == Guard::Else)
+            let has_default = outgoing.iter().any(|way| way.guard == Guard::Else)
                 && outgoing.iter().all(|way| self.machine.vertices[way.target].kind.is_state());
             let ways: Vec<Expr> =
                 outgoing.into_iter().map(|way| self.is_enabled(way)).collect::<Refusal<_>>()?;
@@ -118,9 +115,8 @@ impl<'c> Chart<'c, '_> {
 
     /// Whether every region of a state is in a final state.
     fn is_complete(&self, state: usize) -> Expr {
-        let is_final =
-            |state: &&usize| -> bool { self.machine.vertices[**state].kind == VertexKind::Final };
-        let is_done = |region: usize| -> Expr {
+        let is_final = |state: &&usize| self.machine.vertices[**state].kind == VertexKind::Final;
+        let is_done = |region: usize| {
             any(self.tree.states[region]
                 .iter()
                 .filter(is_final)
@@ -131,24 +127,23 @@ impl<'c> Chart<'c, '_> {
 
     /// Takes one transition, or all those from a fork.
     fn take(&mut self, transitions: &[&'c Transition]) -> Block {
-        let machine: &Machine = self.machine;
-        let target: usize = transitions[0].target;
-        let is_join: bool =
-            machine.vertices[target].kind == VertexKind::Join && transitions.len() == 1;
-        let leaving: Vec<&Transition> =
+        let machine = self.machine;
+        let target = transitions[0].target;
+        let is_join = machine.vertices[target].kind == VertexKind::Join && transitions.len() == 1;
+        let leaving =
             if is_join { self.tree.incoming[target].clone() } else { transitions.to_vec() };
         if machine.vertices[target].kind == VertexKind::Terminate {
             return Ok([self.effects(&transitions[0].effect), self.halt()].concat());
         }
-        let mut body: Vec<Stmt> = Vec::new();
-        let mut emptied: Vec<usize> = Vec::new();
+        let mut body = Vec::new();
+        let mut emptied = Vec::new();
         for transition in &leaving {
             for region in self.tree.reach(transition).exits {
                 if emptied.contains(&region) {
                     continue;
                 }
                 emptied.push(region);
-                let source: &Vertex = &machine.vertices[transition.source];
+                let source = &machine.vertices[transition.source];
                 body.extend(match self.tree.ancestor_in(region, transition.source) {
                     Some(state) if !machine.vertices[state].kind.is_state() => Vec::new(),
                     Some(state) if !is_join => self.exit(state)?,
@@ -198,8 +193,8 @@ impl<'c> Chart<'c, '_> {
     /// Orthogonal regions are left in the order written, as they are entered.
     fn exit(&mut self, state: usize) -> Block {
         self.spend(state)?;
-        let vertex: &Vertex = &self.machine.vertices[state];
-        let mut body: Vec<Stmt> = Vec::new();
+        let vertex = &self.machine.vertices[state];
+        let mut body = Vec::new();
         for region in self.tree.regions_of(Some(state)) {
             body.extend(self.exit_region(region)?);
         }
@@ -211,9 +206,9 @@ impl<'c> Chart<'c, '_> {
     }
 
     fn exit_region(&mut self, region: usize) -> Block {
-        let mut body: Vec<Stmt> = Vec::new();
+        let mut body = Vec::new();
         for state in self.tree.states[region].clone() {
-            let mut exit: Vec<Stmt> = self.exit(state)?;
+            let mut exit = self.exit(state)?;
             exit.pop();
             body.extend(when(self.is_active(state), exit));
         }
@@ -235,8 +230,8 @@ impl<'c> Chart<'c, '_> {
         if !self.machine.vertices[vertex].kind.is_state() {
             return self.go_on(vertex);
         }
-        let mut body: Vec<Stmt> = self.arrive(vertex)?;
-        let point: Option<usize> = targets
+        let mut body = self.arrive(vertex)?;
+        let point = targets
             .iter()
             .copied()
             .find(|target| self.machine.vertices[*target].border_of == Some(vertex));
@@ -245,7 +240,7 @@ impl<'c> Chart<'c, '_> {
         }
         for (at, inner) in self.tree.regions_of(Some(vertex)).into_iter().enumerate() {
             // A pseudostate on the way may have filled the region, or left the state again.
-            let is_open: Expr = if at == 0 && point.is_none() {
+            let is_open = if at == 0 && point.is_none() {
                 boolean(true)
             } else {
                 all([self.is_active(vertex), self.is_idle(inner)])
@@ -256,7 +251,7 @@ impl<'c> Chart<'c, '_> {
     }
 
     pub(super) fn enter_by_default(&mut self, region: usize) -> Block {
-        let initial: Option<usize> = self
+        let initial = self
             .tree
             .find(region, VertexKind::Initial)
             .filter(|initial| !self.tree.outgoing[*initial].is_empty());
@@ -285,11 +280,10 @@ impl<'c> Chart<'c, '_> {
     /// Makes a state active, but not yet its regions.
     fn arrive(&mut self, state: usize) -> Block {
         self.spend(state)?;
-        let machine: &Machine = self.machine;
+        let machine = self.machine;
         let Vertex { region, kind, ref entry, .. } = machine.vertices[state];
-        let mut body: Vec<Stmt> =
-            vec![assign(&self.regions[region].0, self.value(region, Some(state)))];
-        let remembered: Option<usize> = (kind == VertexKind::State).then_some(state);
+        let mut body = vec![assign(&self.regions[region].0, self.value(region, Some(state)))];
+        let remembered = (kind == VertexKind::State).then_some(state);
         body.extend(
             self.histories
                 .get(&region)
@@ -298,7 +292,7 @@ impl<'c> Chart<'c, '_> {
         body.extend(self.effects(entry));
         for at in self.timers_of(state) {
             let Event::Time { when: time, is_relative } = self.timers[at].event else { continue };
-            let (time, now, due): (Expr, Expr, String) =
+            let (time, now, due) =
                 (self.time(time), Expr::name("now"), self.timers[at].due.clone());
             if *is_relative {
                 body.push(assign(&due, binary(now, BinaryOp::Add, time)));
@@ -310,9 +304,9 @@ impl<'c> Chart<'c, '_> {
                 ));
             }
         }
-        let completed: Option<usize> =
+        let completed =
             if kind == VertexKind::Final { machine.regions[region].state } else { Some(state) };
-        let completed: Option<usize> = completed
+        let completed = completed
             .filter(|owner| *owner != state || self.tree.regions_of(Some(state)).is_empty());
         if let Some((owner, flag)) =
             completed.and_then(|owner| Some((owner, self.completions.get(&owner)?)))
@@ -326,18 +320,18 @@ impl<'c> Chart<'c, '_> {
     fn go_on(&mut self, vertex: usize) -> Block {
         self.pass(vertex)?;
         let Vertex { kind, region, border_of, .. } = self.machine.vertices[vertex];
-        let mut ways: Vec<&Transition> = self.tree.outgoing[vertex].clone();
+        let mut ways = self.tree.outgoing[vertex].clone();
         ways.sort_by_key(|way| match way.guard {
             Guard::When(_) => 0,
             Guard::Always => 1,
             Guard::Else => 2,
         });
-        let is_fork: bool =
+        let is_fork =
             kind == VertexKind::Fork || kind == VertexKind::EntryPoint && self.spreads(&ways);
-        let body: Vec<Stmt> = match kind {
+        let body = match kind {
             VertexKind::Terminate => self.halt(),
             VertexKind::ShallowHistory | VertexKind::DeepHistory => {
-                let fallback: Vec<Stmt> = match self.tree.find(region, VertexKind::Initial) {
+                let fallback = match self.tree.find(region, VertexKind::Initial) {
                     _ if !ways.is_empty() => self.branch(vertex, &ways)?,
                     // The initial transition itself can lead to the history.
                     Some(initial) if self.passing.contains(&initial) => Vec::new(),
@@ -366,14 +360,13 @@ impl<'c> Chart<'c, '_> {
     }
 
     fn branch(&mut self, vertex: usize, ways: &[&'c Transition]) -> Block {
-        let mut branches: Vec<(Expr, Vec<Stmt>)> = Vec::new();
+        let mut branches = Vec::new();
         for way in ways {
-            let enabled: Expr =
+            let enabled =
                 if way.guard == Guard::Else { boolean(true) } else { self.is_enabled(way)? };
             branches.push((enabled, self.take(&[way])?));
         }
-        let is_dynamic =
-            |way: &&Transition| -> bool { matches!(way.guard, Guard::When(Code::Devs(_))) };
+        let is_dynamic = |way: &&Transition| matches!(way.guard, Guard::When(Code::Devs(_)));
         let Vertex { kind, name, .. } = &self.machine.vertices[vertex];
         if *kind == VertexKind::Choice
             && ways.iter().any(is_dynamic)
@@ -391,16 +384,16 @@ impl<'c> Chart<'c, '_> {
 
     /// Enters what was last active in a region, or else runs `fallback`.
     fn restore(&mut self, region: usize, is_deep: bool, fallback: Vec<Stmt>) -> Block {
-        let last: String = self.interface.variables.claim("last");
-        let mut body: Vec<Stmt> = vec![local(&last, Expr::name(&self.histories[&region]))];
+        let last = self.interface.variables.claim("last");
+        let mut body = vec![local(&last, Expr::name(&self.histories[&region]))];
         for state in self.tree.states[region].clone() {
             if self.machine.vertices[state].kind == VertexKind::Final {
                 continue;
             }
-            let mut entry: Vec<Stmt> =
+            let mut entry =
                 if is_deep { self.arrive(state)? } else { self.enter(region, &[state])? };
             for inner in self.tree.regions_of(Some(state)).into_iter().filter(|_| is_deep) {
-                let default: Vec<Stmt> = self.enter_by_default(inner)?;
+                let default = self.enter_by_default(inner)?;
                 entry.extend(self.restore(inner, true, default)?);
             }
             body.extend(when(equal(Expr::name(&last), self.value(region, Some(state))), entry));
@@ -415,7 +408,7 @@ impl<'c> Chart<'c, '_> {
         if self.passing.contains(&vertex) {
             return Err(self.endless(vertex));
         } else if self.passing.len() == LONGEST_PASSAGE {
-            let message: String =
+            let message =
                 format!("one step passes through more than {LONGEST_PASSAGE} pseudostates");
             return Err(Diagnostic::new(LIMIT, message)
                 .at(&self.machine.vertices[vertex].name.span)
@@ -426,15 +419,15 @@ impl<'c> Chart<'c, '_> {
     }
 
     fn endless(&self, vertex: usize) -> Box<Diagnostic> {
-        let name: &Name = &self.machine.vertices[vertex].name;
-        let message: String =
+        let name = &self.machine.vertices[vertex].name;
+        let message =
             format!("transitions lead from the pseudostate `{name}` back to it, through no state");
         Diagnostic::new(ENDLESS, message).at(&name.span).help("put a state in the loop").into()
     }
 
     pub(super) fn spend(&mut self, vertex: usize) -> Refusal<()> {
         self.budget = self.budget.checked_sub(1).ok_or_else(|| {
-            let message: String = format!(
+            let message = format!(
                 "the rules of `{}` would spell out more than {MOST_ACTIONS} entries and exits",
                 self.class.name
             );

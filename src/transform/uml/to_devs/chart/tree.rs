@@ -22,7 +22,7 @@ pub(super) struct Reach {
 
 impl<'m> Tree<'m> {
     pub fn new(machine: &'m Machine) -> Self {
-        let mut tree: Self = Self {
+        let mut tree = Self {
             machine,
             outgoing: machine.outgoing(),
             incoming: vec![Vec::new(); machine.vertices.len()],
@@ -35,7 +35,7 @@ impl<'m> Tree<'m> {
             .iter()
             .for_each(|transition| tree.incoming[transition.target].push(transition));
         for (at, vertex) in machine.vertices.iter().enumerate() {
-            let lists: &mut Vec<Vec<usize>> =
+            let lists =
                 if vertex.kind.is_state() { &mut tree.states } else { &mut tree.pseudostates };
             lists[vertex.region].push(at);
         }
@@ -57,8 +57,8 @@ impl<'m> Tree<'m> {
 
     /// A vertex and the states around it, the innermost first. A point on a border counts as its state.
     pub fn lineage(&self, vertex: usize) -> impl Iterator<Item = usize> {
-        let machine: &Machine = self.machine;
-        let start: usize = machine.vertices[vertex].border_of.unwrap_or(vertex);
+        let machine = self.machine;
+        let start = machine.vertices[vertex].border_of.unwrap_or(vertex);
         std::iter::successors(Some(start), |at| machine.regions[machine.vertices[*at].region].state)
     }
 
@@ -85,21 +85,20 @@ impl<'m> Tree<'m> {
 
     pub fn reach(&self, transition: &Transition) -> Reach {
         let Transition { source, target, kind, .. } = *transition;
-        let point = |vertex: usize, kind: VertexKind| -> Option<usize> {
+        let point = |vertex: usize, kind: VertexKind| {
             self.machine.vertices[vertex]
                 .border_of
                 .filter(|_| self.machine.vertices[vertex].kind == kind)
         };
         let (entered, left) =
             (point(source, VertexKind::EntryPoint), point(target, VertexKind::ExitPoint));
-        let local =
-            |vertex: usize| -> Option<usize> { (kind == TransitionKind::Local).then_some(vertex) };
+        let local = |vertex: usize| (kind == TransitionKind::Local).then_some(vertex);
         if let Some(region) = left.and_then(|state| self.region_holding(state, source)) {
             return Reach { exits: vec![region], enters: None };
         } else if left.is_some() && (left == entered || left == Some(source)) {
             return Reach { exits: Vec::new(), enters: None };
         }
-        let inner: Option<usize> =
+        let inner =
             (entered.or(local(source)).and_then(|state| self.region_holding(state, target)))
                 .or_else(|| local(target).and_then(|state| self.region_holding(state, source)));
         let regions =

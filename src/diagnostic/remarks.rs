@@ -2,7 +2,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use crate::diagnostic::{Code, Diagnostic, Report, Span};
+use super::{Code, Diagnostic, Report, Span};
 
 /// For each cause, the elements that it applies to.
 #[derive(Default)]
@@ -21,8 +21,7 @@ impl Remarks {
 
     /// Notes that `cause` applies to the element called `subject`.
     pub fn add(&mut self, code: Code, cause: &str, subject: &str, span: &Span) {
-        let fresh =
-            || -> Subjects { Subjects { code, first: span.clone(), names: IndexSet::new() } };
+        let fresh = || Subjects { code, first: span.clone(), names: IndexSet::new() };
         self.causes.entry(cause.to_owned()).or_insert_with(fresh).names.insert(subject.to_owned());
     }
 
@@ -31,11 +30,11 @@ impl Remarks {
         for (cause, Subjects { code, first, names }) in self.causes {
             let named: Vec<String> =
                 names.iter().take(Self::MOST_NAMED).map(|name| format!("`{name}`")).collect();
-            let rest: String = match names.len() - named.len() {
+            let rest = match names.len() - named.len() {
                 0 => String::new(),
                 more => format!(" and {more} more"),
             };
-            let message: String = format!("{cause}: {}{rest}", named.join(", "));
+            let message = format!("{cause}: {}{rest}", named.join(", "));
             report.warn(Diagnostic::new(code, message).at(&first));
         }
     }
