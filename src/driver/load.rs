@@ -5,13 +5,13 @@ use std::io;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
+use super::oopn::restore;
 use super::{Format, Options};
 use crate::diagnostic::codes::general::{LIMIT, UNKNOWN_FORMAT};
 use crate::diagnostic::codes::language::{CYCLE, MIXED_SEMANTICS, NO_MAIN, REPEATED};
 use crate::diagnostic::{Diagnostic, Limit, Outcome, Report, Source, Span};
 use crate::model::net::Net;
 use crate::model::{Definition, Document, Import, Name};
-use crate::transform::oopn::restore;
 use crate::transform::unfold::unfold;
 use crate::{check, files, read};
 

@@ -9,9 +9,10 @@ use super::convert::single;
 use super::load::Loading;
 use super::{Format, Model};
 use crate::diagnostic::codes::general::WRONG_KIND;
-use crate::diagnostic::codes::oopn::MAIN_CLASS;
+use crate::diagnostic::codes::oopn::{MAIN_CLASS, MALFORMED_CLASS};
 use crate::diagnostic::{Diagnostic, Outcome, Report, Source, Span};
-use crate::model::oopn::{Class, Oopn, ROOT_CLASS};
+use crate::model::devs::{Body, Component};
+use crate::model::oopn::{ANNOTATION, Class, Oopn, ROOT_CLASS};
 use crate::model::{Definition, Document, Name};
 use crate::read::pntalk;
 use crate::runtime::oopn::primitive::CLASSES;
@@ -154,4 +155,35 @@ impl OopnInfo {
     pub(super) fn of(oopn: &Oopn) -> Self {
         Self { name: oopn.name.to_string(), classes: oopn.classes.len() }
     }
+}
+
+/// The component and its text, if a definition is the stored form of an OOPN.
+fn as_stored(definition: &Definition) -> Option<(&Component, &str)> {
+    let Definition::Component(component @ Component { body: Body::Extern, .. }) = definition else {
+        return None;
+    };
+    Some((component, component.annotations.get(ANNOTATION)?))
+}
+
+/// Undoes stored throughout a document.
+pub(crate) fn restore(document: &mut Document, report: &mut Report) -> Outcome<()> {
+    for definition in &mut document.definitions {
+        let Some((component, text)) = as_stored(definition) else { continue };
+        let name = format!("<the annotation of {}>", component.name);
+        let pntalk::File { mut mains, classes } = pntalk::read(&Source::new(name, text), report)?;
+        let oopn = Oopn { name: component.name.clone(), main: mains.pop(), classes };
+        let expected = oopn.interface();
+        if expected.ports != component.ports || !component.parameters.is_empty() {
+            let names: Vec<&str> = expected.ports.iter().map(|port| port.name.as_str()).collect();
+            let message = format!("`{}` does not have the interface of the OOPN in it", oopn.name);
+            let hint = format!(
+                "it needs no parameters, and these ports with no types: {}",
+                names.join(", ")
+            );
+            return Err(report
+                .error(Diagnostic::new(MALFORMED_CLASS, message).at(&oopn.name.span).help(hint)));
+        }
+        *definition = Definition::Oopn(oopn);
+    }
+    Ok(())
 }

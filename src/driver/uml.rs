@@ -11,7 +11,6 @@ use crate::diagnostic::{Diagnostic, Outcome, Remarks, Report, Source};
 use crate::model::expr::Type;
 use crate::model::{Definition, Document, Name, uml};
 use crate::program::{self, Program};
-use crate::transform::oopn::interface;
 use crate::transform::uml::{from_devs, from_oopn, to_devs};
 use crate::write::File;
 use crate::{check, read, write};
@@ -73,7 +72,7 @@ fn wrap(
     for definition in &mut document.definitions {
         let Definition::Oopn(oopn) = definition else { continue };
         objects.insert(oopn.name.to_string(), from_oopn(oopn, remarks));
-        let mut wrapper = interface(oopn);
+        let mut wrapper = oopn.interface();
         for (port, typed) in wrapper.ports.iter_mut().zip(&checked[oopn.name.as_str()].ports) {
             port.ty = as_written(program.port_type(typed), &program);
         }

@@ -11,7 +11,6 @@ use crate::model::expr;
 use crate::model::oopn::{GateKind, Oopn};
 use crate::program::{Body, Type};
 use crate::runtime::data::Data;
-use crate::transform::oopn::interface;
 
 /// A component and one of its ports.
 type PortId = (usize, usize);
@@ -26,7 +25,7 @@ pub(in crate::check) struct OpenPorts {
 
 impl Checker<'_> {
     pub(in crate::check) fn declare_oopn(&mut self, oopn: &Oopn) {
-        let mut component = interface(oopn);
+        let mut component = oopn.interface();
         component.ports.iter_mut().for_each(|port| port.ty = Some(expr::Type::named("string")));
         let id = self.program.components.len();
         let gates = oopn.gates().into_iter().enumerate();

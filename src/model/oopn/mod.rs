@@ -2,15 +2,17 @@
 
 mod code;
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
 pub(crate) use code::{Expr, Message, Term};
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
-use super::devs::Direction;
+use super::devs::{self, Body, Component, Direction};
 use super::{Name, is_default};
 
+/// The annotation under which `.devs` keeps an OOPN's text, on its [interface](Oopn::interface).
+pub(crate) const ANNOTATION: &str = "pntalk";
 /// The class that all others descend from. It has no places and no methods.
 pub(crate) const ROOT_CLASS: &str = "PN";
 /// The place of a method net whose token is the result.
@@ -166,6 +168,25 @@ impl Oopn {
     pub fn places_of<'a>(&'a self, class: &'a Class) -> IndexMap<&'a str, &'a Place> {
         let places = self.lineage(class).into_iter().flat_map(|class| &class.object.places);
         places.map(|place| (place.name.as_str(), place)).collect()
+    }
+
+    /// The `extern atomic` that wraps it. Its ports have no type of their own.
+    pub fn interface(&self) -> Component {
+        let port = |Gate { name, direction, .. }| devs::Port {
+            name,
+            doc: None,
+            direction,
+            size: None,
+            ty: None,
+        };
+        Component {
+            name: self.name.clone(),
+            doc: None,
+            parameters: Vec::new(),
+            ports: self.gates().into_iter().map(port).collect(),
+            annotations: BTreeMap::new(),
+            body: Body::Extern,
+        }
     }
 
     /// The ports of the wrapping component.

@@ -5,11 +5,12 @@ mod net;
 
 use self::expr::{argument, expr, indexed, method, name, optional, sequence, ty};
 use super::lines::{Lines, commas};
+use super::pntalk;
 use crate::model::devs::{
     Atomic, Body, Component, Confluent, Direction, Endpoint, Member, OnRule, Part, Port, Variable,
 };
 use crate::model::expr::{Expr, Stmt};
-use crate::model::{Definition, Document, Semantics};
+use crate::model::{Definition, Document, Semantics, oopn};
 
 /// A list that would make its line longer than this is written one item a line.
 const WIDTH: usize = 100;
@@ -64,7 +65,10 @@ fn definition(definition: &Definition, out: &mut Lines) {
             out.close("}");
         }
         Definition::Component(item) => component(item, out),
-        Definition::Oopn(item) => component(&crate::transform::oopn::stored(item), out),
+        Definition::Oopn(item) => {
+            let annotations = [(oopn::ANNOTATION.to_owned(), pntalk::write(item))].into();
+            component(&Component { annotations, ..item.interface() }, out);
+        }
         Definition::Net(item) => net::write(item, out),
     }
 }
