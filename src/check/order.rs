@@ -27,9 +27,9 @@ pub(super) fn dependencies_first<'d>(
     let nodes: HashMap<&str, NodeIndex> =
         helpers.map(|item| (item.name().as_str(), graph.add_node(item))).collect();
     for user in graph.node_indices() {
-        let names = graph[user].clone().references();
+        let names = graph[user].references();
         let mut used: Vec<NodeIndex> =
-            names.iter().filter_map(|name| nodes.get(name.as_str()).copied()).collect();
+            names.iter().filter_map(|name| nodes.get(name).copied()).collect();
         used.sort_unstable();
         for used in used {
             graph.add_edge(used, user, ());

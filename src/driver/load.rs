@@ -121,7 +121,12 @@ fn sole_top(document: &mut Document) -> Option<Name> {
     let mut used = HashSet::new();
     for definition in &mut document.definitions {
         let references = definition.references();
-        used.extend(references.into_iter().filter(|name| *name != definition.name().text));
+        used.extend(
+            references
+                .into_iter()
+                .filter(|name| *name != definition.name().text)
+                .map(str::to_owned),
+        );
     }
     let mut tops = document
         .definitions

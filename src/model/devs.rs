@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::expr::{Argument, Expr, Indexed, Sequence, Stmt, Type};
+use super::visit::{EachMemberMut, VisitorMut};
 use super::{Name, is_default};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -205,16 +206,11 @@ pub(crate) struct Endpoint {
 impl Member {
     /// Calls `visit` for every part of `members`, at any depth of `if` and `for`.
     pub fn for_each_part(members: &mut [Member], visit: &mut impl FnMut(&mut Part)) {
-        for member in members {
-            match member {
-                Member::Part(part) => visit(part),
-                Member::If { then, otherwise, .. } => {
-                    Self::for_each_part(then, visit);
-                    Self::for_each_part(otherwise, visit);
-                }
-                Member::For { body, .. } => Self::for_each_part(body, visit),
-                Member::Coupling { .. } | Member::Select(_) => {}
+        let mut visit_part = |member: &mut Member| {
+            if let Member::Part(part) = member {
+                visit(part);
             }
-        }
+        };
+        EachMemberMut(&mut visit_part).visit_members(members);
     }
 }

@@ -1,12 +1,13 @@
 //! Everything that one input defines.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use serde::{Deserialize, Serialize};
 
 use super::devs::{Component, Enum, Function, Record};
 use super::net::Net;
 use super::oopn::Oopn;
+use super::visit::{EachReference, Visitor};
 use super::{Name, is_default};
 
 /// The version of IR JSON that this release writes, and the newest that it reads.
@@ -83,99 +84,91 @@ impl Definition {
     pub fn is_model(&self) -> bool {
         !matches!(self, Self::Enum(_) | Self::Record(_) | Self::Function(_))
     }
+
+    pub fn as_component(&self) -> Option<&Component> {
+        if let Self::Component(component) = self { Some(component) } else { None }
+    }
+
+    pub fn as_net(&self) -> Option<&Net> {
+        if let Self::Net(net) = self { Some(net) } else { None }
+    }
+
+    pub fn as_oopn(&self) -> Option<&Oopn> {
+        if let Self::Oopn(oopn) = self { Some(oopn) } else { None }
+    }
+
+    /// The names in it that may stand for other definitions. Built-in names are among them.
+    pub fn references(&self) -> HashSet<&str> {
+        let mut names = HashSet::new();
+        let mut add = |name| {
+            names.insert(Name::as_str(name));
+        };
+        EachReference(&mut add).visit_definition(self);
+        names
+    }
 }
 
 impl Document {
     /// A document of nets, of which the first is the main one.
     pub fn of_nets(nets: Vec<Net>) -> Self {
-        let main = nets.first().map(|net| net.name.clone());
         Self {
+            main: nets.first().map(|net| net.name.clone()),
             definitions: nets.into_iter().map(Definition::Net).collect(),
-            main,
-            ..Self::default()
+            semantics: Semantics::default(),
         }
     }
 
+    /// Searches the list. For many names, use [`by_name`](Self::by_name).
     pub fn find(&self, name: &str) -> Option<&Definition> {
         self.definitions.iter().find(|definition| definition.name().text == name)
+    }
+
+    pub fn by_name(&self) -> HashMap<&str, &Definition> {
+        self.definitions.iter().map(|definition| (definition.name().as_str(), definition)).collect()
     }
 
     pub fn main_definition(&self) -> Option<&Definition> {
         self.find(self.main.as_ref()?.as_str())
     }
 
-    pub fn main_net(&self) -> Option<&Net> {
-        if let Some(Definition::Net(net)) = self.main_definition() { Some(net) } else { None }
+    pub fn main_component(&self) -> Option<&Component> {
+        self.main_definition()?.as_component()
     }
 
-    pub fn nets(&self) -> impl Iterator<Item = &Net> {
-        self.definitions.iter().filter_map(|definition| match definition {
-            Definition::Net(net) => Some(net),
+    pub fn main_component_mut(&mut self) -> Option<&mut Component> {
+        let main = self.main.clone()?;
+        self.components_mut().find(|component| component.name == main)
+    }
+
+    pub fn main_net(&self) -> Option<&Net> {
+        self.main_definition()?.as_net()
+    }
+
+    pub fn main_oopn(&self) -> Option<&Oopn> {
+        self.main_definition()?.as_oopn()
+    }
+
+    /// The components, nets and OOPNs.
+    pub fn models(&self) -> impl Iterator<Item = &Definition> {
+        self.definitions.iter().filter(|definition| definition.is_model())
+    }
+
+    pub fn components(&self) -> impl Iterator<Item = &Component> {
+        self.definitions.iter().filter_map(Definition::as_component)
+    }
+
+    pub fn components_mut(&mut self) -> impl Iterator<Item = &mut Component> {
+        self.definitions.iter_mut().filter_map(|definition| match definition {
+            Definition::Component(component) => Some(component),
             _ => None,
         })
     }
 
-    /// Drops the definitions that the main model does not use.
-    pub fn prune(&mut self) {
-        let mut uses = HashMap::new();
-        for definition in &mut self.definitions {
-            uses.insert(definition.name().text.clone(), definition.references());
-        }
-        let mut pending: Vec<String> = self.main.iter().map(Name::to_string).collect();
-        while let Some(name) = pending.pop() {
-            pending.extend(uses.remove(&name).into_iter().flatten());
-        }
-        self.definitions.retain(|definition| !uses.contains_key(definition.name().as_str()));
+    pub fn nets(&self) -> impl Iterator<Item = &Net> {
+        self.definitions.iter().filter_map(Definition::as_net)
     }
 
-    /// Renames a definition and every reference to it.
-    pub fn rename(&mut self, old: &str, new: &str) {
-        let mut replace = |name: &mut Name| {
-            if name.text == old {
-                new.clone_into(&mut name.text);
-            }
-        };
-        self.main.iter_mut().for_each(&mut replace);
-        for definition in &mut self.definitions {
-            replace(definition.name_mut());
-            definition.visit_references(&mut replace);
-        }
-    }
-
-    /// Frees `name`, if a definition has it, by calling that one `prefix_name`.
-    pub fn make_way(&mut self, name: &str, prefix: &str) {
-        if self.find(name).is_some() {
-            self.move_aside(name, prefix, |_| false);
-        }
-    }
-
-    fn move_aside(&mut self, old: &str, prefix: &str, is_taken: impl Fn(&str) -> bool) -> String {
-        let mut new = format!("{prefix}_{old}");
-        while is_taken(&new) || self.find(&new).is_some() {
-            new.push('_');
-        }
-        self.rename(old, &new);
-        new
-    }
-
-    /// Puts the definitions of `other` ahead of this document's own.
-    ///
-    /// One that this document has already, to the letter, is shared. One whose name is taken by
-    /// something else becomes `prefix_name`. Gives each such name with its replacement.
-    pub fn absorb(&mut self, mut other: Document, prefix: &str) -> HashMap<String, String> {
-        let own: HashMap<&str, &Definition> =
-            self.definitions.iter().map(|own| (own.name().as_str(), own)).collect();
-        let clashes =
-            |theirs: &&Definition| own.get(theirs.name().as_str()).is_some_and(|own| own != theirs);
-        let mut renamed = HashMap::new();
-        // A renaming changes the definitions that refer to it, which may then clash in their turn.
-        while let Some(clash) = other.definitions.iter().find(clashes) {
-            let old = clash.name().to_string();
-            let new = other.move_aside(&old, prefix, |name| own.contains_key(name));
-            renamed.insert(old, new);
-        }
-        other.definitions.retain(|theirs| !own.contains_key(theirs.name().as_str()));
-        self.definitions.splice(0..0, other.definitions);
-        renamed
+    pub fn oopns(&self) -> impl Iterator<Item = &Oopn> {
+        self.definitions.iter().filter_map(Definition::as_oopn)
     }
 }

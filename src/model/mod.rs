@@ -6,12 +6,13 @@ mod delay;
 pub(crate) mod devs;
 mod document;
 pub(crate) mod expr;
+mod merge;
 mod name;
 pub(crate) mod net;
 pub(crate) mod oopn;
-mod references;
 pub(crate) mod uml;
 pub(crate) mod unique;
+pub(crate) mod visit;
 
 pub(crate) use delay::Delay;
 pub use document::Semantics;

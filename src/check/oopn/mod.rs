@@ -19,7 +19,9 @@ use crate::diagnostic::codes::oopn::{
 };
 use crate::diagnostic::{Code, Diagnostic, Outcome, Report, Source, Span};
 use crate::model::Name;
-use crate::model::oopn::{Class, Method, Net, Oopn, Place, Port, RETURN_PLACE, ROOT_CLASS, Term};
+use crate::model::oopn::{
+    Class, Method, Net, Oopn, Place, RETURN_PLACE, ROOT_CLASS, SyncPort, Term,
+};
 use crate::read::pntalk;
 use crate::runtime::data::Data;
 use crate::runtime::oopn::primitive::{CLASSES, COMMANDS, QUERIES};
@@ -250,7 +252,7 @@ impl Compiler<'_> {
 
     fn port(
         &mut self,
-        port @ Port { selector, negative, clauses, .. }: &Port,
+        port @ SyncPort { selector, negative, clauses, .. }: &SyncPort,
         site: Site<'_>,
     ) -> Data {
         unique(&port.parameters, "parameters", self.report);

@@ -6,7 +6,7 @@ use super::{Compiler, Site, constant, number, optional, row};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::oopn::{MALFORMED_CLASS, NO_SUCH_PLACE, WILL_FAIL};
 use crate::model::Name;
-use crate::model::oopn::{Arc, Clauses, Expr, Item, Message, Place, Port, Term};
+use crate::model::oopn::{Arc, Clauses, CountedToken, Expr, MessageSend, Place, SyncPort, Term};
 use crate::runtime::data::Data;
 
 /// What a step works on. Slots are numbered at the end, when all variables are known.
@@ -67,7 +67,7 @@ impl<'r, 'c> RuleBuilder<'r, 'c> {
         self.finish(search, action)
     }
 
-    pub fn port(mut self, port: &Port) -> usize {
+    pub fn port(mut self, port: &SyncPort) -> usize {
         self.variables.extend(port.parameters.iter().map(Name::to_string));
         self.conditions(&port.clauses);
         if !port.negative {
@@ -114,7 +114,7 @@ impl<'r, 'c> RuleBuilder<'r, 'c> {
     fn conditions(&mut self, clauses: &Clauses) {
         let reads = clauses.cond.iter().map(|arc| ("read", arc));
         let arcs = reads.chain(clauses.precond.iter().map(|arc| ("take", arc)));
-        let mut items: Vec<(&str, &Name, &Item)> = arcs
+        let mut items: Vec<(&str, &Name, &CountedToken)> = arcs
             .flat_map(|(op, arc)| arc.items.iter().map(move |item| (op, &arc.place, item)))
             .collect();
         // A count may be bound by an arc that is written after it.
@@ -134,7 +134,7 @@ impl<'r, 'c> RuleBuilder<'r, 'c> {
         }
     }
 
-    fn flow(&mut self, op: &str, place: &Name, Item { count, token }: &Item) {
+    fn flow(&mut self, op: &str, place: &Name, CountedToken { count, token }: &CountedToken) {
         let Site { object, method, .. } = self.site;
         let local = method.and_then(|net| net.places.get_index_of(place.as_str()));
         let position = local.or(object.places.get_index_of(place.as_str())).unwrap_or_else(|| {
@@ -198,7 +198,7 @@ impl<'r, 'c> RuleBuilder<'r, 'c> {
     fn require(&mut self, condition: &Expr) {
         let at = match condition {
             Expr::Send { receiver, messages } => match &messages[..] {
-                [Message { selector, arguments }] if selector.text == "&" => {
+                [MessageSend { selector, arguments }] if selector.text == "&" => {
                     self.require(receiver);
                     return self.require(&arguments[0]);
                 }
@@ -252,7 +252,11 @@ impl<'r, 'c> RuleBuilder<'r, 'c> {
         }
     }
 
-    fn send(&mut self, receiver: &Operand, Message { selector, arguments }: &Message) -> Operand {
+    fn send(
+        &mut self,
+        receiver: &Operand,
+        MessageSend { selector, arguments }: &MessageSend,
+    ) -> Operand {
         let result = self.result();
         // When the first argument is passed over, and the value then unless there is a second.
         let conditional = match selector.as_str() {

@@ -33,7 +33,7 @@ pub(crate) enum Expr {
     /// More than one message makes a cascade, whose value is that of the last.
     Send {
         receiver: Box<Expr>,
-        messages: Vec<Message>,
+        messages: Vec<MessageSend>,
     },
     Block {
         #[serde(default, skip_serializing_if = "is_default")]
@@ -43,8 +43,8 @@ pub(crate) enum Expr {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Message {
+#[serde(deny_unknown_fields, expecting = "struct Message")]
+pub(crate) struct MessageSend {
     pub selector: Name,
     #[serde(default, skip_serializing_if = "is_default")]
     pub arguments: Vec<Expr>,
@@ -81,7 +81,7 @@ impl Term {
 
 impl Expr {
     pub fn send(self, selector: Name, arguments: Vec<Expr>) -> Self {
-        Self::Send { receiver: Box::new(self), messages: vec![Message { selector, arguments }] }
+        Self::Send { receiver: Box::new(self), messages: vec![MessageSend { selector, arguments }] }
     }
 
     pub(super) fn add_classes<'a>(&'a self, names: &mut Vec<&'a Name>) {

@@ -4,7 +4,7 @@ mod code;
 
 use std::collections::{BTreeMap, HashSet};
 
-pub(crate) use code::{Expr, Message, Term};
+pub(crate) use code::{Expr, MessageSend, Term};
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
@@ -40,7 +40,7 @@ pub(crate) struct Class {
     #[serde(default, skip_serializing_if = "is_default")]
     pub methods: Vec<Method>,
     #[serde(default, skip_serializing_if = "is_default")]
-    pub ports: Vec<Port>,
+    pub ports: Vec<SyncPort>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -65,8 +65,8 @@ pub(crate) struct Method {
 
 /// A synchronous port or a negative predicate: what a guard can call.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Port {
+#[serde(deny_unknown_fields, expecting = "struct Port")]
+pub(crate) struct SyncPort {
     pub selector: Name,
     #[serde(default, skip_serializing_if = "is_default")]
     pub parameters: Vec<Name>,
@@ -84,7 +84,7 @@ pub(crate) struct Place {
     #[serde(default, skip_serializing_if = "is_default")]
     pub direction: Option<Direction>,
     #[serde(default, skip_serializing_if = "is_default")]
-    pub marking: Vec<Item>,
+    pub marking: Vec<CountedToken>,
     /// Binds the variables of the marking.
     #[serde(default, skip_serializing_if = "is_default")]
     pub init: Vec<Expr>,
@@ -117,13 +117,13 @@ pub(crate) struct Clauses {
 #[serde(deny_unknown_fields)]
 pub(crate) struct Arc {
     pub place: Name,
-    pub items: Vec<Item>,
+    pub items: Vec<CountedToken>,
 }
 
 /// So many of one token, in a marking or on an arc.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Item {
+#[serde(deny_unknown_fields, expecting = "struct Item")]
+pub(crate) struct CountedToken {
     /// A whole number or a variable. None means 1.
     #[serde(default, skip_serializing_if = "is_default")]
     pub count: Option<Term>,

@@ -4,7 +4,7 @@ use super::{Node, Reader, Rule, child, children};
 use crate::diagnostic::codes::general::{LIMIT, SYNTAX};
 use crate::diagnostic::{Diagnostic, Outcome};
 use crate::model::Name;
-use crate::model::oopn::{Expr, Message, Term};
+use crate::model::oopn::{Expr, MessageSend, Term};
 
 /// The deepest that brackets and messages may nest. Each message of a chain is a level.
 const DEEPEST: usize = 150;
@@ -90,7 +90,7 @@ impl Reader<'_> {
         for part in &rest[1..] {
             if part.as_rule() != Rule::cascade {
                 self.descend(part)?;
-                let Message { selector, arguments } = self.message(part)?;
+                let MessageSend { selector, arguments } = self.message(part)?;
                 value = value.send(selector, arguments);
             } else if let (Expr::Send { messages, .. }, false) =
                 (&mut value, rest[1].as_rule() == Rule::cascade)
@@ -133,13 +133,16 @@ impl Reader<'_> {
         value
     }
 
-    fn message(&mut self, node: &Node<'_>) -> Outcome<Message> {
+    fn message(&mut self, node: &Node<'_>) -> Outcome<MessageSend> {
         let arguments = match node.as_rule() {
             Rule::binary => vec![self.expression(&child(node, Rule::operand))?],
             _ => children(node, Rule::argument)
                 .map(|argument| self.expression(&argument))
                 .collect::<Outcome<_>>()?,
         };
-        Ok(Message { selector: self.selector(node).unwrap_or_else(|| self.name(node)), arguments })
+        Ok(MessageSend {
+            selector: self.selector(node).unwrap_or_else(|| self.name(node)),
+            arguments,
+        })
     }
 }

@@ -12,7 +12,9 @@ use crate::diagnostic::codes::oopn::{ODD_SPELLING, REDECLARED};
 use crate::diagnostic::{Diagnostic, Outcome, Report, Source, Span};
 use crate::model::Name;
 use crate::model::devs::Direction;
-use crate::model::oopn::{self, Class, Clauses, Item, Method, Net, Place, Port, Term, Transition};
+use crate::model::oopn::{
+    self, Class, Clauses, CountedToken, Method, Net, Place, SyncPort, Term, Transition,
+};
 use crate::read::syntax::syntax_error;
 
 #[derive(pest_derive::Parser)]
@@ -138,7 +140,7 @@ impl Reader<'_> {
         for port in children(&node, Rule::port) {
             let (selector, parameters) = self.pattern(&port);
             let negative = has(&port, Rule::kw_inhibitor);
-            ports.push(Port { selector, parameters, negative, clauses: self.clauses(&port)? });
+            ports.push(SyncPort { selector, parameters, negative, clauses: self.clauses(&port)? });
         }
         Ok(Class {
             name: names[0].clone(),
@@ -227,16 +229,16 @@ impl Reader<'_> {
         children(clause, Rule::arc).map(arc).collect()
     }
 
-    fn multiset(&mut self, owner: &Node<'_>) -> Outcome<Vec<Item>> {
+    fn multiset(&mut self, owner: &Node<'_>) -> Outcome<Vec<CountedToken>> {
         children(&child(owner, Rule::multiset), Rule::item).map(|item| self.item(&item)).collect()
     }
 
-    fn item(&mut self, node: &Node<'_>) -> Outcome<Item> {
+    fn item(&mut self, node: &Node<'_>) -> Outcome<CountedToken> {
         for times in children(node, Rule::times).filter(|times| times.as_str() != "`") {
             let message = format!("the quote {} was read as a backtick", times.as_str());
             self.report.warn(Diagnostic::new(ODD_SPELLING, message).at(&self.span(&times)));
         }
         let mut terms = self.terms(node)?;
-        Ok(Item { token: terms.pop().unwrap_or(Term::Nil), count: terms.pop() })
+        Ok(CountedToken { token: terms.pop().unwrap_or(Term::Nil), count: terms.pop() })
     }
 }

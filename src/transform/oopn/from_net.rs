@@ -9,7 +9,8 @@ use crate::diagnostic::{Remarks, Report};
 use crate::model::Name;
 use crate::model::net::{self, Count, Link};
 use crate::model::oopn::{
-    Arc, Class, Clauses, Expr, Item, Net, Oopn, Place, Port, ROOT_CLASS, Term, Transition,
+    Arc, Class, Clauses, CountedToken, Expr, Net, Oopn, Place, ROOT_CLASS, SyncPort, Term,
+    Transition,
 };
 use crate::model::unique::Namespace;
 
@@ -97,18 +98,19 @@ fn note_losses(net: &net::Net, remarks: &mut Remarks) {
 /// Ports see a place without the tokens that the transition takes from it.
 fn add_link(
     clauses: &mut Clauses,
-    ports: &mut IndexMap<String, Port>,
+    ports: &mut IndexMap<String, SyncPort>,
     place: &Name,
     link: Link,
     capacity: Option<Count>,
 ) {
-    let arc = |items: Vec<Item>| (!items.is_empty()).then(|| Arc { place: place.clone(), items });
+    let arc =
+        |items: Vec<CountedToken>| (!items.is_empty()).then(|| Arc { place: place.clone(), items });
     clauses.cond.extend(arc(black(link.read - link.take)));
     clauses.precond.extend(arc(black(link.take)));
     clauses.postcond.extend(arc(black(link.give)));
     let mut call = |selector: String, negative: bool, clauses: Clauses| {
         let name: Name = selector.as_str().into();
-        ports.entry(selector).or_insert(Port {
+        ports.entry(selector).or_insert(SyncPort {
             selector: name.clone(),
             parameters: Vec::new(),
             negative,
@@ -131,16 +133,21 @@ fn add_link(
         None => {}
     }
     if link.reset {
-        let all = Item { count: Some(Term::Variable("n".into())), token: Term::Symbol("e".into()) };
+        let all = CountedToken {
+            count: Some(Term::Variable("n".into())),
+            token: Term::Symbol("e".into()),
+        };
         let body = Clauses { precond: arc(vec![all]).into_iter().collect(), ..Clauses::default() };
         let drain = call(format!("drain_{place}"), false, body);
         clauses.guard.push(drain.send("|".into(), vec![Expr::Term(Term::Bool(true))]));
     }
 }
 
-fn black(count: Count) -> Vec<Item> {
-    let item =
-        Item { count: (count > 1).then_some(Term::Int(count)), token: Term::Symbol("e".into()) };
+fn black(count: Count) -> Vec<CountedToken> {
+    let item = CountedToken {
+        count: (count > 1).then_some(Term::Int(count)),
+        token: Term::Symbol("e".into()),
+    };
     if count > 0 { vec![item] } else { Vec::new() }
 }
 

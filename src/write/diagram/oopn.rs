@@ -4,7 +4,9 @@ use std::collections::{HashMap, HashSet};
 
 use super::{Diagram, Edge, Head, Node, Notation, Shape, abridged, shortened};
 use crate::model::devs::Direction;
-use crate::model::oopn::{Class, Clauses, Expr, Item, Net, Oopn, Place, Port, ROOT_CLASS, Term};
+use crate::model::oopn::{
+    Class, Clauses, CountedToken, Expr, Net, Oopn, Place, ROOT_CLASS, SyncPort, Term,
+};
 use crate::write::pntalk::{multiset, pattern, statements};
 
 /// Inscriptions are wrapped at these widths: inside a box, and beside a place or an arc.
@@ -61,7 +63,7 @@ impl<'a> Cluster<'a> {
         diagram: &'a mut Diagram,
         name: &str,
         net: &'a Net,
-        ports: &'a [Port],
+        ports: &'a [SyncPort],
         shared: &'a HashSet<&'a str>,
     ) {
         let node = diagram.add(Node::new(Shape::Region, name));
@@ -133,7 +135,7 @@ fn place(place: &Place) -> Node {
 }
 
 /// How many tokens there are, if all are `#e`.
-fn black_tokens(items: &[Item]) -> Option<i64> {
+fn black_tokens(items: &[CountedToken]) -> Option<i64> {
     items.iter().try_fold(0, |sum: i64, item| match (&item.token, &item.count) {
         (Term::Symbol(symbol), None) if symbol == "e" => sum.checked_add(1),
         (Term::Symbol(symbol), Some(Term::Int(count))) if symbol == "e" => sum.checked_add(*count),

@@ -2,7 +2,7 @@
 
 use crate::model::Name;
 use crate::model::devs::Direction;
-use crate::model::oopn::{Arc, Class, Clauses, Expr, Item, Message, Net, Oopn, Term};
+use crate::model::oopn::{Arc, Class, Clauses, CountedToken, Expr, MessageSend, Net, Oopn, Term};
 use crate::write::lines::commas;
 
 /// The longest code that stays on one line.
@@ -81,8 +81,8 @@ fn interleaved(selector: &Name, arguments: Vec<String>) -> String {
     parts.map(|(part, argument)| format!("{part} {argument}")).collect::<Vec<String>>().join(" ")
 }
 
-pub(crate) fn multiset(items: &[Item]) -> String {
-    commas(items.iter().map(|Item { count, token }| match count {
+pub(crate) fn multiset(items: &[CountedToken]) -> String {
+    commas(items.iter().map(|CountedToken { count, token }| match count {
         Some(count) => format!("{}`{}", term(count), term(token)),
         None => term(token),
     }))
@@ -138,7 +138,7 @@ enum Level {
     Statement,
 }
 
-fn level(message: &Message) -> Level {
+fn level(message: &MessageSend) -> Level {
     match message.arguments.len() {
         0 => Level::Unary,
         _ if message.selector.text.ends_with(':') => Level::Keyword,
@@ -172,7 +172,7 @@ fn expr(written: &Expr, allowed: Level) -> String {
     if own > allowed { format!("({text})") } else { text }
 }
 
-fn message(message: &Message) -> String {
+fn message(message: &MessageSend) -> String {
     let allowed = if level(message) == Level::Keyword { Level::Binary } else { Level::Unary };
     interleaved(
         &message.selector,
