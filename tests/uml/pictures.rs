@@ -2,7 +2,7 @@
 
 use devsmith::{Format, Model};
 
-use crate::common::{codes, converted, devs, root};
+use crate::common::{codes, converted, devs};
 use crate::load;
 use crate::sketch::{class, region, state, states, ways};
 
@@ -16,8 +16,10 @@ fn places(svg: &str) -> Vec<(f64, f64)> {
 }
 
 #[test]
+#[cfg(feature = "layout")]
 fn the_picture_in_the_docs_is_what_is_drawn_today() {
-    let saved = std::fs::read_to_string(root().join("docs/desks.svg")).unwrap().replace('\r', "");
+    let path = crate::common::root().join("docs/desks.svg");
+    let saved = std::fs::read_to_string(path).unwrap().replace('\r', "");
     assert!(
         converted(&load("uml/desks.devs"), Format::Svg) == saved,
         "run: devsmith convert fixtures/uml/desks.devs --to svg -o docs/desks.svg"
@@ -38,10 +40,13 @@ fn saved_positions_are_kept() {
         format!("<pnml><net id='n'><page id='p'>{nodes}{arcs}</page></net></pnml>"),
     )
     .unwrap();
-    assert_eq!(places(&converted(&net, Format::Svg)), [(300.0, 200.0), (200.0, 100.0)]);
+    let picture = net.convert(Format::Svg).unwrap();
+    assert_eq!(places(picture.text()), [(300.0, 200.0), (200.0, 100.0)]);
+    assert!(picture.warnings().is_empty());
 }
 
 #[test]
+#[cfg(feature = "layout")]
 fn a_chain_runs_from_left_to_right_and_a_large_net_is_set_out_plainly() {
     let chain = |length: usize| {
         let text: String =
@@ -55,6 +60,34 @@ fn a_chain_runs_from_left_to_right_and_a_large_net_is_set_out_plainly() {
     assert_eq!((codes(small.warnings()), codes(large.warnings())), (vec![], vec!["W0507"]));
     let centres = places(large.text());
     assert_eq!(centres.len(), 401);
+    assert!(centres.iter().enumerate().all(|(at, centre)| !centres[..at].contains(centre)));
+}
+
+#[test]
+#[cfg(not(feature = "layout"))]
+fn without_the_feature_svg_is_set_out_plainly_and_says_why() {
+    let chain = |length: usize| {
+        let text: String =
+            (0..length).map(|at| format!("tr t{at} p{at} -> p{}\n", at + 1)).collect();
+        Model::parse("chain.net", text).unwrap()
+    };
+    let names_the_feature = |model: &Model| {
+        let picture = model.convert(Format::Svg).unwrap();
+        assert_eq!(codes(picture.warnings()), ["W0507"]);
+        picture.warnings()[0].to_string().contains("feature `layout`")
+    };
+
+    for model in [chain(3), load("uml/desks.devs"), load("oopn/laundry.pntalk")] {
+        assert!(names_the_feature(&model));
+        for format in [Format::Dot, Format::PlantUml] {
+            assert!(model.convert(format).unwrap().warnings().is_empty());
+        }
+    }
+    // The feature would not help a net of this size.
+    assert!(!names_the_feature(&chain(400)));
+
+    let centres = places(&converted(&chain(3), Format::Svg));
+    assert_eq!(centres.len(), 4);
     assert!(centres.iter().enumerate().all(|(at, centre)| !centres[..at].contains(centre)));
 }
 

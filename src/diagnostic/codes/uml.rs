@@ -11,5 +11,5 @@ codes! {
     ILL_FORMED = "W0504", "UML gives part of the model no meaning; the message says how it was read.";
     CHOSEN_MAIN = "W0505", "The file has several top models, and one was taken as the main one.";
     KEPT_ATTRIBUTE = "W0506", "An enum or boolean variable stays an attribute and is not spelled out as UML states.";
-    PLAIN_LAYOUT = "W0507", "A picture is too large for the layered layout, and was set out in plain columns.";
+    PLAIN_LAYOUT = "W0507", "A picture was set out in plain columns: it is too large for the layered layout, or the feature `layout` is off.";
 }

@@ -7,7 +7,7 @@ use graphlay::{
     Side, Size,
 };
 
-use super::layout::{Frame, LINE, Layout, MOST_EDGES, PORT_PITCH, Route, port_loop, widest};
+use super::layout::{Frame, LINE, Layout, MOST_EDGES, PORT_PITCH, Route, port_point, widest};
 use super::{Diagram, Edge, Node, Notation, Shape};
 use crate::model::net::Point;
 
@@ -45,7 +45,23 @@ pub(super) fn layered(diagram: &Diagram) -> Option<Layout> {
     };
     let mut routes: Vec<Route> = diagram.edges.iter().zip(drawn_as).map(route).collect();
     tidy(diagram, &mut frames, &mut routes);
-    Some(Layout { frames, routes, is_plain: false })
+    Some(Layout { frames, routes, fallback: None })
+}
+
+/// From a block's right-hand port round underneath it, at `depth`, to its left-hand one.
+fn port_loop(diagram: &Diagram, frames: &[Frame], edge: &Edge, depth: f64) -> Vec<Point> {
+    const CLEARANCE: f64 = 18.0;
+    let [start, end] = [0, 1]
+        .map(|end| port_point(diagram, frames, edge, end).unwrap_or(frames[edge.from].centre));
+    let (right, left) = (start.0 + CLEARANCE, end.0 - CLEARANCE);
+    vec![
+        start,
+        Point(right, start.1),
+        Point(right, depth),
+        Point(left, depth),
+        Point(left, end.1),
+        end,
+    ]
 }
 
 /// Given which edges run `upward`, each label becomes a node halfway along its edge.

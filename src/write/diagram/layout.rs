@@ -2,7 +2,6 @@
 
 use std::collections::{HashSet, VecDeque};
 
-use super::layered::layered;
 use super::panels::panels;
 use super::{Diagram, Edge, Node, Notation, Shape};
 use crate::model::net::Point;
@@ -32,18 +31,52 @@ pub(super) struct Route {
 pub(super) struct Layout {
     pub frames: Vec<Frame>,
     pub routes: Vec<Route>,
-    /// Whether it had to do without the layered layout.
-    pub is_plain: bool,
+    /// Why it is in plain columns, if it is.
+    pub fallback: Option<Fallback>,
+}
+
+/// A reason to do without the layered layout.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Fallback {
+    TooLarge,
+    /// This build lacks the Cargo feature `layout`.
+    #[cfg(not(feature = "layout"))]
+    FeatureOff,
+}
+
+impl Fallback {
+    /// The text of its warning.
+    pub fn cause(self) -> String {
+        let subject = match self {
+            Self::TooLarge => {
+                format!("a diagram with more than {MOST_NODES} nodes or {MOST_EDGES} lines")
+            }
+            #[cfg(not(feature = "layout"))]
+            Self::FeatureOff => {
+                "devsmith was built without its Cargo feature `layout`, so a diagram".to_owned()
+            }
+        };
+        format!("{subject} is set out in plain columns")
+    }
 }
 
 pub(super) fn layout(diagram: &Diagram) -> Layout {
     if diagram.notation == Notation::Nets {
         return panels(diagram);
     }
-    let is_small = diagram.nodes.len() <= MOST_NODES && diagram.edges.len() <= MOST_EDGES;
-    saved(diagram)
-        .or_else(|| is_small.then(|| layered(diagram)).flatten())
-        .unwrap_or_else(|| columns(diagram))
+    saved(diagram).unwrap_or_else(|| automatic(diagram))
+}
+
+fn automatic(diagram: &Diagram) -> Layout {
+    if diagram.nodes.len() > MOST_NODES || diagram.edges.len() > MOST_EDGES {
+        return columns(diagram, Fallback::TooLarge);
+    }
+
+    #[cfg(feature = "layout")]
+    return super::layered::layered(diagram)
+        .unwrap_or_else(|| columns(diagram, Fallback::TooLarge));
+    #[cfg(not(feature = "layout"))]
+    columns(diagram, Fallback::FeatureOff)
 }
 
 /// The width of text in Helvetica, near enough.
@@ -112,29 +145,13 @@ impl Node {
     }
 }
 
-/// From a block's right-hand port round underneath it, at `depth`, to its left-hand one.
-pub(super) fn port_loop(
+/// Where an edge starts (0) or ends (1), if that is at a port.
+pub(super) fn port_point(
     diagram: &Diagram,
     frames: &[Frame],
     edge: &Edge,
-    depth: f64,
-) -> Vec<Point> {
-    const CLEARANCE: f64 = 18.0;
-    let [start, end] = [0, 1]
-        .map(|end| port_point(diagram, frames, edge, end).unwrap_or(frames[edge.from].centre));
-    let (right, left) = (start.0 + CLEARANCE, end.0 - CLEARANCE);
-    vec![
-        start,
-        Point(right, start.1),
-        Point(right, depth),
-        Point(left, depth),
-        Point(left, end.1),
-        end,
-    ]
-}
-
-/// Where an edge starts (0) or ends (1), if that is at a port.
-fn port_point(diagram: &Diagram, frames: &[Frame], edge: &Edge, end: usize) -> Option<Point> {
+    end: usize,
+) -> Option<Point> {
     let node = [edge.from, edge.to][end];
     let Frame { centre, width, .. } = frames[node];
     Some(Point(
@@ -170,7 +187,7 @@ fn saved(diagram: &Diagram) -> Option<Layout> {
 }
 
 /// Nodes in the order of a breadth-first search, filling column after column.
-fn columns(diagram: &Diagram) -> Layout {
+fn columns(diagram: &Diagram, cause: Fallback) -> Layout {
     let count = diagram.nodes.len();
     let mut next = vec![Vec::new(); count];
     diagram.edges.iter().for_each(|edge| next[edge.from].push(edge.to));
@@ -197,7 +214,7 @@ fn columns(diagram: &Diagram) -> Layout {
         }
     }
     Layout {
-        is_plain: true,
+        fallback: Some(cause),
         ..straight(diagram, centres.into_iter().flatten().collect(), |_| Vec::new())
     }
 }
@@ -240,7 +257,7 @@ fn straight(diagram: &Diagram, centres: Vec<Point>, bends: impl Fn(&Edge) -> Vec
         let middle = points.len() / 2;
         Route { label: Some(beside(points[middle - 1], points[middle], 9.0)), points }
     };
-    Layout { routes: diagram.edges.iter().map(route).collect(), frames, is_plain: false }
+    Layout { routes: diagram.edges.iter().map(route).collect(), frames, fallback: None }
 }
 
 /// Where the line from a node's centre to `towards` leaves the node.

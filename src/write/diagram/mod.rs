@@ -3,6 +3,7 @@
 mod arcs;
 mod coupled;
 pub(crate) mod dot;
+#[cfg(feature = "layout")]
 mod layered;
 mod layout;
 mod machine;

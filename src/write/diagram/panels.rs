@@ -46,7 +46,7 @@ pub(super) fn panels(diagram: &Diagram) -> Layout {
     }
     let arrange = |(cluster, panel): &(usize, Panel)| {
         let mut inner = layout(&panel.net);
-        if !inner.is_plain {
+        if inner.fallback.is_none() {
             pair_up(&panel.net, &mut inner);
             clear_labels(&panel.net, &mut inner);
         }
@@ -58,7 +58,7 @@ pub(super) fn panels(diagram: &Diagram) -> Layout {
     let mut whole = Layout {
         frames: vec![Frame { centre: Point(0.0, 0.0), width: 0.0, height: 0.0 }; homes.len()],
         routes: diagram.edges.iter().map(|_| Route { points: Vec::new(), label: None }).collect(),
-        is_plain: arranged.iter().any(|(inner, _)| inner.is_plain),
+        fallback: arranged.iter().filter_map(|(inner, _)| inner.fallback).max(),
     };
     let (mut left, mut top, mut bottom) = (0.0, 0.0, 0.0);
     for ((cluster, panel), (inner, frame)) in panels.iter().zip(arranged) {

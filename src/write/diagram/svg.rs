@@ -1,8 +1,7 @@
 //! SVG in black and grey, with plain attributes only, so that any converter takes it.
 
 use super::layout::{
-    DETAIL_SIZE, Frame, LINE, Layout, MOST_EDGES, MOST_NODES, NAME_SIZE, Route, distance, layout,
-    text_width, widest,
+    DETAIL_SIZE, Frame, LINE, Layout, NAME_SIZE, Route, distance, layout, text_width, widest,
 };
 use super::{Diagram, Edge, Head, Node, Notation, Shape};
 use crate::diagnostic::codes::uml::PLAIN_LAYOUT;
@@ -19,11 +18,8 @@ pub(crate) fn write(diagrams: &[Diagram], remarks: &mut Remarks) -> String {
     let mut body = String::new();
     for diagram in diagrams {
         let layout = layout(diagram);
-        if layout.is_plain {
-            let cause = format!(
-                "a diagram with more than {MOST_NODES} nodes or {MOST_EDGES} lines is set out in plain columns"
-            );
-            remarks.add(PLAIN_LAYOUT, &cause, &diagram.title, &Span::default());
+        if let Some(fallback) = layout.fallback {
+            remarks.add(PLAIN_LAYOUT, &fallback.cause(), &diagram.title, &Span::default());
         }
         let canvas = Canvas::of(diagram, &layout);
         let (least, most): (Point, Point) =
