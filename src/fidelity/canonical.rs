@@ -109,7 +109,7 @@ fn component(component: &mut Component, orders_all: bool) {
     }
 }
 
-fn atomic(Atomic { state, on, after, confluent }: &mut Atomic) {
+fn atomic(Atomic { state, on, after, confluent, .. }: &mut Atomic) {
     undocument(state);
     let names: HashSet<String> = state.iter().map(|variable| variable.name.to_string()).collect();
     if state

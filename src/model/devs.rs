@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::expr::{Argument, Expr, Indexed, Sequence, Stmt, Type};
+use super::uml::SourceChart;
 use super::visit::{EachMemberMut, VisitorMut};
 use super::{Name, is_default};
 
@@ -107,6 +108,9 @@ pub(crate) struct Atomic {
     pub after: Vec<AfterRule>,
     #[serde(skip_serializing_if = "is_default")]
     pub confluent: Confluent,
+    /// The UML state machine that it was read from, which pictures show in place of the rules.
+    #[serde(skip)]
+    pub chart: SourceChart,
 }
 
 /// A piece of the external function.

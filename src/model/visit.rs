@@ -115,7 +115,7 @@ macro_rules! visitor_methods {
             }
         }
 
-        fn walk_atomic(&mut self, Atomic { state, on, after, confluent }: &$by Atomic) {
+        fn walk_atomic(&mut self, Atomic { state, on, after, confluent, chart: _ }: &$by Atomic) {
             self.walk_variables(state);
             self.walk_on_rules(on);
 

@@ -2,11 +2,13 @@
 //!
 //! Elements refer to each other by their position in the list that owns them.
 
+mod chart;
 mod machine;
 mod objects;
 
 use std::collections::BTreeMap;
 
+pub(crate) use self::chart::{Chart, SourceChart};
 pub(crate) use self::machine::{
     Code, Effect, Event, Guard, Machine, Region, Transition, TransitionKind, Vertex, VertexKind,
 };

@@ -133,7 +133,7 @@ fn component(component: &Component, out: &mut Lines) {
     out.close("}");
 }
 
-fn atomic(Atomic { state, on, after, confluent }: &Atomic, out: &mut Lines) {
+fn atomic(Atomic { state, on, after, confluent, .. }: &Atomic, out: &mut Lines) {
     variables(state, "state ", "", out);
     on_rules(on, out);
     for rule in after {

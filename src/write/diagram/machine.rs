@@ -3,7 +3,7 @@
 use super::{Diagram, Edge, Node, Notation, Shape, abridged, shortened};
 use crate::model::Name;
 use crate::model::uml::{
-    Code, Effect, Event, Guard, Machine, Transition, TransitionKind, Vertex, VertexKind,
+    Chart, Code, Effect, Event, Guard, Transition, TransitionKind, Vertex, VertexKind,
 };
 
 /// The most statements shown of one effect, and the most lines shown inside one state.
@@ -12,11 +12,9 @@ const MOST_DETAILS: usize = 12;
 /// A label up to this long stands on one line.
 const SHORT_LABEL: usize = 30;
 
-/// Says what to call the trigger with a signal and a port.
-type Naming<'a> = &'a dyn Fn(Option<usize>, Option<usize>) -> String;
-
 /// A composite state is a cluster, and so is each of its regions if it has several.
-pub(crate) fn machine(title: &Name, machine: &Machine, naming: Naming<'_>) -> Diagram {
+pub(crate) fn machine(title: &Name, chart: &Chart) -> Diagram {
+    let machine = &chart.machine;
     let mut diagram = Diagram {
         title: shortened(title.as_str()),
         notation: Notation::States,
@@ -37,11 +35,11 @@ pub(crate) fn machine(title: &Name, machine: &Machine, naming: Naming<'_>) -> Di
             if counts[owner(vertex.region)] > 1 { Some(diagram.add(region)) } else { cluster }
         });
         let cluster = vertex.border_of.map(|state| nodes[state]).or(cluster);
-        nodes.push(diagram.add(Node { cluster, ..node(vertex, naming) }));
+        nodes.push(diagram.add(Node { cluster, ..node(vertex, chart) }));
     }
     for transition in &machine.transitions {
         let (from, to, label) =
-            (nodes[transition.source], nodes[transition.target], label(transition, naming));
+            (nodes[transition.source], nodes[transition.target], label(transition, chart));
         if transition.kind == TransitionKind::Internal {
             diagram.nodes[from].details.extend(label);
         } else {
@@ -61,7 +59,7 @@ pub(crate) fn machine(title: &Name, machine: &Machine, naming: Naming<'_>) -> Di
     diagram
 }
 
-fn node(vertex: &Vertex, naming: Naming<'_>) -> Node {
+fn node(vertex: &Vertex, chart: &Chart) -> Node {
     let mark = |mark: &str| Node::new(Shape::Mark, mark);
     match vertex.kind {
         VertexKind::State => {
@@ -74,7 +72,7 @@ fn node(vertex: &Vertex, naming: Naming<'_>) -> Node {
             let deferred = vertex
                 .deferred
                 .iter()
-                .map(|deferred| format!("{} / defer", event(deferred, naming)));
+                .map(|deferred| format!("{} / defer", event(deferred, chart)));
             Node {
                 details: details.chain(deferred).collect(),
                 ..Node::new(Shape::State, vertex.name.as_str())
@@ -91,9 +89,9 @@ fn node(vertex: &Vertex, naming: Naming<'_>) -> Node {
     }
 }
 
-fn event(event: &Event, naming: Naming<'_>) -> String {
+fn event(event: &Event, chart: &Chart) -> String {
     match event {
-        Event::Message { signal, port } => naming(*signal, *port),
+        Event::Message { signal, port } => chart.message(*signal, *port).to_owned(),
         Event::Time { when, is_relative } => {
             format!("{}({})", if *is_relative { "after" } else { "at" }, code(when))
         }
@@ -118,9 +116,9 @@ fn statements(effects: &[Effect]) -> Vec<String> {
 }
 
 /// `trigger [guard] / effect`.
-fn label(transition: &Transition, naming: Naming<'_>) -> Vec<String> {
+fn label(transition: &Transition, chart: &Chart) -> Vec<String> {
     let triggers: Vec<String> =
-        transition.triggers.iter().map(|trigger| event(trigger, naming)).collect();
+        transition.triggers.iter().map(|trigger| event(trigger, chart)).collect();
     let trigger = (!triggers.is_empty()).then(|| shortened(&triggers.join(", ")));
     let guard = match &transition.guard {
         Guard::When(guard) => Some(format!("[{}]", code(guard))),

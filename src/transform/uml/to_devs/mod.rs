@@ -6,6 +6,7 @@ mod interface;
 mod structure;
 
 use std::collections::HashSet;
+use std::sync::Arc;
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -14,7 +15,9 @@ use self::interface::Interface;
 use super::code::Uses;
 use crate::diagnostic::{Diagnostic, Outcome, Remarks, Report};
 use crate::model::devs::{Atomic, Body, Component, Enum};
-use crate::model::uml::{Class, ClassKind, Code, Event, Guard, Model, VertexKind};
+use crate::model::uml::{
+    Chart, Class, ClassKind, Code, Event, Guard, Model, SourceChart, VertexKind,
+};
 use crate::model::unique::Namespace;
 use crate::model::{Definition, Document, Name};
 
@@ -129,15 +132,20 @@ impl Context<'_> {
     }
 
     fn atomic(&mut self, class: &Class, interface: &mut Interface) -> Refusal<Atomic> {
-        match &class.machine {
-            Some(machine)
-                if machine.vertices.iter().any(|vertex| vertex.kind == VertexKind::State) =>
-            {
-                flat::rules(self, class, machine, interface)
-                    .map_or_else(|| chart::rules(self, class, machine, interface), Ok)
-            }
-            _ => Ok(Atomic { state: class.attributes.clone(), ..Atomic::default() }),
-        }
+        let stateless = || Atomic { state: class.attributes.clone(), ..Atomic::default() };
+        let Some(machine) = &class.machine else { return Ok(stateless()) };
+
+        let atomic = if machine.vertices.iter().all(|vertex| vertex.kind != VertexKind::State) {
+            stateless()
+        } else if let Some(atomic) = flat::rules(self, class, machine, interface) {
+            atomic
+        } else {
+            chart::rules(self, class, machine, interface)?
+        };
+
+        let name_of = |signal, port| message_name(self.model, class, signal, port);
+        let chart = Chart::new(machine.clone(), &name_of);
+        Ok(Atomic { chart: SourceChart(Some(Arc::new(chart))), ..atomic })
     }
 
     /// Defines an enum with a variant for each of `wanted`.
@@ -149,6 +157,21 @@ impl Context<'_> {
         let made = Enum { name: self.names.claim(name).as_str().into(), doc: None, variants };
         self.made.push(Definition::Enum(made.clone()));
         made
+    }
+}
+
+/// What a picture calls the trigger with this signal and port.
+fn message_name(
+    model: &Model,
+    class: &Class,
+    signal: Option<usize>,
+    port: Option<usize>,
+) -> String {
+    let signal = signal.map_or("all", |signal| model.signals[signal].name.as_str());
+    match port.map(|port| &class.ports[port]) {
+        Some(port) if port.provided.len() + port.required.len() == 1 => port.name.to_string(),
+        Some(port) => format!("{}.{signal}", port.name),
+        None => signal.to_owned(),
     }
 }
 
