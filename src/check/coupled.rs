@@ -9,7 +9,9 @@ use crate::diagnostic::{Diagnostic, Span};
 use crate::model::Name;
 use crate::model::devs::{self, Member as Written};
 use crate::model::expr::Indexed;
-use crate::program::{Component, Coupled, Element, Endpoint, Member, MemberKind, Part, Role, Type};
+use crate::program::{
+    Component, Coupled, Endpoint, IndexedId, Member, MemberKind, Part, Role, Type,
+};
 
 /// The parts met so far.
 #[derive(Default)]
@@ -194,7 +196,7 @@ impl Checker<'_> {
         part: &Indexed,
         needs_index: bool,
         parts: &mut Parts<'_>,
-    ) -> Option<Element> {
+    ) -> Option<IndexedId> {
         let name = &part.name;
         let Some(&id) = parts.visible.get(name.as_str()) else {
             let diagnostic =
@@ -218,7 +220,7 @@ impl Checker<'_> {
         component: usize,
         port: &Indexed,
         is_input: bool,
-    ) -> Option<(Element, Type)> {
+    ) -> Option<(IndexedId, Type)> {
         let id = self.port_id(component, &port.name, is_input)?;
         let declared = &self.program.components[component].ports[id];
         let ty = self.program.port_type(declared).clone();
@@ -252,12 +254,20 @@ impl Checker<'_> {
         None
     }
 
-    fn element(&mut self, id: usize, Indexed { name, index }: &Indexed, is_array: bool) -> Element {
+    fn element(
+        &mut self,
+        id: usize,
+        Indexed { name, index }: &Indexed,
+        is_array: bool,
+    ) -> IndexedId {
         if index.is_some() != is_array {
             let fault = if is_array { "is an array and needs an index" } else { "is not an array" };
             self.error(COUPLING, &name.span, format!("`{name}` {fault}"));
         }
-        Element { id, index: index.as_ref().map(|index| Box::new(self.expect(index, &Type::Int))) }
+        IndexedId {
+            id,
+            index: index.as_ref().map(|index| Box::new(self.expect(index, &Type::Int))),
+        }
     }
 }
 

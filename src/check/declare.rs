@@ -11,7 +11,7 @@ use crate::diagnostic::{Diagnostic, Span};
 use crate::model::devs::{self, Direction};
 use crate::model::{Document, Name, expr};
 use crate::program::eval::Eval;
-use crate::program::{self, Body, Enum, Parameter, Port, Role, Type, Value, builtin};
+use crate::program::{self, Body, Enum, Parameter, Role, Type, TypedPort, Value, builtin};
 use crate::runtime::random::Random;
 
 /// The most values that a default may be made of.
@@ -115,7 +115,7 @@ impl Checker<'_> {
         self.program.components.push(component);
     }
 
-    fn declare_port(&mut self, owner: &Name, port: &devs::Port) -> Port {
+    fn declare_port(&mut self, owner: &Name, port: &devs::Port) -> TypedPort {
         let ty = port
             .ty
             .as_ref()
@@ -125,7 +125,7 @@ impl Checker<'_> {
             known.push(ty);
             known.len() - 1
         });
-        Port {
+        TypedPort {
             name: port.name.to_string(),
             doc: port.doc.clone(),
             is_input: port.direction == Direction::In,

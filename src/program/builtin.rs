@@ -4,6 +4,7 @@ use super::{Type, Value};
 use crate::runtime::error::Fault;
 use crate::runtime::random::Random;
 
+/// An operation that needs no definition in the document.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Builtin {
     Not,
@@ -102,6 +103,7 @@ pub(crate) static DRAWS: [Draw; 10] = [
     draw!(poisson(mean): Real by real => Int),
 ];
 
+/// The functions that take more than one type.
 const GENERIC: [(&str, Builtin); 6] = [
     ("abs", Builtin::Abs),
     ("min", Builtin::Min),

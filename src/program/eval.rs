@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::builtin::Builtin;
 use super::{
-    Element, Expr, ExprKind, Function, Program, Sequence, Slot, Stmt, StmtKind, Update, Value,
+    Expr, ExprKind, Function, IndexedId, Program, Sequence, Slot, Stmt, StmtKind, Update, Value,
 };
 use crate::model::expr::BinaryOp;
 use crate::runtime::atomic::Port;
@@ -45,6 +45,7 @@ impl<'a> Eval<'a> {
         self.view(expr, variables).map(Cow::into_owned)
     }
 
+    /// The value of each expression, from the left.
     pub fn values<C: FromIterator<Value>>(
         &self,
         exprs: &[Expr],
@@ -58,10 +59,12 @@ impl<'a> Eval<'a> {
         self.view(expr, variables).map(|value| value.int())
     }
 
+    /// The value of a condition. Comparisons are made here, so that no [`Value`] is built for them.
     fn test(&self, expr: &Expr, variables: &[Value]) -> Result<bool, Fault> {
         let ExprKind::Binary(op, left, right) = &expr.kind else {
             return self.view(expr, variables).map(|value| value.bool());
         };
+
         Ok(match op {
             BinaryOp::And => self.test(left, variables)? && self.test(right, variables)?,
             BinaryOp::Or => self.test(left, variables)? || self.test(right, variables)?,
@@ -79,6 +82,7 @@ impl<'a> Eval<'a> {
         }
     }
 
+    /// The rest of [`Self::view`], kept apart so that its two commonest cases can be inlined.
     fn compute<'v>(&self, expr: &'v Expr, variables: &'v [Value]) -> Result<Cow<'v, Value>, Fault> {
         Ok(Cow::Owned(match &expr.kind {
             ExprKind::Constant(_) | ExprKind::Variable(_) => return self.view(expr, variables),
@@ -89,10 +93,8 @@ impl<'a> Eval<'a> {
                 return item(self.view(list, variables)?, self.int(index, variables)?);
             }
             ExprKind::If(condition, then, otherwise) => {
-                return self.view(
-                    if self.test(condition, variables)? { then } else { otherwise },
-                    variables,
-                );
+                let branch = if self.test(condition, variables)? { then } else { otherwise };
+                return self.view(branch, variables);
             }
             ExprKind::Now => Value::Real(self.now),
             ExprKind::Elapsed => Value::Real(self.elapsed),
@@ -102,7 +104,8 @@ impl<'a> Eval<'a> {
             }
             ExprKind::Binary(..) => Value::Bool(self.test(expr, variables)?),
             ExprKind::Call(function, arguments) => {
-                self.call(&self.program.functions[*function], self.values(arguments, variables)?)?
+                let arguments = self.values(arguments, variables)?;
+                self.call(&self.program.functions[*function], arguments)?
             }
             ExprKind::Builtin(builtin, arguments) => {
                 self.builtin(*builtin, arguments, variables)?
@@ -123,12 +126,14 @@ impl<'a> Eval<'a> {
         arguments: &[Expr],
         variables: &[Value],
     ) -> Result<Value, Fault> {
-        let argument = |at: usize| {
-            arguments
-                .get(at)
-                .map_or(Ok(Cow::Owned(Value::Real(0.0))), |expr| self.view(expr, variables))
+        // A missing argument is a real, since `Maths::apply` always takes two.
+        let argument = |at: usize| match arguments.get(at) {
+            Some(expr) => self.view(expr, variables),
+            None => Ok(Cow::Owned(Value::Real(0.0))),
         };
-        let (first, second) = (argument(0)?, argument(1)?);
+        let first = argument(0)?;
+        let second = argument(1)?;
+
         Ok(match (builtin, &*first) {
             (Builtin::Not, _) => Value::Bool(!first.bool()),
             (Builtin::Negate, Value::Int(value)) => Value::Int(ops::sub(0, *value)?),
@@ -154,10 +159,11 @@ impl<'a> Eval<'a> {
                 Value::string(self.program.encode(&arguments[0].ty, value).to_string())
             }
             (Builtin::Maths(maths), _) => Value::Real((maths.apply)(first.real(), second.real())),
-            (Builtin::Draw(draw), _) => (draw.apply)(
-                self.random,
-                &[first.into_owned(), second.into_owned(), argument(2)?.into_owned()],
-            )?,
+            (Builtin::Draw(draw), _) => {
+                let parameters =
+                    [first.into_owned(), second.into_owned(), argument(2)?.into_owned()];
+                (draw.apply)(self.random, &parameters)?
+            }
         })
     }
 
@@ -196,11 +202,8 @@ impl<'a> Eval<'a> {
                 self.update(list, *update, arguments, variables)?
             }
             StmtKind::If(condition, then, otherwise) => {
-                return self.run(
-                    if self.test(condition, variables)? { then } else { otherwise },
-                    variables,
-                    out,
-                );
+                let branch = if self.test(condition, variables)? { then } else { otherwise };
+                return self.run(branch, variables, out);
             }
             StmtKind::For(slot, over, body) => {
                 return self
@@ -208,10 +211,8 @@ impl<'a> Eval<'a> {
             }
             StmtKind::Emit(port, value) => {
                 let port = self.port(port, variables)?;
-                out.emit(
-                    port,
-                    value.as_ref().map_or(Ok(Value::Unit), |value| self.value(value, variables))?,
-                );
+                let message = self.value_or_unit(value.as_ref(), variables)?;
+                out.emit(port, message);
             }
             StmtKind::Assert(condition, message) => {
                 if !self.test(condition, variables)? {
@@ -220,11 +221,18 @@ impl<'a> Eval<'a> {
             }
             StmtKind::Return(value) => return self.value(value, variables).map(Some),
         }
+
         Ok(None)
     }
 
     #[inline]
-    pub fn port(&self, port: &Element, variables: &[Value]) -> Result<Port, Fault> {
+    fn value_or_unit(&self, expr: Option<&Expr>, variables: &[Value]) -> Result<Value, Fault> {
+        expr.map_or(Ok(Value::Unit), |expr| self.value(expr, variables))
+    }
+
+    /// The port, or the element of a port array, as the runtime knows it.
+    #[inline]
+    pub fn port(&self, port: &IndexedId, variables: &[Value]) -> Result<Port, Fault> {
         match &port.index {
             Some(index) => Port::element(port.id as u32, self.int(index, variables)?),
             None => Ok(Port::single(port.id as u32)),
@@ -239,13 +247,16 @@ impl<'a> Eval<'a> {
         variables: &mut [Value],
         mut body: impl FnMut(&mut [Value]) -> Result<Option<T>, Fault>,
     ) -> Result<Option<T>, Fault> {
+        // One of the two is empty, so that one loop serves both sorts of sequence.
         let (range, list) = match over {
             Sequence::Range(start, end) => {
                 (self.int(start, variables)?..self.int(end, variables)?, None)
             }
             Sequence::List(list) => (0..0, Some(self.value(list, variables)?)),
         };
-        for value in range.map(Value::Int).chain(list.iter().flat_map(Value::items).cloned()) {
+        let items = list.iter().flat_map(Value::items).cloned();
+
+        for value in range.map(Value::Int).chain(items) {
             self.burn()?;
             variables[slot] = value;
             if let Some(result) = body(variables)? {
@@ -262,10 +273,9 @@ impl<'a> Eval<'a> {
         arguments: &[Expr],
         variables: &mut [Value],
     ) -> Result<(), Fault> {
-        let argument = |at: usize| {
-            arguments.get(at).map_or(Ok(Value::Unit), |expr| self.value(expr, variables))
-        };
-        let (first, second) = (argument(0)?, argument(1)?);
+        let first = self.value_or_unit(arguments.first(), variables)?;
+        let second = self.value_or_unit(arguments.get(1), variables)?;
+
         let list = self.target(list, variables)?.items_mut();
         match update {
             Update::Push => list.push_item(first)?,
@@ -276,6 +286,7 @@ impl<'a> Eval<'a> {
         Ok(())
     }
 
+    /// The place that an assignment or an update changes.
     #[inline]
     fn target<'v>(
         &self,
@@ -285,6 +296,8 @@ impl<'a> Eval<'a> {
         if let ExprKind::Variable(slot) = target.kind {
             return Ok(&mut variables[slot]);
         }
+
+        // Indices may read the variables, so all are evaluated before one is borrowed for change.
         let mut path = Vec::new();
         let root = self.path(target, variables, &mut path)?;
         path.into_iter().try_fold(&mut variables[root], |whole, at| whole.items_mut().at_mut(at))
@@ -304,16 +317,18 @@ impl<'a> Eval<'a> {
         Ok(root)
     }
 
+    /// Spends the fuel for one round of a loop, or one call.
     #[inline]
     fn burn(&self) -> Result<(), Fault> {
-        let left = self.fuel.get().checked_sub(1);
-        self.fuel.set(left.ok_or_else(|| {
-            Fault::new(format!("loops and calls pass the limit of {FUEL} rounds"))
-        })?);
+        let Some(left) = self.fuel.get().checked_sub(1) else {
+            return Err(Fault::new(format!("loops and calls pass the limit of {FUEL} rounds")));
+        };
+        self.fuel.set(left);
         Ok(())
     }
 }
 
+/// An item of a list or a field of a record, borrowed if the whole is.
 fn item(whole: Cow<'_, Value>, at: i64) -> Result<Cow<'_, Value>, Fault> {
     match whole {
         Cow::Borrowed(whole) => whole.items().at(at).map(Cow::Borrowed),
@@ -330,6 +345,8 @@ fn compare(op: BinaryOp, left: &Value, right: &Value) -> bool {
         (Value::String(left), Value::String(right)) => left.partial_cmp(right),
         _ => (left == right).then_some(Ordering::Equal),
     };
+
+    // A NaN has no order, so only `!=` holds of it.
     match op {
         BinaryOp::Equal => order.is_some_and(Ordering::is_eq),
         BinaryOp::Less => order.is_some_and(Ordering::is_lt),
@@ -340,6 +357,7 @@ fn compare(op: BinaryOp, left: &Value, right: &Value) -> bool {
     }
 }
 
+/// Both operands have one type, and the only operation on strings is `+`.
 fn arithmetic(op: BinaryOp, left: &Value, right: &Value) -> Result<Value, Fault> {
     Ok(match (left, right) {
         (&Value::Int(left), &Value::Int(right)) => Value::Int(match op {

@@ -19,6 +19,7 @@ use crate::runtime::data::Data;
 use crate::runtime::rules::Collision;
 use crate::runtime::structure::{Kind, PortKind};
 
+/// The definitions of one document, which refer to each other by position.
 #[derive(Debug, Default)]
 pub(crate) struct Program {
     pub enums: Vec<Enum>,
@@ -92,6 +93,7 @@ pub(crate) struct Function {
     pub body: Vec<Stmt>,
 }
 
+/// What a [`Slot`] holds, and how the code uses it.
 #[derive(Clone, Debug)]
 pub(crate) struct Variable {
     pub name: String,
@@ -112,6 +114,7 @@ pub(crate) enum Role {
     Bound,
 }
 
+/// A model type, atomic or coupled.
 #[derive(Debug)]
 pub(crate) struct Component {
     pub name: String,
@@ -119,14 +122,15 @@ pub(crate) struct Component {
     pub origin: Origin,
     pub annotations: BTreeMap<String, String>,
     pub parameters: Vec<Parameter>,
-    pub ports: Vec<Port>,
+    pub ports: Vec<TypedPort>,
     /// The parameters, then the state variables, then the locals of all rules.
     pub variables: Vec<Variable>,
     pub body: Body,
 }
 
+/// A port, or with a size an array of ports, whose message type is resolved.
 #[derive(Debug)]
-pub(crate) struct Port {
+pub(crate) struct TypedPort {
     pub name: String,
     pub doc: Option<String>,
     pub is_input: bool,
@@ -153,6 +157,7 @@ pub(crate) struct Atomic {
     pub collision: Collision,
 }
 
+/// One case of the external transition.
 #[derive(Debug)]
 pub(crate) struct OnRule {
     pub doc: Option<String>,
@@ -164,9 +169,11 @@ pub(crate) struct OnRule {
     pub value: Option<Slot>,
     pub guard: Option<Expr>,
     pub body: Vec<Stmt>,
+    /// Whether the pending deadline stands.
     pub resume: bool,
 }
 
+/// One case of the time advance, with the output and internal transition that follow it.
 #[derive(Debug)]
 pub(crate) struct AfterRule {
     pub doc: Option<String>,
@@ -183,6 +190,7 @@ pub(crate) struct Coupled {
     pub members: Vec<Member>,
 }
 
+/// A part of a coupled model, or with a size an array of parts.
 #[derive(Debug)]
 pub(crate) struct Part {
     pub name: String,
@@ -207,22 +215,23 @@ pub(crate) enum MemberKind {
     Part(usize),
     Coupling(Endpoint, Endpoint),
     /// With no index, all elements of a part array.
-    Select(Element),
+    Select(IndexedId),
     If(Expr, Vec<Member>, Vec<Member>),
     For(Slot, Sequence, Vec<Member>),
 }
 
 /// A part or a port by its position, with an index if it is an array.
 #[derive(Debug)]
-pub(crate) struct Element {
+pub(crate) struct IndexedId {
     pub id: usize,
     pub index: Option<Box<Expr>>,
 }
 
+/// One end of a coupling. With no part, the port is the coupled model's own.
 #[derive(Debug)]
 pub(crate) struct Endpoint {
-    pub part: Option<Element>,
-    pub port: Element,
+    pub part: Option<IndexedId>,
+    pub port: IndexedId,
 }
 
 #[derive(Debug)]
@@ -240,11 +249,12 @@ pub(crate) enum StmtKind {
     Update(Expr, Update, Vec<Expr>),
     If(Expr, Vec<Stmt>, Vec<Stmt>),
     For(Slot, Sequence, Vec<Stmt>),
-    Emit(Element, Option<Expr>),
+    Emit(IndexedId, Option<Expr>),
     Assert(Expr, Expr),
     Return(Expr),
 }
 
+/// A method that changes a list in place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Update {
     Push,
@@ -253,6 +263,7 @@ pub(crate) enum Update {
     Clear,
 }
 
+/// What a `for` runs over.
 #[derive(Debug)]
 pub(crate) enum Sequence {
     Range(Expr, Expr),
@@ -293,6 +304,30 @@ impl Expr {
             _ => None,
         }
     }
+
+    /// Whether `test` holds of this expression or of any within it.
+    pub fn any(&self, test: fn(&Expr) -> bool) -> bool {
+        if test(self) {
+            return true;
+        }
+
+        match &self.kind {
+            ExprKind::Constant(_) | ExprKind::Variable(_) | ExprKind::Now | ExprKind::Elapsed => {
+                false
+            }
+            ExprKind::List(operands)
+            | ExprKind::Record(operands)
+            | ExprKind::Call(_, operands)
+            | ExprKind::Builtin(_, operands) => operands.iter().any(|operand| operand.any(test)),
+            ExprKind::Field(record, _) => record.any(test),
+            ExprKind::Index(left, right) | ExprKind::Binary(_, left, right) => {
+                left.any(test) || right.any(test)
+            }
+            ExprKind::If(condition, then, otherwise) => {
+                condition.any(test) || then.any(test) || otherwise.any(test)
+            }
+        }
+    }
 }
 
 impl Program {
@@ -314,13 +349,14 @@ impl Program {
         }
     }
 
-    pub fn port_type(&self, port: &Port) -> &Type {
+    /// The type of the messages that `port` carries.
+    pub fn port_type(&self, port: &TypedPort) -> &Type {
         &self.message_types[port.message_type]
     }
 
     /// The model types as the runtime knows them.
     pub fn kinds(&self) -> Vec<Kind> {
-        let port_kind = |port: &Port| PortKind {
+        let port_kind = |port: &TypedPort| PortKind {
             name: port.name.clone(),
             is_input: port.is_input,
             is_array: port.size.is_some(),
@@ -331,6 +367,7 @@ impl Program {
             name: component.name.clone(),
             ports: component.ports.iter().map(port_kind).collect(),
         };
+
         self.components.iter().map(kind).collect()
     }
 }

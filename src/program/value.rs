@@ -41,6 +41,7 @@ impl Value {
     accessor!(text, &str, Self::String(text) => text);
     accessor!(items, &List<Value>, Self::Items(items) => items);
 
+    /// The items, copied first if another value shares them.
     #[inline]
     pub fn items_mut(&mut self) -> &mut List<Value> {
         match self {
@@ -56,8 +57,11 @@ impl Value {
     /// Whether it is made of at most `budget` values, which is reduced by that many.
     pub fn fits(&self, budget: &mut usize) -> bool {
         *budget = budget.saturating_sub(1);
-        *budget > 0
-            && !matches!(self, Self::Items(items) if !items.iter().all(|item| item.fits(budget)))
+        match self {
+            _ if *budget == 0 => false,
+            Self::Items(items) => items.iter().all(|item| item.fits(budget)),
+            _ => true,
+        }
     }
 }
 
@@ -68,6 +72,7 @@ impl FromIterator<Value> for Value {
 }
 
 impl Program {
+    /// A value as untyped data, with its variants and fields by name.
     pub fn encode(&self, ty: &Type, value: &Value) -> Data {
         match (ty, value) {
             (_, Value::Bool(value)) => Data::Bool(*value),
@@ -80,14 +85,15 @@ impl Program {
             }
             (Type::Record(id), Value::Items(items)) => {
                 let fields = self.records[*id].fields.iter().zip(items.iter());
-                Data::record(
-                    fields.map(|(field, item)| (field.name.as_str(), self.encode(&field.ty, item))),
-                )
+                let named =
+                    fields.map(|(field, item)| (field.name.as_str(), self.encode(&field.ty, item)));
+                Data::record(named)
             }
             _ => Data::Unit,
         }
     }
 
+    /// The value of type `ty` that `data` stands for, or why there is none.
     pub fn decode(&self, ty: &Type, data: &Data) -> Result<Value, String> {
         match ty {
             Type::Unit | Type::Unknown => Ok(Value::Unit),
@@ -97,16 +103,19 @@ impl Program {
             Type::String => data.to_text().map(Value::string),
             Type::Enum(id) => data.to_variant(&self.enums[*id].variants).map(Value::Variant),
             Type::List(ty) => data.to_list()?.iter().map(|item| self.decode(ty, item)).collect(),
-            Type::Record(id) => {
-                let fields = &self.records[*id].fields;
-                let names: Vec<&str> = fields.iter().map(|field| field.name.as_str()).collect();
-                let read = |(field, given): (&Parameter, Option<Data>)| match given {
-                    Some(data) => self.decode(&field.ty, &data),
-                    None => field.default.clone().ok_or_else(|| missing_field(&field.name)),
-                };
-                fields.iter().zip(data.to_fields(&names)?).map(read).collect()
-            }
+            Type::Record(id) => self.decode_record(&self.records[*id].fields, data),
         }
+    }
+
+    fn decode_record(&self, fields: &[Parameter], data: &Data) -> Result<Value, String> {
+        let names: Vec<_> = fields.iter().map(|field| field.name.as_str()).collect();
+        let given = data.to_fields(&names)?;
+
+        let decode_field = |(field, given): (&Parameter, Option<Data>)| match given {
+            Some(data) => self.decode(&field.ty, &data),
+            None => field.default.clone().ok_or_else(|| missing_field(&field.name)),
+        };
+        fields.iter().zip(given).map(decode_field).collect()
     }
 
     /// An expression that gives `value` where a `ty` is expected.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::interpreter::{Behaviour, Interpreted, Ruled};
 use crate::program::eval::Eval;
 use crate::program::{
-    Atomic, Body, Component, Coupled, Element, Endpoint, Member, MemberKind, Part, Program, Value,
+    Atomic, Body, Component, Coupled, Endpoint, IndexedId, Member, MemberKind, Part, Program, Value,
 };
 use crate::runtime::builder::{self, Builder, Instance, Instances, Limits, Site};
 use crate::runtime::error::Fault;
@@ -181,7 +181,7 @@ impl Factory<'_> {
 
     fn instance(
         &self,
-        part: &Element,
+        part: &IndexedId,
         assembly: &Assembly<'_>,
         variables: &[Value],
     ) -> Result<Instance, Fault> {

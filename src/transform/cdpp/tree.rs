@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use indexmap::IndexSet;
 
 use crate::program::eval::Eval;
-use crate::program::{Body, Coupled, Element, Endpoint, Member, MemberKind, Program, Value};
+use crate::program::{Body, Coupled, Endpoint, IndexedId, Member, MemberKind, Program, Value};
 use crate::runtime::error::Fault;
 use crate::runtime::random::{Random, derive_seed};
 
@@ -99,7 +99,7 @@ impl Filling<'_> {
                     let link = [self.pin(from, variables)?, self.pin(to, variables)?];
                     self.tree[self.this].links.push(link);
                 }
-                MemberKind::Select(Element { id, index: None }) => {
+                MemberKind::Select(IndexedId { id, index: None }) => {
                     self.order.extend(self.built[id].clone())
                 }
                 MemberKind::Select(part) => self.order.extend([self.find(part, variables)?]),
@@ -139,7 +139,7 @@ impl Filling<'_> {
         Ok(())
     }
 
-    fn find(&self, part: &Element, variables: &[Value]) -> Result<usize, Fault> {
+    fn find(&self, part: &IndexedId, variables: &[Value]) -> Result<usize, Fault> {
         Ok(self.built[&part.id].start + self.eval.port(part, variables)?.index as usize)
     }
 

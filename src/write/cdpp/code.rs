@@ -38,22 +38,9 @@ pub(super) fn quoted(text: &str) -> String {
     format!("\"{}\"", text.bytes().map(spell).collect::<String>())
 }
 
+/// Whether evaluating `expr` can advance the random stream.
 fn draws(expr: &Expr) -> bool {
-    match &expr.kind {
-        ExprKind::Builtin(Builtin::Draw(_), _) => true,
-        ExprKind::List(all)
-        | ExprKind::Record(all)
-        | ExprKind::Call(_, all)
-        | ExprKind::Builtin(_, all) => all.iter().any(draws),
-        ExprKind::Field(whole, _) => draws(whole),
-        ExprKind::Index(left, right) | ExprKind::Binary(_, left, right) => {
-            draws(left) || draws(right)
-        }
-        ExprKind::If(condition, then, otherwise) => {
-            draws(condition) || draws(then) || draws(otherwise)
-        }
-        ExprKind::Constant(_) | ExprKind::Variable(_) | ExprKind::Now | ExprKind::Elapsed => false,
-    }
+    expr.any(|inner| matches!(inner.kind, ExprKind::Builtin(Builtin::Draw(_), _)))
 }
 
 fn operation(op: BinaryOp, ty: &Type, left: &str, right: &str) -> String {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::expr::Translator;
 use super::tables::{self, Table};
-use crate::program::{Body, Coupled, Element, Endpoint, Member, MemberKind, Part};
+use crate::program::{Body, Coupled, Endpoint, IndexedId, Member, MemberKind, Part};
 use crate::write::lines::{Lines, commas};
 
 /// A model with more members than this becomes a table, if it is made of constants.
@@ -144,7 +144,7 @@ impl Assembly<'_, '_> {
         });
     }
 
-    fn instance(&mut self, part: &Element) -> String {
+    fn instance(&mut self, part: &IndexedId) -> String {
         match &part.index {
             Some(index) => format!("{}.at({})?", self.idents[part.id], self.code.value(index)),
             None => self.idents[part.id].clone(),

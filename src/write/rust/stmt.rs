@@ -2,7 +2,7 @@
 
 use super::expr::{Translator, checked};
 use crate::model::expr::{BinaryOp, Precedence};
-use crate::program::{Element, Expr, ExprKind, Sequence, Slot, Stmt, StmtKind, Type, Update};
+use crate::program::{Expr, ExprKind, IndexedId, Sequence, Slot, Stmt, StmtKind, Type, Update};
 use crate::write::lines::{Lines, commas};
 
 impl Translator<'_> {
@@ -89,7 +89,7 @@ impl Translator<'_> {
         out.open(format!("for {} in {items} {{", self.binding(slot)));
     }
 
-    fn emit(&mut self, port: &Element, value: Option<&Expr>, out: &mut Lines) {
+    fn emit(&mut self, port: &IndexedId, value: Option<&Expr>, out: &mut Lines) {
         let id = self.catalogue.port(self.component, self.component, port.id);
         let message = self.catalogue.message(self.component, port.id);
         let port = match &port.index {

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::program::{
-    Coupled, Element, Endpoint, Expr, ExprKind, MemberKind, Part, Program, Value,
+    Coupled, Endpoint, Expr, ExprKind, IndexedId, MemberKind, Part, Program, Value,
 };
 use crate::runtime::data::Data;
 use crate::runtime::net::{Effect, NetView};
@@ -68,7 +68,7 @@ pub(super) fn parts(program: &Program, component: usize, coupled: &Coupled) -> O
         ExprKind::Variable(slot) => Some(Data::List(vec![Data::Unit, number(*slot)])),
         _ => None,
     };
-    let end = |Endpoint { part, port: Element { id, index } }: &Endpoint| {
+    let end = |Endpoint { part, port: IndexedId { id, index } }: &Endpoint| {
         let index = match index.as_deref().map(|index| &index.kind) {
             Some(ExprKind::Constant(Value::Int(index))) => *index,
             Some(_) => return None,

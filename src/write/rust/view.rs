@@ -7,7 +7,7 @@ use super::catalogue::{Catalogue, Members, comment};
 use super::expr::Translator;
 use super::names::{Case, Idents};
 use super::tables::Table;
-use crate::program::{Body, Parameter, Port, Role, Stmt, StmtKind, Type, Variable};
+use crate::program::{Body, Parameter, Role, Stmt, StmtKind, Type, TypedPort, Variable};
 use crate::write::lines::{Lines, commas};
 
 /// A field, a parameter or a variant.
@@ -192,7 +192,7 @@ struct PortVariant {
 impl PortEnum {
     pub fn new(catalogue: &Catalogue<'_>, ident: String, component: usize, is_input: bool) -> Self {
         let mut idents = Idents::new(Case::Camel, []);
-        let variant = |(id, port): (usize, &Port)| {
+        let variant = |(id, port): (usize, &TypedPort)| {
             let ty = catalogue.program.port_type(port);
             PortVariant {
                 ident: idents.claim(&port.name),
