@@ -56,6 +56,6 @@ pub use driver::{
 };
 pub use fidelity::{RoundTrip, Verdict, Verification};
 pub use model::Semantics;
-pub use runtime::trace::TraceKind;
+pub use runtime::traces::TraceKind;
 pub use write::File;
 pub use write::template::templates;

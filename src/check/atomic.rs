@@ -11,7 +11,7 @@ use crate::diagnostic::codes::language::{ARGUMENTS, COUPLING, MISMATCH, UNREACHA
 use crate::model::devs::{self, Component, Confluent};
 use crate::model::{Name, expr};
 use crate::program::{AfterRule, Atomic, Expr, OnRule, Origin, Role, Slot, Type};
-use crate::runtime::rules::Collision;
+use crate::runtime::kernel::rules::Collision;
 
 impl Checker<'_> {
     pub(super) fn atomic(&mut self, component: &Component, atomic: &devs::Atomic) -> Atomic {

@@ -12,7 +12,7 @@ use crate::model::devs::{self, Direction};
 use crate::model::{Document, Name, expr};
 use crate::program::eval::Eval;
 use crate::program::{self, Body, Enum, Parameter, Role, Type, TypedPort, Value, builtin};
-use crate::runtime::random::Random;
+use crate::runtime::values::random::Random;
 
 /// The most values that a default may be made of.
 const LARGEST_DEFAULT: usize = 1_000_000;

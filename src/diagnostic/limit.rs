@@ -1,6 +1,6 @@
 //! The limits that keep a hostile or mistaken input from using up time or memory.
 
-use crate::runtime::builder::Limits as BuildLimits;
+use crate::runtime::kernel::builder::Limits as BuildLimits;
 
 /// A limit that can be raised or lowered. `docs/limits.md` also lists the fixed ones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -10,7 +10,7 @@ use crate::diagnostic::{Diagnostic, Error, Outcome, Remarks, Report};
 use crate::model::net::Net;
 use crate::model::{Definition, Delay, Document, Name};
 use crate::simulate;
-use crate::write::rust::Subject;
+use crate::write::rust::MainModel;
 use crate::write::{self, File};
 
 impl Model {
@@ -187,12 +187,12 @@ pub(super) fn rust(model: &Model, report: &mut Report) -> Outcome<Vec<File>> {
 fn generate<T>(
     model: &Model,
     report: &mut Report,
-    write: fn(Subject<'_>, &mut Report) -> Outcome<T>,
+    write: fn(MainModel<'_>, &mut Report) -> Outcome<T>,
 ) -> Outcome<T> {
     let Lowered { program, net } = model.lower_and_try(report)?;
     let source = model.path.file_name().unwrap_or_default().to_string_lossy();
     write(
-        Subject {
+        MainModel {
             program: &program,
             main: simulate::main_of(&program, report)?,
             net: net.as_ref(),

@@ -9,7 +9,7 @@ use crate::diagnostic::codes::general::LIMIT;
 use crate::diagnostic::{Diagnostic, Error};
 use crate::model::net::{Net, Size};
 use crate::model::{Definition, Name};
-use crate::runtime::structure::Couplings;
+use crate::runtime::kernel::structure::Couplings;
 use crate::simulate;
 
 /// The size of a model. It serializes to the object that `devsmith info --json` prints.

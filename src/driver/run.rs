@@ -14,12 +14,12 @@ use crate::diagnostic::{Diagnostic, Error, Failed, Outcome, Report, Source};
 use crate::files;
 use crate::program::Program;
 use crate::runtime::error::{Error as RunError, ErrorKind};
-use crate::runtime::events;
-use crate::runtime::realtime::Pacer;
-use crate::runtime::replicate::Replications;
+use crate::runtime::kernel::simulation::Simulation;
+use crate::runtime::parallel::replicate::Replications;
+use crate::runtime::run::events;
+use crate::runtime::run::realtime::Pacer;
 use crate::runtime::run::{self};
-use crate::runtime::simulation::Simulation;
-use crate::runtime::trace::TraceKind;
+use crate::runtime::traces::TraceKind;
 use crate::simulate::{self, Interpreted};
 
 /// How far to run a model, with what input, and what to print.

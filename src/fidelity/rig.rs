@@ -4,12 +4,12 @@ use std::collections::HashMap;
 
 use crate::model::net::{Count, Net};
 use crate::program::Value;
-use crate::runtime::atomic::Port;
-use crate::runtime::data::Data;
-use crate::runtime::events::Inputs;
-use crate::runtime::net::Reporter;
-use crate::runtime::simulation::Simulation;
-use crate::runtime::structure::TOP;
+use crate::runtime::kernel::atomic::Port;
+use crate::runtime::kernel::simulation::Simulation;
+use crate::runtime::kernel::structure::TOP;
+use crate::runtime::nets::view::Reporter;
+use crate::runtime::run::events::Inputs;
+use crate::runtime::values::data::Data;
 use crate::simulate::Interpreted;
 use crate::transform::reservation::out_port;
 

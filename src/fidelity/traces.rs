@@ -6,13 +6,13 @@ use std::sync::Arc;
 use super::round_trip::Finding;
 use crate::diagnostic::{Outcome, Report};
 use crate::program::{Program, Type};
-use crate::runtime::atomic::Port;
-use crate::runtime::data::{Data, Real};
-use crate::runtime::events::Inputs;
-use crate::runtime::mail::NONE;
-use crate::runtime::random::Random;
-use crate::runtime::simulation::Simulation;
-use crate::runtime::structure::TOP;
+use crate::runtime::kernel::atomic::Port;
+use crate::runtime::kernel::messages::NONE;
+use crate::runtime::kernel::simulation::Simulation;
+use crate::runtime::kernel::structure::TOP;
+use crate::runtime::run::events::Inputs;
+use crate::runtime::values::data::{Data, Real};
+use crate::runtime::values::random::Random;
 use crate::simulate::{self, Interpreted};
 
 /// The first run has no input, and the others have [`EVENTS`] each.
@@ -75,7 +75,7 @@ fn send_inputs(program: &Program, runs: &mut [Run; 2], seed: u64) -> Result<(), 
     let describe = |port: Port| {
         (
             structure.port_name(TOP, port),
-            &program.message_types[structure.port_kind(TOP, port).type_id],
+            &program.message_types[structure.port_spec(TOP, port).type_id],
         )
     };
     let ports: Vec<(String, &Type)> = structure.ports(TOP, true).map(describe).collect();

@@ -13,7 +13,7 @@ use crate::diagnostic::{Error, Outcome, Report};
 use crate::driver::Mapping;
 use crate::driver::{Model, why_stopped};
 use crate::model::net::{Count, Net};
-use crate::runtime::simulation::Simulation;
+use crate::runtime::kernel::simulation::Simulation;
 use crate::simulate::{self, Interpreted};
 
 /// What [`Model::verify`] covered and found. It serializes to what `devsmith verify --json` prints.

@@ -2,7 +2,7 @@
 
 use super::{Type, Value};
 use crate::runtime::error::Fault;
-use crate::runtime::random::Random;
+use crate::runtime::values::random::Random;
 
 /// An operation that needs no definition in the document.
 #[derive(Clone, Copy, Debug)]

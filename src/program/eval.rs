@@ -10,11 +10,11 @@ use super::{
     Expr, ExprKind, Function, IndexedId, Program, Sequence, Slot, Stmt, StmtKind, Update, Value,
 };
 use crate::model::expr::BinaryOp;
-use crate::runtime::atomic::Port;
 use crate::runtime::error::Fault;
-use crate::runtime::mail::Outbox;
-use crate::runtime::ops::{self, ListOps};
-use crate::runtime::random::Random;
+use crate::runtime::kernel::atomic::Port;
+use crate::runtime::kernel::messages::Outbox;
+use crate::runtime::values::ops::{self, ListOps};
+use crate::runtime::values::random::Random;
 
 /// The most loop rounds and calls in one rule, or in building a model.
 const FUEL: u32 = 100_000_000;

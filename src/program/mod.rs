@@ -15,9 +15,9 @@ use self::builtin::Builtin;
 use crate::diagnostic::Span;
 use crate::model::Semantics;
 use crate::model::expr::BinaryOp;
-use crate::runtime::data::Data;
-use crate::runtime::rules::Collision;
-use crate::runtime::structure::{Kind, PortKind};
+use crate::runtime::kernel::rules::Collision;
+use crate::runtime::kernel::structure::{ModelType, PortSpec};
+use crate::runtime::values::data::Data;
 
 /// The definitions of one document, which refer to each other by position.
 #[derive(Debug, Default)]
@@ -355,15 +355,15 @@ impl Program {
     }
 
     /// The model types as the runtime knows them.
-    pub fn kinds(&self) -> Vec<Kind> {
-        let port_kind = |port: &TypedPort| PortKind {
+    pub fn kinds(&self) -> Vec<ModelType> {
+        let port_kind = |port: &TypedPort| PortSpec {
             name: port.name.clone(),
             is_input: port.is_input,
             is_array: port.size.is_some(),
             type_name: self.type_name(self.port_type(port)),
             type_id: port.message_type,
         };
-        let kind = |component: &Component| Kind {
+        let kind = |component: &Component| ModelType {
             name: component.name.clone(),
             ports: component.ports.iter().map(port_kind).collect(),
         };

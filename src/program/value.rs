@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::{Parameter, Program, Type};
 use crate::model::expr::{Argument, Expr, ExprKind};
-use crate::runtime::data::Data;
-use crate::runtime::ops::List;
-use crate::runtime::value::missing_field;
+use crate::runtime::values::data::Data;
+use crate::runtime::values::ops::List;
+use crate::runtime::values::value::missing_field;
 
 /// Two words wide. Copies share their contents until one of them is changed.
 #[derive(Clone, Debug, PartialEq)]

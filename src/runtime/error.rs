@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::data::Real;
+use crate::runtime::values::data::Real;
 
 /// A rule could not be carried out: an overflow, an index out of range, a failed `assert`.
 ///
@@ -73,7 +73,7 @@ pub enum ErrorKind {
     Limit,
     /// The model kept making transitions without letting time pass.
     ZeroTimeLoop,
-    /// An input event cannot be read or delivered.
+    /// An input event cannot be read or routed.
     Event,
     /// An option does not fit the model.
     Usage,

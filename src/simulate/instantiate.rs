@@ -7,12 +7,12 @@ use crate::program::eval::Eval;
 use crate::program::{
     Atomic, Body, Component, Coupled, Endpoint, IndexedId, Member, MemberKind, Part, Program, Value,
 };
-use crate::runtime::builder::{self, Builder, Instance, Instances, Limits, Site};
 use crate::runtime::error::Fault;
-use crate::runtime::oopn::code::Code;
+use crate::runtime::kernel::builder::{self, Builder, Instance, Instances, Limits, Site};
+use crate::runtime::kernel::rules::Collision;
+use crate::runtime::oopn::code::CompiledOopn;
 use crate::runtime::oopn::wrapper::Oopn;
-use crate::runtime::random::Random;
-use crate::runtime::rules::Collision;
+use crate::runtime::values::random::Random;
 
 /// Builds `main` with these arguments. An `extern atomic` gets no rules, so that a model that has
 /// one can still be counted and checked.
@@ -35,7 +35,7 @@ pub(super) fn instantiate(
     };
     let code = |item: &Component| {
         let Body::Oopn(table) = &item.body else { return Ok(None) };
-        Code::of_rows(table.iter().map(Some)).map(Some)
+        CompiledOopn::of_rows(table.iter().map(Some)).map(Some)
     };
     let random = Random::new(0);
     let factory = Factory {
@@ -52,7 +52,7 @@ pub(super) fn instantiate(
 struct Factory<'a> {
     program: &'a Arc<Program>,
     /// For each component that is an OOPN, its classes.
-    oopns: Vec<Option<Arc<Code>>>,
+    oopns: Vec<Option<Arc<CompiledOopn>>>,
     behaviours: Vec<Arc<Behaviour>>,
     eval: Eval<'a>,
 }

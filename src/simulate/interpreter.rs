@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use crate::program::eval::Eval;
 use crate::program::{AfterRule, Atomic, Program, Value, Variable};
-use crate::runtime::atomic::{self, Clock, Port};
-use crate::runtime::data::Data;
 use crate::runtime::error::Fault;
-use crate::runtime::mail::{Bag, Outbox};
+use crate::runtime::kernel::atomic::{self, Clock, Port};
+use crate::runtime::kernel::messages::{Bag, Outbox};
+use crate::runtime::kernel::rules::{Collision, Reaction, Rules, Timer};
+use crate::runtime::kernel::simulation::Codec;
 use crate::runtime::oopn::wrapper::Oopn;
-use crate::runtime::random::Random;
-use crate::runtime::rules::{Collision, Reaction, Rules, Timer};
-use crate::runtime::simulation::Codec;
+use crate::runtime::values::data::Data;
+use crate::runtime::values::random::Random;
 
 /// What all instances of one model type share.
 #[derive(Debug)]

@@ -15,10 +15,10 @@ use crate::diagnostic::{Diagnostic, Limit, Outcome, Report, Span};
 use crate::model::Semantics;
 use crate::model::cdpp::CELL;
 use crate::program::{Body, Parameter, Program};
-use crate::runtime::builder::{Builder, Limits};
 use crate::runtime::error::{Error, ErrorKind};
+use crate::runtime::kernel::builder::{Builder, Limits};
+use crate::runtime::kernel::simulation::Simulation;
 use crate::runtime::kernel::{self, Kernel};
-use crate::runtime::simulation::Simulation;
 
 /// The main model of a program, or the error that there is none.
 pub(crate) fn main_of(program: &Program, report: &mut Report) -> Outcome<usize> {

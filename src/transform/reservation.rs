@@ -9,8 +9,8 @@ use crate::model::devs::{Body, Component, Direction, Endpoint, Member, Part, Por
 use crate::model::expr::{Argument, Expr, ExprKind, Indexed, Type};
 use crate::model::net::{Link, Net, Place, Transition};
 use crate::model::{Definition, Delay, Document, Name};
-use crate::runtime::delay::FIELDS;
-use crate::runtime::net::{Effect, NetView, PlaceView, TransitionView};
+use crate::runtime::nets::delay::FIELDS;
+use crate::runtime::nets::view::{Effect, NetView, PlaceView, TransitionView};
 
 /// The source of the atomics that [`map_nets`] needs.
 pub(crate) const LIBRARY: &str = include_str!("../../templates/devs/reservation.devs");

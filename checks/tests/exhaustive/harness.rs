@@ -4,13 +4,13 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 
 use crate::Mode;
 use crate::models::{History, INPUT, Model, NEVER, Probe, input_for};
-use runtime::atomic::{Atomic, Clock, Port};
-use runtime::builder::{Builder, Instance, Site};
-use runtime::data::Data;
+use runtime::kernel::atomic::{Atomic, Clock, Port};
+use runtime::kernel::builder::{Builder, Instance, Site};
+use runtime::values::data::Data;
 use runtime::error::Fault;
 use runtime::kernel::{Kernel, Semantics};
-use runtime::mail::{Bag, Outbox};
-use runtime::simulation::{Codec, Simulation};
+use runtime::kernel::messages::{Bag, Outbox};
+use runtime::kernel::simulation::{Codec, Simulation};
 
 const OUTPUT: u32 = 2;
 
@@ -51,7 +51,7 @@ impl Codec<i64> for Ints {
 /// One of two threads that stand for processes.
 struct Pipe(u32, Sender<Vec<u8>>, Receiver<Vec<u8>>);
 
-impl runtime::ranks::Ranks for Pipe {
+impl runtime::parallel::ranks::Ranks for Pipe {
     fn rank(&self) -> u32 {
         self.0
     }
@@ -73,8 +73,8 @@ impl runtime::ranks::Ranks for Pipe {
 }
 
 fn start(model: &Model) -> Result<Simulation<Probe>, runtime::error::Error> {
-    let port = |is_input| runtime::structure::PortKind { name: String::new(), is_input, is_array: false, type_name: String::new(), type_id: 0 };
-    let mut builder = Builder::new(vec![runtime::structure::Kind { name: String::new(), ports: [true, true, false].map(port).into() }], runtime::builder::Limits::DEFAULT);
+    let port = |is_input| runtime::kernel::structure::PortSpec { name: String::new(), is_input, is_array: false, type_name: String::new(), type_id: 0 };
+    let mut builder = Builder::new(vec![runtime::kernel::structure::ModelType { name: String::new(), ports: [true, true, false].map(port).into() }], runtime::kernel::builder::Limits::DEFAULT);
     builder.coupled(Site::top(0), 0, &[], |builder, top| {
         let parts = top.parts("probes", model.behaviours.len() as i64, |site, number| {
             let number = number as usize;
@@ -105,7 +105,7 @@ pub fn run(model: &Model, mode: Mode) -> History {
     match mode {
         Mode::Alone => finish(simulation),
         Mode::Threads => {
-            simulation.set_threads(2, runtime::crew::Sharing::Always);
+            simulation.set_threads(2, runtime::parallel::workers::Sharing::Always);
             finish(simulation)
         }
         Mode::Ranks => std::thread::scope(|scope| {

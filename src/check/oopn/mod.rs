@@ -23,8 +23,8 @@ use crate::model::oopn::{
     Class, Method, Net, Oopn, Place, RETURN_PLACE, ROOT_CLASS, SyncPort, Term,
 };
 use crate::read::pntalk;
-use crate::runtime::data::Data;
 use crate::runtime::oopn::primitive::{CLASSES, COMMANDS, QUERIES};
+use crate::runtime::values::data::Data;
 use crate::write;
 
 const DEEPEST_INHERITANCE: usize = 100;

@@ -10,7 +10,7 @@ use crate::model::devs::Direction;
 use crate::model::expr;
 use crate::model::oopn::{GateKind, Oopn};
 use crate::program::{Body, Type};
-use crate::runtime::data::Data;
+use crate::runtime::values::data::Data;
 
 /// A component and one of its ports.
 type PortId = (usize, usize);

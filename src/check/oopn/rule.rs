@@ -7,7 +7,7 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::oopn::{MALFORMED_CLASS, NO_SUCH_PLACE, WILL_FAIL};
 use crate::model::Name;
 use crate::model::oopn::{Arc, Clauses, CountedToken, Expr, MessageSend, Place, SyncPort, Term};
-use crate::runtime::data::Data;
+use crate::runtime::values::data::Data;
 
 /// What a step works on. Slots are numbered at the end, when all variables are known.
 #[derive(Clone)]

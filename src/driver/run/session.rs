@@ -7,14 +7,14 @@ use crate::diagnostic::codes::language::USAGE;
 use crate::diagnostic::{Diagnostic, Error};
 use crate::driver::{Model, work};
 use crate::program::Program;
-use crate::runtime::atomic::Port;
-use crate::runtime::crew::Sharing;
-use crate::runtime::data::Data;
 use crate::runtime::error::{self, ErrorKind};
-use crate::runtime::events::Inputs;
+use crate::runtime::kernel::atomic::Port;
+use crate::runtime::kernel::simulation::{DEFAULT_MAX_STEPS, Simulation};
+use crate::runtime::kernel::structure::TOP;
 use crate::runtime::oopn::host;
-use crate::runtime::simulation::{DEFAULT_MAX_STEPS, Simulation};
-use crate::runtime::structure::TOP;
+use crate::runtime::parallel::workers::Sharing;
+use crate::runtime::run::events::Inputs;
+use crate::runtime::values::data::Data;
 use crate::simulate::{self, Interpreted};
 
 /// A running model, to be stepped, inspected, given input and called. Values are text, as in event

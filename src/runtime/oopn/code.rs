@@ -7,29 +7,29 @@ use std::borrow::Borrow;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::super::data::Data;
-use super::super::error::Fault;
-use super::super::json;
 use super::literal;
 use super::token::Token;
+use crate::runtime::error::Fault;
+use crate::runtime::values::data::Data;
+use crate::runtime::values::json;
 
 /// The variables of a rule, and after them its intermediate results.
 pub(super) type Slots = [Option<Token>];
 
 /// An OOPN, ready to run.
 #[derive(Default)]
-pub struct Code {
+pub struct CompiledOopn {
     pub(super) rules: Vec<Rule>,
-    pub(super) shapes: Vec<Shape>,
+    pub(super) shapes: Vec<CompiledNet>,
     pub(super) classes: Vec<Class>,
     pub(super) class_ids: HashMap<Arc<str>, usize>,
     pub(super) main: Option<usize>,
     /// Each port's role, and the form of its values: see `wrapper`.
-    pub(super) ports: Vec<(Role, Data)>,
+    pub(super) ports: Vec<(PortRole, Data)>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Role {
+pub(super) enum PortRole {
     Input(usize),
     Output(usize),
     Call,
@@ -54,7 +54,7 @@ pub(super) enum Member {
 }
 
 /// An object net or a method net.
-pub(super) struct Shape {
+pub(super) struct CompiledNet {
     /// Each name with its initial marking.
     pub places: Vec<(String, Vec<(i64, Token)>)>,
     pub transitions: Vec<usize>,
@@ -87,11 +87,11 @@ pub(super) struct Step {
 }
 
 pub(super) enum Op {
-    Take(Flow),
-    Read(Flow),
+    Take(Inscription),
+    Read(Inscription),
     /// Lets go of what the rule's test arcs have claimed.
     Release,
-    Put(Flow),
+    Put(Inscription),
     Send(Send),
     Assign(usize, Term),
     Require(Term),
@@ -100,7 +100,7 @@ pub(super) enum Op {
     Fail(String),
 }
 
-pub(super) struct Flow {
+pub(super) struct Inscription {
     /// Whether the place is the method's, and not the object's.
     pub is_local: bool,
     pub place: usize,
@@ -135,13 +135,13 @@ impl Term {
 
 /// What the terms of a rule are evaluated in.
 #[derive(Clone, Copy)]
-pub(super) struct Scope<'a> {
+pub(super) struct Environment<'a> {
     pub rule: &'a Rule,
     pub slots: &'a Slots,
     pub this: &'a Token,
 }
 
-impl Scope<'_> {
+impl Environment<'_> {
     pub fn value(self, term: &Term) -> Result<Token, String> {
         match term {
             Term::Constant(token) => Ok(token.clone()),
@@ -188,7 +188,7 @@ impl Rule {
     }
 }
 
-impl Code {
+impl CompiledOopn {
     /// Loads a table.
     pub fn load(table: &str) -> Result<Arc<Self>, Fault> {
         Self::of_rows(table.lines().filter(|line| !line.is_empty()).map(json::parse))
@@ -226,7 +226,7 @@ impl Code {
                 })
             }
             ("net", [places, transitions, initialisers, parameters, result]) => {
-                self.shapes.push(Shape {
+                self.shapes.push(CompiledNet {
                     places: each(places, place)?,
                     transitions: each(transitions, number)?,
                     initialisers: each(initialisers, number)?,
@@ -246,11 +246,15 @@ impl Code {
                 });
             }
             ("main", [class]) => self.main = number(class),
-            ("in", [form, place]) => self.ports.push((Role::Input(number(place)?), form.clone())),
-            ("out", [form, place]) => self.ports.push((Role::Output(number(place)?), form.clone())),
-            ("call", [form, _]) => self.ports.push((Role::Call, form.clone())),
-            ("answer", [form, _]) => self.ports.push((Role::Answer, form.clone())),
-            ("transcript", [form, _]) => self.ports.push((Role::Transcript, form.clone())),
+            ("in", [form, place]) => {
+                self.ports.push((PortRole::Input(number(place)?), form.clone()))
+            }
+            ("out", [form, place]) => {
+                self.ports.push((PortRole::Output(number(place)?), form.clone()))
+            }
+            ("call", [form, _]) => self.ports.push((PortRole::Call, form.clone())),
+            ("answer", [form, _]) => self.ports.push((PortRole::Answer, form.clone())),
+            ("transcript", [form, _]) => self.ports.push((PortRole::Transcript, form.clone())),
             _ => return None,
         }
         Some(())
@@ -298,9 +302,9 @@ fn member(row: &Data) -> Option<(String, Member)> {
 fn step(row: &Data) -> Option<Step> {
     let (kind, [origin, line, operands @ ..]) = tagged(row)? else { return None };
     let op = match (kind, operands) {
-        ("take", _) => Op::Take(flow(operands)?),
-        ("read", _) => Op::Read(flow(operands)?),
-        ("put", _) => Op::Put(flow(operands)?),
+        ("take", _) => Op::Take(inscription(operands)?),
+        ("read", _) => Op::Read(inscription(operands)?),
+        ("put", _) => Op::Put(inscription(operands)?),
         ("release", []) => Op::Release,
         ("send", [result, receiver, selector, arguments]) => Op::Send(Send {
             result: number(result)?,
@@ -317,9 +321,9 @@ fn step(row: &Data) -> Option<Step> {
     Some(Step { op, origin: number(origin)?, line: number(line)? })
 }
 
-fn flow(operands: &[Data]) -> Option<Flow> {
+fn inscription(operands: &[Data]) -> Option<Inscription> {
     let [Data::Bool(is_local), place, count, token] = operands else { return None };
-    Some(Flow {
+    Some(Inscription {
         is_local: *is_local,
         place: number(place)?,
         count: term(count)?,

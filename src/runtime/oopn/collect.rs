@@ -6,7 +6,7 @@
 use std::collections::HashSet;
 
 use super::slab::Id;
-use super::world::{Net, Object, World};
+use super::world::{NetInstance, Object, World};
 
 /// The fewest events between two walks.
 pub(super) const SHORTEST_PERIOD: usize = 1_000;
@@ -53,7 +53,7 @@ impl World {
                 }
                 let Object { items, nets, .. } = &self.objects[id];
                 pending.extend(items);
-                for Net { places, firings, .. } in nets.iter().map(|&net| &self.nets[net]) {
+                for NetInstance { places, firings, .. } in nets.iter().map(|&net| &self.nets[net]) {
                     work += 1 + places.len() + firings.len();
                     let entries = places.iter().flat_map(|place| &place.entries);
                     pending.extend(entries.map(|entry| &entry.token));

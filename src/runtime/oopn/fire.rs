@@ -1,11 +1,11 @@
 //! Firing: inputs first, then the action, which may wait for a method or the clock, then outputs.
 
-use super::super::error::Fault;
-use super::code::{Code, Member, Op, Rule, Scope, Send, Step, Term};
-use super::search::Move;
+use super::code::{CompiledOopn, Environment, Member, Op, Rule, Send, Step, Term};
+use super::search::TokenMove;
 use super::slab::Id;
 use super::token::Token;
 use super::world::{Caller, Choice, Firing, World};
+use crate::runtime::error::Fault;
 
 /// Why a firing stops short.
 enum Wait {
@@ -16,15 +16,20 @@ enum Wait {
 }
 
 impl World {
-    pub fn execute(&mut self, code: &Code, object: Id, choice: Choice) -> Result<(), Fault> {
+    pub fn execute(
+        &mut self,
+        code: &CompiledOopn,
+        object: Id,
+        choice: Choice,
+    ) -> Result<(), Fault> {
         let this = self.token_of(object);
         let (mut firing, mark) = match choice {
             Choice::Fire(net, rule, binding) => {
                 self.fired += 1;
-                for Move { net, place, token, count } in binding.taken {
+                for TokenMove { net, place, token, count } in binding.taken {
                     self.change(net, place).take(&token, count);
                 }
-                for Move { net, place, token, count } in binding.given {
+                for TokenMove { net, place, token, count } in binding.given {
                     let put = self.change(net, place).put(token, count);
                     put.map_err(|cause| {
                         Fault::new(format!("{}: {cause}", code.rules[rule].title))
@@ -55,23 +60,28 @@ impl World {
 
     fn perform(
         &mut self,
-        code: &Code,
+        code: &CompiledOopn,
         firing: &mut Firing,
         this: &Token,
         step: &Step,
     ) -> Result<Option<Wait>, String> {
-        let scope = Scope { rule: &code.rules[firing.rule], slots: &firing.slots, this };
+        let environment =
+            Environment { rule: &code.rules[firing.rule], slots: &firing.slots, this };
         match &step.op {
             Op::Send(send) => {
-                let (result, wait) = self.send(code, scope, send)?;
+                let (result, wait) = self.send(code, environment, send)?;
                 firing.slots[send.result] = Some(result);
                 return Ok(wait);
             }
-            Op::Assign(slot, value) => firing.slots[*slot] = Some(scope.value(value)?),
-            Op::Branch(test, truth, to) if scope.truth(test)? == *truth => firing.next = *to,
-            Op::Put(flow) => {
-                let (token, count) = (scope.value(&flow.token)?, scope.count(&flow.count)?);
-                self.change(self.home(firing.net, flow.is_local), flow.place).put(token, count)?;
+            Op::Assign(slot, value) => firing.slots[*slot] = Some(environment.value(value)?),
+            Op::Branch(test, truth, to) if environment.truth(test)? == *truth => firing.next = *to,
+            Op::Put(inscription) => {
+                let (token, count) = (
+                    environment.value(&inscription.token)?,
+                    environment.count(&inscription.count)?,
+                );
+                self.change(self.home(firing.net, inscription.is_local), inscription.place)
+                    .put(token, count)?;
             }
             Op::Fail(cause) => return Err(cause.clone()),
             Op::Branch(..) | Op::Take(_) | Op::Read(_) | Op::Release | Op::Require(_) => {}
@@ -82,7 +92,7 @@ impl World {
     /// The object, object net and member that a message reaches, unless it is for a primitive.
     pub fn look_up(
         &self,
-        code: &Code,
+        code: &CompiledOopn,
         rule: &Rule,
         send: &Send,
         receiver: &Token,
@@ -96,16 +106,17 @@ impl World {
     /// thereby kept alive, unless it is the sender: nothing keeps itself alive.
     fn send(
         &mut self,
-        code: &Code,
-        scope: Scope<'_>,
+        code: &CompiledOopn,
+        environment: Environment<'_>,
         send: &Send,
     ) -> Result<(Token, Option<Wait>), String> {
-        let (receiver, arguments) = (scope.value(&send.receiver)?, scope.values(&send.arguments)?);
+        let (receiver, arguments) =
+            (environment.value(&send.receiver)?, environment.values(&send.arguments)?);
         let selector = &send.selector;
         let stand_in = |receiver: Token| {
-            if receiver == *scope.this { Token::Nil } else { receiver }
+            if receiver == *environment.this { Token::Nil } else { receiver }
         };
-        match self.look_up(code, scope.rule, send, &receiver) {
+        match self.look_up(code, environment.rule, send, &receiver) {
             Some((object, _, Member::Method(shape) | Member::Constructor(shape))) => {
                 let result = Some(send.result);
                 return Ok((
@@ -138,7 +149,7 @@ impl World {
         Ok((self.tell(code, &receiver, selector, &arguments)?, None))
     }
 
-    fn wait(&mut self, code: &Code, firing: Firing, wait: Wait) -> Result<(), String> {
+    fn wait(&mut self, code: &CompiledOopn, firing: Firing, wait: Wait) -> Result<(), String> {
         let id = self.suspend(firing)?;
         match wait {
             Wait::Until(time) => {
@@ -154,7 +165,7 @@ impl World {
     }
 
     /// Ends a method whose `return` place is marked, and hands the token to its caller.
-    pub fn return_if_done(&mut self, code: &Code, net: Id) {
+    pub fn return_if_done(&mut self, code: &CompiledOopn, net: Id) {
         let Some(place) = code.shapes[self.nets[net].shape].result else { return };
         let Some(entry) = self.nets[net].places[place].entries.first() else { return };
         let token = entry.token.clone();
@@ -174,13 +185,13 @@ impl World {
 
 /// The event of the initial object in the latest step, kept for traces.
 #[derive(Default)]
-pub(super) struct Latest {
+pub(super) struct LatestEvent {
     /// `@` for a firing that was resumed, and the rule.
     pub event: Option<(&'static str, usize)>,
     slots: Vec<Option<Token>>,
 }
 
-impl Latest {
+impl LatestEvent {
     /// References are kept as names, so that the record keeps no object alive.
     fn record(&mut self, mark: &'static str, rule: usize, slots: &[Option<Token>]) {
         let detached = |token: &Token| {
@@ -193,7 +204,7 @@ impl Latest {
         self.slots.extend(slots.iter().map(|slot| slot.as_ref().map(detached)));
     }
 
-    pub fn describe(&self, code: &Code) -> String {
+    pub fn describe(&self, code: &CompiledOopn) -> String {
         let Some((mark, rule)) = self.event else { return String::new() };
         format!("{mark}{}", code.rules[rule].describe(&self.slots))
     }

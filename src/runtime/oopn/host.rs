@@ -1,13 +1,13 @@
 //! Calls from host code. They enter by the top model's port `call` and come back by `answer`.
 
-use super::super::atomic::{Atomic, Port};
-use super::super::data::{Data, Real};
-use super::super::error::{Error, ErrorKind};
-use super::super::simulation::Simulation;
-use super::super::structure::{Structure, TOP};
 use super::literal;
 use super::token::Token;
 use super::wrapper::to_token;
+use crate::runtime::error::{Error, ErrorKind};
+use crate::runtime::kernel::atomic::{Atomic, Port};
+use crate::runtime::kernel::simulation::Simulation;
+use crate::runtime::kernel::structure::{Structure, TOP};
+use crate::runtime::values::data::{Data, Real};
 
 /// Sends `message` now, and steps until it is answered. `observe` sees each step's outputs.
 /// Gives the result in PNtalk's notation.

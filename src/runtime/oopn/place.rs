@@ -9,7 +9,7 @@ use super::token::Token;
 /// Up to this many different tokens are searched in a row.
 const MOST_UNINDEXED: usize = 8;
 
-pub(super) struct Entry {
+pub(super) struct TokenCount {
     pub token: Token,
     pub count: i64,
     /// How many of them the search under way has claimed.
@@ -27,7 +27,7 @@ pub(super) struct Watch {
 #[derive(Default)]
 pub(super) struct Place {
     /// Each different token once, in an order that depends on the run alone.
-    pub entries: Vec<Entry>,
+    pub entries: Vec<TokenCount>,
     /// Boxed, as most places have none.
     #[allow(clippy::box_collection)]
     index: Option<Box<HashMap<Token, usize>>>,
@@ -55,7 +55,7 @@ impl Place {
                 index.insert(token.clone(), self.entries.len());
             }
             self.entries.reserve_exact(usize::from(self.entries.is_empty()));
-            self.entries.push(Entry { token, count, claimed: 0 });
+            self.entries.push(TokenCount { token, count, claimed: 0 });
         }
         Ok(())
     }
@@ -74,7 +74,7 @@ impl Place {
         }
     }
 
-    pub fn take_all(&mut self) -> Vec<Entry> {
+    pub fn take_all(&mut self) -> Vec<TokenCount> {
         self.index = None;
         std::mem::take(&mut self.entries)
     }
@@ -83,7 +83,7 @@ impl Place {
 /// As PNtalk writes a marking.
 impl fmt::Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (at, Entry { token, count, .. }) in self.entries.iter().enumerate() {
+        for (at, TokenCount { token, count, .. }) in self.entries.iter().enumerate() {
             f.write_str(if at == 0 { "" } else { ", " })?;
             if *count > 1 {
                 write!(f, "{count}`")?;

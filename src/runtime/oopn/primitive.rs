@@ -4,11 +4,11 @@ use std::cmp::Ordering;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use super::super::error::Fault;
-use super::code::Code;
+use super::code::CompiledOopn;
 use super::number::{self, Reply};
 use super::token::Token;
 use super::world::World;
+use crate::runtime::error::Fault;
 
 /// The classes that need no definition.
 pub const CLASSES: &[&str] = &[
@@ -49,7 +49,7 @@ impl World {
     /// Answers a message from a guard.
     pub(super) fn ask(
         &self,
-        code: &Code,
+        code: &CompiledOopn,
         receiver: &Token,
         selector: &str,
         arguments: &[Token],
@@ -68,7 +68,7 @@ impl World {
     /// Answers a message from an action.
     pub(super) fn tell(
         &mut self,
-        code: &Code,
+        code: &CompiledOopn,
         receiver: &Token,
         selector: &str,
         arguments: &[Token],
@@ -214,7 +214,12 @@ impl World {
     }
 }
 
-fn explain(code: &Code, receiver: &Token, selector: &str, reply: Reply) -> Result<Token, String> {
+fn explain(
+    code: &CompiledOopn,
+    receiver: &Token,
+    selector: &str,
+    reply: Reply,
+) -> Result<Token, String> {
     match (reply, receiver) {
         (Some(reply), _) => {
             reply.map_err(|cause| format!("`{selector}` sent to {receiver} failed: {cause}"))

@@ -2,17 +2,17 @@
 //!
 //! Calls and alternatives are kept on the heap, so ports may recurse to any depth.
 
-use super::super::error::Fault;
-use super::code::{Code, Flow, Member, Op, Rule, Scope, Send, Term};
-use super::place::{Entry, Place};
+use super::code::{CompiledOopn, Environment, Inscription, Member, Op, Rule, Send, Term};
+use super::place::{Place, TokenCount};
 use super::slab::Id;
 use super::token::Token;
 use super::world::World;
+use crate::runtime::error::Fault;
 
 const MOST_PORT_CALLS: usize = 1_000_000;
 
 /// Tokens that leave a place or enter it.
-pub(super) struct Move {
+pub(super) struct TokenMove {
     pub net: Id,
     pub place: usize,
     pub token: Token,
@@ -22,9 +22,9 @@ pub(super) struct Move {
 /// How a transition fires, together with the ports that it calls.
 pub(super) struct Binding {
     pub slots: Vec<Option<Token>>,
-    pub taken: Vec<Move>,
+    pub taken: Vec<TokenMove>,
     /// The outputs of the ports.
-    pub given: Vec<Move>,
+    pub given: Vec<TokenMove>,
 }
 
 /// A step of a frame.
@@ -82,7 +82,7 @@ pub(super) struct Search {
     /// The slots that were set, with what they held.
     trail: Vec<(usize, Option<Token>)>,
     claims: Vec<Claim>,
-    given: Vec<Move>,
+    given: Vec<TokenMove>,
     alternatives: Vec<(Position, Mark, Alternative)>,
 }
 
@@ -100,7 +100,7 @@ impl Search {
     pub fn run(
         &mut self,
         world: &mut World,
-        code: &Code,
+        code: &CompiledOopn,
         net: Id,
         rule: usize,
     ) -> Result<Option<Binding>, Fault> {
@@ -137,31 +137,36 @@ impl Search {
         Ok(binding)
     }
 
-    fn rule<'c>(&self, code: &'c Code, at: Position) -> &'c Rule {
+    fn rule<'c>(&self, code: &'c CompiledOopn, at: Position) -> &'c Rule {
         &code.rules[self.frames[at.frame].rule]
     }
 
-    fn scope<'a>(&'a self, code: &'a Code, frame: usize) -> Scope<'a> {
+    fn environment<'a>(&'a self, code: &'a CompiledOopn, frame: usize) -> Environment<'a> {
         let Frame { rule, this, first_slot, .. } = &self.frames[frame];
-        Scope { rule: &code.rules[*rule], slots: &self.slots[*first_slot..], this }
+        Environment { rule: &code.rules[*rule], slots: &self.slots[*first_slot..], this }
     }
 
-    fn step(&mut self, world: &mut World, code: &Code, at: Position) -> Progress {
-        let scope = self.scope(code, at.frame);
+    fn step(&mut self, world: &mut World, code: &CompiledOopn, at: Position) -> Progress {
+        let environment = self.environment(code, at.frame);
         match &self.rule(code, at).search[at.step].op {
-            Op::Take(flow) | Op::Read(flow) => return self.arc(world, code, at, flow),
+            Op::Take(inscription) | Op::Read(inscription) => {
+                return self.arc(world, code, at, inscription);
+            }
             Op::Send(send) => return self.send(world, code, at, send),
-            Op::Require(test) => return Ok(scope.truth(test)?.then_some(at.next())),
-            Op::Branch(test, truth, step) if scope.truth(test)? == *truth => {
+            Op::Require(test) => return Ok(environment.truth(test)?.then_some(at.next())),
+            Op::Branch(test, truth, step) if environment.truth(test)? == *truth => {
                 return Ok(Some(Position { step: *step, ..at }));
             }
             Op::Branch(..) => {}
             Op::Fail(cause) => return Err(cause.clone()),
-            Op::Assign(slot, value) => self.set(at.frame, *slot, scope.value(value)?),
-            Op::Put(flow) => {
-                let net = world.home(self.frames[at.frame].net, flow.is_local);
-                let (token, count) = (scope.value(&flow.token)?, scope.count(&flow.count)?);
-                self.given.push(Move { net, place: flow.place, token, count });
+            Op::Assign(slot, value) => self.set(at.frame, *slot, environment.value(value)?),
+            Op::Put(inscription) => {
+                let net = world.home(self.frames[at.frame].net, inscription.is_local);
+                let (token, count) = (
+                    environment.value(&inscription.token)?,
+                    environment.count(&inscription.count)?,
+                );
+                self.given.push(TokenMove { net, place: inscription.place, token, count });
             }
             Op::Release => {
                 for at in self.frames[at.frame].first_claim..self.claims.len() {
@@ -178,15 +183,24 @@ impl Search {
     }
 
     /// Offers the entries that an input arc could match, from a drawn one on.
-    fn arc(&mut self, world: &mut World, code: &Code, at: Position, flow: &Flow) -> Progress {
-        let net = world.home(self.frames[at.frame].net, flow.is_local);
-        self.seen.push((net, flow.place));
-        let (scope, place) = (self.scope(code, at.frame), &world.nets[net].places[flow.place]);
-        if flow.count.is_bound(scope.slots) && scope.count(&flow.count)? == 0 {
+    fn arc(
+        &mut self,
+        world: &mut World,
+        code: &CompiledOopn,
+        at: Position,
+        inscription: &Inscription,
+    ) -> Progress {
+        let net = world.home(self.frames[at.frame].net, inscription.is_local);
+        self.seen.push((net, inscription.place));
+        let (environment, place) =
+            (self.environment(code, at.frame), &world.nets[net].places[inscription.place]);
+        if inscription.count.is_bound(environment.slots)
+            && environment.count(&inscription.count)? == 0
+        {
             return Ok(Some(at.next()));
         }
-        let (next, left) = if flow.token.is_bound(scope.slots) {
-            place.find(&scope.value(&flow.token)?).map_or((0, 0), |entry| (entry, 1))
+        let (next, left) = if inscription.token.is_bound(environment.slots) {
+            place.find(&environment.value(&inscription.token)?).map_or((0, 0), |entry| (entry, 1))
         } else {
             (world.draw(place.entries.len()), place.entries.len())
         };
@@ -200,7 +214,7 @@ impl Search {
     fn retry(
         &mut self,
         world: &mut World,
-        code: &Code,
+        code: &CompiledOopn,
         at: Position,
         alternative: Alternative,
     ) -> Progress {
@@ -209,9 +223,12 @@ impl Search {
             (Alternative::Call { is_negative, has_succeeded: false }, Op::Send(send)) => {
                 self.set(at.frame, send.result, Token::Bool(is_negative));
             }
-            (Alternative::Arc { next: entry, left }, Op::Take(flow) | Op::Read(flow)) => {
-                let net = world.home(self.frames[at.frame].net, flow.is_local);
-                let Place { entries, .. } = &world.nets[net].places[flow.place];
+            (
+                Alternative::Arc { next: entry, left },
+                Op::Take(inscription) | Op::Read(inscription),
+            ) => {
+                let net = world.home(self.frames[at.frame].net, inscription.is_local);
+                let Place { entries, .. } = &world.nets[net].places[inscription.place];
                 if left > 1 {
                     let next = (entry + 1) % entries.len();
                     self.alternatives.push((
@@ -220,37 +237,44 @@ impl Search {
                         Alternative::Arc { next, left: left - 1 },
                     ));
                 }
-                let Entry { token, count, claimed } = &entries[entry];
+                let TokenCount { token, count, claimed } = &entries[entry];
                 let free = count - claimed;
-                if free == 0 || !self.unify(at.frame, &flow.token, token) {
+                if free == 0 || !self.unify(at.frame, &inscription.token, token) {
                     return Ok(None);
                 }
-                if !flow.count.is_bound(self.scope(code, at.frame).slots) {
-                    self.unify(at.frame, &flow.count, &Token::Int(free));
+                if !inscription.count.is_bound(self.environment(code, at.frame).slots) {
+                    self.unify(at.frame, &inscription.count, &Token::Int(free));
                 }
-                let count = self.scope(code, at.frame).count(&flow.count)?;
+                let count = self.environment(code, at.frame).count(&inscription.count)?;
                 if count > free {
                     return Ok(None);
                 }
                 let consumes = matches!(op, Op::Take(_));
-                self.claim(world, Claim { net, place: flow.place, entry, count, consumes });
+                self.claim(world, Claim { net, place: inscription.place, entry, count, consumes });
             }
             _ => return Ok(None),
         }
         Ok(Some(at.next()))
     }
 
-    fn send(&mut self, world: &mut World, code: &Code, at: Position, send: &Send) -> Progress {
-        let scope = self.scope(code, at.frame);
-        let receiver = scope.value(&send.receiver)?;
-        let (net, rule, is_negative) = match world.look_up(code, scope.rule, send, &receiver) {
+    fn send(
+        &mut self,
+        world: &mut World,
+        code: &CompiledOopn,
+        at: Position,
+        send: &Send,
+    ) -> Progress {
+        let environment = self.environment(code, at.frame);
+        let receiver = environment.value(&send.receiver)?;
+        let (net, rule, is_negative) = match world.look_up(code, environment.rule, send, &receiver)
+        {
             Some((_, net, Member::Port(rule))) => (net, rule, false),
             Some((_, net, Member::Inhibitor(rule))) => (net, rule, true),
             Some(_) => {
                 return Err(format!("`{}` is a method, which a guard cannot call", send.selector));
             }
             None => {
-                let arguments = scope.values(&send.arguments)?;
+                let arguments = environment.values(&send.arguments)?;
                 self.is_restless |= send.selector == "time" || world.items_of(&receiver).is_some();
                 let result = world.ask(code, &receiver, &send.selector, &arguments)?;
                 self.set(at.frame, send.result, result);
@@ -260,7 +284,9 @@ impl Search {
         if self.frames.len() > MOST_PORT_CALLS {
             return Err(format!("one firing calls over {MOST_PORT_CALLS} ports"));
         }
-        let known = |term: &Term| term.is_bound(scope.slots).then(|| scope.value(term)).transpose();
+        let known = |term: &Term| {
+            term.is_bound(environment.slots).then(|| environment.value(term)).transpose()
+        };
         let arguments: Vec<Option<Token>> =
             send.arguments.iter().map(known).collect::<Result<_, _>>()?;
         self.alternatives.push((
@@ -274,14 +300,27 @@ impl Search {
         Ok(Some(Position { frame: self.frames.len() - 1, step: 0 }))
     }
 
-    fn enter(&mut self, code: &Code, rule: usize, net: Id, this: Token, call: Option<usize>) {
+    fn enter(
+        &mut self,
+        code: &CompiledOopn,
+        rule: usize,
+        net: Id,
+        this: Token,
+        call: Option<usize>,
+    ) {
         let (first_slot, first_claim) = (self.slots.len(), self.claims.len());
         self.slots.resize(first_slot + code.rules[rule].slots, None);
         self.frames.push(Frame { rule, net, this, first_slot, first_claim, call });
     }
 
     /// Goes back to the caller of a port or negative predicate whose body has a binding.
-    fn leave(&mut self, world: &mut World, code: &Code, frame: usize, call: usize) -> Progress {
+    fn leave(
+        &mut self,
+        world: &mut World,
+        code: &CompiledOopn,
+        frame: usize,
+        call: usize,
+    ) -> Progress {
         let (at, mark, alternative) = self.alternatives[call];
         let Op::Send(send) = &self.rule(code, at).search[at.step].op else { return Ok(None) };
         let is_negative = matches!(alternative, Alternative::Call { is_negative: true, .. });
@@ -352,7 +391,7 @@ impl Search {
     }
 
     fn binding(&mut self, world: &World, rule: &Rule) -> Binding {
-        let taken = |&Claim { net, place, entry, count, .. }: &Claim| Move {
+        let taken = |&Claim { net, place, entry, count, .. }: &Claim| TokenMove {
             net,
             place,
             count,

@@ -6,14 +6,14 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::{Arc, Weak};
 
-use super::super::error::Fault;
-use super::super::random::Random;
-use super::code::{Code, Shape};
-use super::fire::Latest;
+use super::code::{CompiledNet, CompiledOopn};
+use super::fire::LatestEvent;
 use super::place::{Place, Watch};
 use super::search::{Binding, Search};
 use super::slab::{Id, Slab};
 use super::token::{Handle, Orphans, Token};
+use crate::runtime::error::Fault;
+use crate::runtime::values::random::Random;
 
 /// The most objects that act in one step; the others follow in the next. This bounds the work of a
 /// step, so that the kernel's guard catches a zero-time loop that keeps creating objects.
@@ -33,7 +33,7 @@ pub(super) struct Object {
 }
 
 /// An instance of an object net or a method net.
-pub(super) struct Net {
+pub(super) struct NetInstance {
     pub shape: usize,
     pub object: Id,
     pub places: Vec<Place>,
@@ -79,7 +79,7 @@ pub(super) struct World {
     pub random: Random,
     pub now: f64,
     pub objects: Slab<Object>,
-    pub nets: Slab<Net>,
+    pub nets: Slab<NetInstance>,
     pub firings: Slab<Firing>,
     pub initial: Token,
     /// The firings that hold, by the bits of their time and then in order of arrival.
@@ -93,7 +93,7 @@ pub(super) struct World {
     pub transcript: Vec<String>,
     pub unfinished_line: String,
     /// What the initial object did in the latest step.
-    pub latest: Latest,
+    pub latest: LatestEvent,
     /// The objects with something on their agenda.
     queue: VecDeque<Id>,
     /// The event of the first of them, if one has been found and nothing has changed since.
@@ -121,7 +121,7 @@ impl World {
             answers: Vec::new(),
             transcript: Vec::new(),
             unfinished_line: String::new(),
-            latest: Latest::default(),
+            latest: LatestEvent::default(),
             queue: VecDeque::new(),
             chosen: None,
             restless: Vec::new(),
@@ -132,7 +132,7 @@ impl World {
     }
 
     /// Whether any event is executable.
-    pub fn is_executable(&mut self, code: &Code) -> Result<bool, Fault> {
+    pub fn is_executable(&mut self, code: &CompiledOopn) -> Result<bool, Fault> {
         while let (None, Some(&object)) = (&self.chosen, self.queue.front()) {
             self.chosen = self.choose(code, object)?;
             if self.chosen.is_none() {
@@ -143,7 +143,7 @@ impl World {
     }
 
     /// One event of each object that has one. If none has, the holds that are due end first.
-    pub fn step(&mut self, code: &Code) -> Result<(), Fault> {
+    pub fn step(&mut self, code: &CompiledOopn) -> Result<(), Fault> {
         if !self.is_executable(code)? {
             while self.next_alarm() <= self.now {
                 let Some((_, firing)) = self.calendar.pop_first() else { break };
@@ -168,7 +168,7 @@ impl World {
     }
 
     /// Draws among an object's executable events. Those that prove not to be leave the agenda.
-    fn choose(&mut self, code: &Code, id: Id) -> Result<Option<Choice>, Fault> {
+    fn choose(&mut self, code: &CompiledOopn, id: Id) -> Result<Option<Choice>, Fault> {
         loop {
             let Some(object) = self.objects.get_mut(id) else { return Ok(None) };
             let count = object.agenda.len();
@@ -195,7 +195,7 @@ impl World {
     /// Finds a binding for a transition, or else puts it to sleep.
     fn attempt(
         &mut self,
-        code: &Code,
+        code: &CompiledOopn,
         net: Id,
         transition: usize,
     ) -> Result<Option<Choice>, Fault> {
@@ -336,7 +336,7 @@ impl World {
         Ok(handle)
     }
 
-    pub fn create(&mut self, code: &Code, class: usize) -> Result<Arc<Handle>, String> {
+    pub fn create(&mut self, code: &CompiledOopn, class: usize) -> Result<Arc<Handle>, String> {
         let handle = self.allocate(&code.classes[class].name, VecDeque::new())?;
         let shape = code.classes[class].shape;
         let net = self.instantiate(code, handle.id, shape, Vec::new(), Caller::Nobody)?;
@@ -347,14 +347,14 @@ impl World {
     /// Starts an instance of a net in an object.
     pub fn instantiate(
         &mut self,
-        code: &Code,
+        code: &CompiledOopn,
         object: Id,
         shape: usize,
         arguments: Vec<Token>,
         caller: Caller,
     ) -> Result<Id, String> {
         within_limit(self.nets.len(), "objects and running methods")?;
-        let Shape { places: initial, transitions, initialisers, parameters, .. } =
+        let CompiledNet { places: initial, transitions, initialisers, parameters, .. } =
             &code.shapes[shape];
         let mut places: Vec<Place> = initial.iter().map(|_| Place::default()).collect();
         for (place, (_, marking)) in places.iter_mut().zip(initial) {
@@ -364,7 +364,8 @@ impl World {
             places[place].put(argument, 1)?;
         }
         let (stamps, firings) = (vec![0; transitions.len()], BTreeSet::new());
-        let net = self.nets.insert(|_| Net { shape, object, places, stamps, firings, caller });
+        let net =
+            self.nets.insert(|_| NetInstance { shape, object, places, stamps, firings, caller });
         self.objects[object].nets.insert(net);
         (0..transitions.len()).for_each(|at| self.schedule(object, Event::Fire(net, at)));
         for &rule in initialisers {

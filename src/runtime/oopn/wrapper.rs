@@ -7,26 +7,26 @@
 
 use std::sync::Arc;
 
-use super::super::atomic::{Atomic, Clock, Port};
-use super::super::data::Data;
-use super::super::error::Fault;
-use super::super::mail::{Bag, Outbox};
-use super::super::random::Random;
-use super::super::simulation::Codec;
-use super::code::{Code, Member, Role};
+use super::code::{CompiledOopn, Member, PortRole};
 use super::literal::{self, Call};
 use super::number;
-use super::place::Entry;
+use super::place::TokenCount;
 use super::slab::Id;
 use super::token::Token;
 use super::world::{Caller, World};
+use crate::runtime::error::Fault;
+use crate::runtime::kernel::atomic::{Atomic, Clock, Port};
+use crate::runtime::kernel::messages::{Bag, Outbox};
+use crate::runtime::kernel::simulation::Codec;
+use crate::runtime::values::data::Data;
+use crate::runtime::values::random::Random;
 
 /// The most values that one output place may send at once.
 const MOST_SENT: i64 = 10_000_000;
 
 /// A running OOPN whose ports carry messages of type `M`.
 pub struct Oopn<M> {
-    code: Arc<Code>,
+    code: Arc<CompiledOopn>,
     world: World,
     codec: Box<dyn Codec<M>>,
     /// The codec's number for the type of each port.
@@ -36,7 +36,7 @@ pub struct Oopn<M> {
 impl<M> Oopn<M> {
     /// An OOPN whose initial object is created when it starts.
     pub fn new(
-        code: Arc<Code>,
+        code: Arc<CompiledOopn>,
         random: Random,
         codec: impl Codec<M> + 'static,
         types: &[usize],
@@ -57,7 +57,7 @@ impl<M> Oopn<M> {
     }
 
     fn has_output(&self, net: Id) -> bool {
-        let is_marked = |(role, _): &(Role, Data)| matches!(*role, Role::Output(at) if !self.world.nets[net].places[at].entries.is_empty());
+        let is_marked = |(role, _): &(PortRole, Data)| matches!(*role, PortRole::Output(at) if !self.world.nets[net].places[at].entries.is_empty());
         !self.world.answers.is_empty()
             || !self.world.transcript.is_empty()
             || self.code.ports.iter().any(is_marked)
@@ -81,7 +81,7 @@ impl<M> Oopn<M> {
         let (object, class, net) = self.initial()?;
         let data = self.codec.encode(self.types[port], message);
         let received = match &self.code.ports[port] {
-            (Role::Input(place), form) => {
+            (PortRole::Input(place), form) => {
                 to_token(&data, form).and_then(|token| self.world.change(net, *place).put(token, 1))
             }
             _ => self.call(object, class, &data.to_string()),
@@ -125,9 +125,9 @@ impl<M: Clone + Send + 'static> Atomic for Oopn<M> {
                 self.codec.decode(ty, data).map(|message| out.emit(Port::single(id), message))
             };
             match *role {
-                Role::Output(place) if !world.nets[net].places[place].entries.is_empty() => {
+                PortRole::Output(place) if !world.nets[net].places[place].entries.is_empty() => {
                     let name = &self.code.shapes[world.nets[net].shape].places[place].0;
-                    for Entry { token, count, .. } in world.change(net, place).take_all() {
+                    for TokenCount { token, count, .. } in world.change(net, place).take_all() {
                         let sent = match to_data(&token, form) {
                             Ok(_) if count > MOST_SENT => {
                                 Err(format!("it is there over {MOST_SENT} times"))
@@ -142,8 +142,8 @@ impl<M: Clone + Send + 'static> Atomic for Oopn<M> {
                     }
                     world.drop_orphans();
                 }
-                Role::Answer | Role::Transcript => {
-                    let lines = if *role == Role::Answer {
+                PortRole::Answer | PortRole::Transcript => {
+                    let lines = if *role == PortRole::Answer {
                         &mut world.answers
                     } else {
                         &mut world.transcript
@@ -153,7 +153,7 @@ impl<M: Clone + Send + 'static> Atomic for Oopn<M> {
                         .try_for_each(|line| send(&Data::Text(line)))
                         .map_err(Fault::new)?;
                 }
-                Role::Output(_) | Role::Input(_) | Role::Call => {}
+                PortRole::Output(_) | PortRole::Input(_) | PortRole::Call => {}
             }
         }
         Ok(())

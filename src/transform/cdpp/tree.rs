@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use crate::program::eval::Eval;
 use crate::program::{Body, Coupled, Endpoint, IndexedId, Member, MemberKind, Program, Value};
 use crate::runtime::error::Fault;
-use crate::runtime::random::{Random, derive_seed};
+use crate::runtime::values::random::{Random, derive_seed};
 
 /// An element of a port of an instance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -7,8 +7,8 @@ use crate::diagnostic::codes::cdpp::COARSE_TIME;
 use crate::diagnostic::codes::general::RENAMED;
 use crate::model::cdpp::legal;
 use crate::program::{Program, Type, Value};
-use crate::runtime::data::Real;
-use crate::runtime::trace_cdpp::clock;
+use crate::runtime::traces::cdpp::clock;
+use crate::runtime::values::data::Real;
 use crate::transform::cdpp::stock::{self, Spelling, UNREAD};
 use crate::transform::cdpp::tree::Instance;
 

@@ -7,7 +7,7 @@ use super::expr::Translator;
 use super::view::Field;
 use crate::model::expr::Precedence;
 use crate::program::{AfterRule, Atomic, OnRule, Role, Slot, Variable};
-use crate::runtime::rules::Collision;
+use crate::runtime::kernel::rules::Collision;
 use crate::write::lines::Lines;
 
 /// A method's body, and its arguments as they must be declared for that body.

@@ -22,8 +22,8 @@ use super::template::Template;
 use crate::diagnostic::{Outcome, Report};
 use crate::model::Semantics;
 use crate::program::{Body, Program};
-use crate::runtime::builder::Limits;
-use crate::runtime::net::NetView;
+use crate::runtime::kernel::builder::Limits;
+use crate::runtime::nets::view::NetView;
 
 const MODULE: Template = Template("rust/module.rs.j2");
 const MANIFEST: Template = Template("rust/Cargo.toml.j2");
@@ -33,7 +33,7 @@ const EXTERNS: Template = Template("rust/externs.rs.j2");
 
 /// What to generate code for.
 #[derive(Clone, Copy)]
-pub(crate) struct Subject<'a> {
+pub(crate) struct MainModel<'a> {
     pub program: &'a Program,
     pub main: usize,
     /// The net that the main model was mapped from.
@@ -43,11 +43,11 @@ pub(crate) struct Subject<'a> {
     pub source: &'a str,
 }
 
-pub(crate) fn module(subject: Subject<'_>, report: &mut Report) -> Outcome<String> {
+pub(crate) fn module(subject: MainModel<'_>, report: &mut Report) -> Outcome<String> {
     MODULE.render(&ModuleView::new(subject), report)
 }
 
-pub(crate) fn package(subject: Subject<'_>, report: &mut Report) -> Outcome<Vec<File>> {
+pub(crate) fn package(subject: MainModel<'_>, report: &mut Report) -> Outcome<Vec<File>> {
     let view = ModuleView::new(subject);
     let mut files = vec![
         File::new("src/model.rs", MODULE.render(&view, report)?),
@@ -89,7 +89,7 @@ struct ModuleView {
 }
 
 impl ModuleView {
-    fn new(Subject { program, main, net, limits, source }: Subject<'_>) -> Self {
+    fn new(MainModel { program, main, net, limits, source }: MainModel<'_>) -> Self {
         let catalogue = Catalogue::new(program);
         let mut tables: Vec<Table> =
             [tables::kinds(program)].into_iter().chain(net.map(tables::net)).collect();

@@ -2,40 +2,92 @@
 
 macro_rules! sources {
     ($($name:literal),* $(,)?) => {
-        [$(($name, include_str!(concat!("../../runtime/", $name, ".rs")))),*]
+        &[$(($name, include_str!(concat!("../../runtime/", $name, ".rs")))),*]
     };
 }
+
+const SOURCES: &[(&str, &str)] = sources![
+    "command_line/mod",
+    "error",
+    "kernel/agenda",
+    "kernel/atomic",
+    "kernel/builder",
+    "kernel/flatten",
+    "kernel/messages",
+    "kernel/mod",
+    "kernel/phases",
+    "kernel/rules",
+    "kernel/schedule",
+    "kernel/simulation",
+    "kernel/structure",
+    "kernel/table",
+    "mod",
+    "nets/delay",
+    "nets/mod",
+    "nets/traces",
+    "nets/view",
+    "oopn/code",
+    "oopn/collect",
+    "oopn/fire",
+    "oopn/host",
+    "oopn/literal",
+    "oopn/mod",
+    "oopn/number",
+    "oopn/place",
+    "oopn/primitive",
+    "oopn/search",
+    "oopn/slab",
+    "oopn/token",
+    "oopn/world",
+    "oopn/wrapper",
+    "parallel/cluster",
+    "parallel/mod",
+    "parallel/pool",
+    "parallel/ranks",
+    "parallel/replicate",
+    "parallel/statistics",
+    "parallel/sync",
+    "parallel/wire",
+    "parallel/workers",
+    "run/events",
+    "run/mod",
+    "run/realtime",
+    "traces/cdpp",
+    "traces/mod",
+    "traces/vcd",
+    "values/csv",
+    "values/data",
+    "values/json",
+    "values/mod",
+    "values/ops",
+    "values/random",
+    "values/value",
+];
 
 /// The body of the module `runtime`: each of its modules, written out in place.
 pub(super) fn source(has_oopn: bool) -> String {
-    #[rustfmt::skip]
-    let modules = &sources![
-        "agenda", "atomic", "builder", "cluster", "command_line", "crew", "csv", "data", "delay",
-        "error", "events", "flatten", "json", "kernel", "mail", "net", "ops", "phases", "pool",
-        "random", "ranks", "realtime", "replicate", "rules", "run", "schedule", "simulation",
-        "statistics", "structure", "sync", "table", "trace", "trace_cdpp", "trace_net", "trace_vcd",
-        "value", "wire",
-    ];
-    #[rustfmt::skip]
-    let engine = &sources![
-        "oopn/code", "oopn/collect", "oopn/fire", "oopn/host", "oopn/literal", "oopn/number", "oopn/place",
-        "oopn/primitive", "oopn/search", "oopn/slab", "oopn/token", "oopn/world", "oopn/wrapper",
-    ];
-    let engine = has_oopn.then(|| format!("//! Object Oriented Petri Nets.\n\n{}", inline(engine)));
-    let engine = engine.as_deref().map(|text| ("oopn", text));
-    indented(&inline(&[modules, engine.as_slice()].concat()))
+    let mut out = String::new();
+    inline("", include_str!("../../runtime/mod.rs"), 0, has_oopn, &mut out);
+    out
 }
 
-fn inline(modules: &[(&str, &str)]) -> String {
-    let module = |(path, text): &(&str, &str)| {
-        format!("pub mod {} {{\n{}}}\n", path.trim_start_matches("oopn/"), indented(text))
-    };
-    modules.iter().map(module).collect::<Vec<String>>().join("\n")
-}
-
-/// No string literal of the runtime may span lines, as this would change it.
-fn indented(text: &str) -> String {
-    text.lines()
-        .map(|line| if line.is_empty() { "\n".to_owned() } else { format!("    {line}\n") })
-        .collect()
+/// No string literal of the runtime may span lines, as indenting would change it.
+fn inline(folder: &str, text: &str, depth: usize, has_oopn: bool, out: &mut String) {
+    let indent = "    ".repeat(depth + 1);
+    for line in text.lines() {
+        let Some(name) = line.strip_prefix("pub mod ").and_then(|rest| rest.strip_suffix(';'))
+        else {
+            let line = line.replace("crate::runtime::", &"super::".repeat(depth));
+            *out += format!("{indent}{line}").trim_end();
+            out.push('\n');
+            continue;
+        };
+        let paths = [format!("{folder}{name}"), format!("{folder}{name}/mod")];
+        let file = SOURCES.iter().find(|(path, _)| paths.iter().any(|wanted| wanted == path));
+        if let Some((_, text)) = file.filter(|_| has_oopn || name != "oopn") {
+            *out += &format!("{indent}pub mod {name} {{\n");
+            inline(&format!("{folder}{name}/"), text, depth + 1, has_oopn, out);
+            *out += &format!("{indent}}}\n");
+        }
+    }
 }

@@ -1,14 +1,14 @@
-//! The tables of generated code. `runtime::table` reads them and describes their rows.
+//! The tables of generated code. `runtime::kernel::table` reads them and describes their rows.
 
 use serde::Serialize;
 
 use crate::program::{
     Coupled, Endpoint, Expr, ExprKind, IndexedId, MemberKind, Part, Program, Value,
 };
-use crate::runtime::data::Data;
-use crate::runtime::net::{Effect, NetView};
-use crate::runtime::structure::{Kind, PortKind};
-use crate::runtime::trace::Page;
+use crate::runtime::kernel::structure::{ModelType, PortSpec};
+use crate::runtime::nets::view::{Effect, NetView};
+use crate::runtime::traces::TraceBuffer;
+use crate::runtime::values::data::Data;
 
 /// A constant that holds rows.
 #[derive(Serialize)]
@@ -19,7 +19,7 @@ pub(super) struct Table {
 
 impl Table {
     pub fn new(name: &str, rows: impl IntoIterator<Item = Data>) -> Self {
-        let mut page = Page::default();
+        let mut page = TraceBuffer::default();
         rows.into_iter().for_each(|row| page.line(row));
         // With no `#` in it, nothing can end the raw string early.
         Self { name: name.to_owned(), rows: page.0.replace('#', "\\u0023") }
@@ -31,7 +31,7 @@ fn row(word: &str, cells: impl IntoIterator<Item = Data>) -> Data {
 }
 
 pub(super) fn kinds(program: &Program) -> Table {
-    let port = |PortKind { name, is_input, is_array, type_name, type_id }: PortKind| {
+    let port = |PortSpec { name, is_input, is_array, type_name, type_id }: PortSpec| {
         let cells = [
             Data::Text(name),
             Data::Text(type_name),
@@ -40,7 +40,7 @@ pub(super) fn kinds(program: &Program) -> Table {
         ];
         row(if is_input { "in" } else { "out" }, cells)
     };
-    let kind = |Kind { name, ports }: Kind| {
+    let kind = |ModelType { name, ports }: ModelType| {
         [row("model", [Data::Text(name)])].into_iter().chain(ports.into_iter().map(port))
     };
     Table::new("KINDS", program.kinds().into_iter().flat_map(kind))

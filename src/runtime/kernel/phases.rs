@@ -1,0 +1,138 @@
+//! The three loops of a step, where a dense model spends its time.
+//!
+//! They are free functions over slices, and not inlined, because the compiler then knows that their
+//! arguments do not overlap and keeps them in registers.
+
+use super::agenda::{Agenda, Processor};
+use super::atomic::{Atomic, Port};
+use super::builder::MOST_LINKS;
+use super::flatten::{INPUT_ROUTES, Route, Routes};
+use super::messages::{Bag, Inbox, Inboxes, Outbox, Sent};
+use super::structure::Structure;
+use crate::runtime::error::Fault;
+
+/// A fault, with the atomic that it happened in.
+pub(crate) type AtomicFault = (u32, Fault);
+
+/// A model is missing only while a thread of the workers has it.
+#[inline(always)]
+pub(crate) fn present<T>(model: Option<T>) -> T {
+    model.unwrap_or_else(|| unreachable!("the workers returns every model within the phase"))
+}
+
+/// `imminent` is in listing order, which gives every bag its order of senders.
+#[inline(never)]
+pub(crate) fn collect_outputs<A: Atomic>(
+    now: f64,
+    imminent: &[u32],
+    models: &mut [Option<A>],
+    processors: &mut [Processor],
+    outbox: &mut Outbox<A::Message>,
+) -> Result<(), AtomicFault> {
+    let processors = &mut processors[..models.len()];
+    for &atomic in imminent {
+        let processor = &mut processors[atomic as usize];
+        processor.inbox = Inbox::AWAKE;
+        outbox.sender = atomic;
+        present(models[atomic as usize].as_mut())
+            .output(&processor.clock(now), outbox)
+            .map_err(|fault| (atomic, fault))?;
+    }
+    Ok(())
+}
+
+/// Where the values of a step have gone, besides into inboxes.
+#[derive(Debug, Default)]
+pub(crate) struct Routed {
+    /// The receivers that are not imminent.
+    pub(crate) woken: Vec<u32>,
+    /// The top model's outputs, each with its place in the outbox.
+    pub(crate) outputs: Vec<(Port, u32)>,
+}
+
+#[inline(never)]
+pub(crate) fn route<M>(
+    sent: &[Sent<M>],
+    structure: &Structure,
+    routes: &Routes,
+    processors: &mut [Processor],
+    inboxes: &mut Inboxes,
+    Routed { woken, outputs }: &mut Routed,
+) -> Result<(), AtomicFault> {
+    inboxes.clear();
+    woken.clear();
+    outputs.clear();
+    let mut number = sent.len() as u32;
+    for &Sent { sender, port, .. } in sent.iter().rev() {
+        number -= 1;
+        let block =
+            processors.get(sender as usize).map_or(INPUT_ROUTES, |processor| processor.routes);
+        let Some(routes) = routes.from(block, port).filter(|_| inboxes.deliveries() <= MOST_LINKS)
+        else {
+            return Err(undeliverable(structure, sender, port));
+        };
+        for route in routes.iter().rev() {
+            let Route::To(atomic, port) = *route else { continue };
+            let Some(processor) = processors.get_mut(atomic as usize) else {
+                outputs.push((port, number));
+                continue;
+            };
+            if processor.inbox.is_asleep() {
+                woken.push(atomic);
+            }
+            inboxes.deliver(&mut processor.inbox, port, number);
+        }
+    }
+    woken.reverse();
+    outputs.sort_unstable();
+    Ok(())
+}
+
+#[cold]
+fn undeliverable(structure: &Structure, sender: u32, port: Port) -> AtomicFault {
+    let missing = structure.pin(structure.sender_node(sender), port).err();
+    (
+        sender,
+        Fault::new(
+            missing.unwrap_or_else(|| format!("one step delivers more than {MOST_LINKS} values")),
+        ),
+    )
+}
+
+/// Gives how many of `atomics`, which are all imminent or all not, had input.
+#[inline(never)]
+pub(crate) fn make_transitions<A: Atomic, const IMMINENT: bool>(
+    now: f64,
+    atomics: &[u32],
+    models: &mut [Option<A>],
+    processors: &mut [Processor],
+    inboxes: &mut Inboxes,
+    sent: &[Sent<A::Message>],
+    agenda: &mut Agenda,
+) -> Result<u64, AtomicFault> {
+    let processors = &mut processors[..models.len()];
+    let mut external: u64 = 0;
+    for &atomic in atomics {
+        let processor = &mut processors[atomic as usize];
+        let bag = open(processor, inboxes, sent);
+        external += u64::from(processor.had_input);
+        let mut clock = processor.clock(now);
+        present(models[atomic as usize].as_mut())
+            .transition(&mut clock, IMMINENT, bag)
+            .map_err(|fault| (atomic, fault))?;
+        agenda.update(atomic, processor, clock);
+    }
+    Ok(external)
+}
+
+/// Takes an atomic's input.
+#[inline(always)]
+pub(crate) fn open<'a, M>(
+    processor: &mut Processor,
+    inboxes: &'a mut Inboxes,
+    sent: &'a [Sent<M>],
+) -> Bag<'a, M> {
+    let bag = inboxes.open(std::mem::replace(&mut processor.inbox, Inbox::ASLEEP), sent);
+    processor.had_input = !bag.is_empty();
+    bag
+}

@@ -1,0 +1,5 @@
+//! What a mapped Petri net has that other models have not.
+
+pub mod delay;
+pub mod traces;
+pub mod view;

@@ -1,0 +1,182 @@
+//! The traces that speak of a net's places and transitions.
+
+use super::view::{Effect, NetView, Reporter};
+use crate::runtime::kernel::atomic::Atomic;
+use crate::runtime::kernel::simulation::Simulation;
+use crate::runtime::kernel::structure::TOP;
+use crate::runtime::traces::{Trace, TraceBuffer, totals};
+use crate::runtime::values::csv;
+use crate::runtime::values::data::{Data, Real};
+
+/// The marking, followed through a run, with each place's tokens integrated over time.
+#[derive(Debug)]
+struct Marking<'a> {
+    net: &'a NetView,
+    places: Vec<Level>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Level {
+    tokens: i64,
+    since: f64,
+    area: f64,
+}
+
+impl Level {
+    fn area_until(&self, time: f64) -> f64 {
+        self.area + self.tokens as f64 * (time - self.since)
+    }
+
+    fn set(&mut self, time: f64, tokens: i64) {
+        if tokens != self.tokens {
+            *self = Level { tokens, since: time, area: self.area_until(time) };
+        }
+    }
+}
+
+impl<'a> Marking<'a> {
+    fn new(net: &'a NetView) -> Self {
+        let level = |tokens: i64| Level { tokens, since: 0.0, area: 0.0 };
+        Self { net, places: net.places.iter().map(|place| level(place.tokens)).collect() }
+    }
+
+    /// Takes in what places reported in this step, which is the marking before its firings.
+    /// Gives whether that was news, as it is when a parent has set a place.
+    fn follow_reports<A: Atomic>(&mut self, simulation: &Simulation<A>) -> bool {
+        let mut changed = false;
+        for (port, message) in simulation.kernel().outputs() {
+            let Reporter::Place(place) = self.net.reporter(port) else { continue };
+            let Data::Int(tokens) = simulation.encode(TOP, port, message) else { continue };
+            changed |= self.places[place].tokens != tokens;
+            self.places[place].set(simulation.kernel().now(), tokens);
+        }
+        changed
+    }
+
+    fn fire(&mut self, time: f64, transition: usize) {
+        for &Effect { place, reset, change } in &self.net.transitions[transition].effects {
+            let level = &mut self.places[place];
+            level.set(time, if reset { change } else { level.tokens.saturating_add(change) });
+        }
+    }
+}
+
+/// Text that is safe on a terminal and stays on its line.
+fn printable(label: &str) -> String {
+    label.replace(char::is_control, " ")
+}
+
+/// The `markings` trace.
+#[derive(Debug)]
+pub struct Markings<'a> {
+    marking: Marking<'a>,
+    width: usize,
+}
+
+impl<'a> Markings<'a> {
+    /// The trace of `net`.
+    pub fn new(net: &'a NetView) -> Self {
+        let widths = net.transitions.iter().map(|transition| transition.label.chars().count());
+        Self { marking: Marking::new(net), width: widths.max().unwrap_or(0).clamp(9, 32) }
+    }
+
+    fn write(&self, time: f64, cause: &str, buffer: &mut TraceBuffer) {
+        let places = self.marking.net.places.iter().zip(&self.marking.places);
+        let marked: Vec<String> = places
+            .filter(|(_, level)| level.tokens != 0)
+            .map(|(place, level)| format!("{}: {}", printable(&place.label), level.tokens))
+            .collect();
+        let (cause, width) = (printable(cause), self.width);
+        buffer.line(format_args!("{time:>10.4}  {cause:width$}  {{{}}}", marked.join(", ")));
+    }
+}
+
+impl<A: Atomic> Trace<A> for Markings<'_> {
+    fn start(&mut self, _: &Simulation<A>, buffer: &mut TraceBuffer) {
+        buffer.line(format_args!(
+            "{:>10}  {:width$}  marking",
+            "time",
+            "fired",
+            width = self.width
+        ));
+        self.write(0.0, "(initial)", buffer);
+    }
+
+    fn step(&mut self, simulation: &Simulation<A>, fired: &[usize], buffer: &mut TraceBuffer) {
+        let now = simulation.kernel().now();
+        if self.marking.follow_reports(simulation) {
+            self.write(now, "(InitP)", buffer);
+        }
+        for &transition in fired {
+            self.marking.fire(now, transition);
+            self.write(now, &self.marking.net.transitions[transition].label, buffer);
+        }
+    }
+}
+
+/// The `firings` trace.
+#[derive(Debug)]
+pub struct Firings<'a>(pub &'a NetView);
+
+impl<A: Atomic> Trace<A> for Firings<'_> {
+    fn start(&mut self, _: &Simulation<A>, buffer: &mut TraceBuffer) {
+        buffer.line("time,transition");
+    }
+
+    fn step(&mut self, simulation: &Simulation<A>, fired: &[usize], buffer: &mut TraceBuffer) {
+        for &transition in fired {
+            let id = csv::text(&self.0.transitions[transition].id, ',');
+            buffer.line(format_args!("{},{id}", Real(simulation.kernel().now())));
+        }
+    }
+}
+
+/// The `summary` trace of a net.
+#[derive(Debug)]
+pub struct NetSummary<'a> {
+    marking: Marking<'a>,
+    firings: Vec<i64>,
+}
+
+impl<'a> NetSummary<'a> {
+    /// The summary of `net`.
+    pub fn new(net: &'a NetView) -> Self {
+        Self { marking: Marking::new(net), firings: vec![0; net.transitions.len()] }
+    }
+}
+
+impl<A: Atomic> Trace<A> for NetSummary<'_> {
+    fn step(&mut self, simulation: &Simulation<A>, fired: &[usize], _: &mut TraceBuffer) {
+        self.marking.follow_reports(simulation);
+        for &transition in fired {
+            self.marking.fire(simulation.kernel().now(), transition);
+            self.firings[transition] += 1;
+        }
+    }
+
+    fn finish(&mut self, simulation: &Simulation<A>, time: f64, buffer: &mut TraceBuffer) {
+        let net = self.marking.net;
+        let per_time = |amount: f64| {
+            if time > 0.0 { Data::Real(amount / time) } else { Data::Unit }
+        };
+        let places = net.places.iter().zip(&self.marking.places).map(|(place, level)| {
+            let mean = per_time(level.area_until(time));
+            (
+                place.id.as_str(),
+                Data::record([("tokens", Data::Int(level.tokens)), ("mean_tokens", mean)]),
+            )
+        });
+        let transitions = net.transitions.iter().zip(&self.firings).map(|(transition, &count)| {
+            let rate = per_time(count as f64);
+            (
+                transition.id.as_str(),
+                Data::record([("firings", Data::Int(count)), ("throughput", rate)]),
+            )
+        });
+        let mut fields = totals(simulation.kernel(), time);
+        fields.push(("firings", Data::Int(self.firings.iter().sum())));
+        fields.push(("places", Data::record(places)));
+        fields.push(("transitions", Data::record(transitions)));
+        buffer.line(Data::record(fields));
+    }
+}

@@ -1,0 +1,164 @@
+//! Input events from a file: CSV with `time,port,value`, or the word triples of a CD++ `.ev`.
+
+use std::collections::HashMap;
+
+use crate::runtime::error::{Error, ErrorKind};
+use crate::runtime::kernel::atomic::{Atomic, Port};
+use crate::runtime::kernel::simulation::Simulation;
+use crate::runtime::kernel::structure::{Structure, TOP};
+use crate::runtime::values::csv::{self, CsvRow};
+use crate::runtime::values::data::Data;
+
+/// One event as the file spells it.
+struct Record {
+    line: usize,
+    time: String,
+    port: String,
+    value: String,
+}
+
+/// Queues the events of `text`, which need not be sorted. An error's `origin` is its line.
+pub fn load<A: Atomic>(simulation: &mut Simulation<A>, text: &str) -> Result<(), Error> {
+    let is_ev = text.split_whitespace().next().is_some_and(|word| clock_time(word).is_some());
+    let separator = if is_ev { ' ' } else { separator(text) };
+    let records = if is_ev { triples(text)? } else { table(text, separator)? };
+    let inputs = Inputs::of(simulation.kernel().structure());
+    let mut events = Vec::with_capacity(records.len());
+    for Record { line, time, port: name, value } in records {
+        let port = inputs.find(csv::unguarded(&name)).map_err(|error| at(line, error))?;
+        let seconds = clock_time(&time)
+            .or_else(|| decimal(&time, separator).parse().ok())
+            .ok_or_else(|| bad(line, Data::Text(time).mismatch("a time")))?;
+        let text = match simulation.kernel().structure().port_spec(TOP, port).type_name.as_str() {
+            "int" | "real" => decimal(&value, separator),
+            _ => csv::unguarded(&value).to_owned(),
+        };
+        let message = simulation
+            .decode(port, &Data::Text(text))
+            .map_err(|cause| bad(line, format!("bad value for port `{name}`: {cause}")))?;
+        events.push((seconds, line, port, message));
+    }
+    events.sort_by(|a, b| a.0.total_cmp(&b.0));
+    events.into_iter().try_for_each(|(time, line, port, message)| {
+        simulation.send(time, port, message).map_err(|error| at(line, error))
+    })
+}
+
+fn at(line: usize, error: Error) -> Error {
+    Error { origin: Some(line), ..error }
+}
+
+fn bad(line: usize, cause: impl Into<String>) -> Error {
+    at(line, Error::new(ErrorKind::Event, cause))
+}
+
+/// CD++'s `hours:minutes:seconds:milliseconds`, in seconds.
+fn clock_time(word: &str) -> Option<f64> {
+    let fields: Option<Vec<u32>> = word.split(':').map(|field| field.parse().ok()).collect();
+    let [hours, minutes, seconds, millis] = <[u32; 4]>::try_from(fields?).ok()?.map(f64::from);
+    Some((((hours * 60.0 + minutes) * 60.0 + seconds) * 1000.0 + millis) / 1000.0)
+}
+
+/// Turns a decimal comma into a point. Outside semicolon files `1,234` could also be a thousand
+/// and more, so it is left as it is, to be refused.
+fn decimal(number: &str, separator: char) -> String {
+    match number.split_once(',') {
+        Some((whole, part)) if separator == ';' || part.len() != 3 || whole == "0" => {
+            format!("{whole}.{part}")
+        }
+        _ => number.to_owned(),
+    }
+}
+
+fn triples(text: &str) -> Result<Vec<Record>, Error> {
+    let words: Vec<(usize, &str)> = (1..)
+        .zip(text.lines())
+        .flat_map(|(line, content)| content.split_whitespace().map(move |word| (line, word)))
+        .collect();
+    let record = |words: &[(usize, &str)]| {
+        let [(line, time), (_, port), (_, value)] = *words else {
+            return Err(bad(words[0].0, "an event needs a time, a port and a value"));
+        };
+        Ok(Record { line, time: time.to_owned(), port: port.to_owned(), value: value.to_owned() })
+    };
+    words.chunks(3).map(record).collect()
+}
+
+const SEPARATORS: [char; 4] = [';', '\t', '|', ','];
+
+/// The separator that splits the header, or else the first row.
+fn separator(text: &str) -> char {
+    let splits_header = |separator: &char| {
+        let rows = text.lines().take(20).filter_map(|line| csv::rows(line, *separator).ok());
+        rows.flatten().any(|row| columns(&row).is_some())
+    };
+    let first = text.lines().find(|line| !line.trim().is_empty()).unwrap_or("");
+    let first = first.split(['{', '[']).next().unwrap_or(first);
+    let by_header = SEPARATORS.into_iter().find(splits_header);
+    by_header.or_else(|| SEPARATORS.into_iter().find(|&c| first.contains(c))).unwrap_or(',')
+}
+
+/// If `row` is a header, the columns of time, port and value.
+fn columns(row: &CsvRow) -> Option<[usize; 3]> {
+    let column = |name: &str| row.fields.iter().position(|field| field.eq_ignore_ascii_case(name));
+    Some([column("time")?, column("port")?, column("value").unwrap_or(usize::MAX)])
+}
+
+/// The rows below the header; what stands above it is a title. With no header, all rows.
+fn table(text: &str, separator: char) -> Result<Vec<Record>, Error> {
+    let rows =
+        csv::rows(text, separator).map_err(|line| bad(line, "this quote is never closed"))?;
+    let is_title = |row: &&CsvRow| decimal(&row.fields[0], ';').parse::<f64>().is_err();
+    let header = rows
+        .iter()
+        .take_while(is_title)
+        .enumerate()
+        .find_map(|(at, row)| Some((at, columns(row)?)));
+    let (skipped, width, [time, port, value]) =
+        header.map_or((0, 3, [0, 1, 2]), |(at, columns)| (at + 1, rows[at].fields.len(), columns));
+    let record = |row: &CsvRow| {
+        if row.fields.len() <= port || row.fields.iter().skip(width).any(|extra| !extra.is_empty())
+        {
+            let cause = format!("this row has {} fields, not {width}", row.fields.len());
+            let hint = format!("rows are time, port, value; quote a value with `{separator}`");
+            return Err(bad(row.line, cause).help(hint));
+        }
+        let field = |at: usize| row.fields.get(at).cloned().unwrap_or_default();
+        Ok(Record { line: row.line, time: field(time), port: field(port), value: field(value) })
+    };
+    rows[skipped..].iter().map(record).collect()
+}
+
+/// The top model's input ports by name.
+#[derive(Debug)]
+pub struct Inputs(HashMap<String, Port>);
+
+impl Inputs {
+    /// The inputs of `structure`.
+    pub fn of(structure: &Structure) -> Self {
+        Self(
+            structure.ports(TOP, true).map(|port| (structure.port_name(TOP, port), port)).collect(),
+        )
+    }
+
+    /// The port of this name, or else the only one that differs from it in letter case alone.
+    pub fn find(&self, name: &str) -> Result<Port, Error> {
+        if let Some(&port) = self.0.get(name) {
+            return Ok(port);
+        }
+        let mut alike = self.0.iter().filter(|(known, _)| known.eq_ignore_ascii_case(name));
+        if let (Some((_, &port)), None) = (alike.next(), alike.next()) {
+            return Ok(port);
+        }
+        let mut known: Vec<(&Port, &str)> =
+            self.0.iter().map(|(name, port)| (port, name.as_str())).collect();
+        known.sort_unstable();
+        let known: Vec<&str> = known.into_iter().map(|(_, name)| name).take(10).collect();
+        let hint = match known.as_slice() {
+            [] => "it has no inputs".to_owned(),
+            _ => format!("its inputs include {}", known.join(", ")),
+        };
+        Err(Error::new(ErrorKind::Event, format!("the model has no input port `{name}`"))
+            .help(hint))
+    }
+}
