@@ -1,7 +1,7 @@
 //! Breadth-first search of the reachability graph. Edges are counted, not kept.
 
 use super::store::Store;
-use super::{Firing, Rule, unbounded};
+use super::{Firing, FiringRule, unbounded};
 use crate::model::net::{Count, Link, Net};
 
 /// With this many markings found, a search first looks for a proof that it cannot end.
@@ -83,7 +83,7 @@ impl StateSpace {
         std::iter::successors(origin(state), move |&(before, _)| origin(before))
     }
 
-    fn search(&mut self, rule: &Rule) -> Result<(), Stop> {
+    fn search(&mut self, rule: &FiringRule) -> Result<(), Stop> {
         let (waiting, always) = by_needed_place(rule);
         let mut candidates = Vec::new();
         let mut buffer = Vec::new();
@@ -127,7 +127,7 @@ impl StateSpace {
 
 /// Finds the markings of a net that has passed `check::net`. Delays and priorities are ignored.
 pub(crate) fn explore(net: &Net, limits: Limits) -> StateSpace {
-    let rule = Rule::new(net);
+    let rule = FiringRule::new(net);
     let initial: Vec<Count> = net.places.iter().map(|place| place.tokens).collect();
     let mut space = StateSpace {
         edges: 0,
@@ -145,7 +145,7 @@ pub(crate) fn explore(net: &Net, limits: Limits) -> StateSpace {
 
 /// Files each transition under one place that it needs a token from, so that a marking tries few
 /// transitions. Those that need none are listed apart.
-fn by_needed_place(rule: &Rule) -> (Vec<Vec<usize>>, Vec<usize>) {
+fn by_needed_place(rule: &FiringRule) -> (Vec<Vec<usize>>, Vec<usize>) {
     fn needed(links: &[Link]) -> impl Iterator<Item = usize> {
         links.iter().filter(|link| link.take.max(link.read) > 0).map(|link| link.place)
     }

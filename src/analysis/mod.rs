@@ -6,7 +6,7 @@ mod store;
 mod unbounded;
 
 pub(crate) use explore::{Limits, StateSpace, Stop, explore};
-pub(crate) use rule::{Firing, Rule};
+pub(crate) use rule::{Firing, FiringRule};
 
 #[cfg(test)]
 mod tests;

@@ -3,7 +3,7 @@
 use crate::model::net::{Count, Link, Net};
 
 /// The firing rule of one net.
-pub(crate) struct Rule {
+pub(crate) struct FiringRule {
     pub(super) links: Vec<Vec<Link>>,
     pub(super) capacities: Vec<Option<Count>>,
 }
@@ -19,7 +19,7 @@ pub(crate) enum Firing<T = Vec<Count>> {
     },
 }
 
-impl Rule {
+impl FiringRule {
     /// The net must have passed `check::net`.
     pub fn new(net: &Net) -> Self {
         Self { links: net.links(), capacities: net.places.iter().map(|p| p.capacity).collect() }

@@ -42,7 +42,7 @@ proptest! {
     #[test]
     fn the_search_agrees_with_a_plain_one(net in generate::net(ALL_KINDS)) {
         let space = explore(&net, Limits { states: 500, ..Limits::default() });
-        let rule = Rule::new(&net);
+        let rule = FiringRule::new(&net);
         let mut queue = vec![space.marking(0)];
         let mut depths = HashMap::from([(space.marking(0), 0)]);
         let (mut edges, mut dead_depths, mut at) = (0, Vec::new(), 0);

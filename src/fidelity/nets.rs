@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::round_trip::Finding;
-use crate::analysis::{Firing, Limits, Rule, explore};
+use crate::analysis::{Firing, FiringRule, Limits, explore};
 use crate::model::net::{Count, Net, Transition};
 use crate::model::{Delay, Name};
 
@@ -40,7 +40,7 @@ fn same_graph(ours: &Net, theirs: &Net, partners: &[usize]) -> Result<Finding, S
     let nodes = ours.places.len() + theirs.places.len() + partners.len();
     let states = MOST_STATES.min(MOST_WORK / nodes.max(1)).max(1);
     let space = explore(ours, Limits { states, ..Limits::default() });
-    let (our_rule, their_rule) = (Rule::new(ours), Rule::new(theirs));
+    let (our_rule, their_rule) = (FiringRule::new(ours), FiringRule::new(theirs));
     let start: Vec<Count> = theirs.places.iter().map(|place| place.tokens).collect();
     let numbers: HashMap<Vec<Count>, usize> =
         space.markings().map(|(state, marking)| (marking, state)).collect();

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::rig::{Misbehaviour, Rig};
-use crate::analysis::{Firing, Limits, Rule, StateSpace, explore};
+use crate::analysis::{Firing, FiringRule, Limits, StateSpace, explore};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::general::WRONG_KIND;
 use crate::diagnostic::{Error, Outcome, Report};
@@ -92,7 +92,7 @@ fn try_all(
     simulation: Simulation<Interpreted>,
     covered: &mut Verification,
 ) -> Result<(), Misbehaviour> {
-    let mut trial = Trial { net, rule: Rule::new(net), rig: Rig::new(net, simulation)? };
+    let mut trial = Trial { net, rule: FiringRule::new(net), rig: Rig::new(net, simulation)? };
     trial.expect(&space.marking(0), "at the start")?;
     let locate = |state: usize, trial: &Trial<'_>, cause: Misbehaviour| {
         let route = match trial.ids(&space.path_to(state)).as_str() {
@@ -125,7 +125,7 @@ fn try_all(
 
 struct Trial<'a> {
     net: &'a Net,
-    rule: Rule,
+    rule: FiringRule,
     rig: Rig<'a>,
 }
 
