@@ -13,6 +13,7 @@ mod peers;
 mod pictures;
 mod round_trips;
 mod sketch;
+mod templates;
 mod writing;
 
 use std::path::PathBuf;

@@ -19,6 +19,7 @@ pub(crate) struct Region {
     pub state: Option<usize>,
 }
 
+/// A state or a pseudostate.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Vertex {
     pub name: Name,
@@ -104,7 +105,7 @@ pub(crate) enum Event {
         port: Option<usize>,
     },
     Time {
-        when: Code<Expr>,
+        when: Opaque<Expr>,
         is_relative: bool,
     },
 }
@@ -114,13 +115,14 @@ pub(crate) enum Guard {
     #[default]
     Always,
     Else,
-    When(Code<Expr>),
+    When(Opaque<Expr>),
 }
 
-pub(crate) type Effect = Code<Vec<Stmt>>;
+pub(crate) type Effect = Opaque<Vec<Stmt>>;
 
+/// The body of a guard, a time or an effect, which UML itself does not look into.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Code<T> {
+pub(crate) enum Opaque<T> {
     Devs(T),
     /// Text in some other language, with what its owner is called.
     Foreign {
@@ -133,7 +135,9 @@ impl Machine {
     /// For each vertex, the transitions that leave it.
     pub fn outgoing(&self) -> Vec<Vec<&Transition>> {
         let mut outgoing = vec![Vec::new(); self.vertices.len()];
-        self.transitions.iter().for_each(|transition| outgoing[transition.source].push(transition));
+        for transition in &self.transitions {
+            outgoing[transition.source].push(transition);
+        }
         outgoing
     }
 }

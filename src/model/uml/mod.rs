@@ -3,18 +3,20 @@
 //! Elements refer to each other by their position in the list that owns them.
 
 mod chart;
+mod enclosure;
 mod machine;
 mod objects;
 
 use std::collections::BTreeMap;
 
 pub(crate) use self::chart::{Chart, SourceChart};
+pub(crate) use self::enclosure::Enclosure;
 pub(crate) use self::machine::{
-    Code, Effect, Event, Guard, Machine, Region, Transition, TransitionKind, Vertex, VertexKind,
+    Effect, Event, Guard, Machine, Opaque, Region, Transition, TransitionKind, Vertex, VertexKind,
 };
 pub(crate) use self::objects::{Bag, ObjectClass, Objects, Operation, OperationKind};
 use super::devs::{Enum, Function, Member, Record, Variable};
-use super::expr::{Argument, Expr, Sequence, Type};
+use super::expr::{Argument, Expr, Type};
 use super::unique::Namespace;
 use super::{Name, Semantics};
 
@@ -44,6 +46,7 @@ pub(crate) struct Signal {
     pub value: Option<Type>,
 }
 
+/// A class or a component.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Class {
     pub name: Name,
@@ -54,7 +57,7 @@ pub(crate) struct Class {
     pub attributes: Vec<Variable>,
     /// The classes behind an extern component that wraps an object Petri net.
     pub objects: Objects,
-    pub ports: Vec<Port>,
+    pub ports: Vec<SignalPort>,
     pub parts: Vec<Part>,
     pub connectors: Vec<Connector>,
     /// The `select` statements, inside the `if` and `for` that govern them.
@@ -99,8 +102,9 @@ pub(crate) enum Collision {
     Rules,
 }
 
+/// A port. Unlike one of DEVS, it can carry several signals, and in both directions.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Port {
+pub(crate) struct SignalPort {
     pub name: Name,
     pub doc: Option<String>,
     pub size: Option<Expr>,
@@ -112,6 +116,7 @@ pub(crate) struct Port {
     pub is_behaviour: bool,
 }
 
+/// An instance of one class inside another, or with a size, an array of them.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Part {
     pub name: Name,
@@ -121,7 +126,7 @@ pub(crate) struct Part {
     /// The name by which the arguments know an element's index.
     pub index: Option<Name>,
     pub arguments: Vec<Argument>,
-    pub scopes: Vec<Scope>,
+    pub enclosures: Vec<Enclosure>,
 }
 
 /// A connector has no direction: the ports at its ends give one to each signal.
@@ -129,7 +134,7 @@ pub(crate) struct Part {
 pub(crate) struct Connector {
     pub name: Name,
     pub ends: [End; 2],
-    pub scopes: Vec<Scope>,
+    pub enclosures: Vec<Enclosure>,
 }
 
 /// A port of a part, or with no part, of the class itself.
@@ -139,75 +144,4 @@ pub(crate) struct End {
     pub part_index: Option<Expr>,
     pub port: usize,
     pub port_index: Option<Expr>,
-}
-
-/// When a part or a connector exists, and how often. Lists of them start with the outermost.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Scope {
-    If(Expr),
-    Unless(Expr),
-    For(Name, Sequence),
-}
-
-impl Scope {
-    /// Each part, coupling and `select` of `members`, with the scopes around it.
-    pub fn flatten(members: &[Member]) -> Vec<(Vec<Scope>, &Member)> {
-        let mut flat = Vec::new();
-        Self::gather(members, &[], &mut flat);
-        flat
-    }
-
-    fn gather<'m>(
-        members: &'m [Member],
-        outer: &[Scope],
-        flat: &mut Vec<(Vec<Scope>, &'m Member)>,
-    ) {
-        let within = |scope: Scope| [outer, &[scope]].concat();
-        for member in members {
-            match member {
-                Member::If { condition, then, otherwise } => {
-                    Self::gather(then, &within(Self::If(condition.clone())), flat);
-                    Self::gather(otherwise, &within(Self::Unless(condition.clone())), flat);
-                }
-                Member::For { variable, over, body } => {
-                    Self::gather(body, &within(Self::For(variable.clone(), over.clone())), flat);
-                }
-                _ => flat.push((outer.to_vec(), member)),
-            }
-        }
-    }
-
-    /// Adds `member` within `scopes`. It joins the last block if that is the same, or an earlier
-    /// `if` on the same condition whose parts it may need.
-    pub fn insert(members: &mut Vec<Member>, scopes: &[Scope], member: Member) {
-        let Some((scope, inner)) = scopes.split_first() else { return members.push(member) };
-        let is_same = |known: &Member| match (scope, known) {
-            (Self::If(own) | Self::Unless(own), Member::If { condition, .. }) => own == condition,
-            (Self::For(name, own), Member::For { variable, over, .. }) => {
-                name == variable && own == over
-            }
-            _ => false,
-        };
-        let joins_earlier = !matches!(member, Member::Part(_)) && !matches!(scope, Self::For(..));
-        let found = match joins_earlier {
-            true => members.iter().rposition(is_same),
-            false => members.last().filter(|last| is_same(last)).map(|_| members.len() - 1),
-        };
-        let at = found.unwrap_or_else(|| {
-            members.push(match scope.clone() {
-                Self::If(condition) | Self::Unless(condition) => {
-                    Member::If { condition, then: Vec::new(), otherwise: Vec::new() }
-                }
-                Self::For(variable, over) => Member::For { variable, over, body: Vec::new() },
-            });
-            members.len() - 1
-        });
-        match (scope, &mut members[at]) {
-            (Self::Unless(_), Member::If { otherwise: block, .. })
-            | (_, Member::If { then: block, .. } | Member::For { body: block, .. }) => {
-                Self::insert(block, inner, member);
-            }
-            _ => {}
-        }
-    }
 }

@@ -1,6 +1,7 @@
 //! The classes of an object Petri net, which its wrapping component owns.
 
 use crate::model::Name;
+use crate::model::oopn::{CountedToken, Expr};
 
 /// Classes have a space of names for each component.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -22,8 +23,9 @@ pub(crate) struct ObjectClass {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Bag {
     pub name: Name,
-    /// What it starts with, in PNtalk.
-    pub initial: Option<String>,
+    pub marking: Vec<CountedToken>,
+    /// Binds the variables of the marking.
+    pub init: Vec<Expr>,
     /// The ancestor whose attribute of this name it replaces.
     pub redefines: Option<Name>,
 }

@@ -10,7 +10,7 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::general::{DROPPED, SYNTAX};
 use crate::model::Name;
 use crate::model::expr::{Expr, ExprKind};
-use crate::model::uml::{Class, ClassKind, Collision, Port};
+use crate::model::uml::{Class, ClassKind, Collision, SignalPort};
 use crate::model::unique::Namespace;
 use crate::read::devs::fragment;
 use crate::read::xml::Element;
@@ -81,7 +81,7 @@ impl<'a> Reader<'a> {
     }
 
     /// A port provides its type, or what that realises, and requires what the type uses.
-    fn port(&mut self, element: Element<'a>) -> Port {
+    fn port(&mut self, element: Element<'a>) -> SignalPort {
         let ty = self.xmi.target(element, "type");
         let [mut provided, mut required] =
             ["provided", "required"].map(|side| self.xmi.known_targets(element, side));
@@ -101,7 +101,7 @@ impl<'a> Reader<'a> {
             }
         }
         let fallback = ty.map_or_else(|| "port".into(), |ty| name_or(ty, "port"));
-        Port {
+        SignalPort {
             name: annotation(element, "name")
                 .unwrap_or_else(|| name_or(element, fallback.as_str())),
             doc: doc(element),

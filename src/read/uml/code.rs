@@ -5,7 +5,7 @@ use super::xmi::{flag, has, kind, name_or, text, value};
 use crate::diagnostic::codes::uml::{FOREIGN_CODE, ILL_FORMED};
 use crate::model::Name;
 use crate::model::expr::{Expr, ExprKind};
-use crate::model::uml::{Code, Effect, Event, Guard, LANGUAGE};
+use crate::model::uml::{Effect, Event, Guard, LANGUAGE, Opaque};
 use crate::read::devs::fragment;
 use crate::read::xml::Element;
 
@@ -51,13 +51,13 @@ impl<'a> Reader<'a> {
                     return self
                         .xmi
                         .parsed(behaviour, fragment::statements(code.as_str(), &code.span))
-                        .map(Code::Devs);
+                        .map(Opaque::Devs);
                 }
                 Some(Text::Foreign(text)) => text,
                 None if value(behaviour, "language") == Some(LANGUAGE) => return None,
                 None => name.unwrap_or_else(|| Name::new(&label, behaviour.span())),
             };
-            Some(Code::Foreign { text, owner: label })
+            Some(Opaque::Foreign { text, owner: label })
         };
         self.xmi.targets(owner, feature).into_iter().filter_map(effect).collect()
     }
@@ -65,7 +65,7 @@ impl<'a> Reader<'a> {
     pub(super) fn guard(&self, transition: Element<'a>) -> Guard {
         let feature = if has(transition, "preCondition") { "preCondition" } else { "guard" };
         let foreign = |text: Name, owner: Element<'a>| {
-            Guard::When(Code::Foreign { text, owner: name_or(owner, "guard").text })
+            Guard::When(Opaque::Foreign { text, owner: name_or(owner, "guard").text })
         };
         let Some(constraint) = self.xmi.target(transition, feature) else {
             // A guard that cannot be found is still a guard.
@@ -94,11 +94,11 @@ impl<'a> Reader<'a> {
             Some(Text::Devs(code)) => {
                 let guard =
                     self.xmi.parsed(constraint, fragment::expression(code.as_str(), &code.span));
-                guard.map_or(Guard::Always, |guard| Guard::When(Code::Devs(guard)))
+                guard.map_or(Guard::Always, |guard| Guard::When(Opaque::Devs(guard)))
             }
             Some(Text::Foreign(text)) => match text.text.trim() {
                 "true" => Guard::Always,
-                "false" => Guard::When(Code::Devs(ExprKind::Bool(false).into())),
+                "false" => Guard::When(Opaque::Devs(ExprKind::Bool(false).into())),
                 _ => foreign(text, constraint),
             },
         }
@@ -176,13 +176,15 @@ impl<'a> Reader<'a> {
 
     fn time(&self, event: Element<'a>, name: Name) -> Option<Event> {
         let when = event.child("when");
-        let unknown = |text: Name| Code::Foreign { text, owner: name.to_string() };
+        let unknown = |text: Name| Opaque::Foreign { text, owner: name.to_string() };
         let when = match when.and_then(text_of) {
-            Some(Text::Devs(code)) => {
-                Code::Devs(self.xmi.parsed(event, fragment::expression(code.as_str(), &code.span))?)
-            }
+            Some(Text::Devs(code)) => Opaque::Devs(
+                self.xmi.parsed(event, fragment::expression(code.as_str(), &code.span))?,
+            ),
             Some(Text::Foreign(text)) => match text.text.trim().parse::<f64>() {
-                Ok(time) if time >= 0.0 => Code::Devs(Expr { span: text.span, ..Expr::real(time) }),
+                Ok(time) if time >= 0.0 => {
+                    Opaque::Devs(Expr { span: text.span, ..Expr::real(time) })
+                }
                 _ => unknown(text),
             },
             None => unknown(name.clone()),

@@ -10,7 +10,7 @@ use crate::diagnostic::codes::general::{DROPPED, SYNTAX};
 use crate::model::Name;
 use crate::model::devs::Member;
 use crate::model::expr::{Argument, Expr, ExprKind};
-use crate::model::uml::{Connector, End, Part, Scope};
+use crate::model::uml::{Connector, Enclosure, End, Part};
 use crate::read::devs::fragment;
 use crate::read::xml::Element;
 
@@ -61,7 +61,7 @@ impl<'a> Reader<'a> {
                 let pair = |second: &End| Connector {
                     name: name.clone(),
                     ends: [first.clone(), second.clone()],
-                    scopes: self.scopes(connector),
+                    enclosures: self.enclosures(connector),
                 };
                 read.extend(ends[at + 1..].iter().map(pair));
             }
@@ -78,7 +78,7 @@ impl<'a> Reader<'a> {
             size: self.size(element),
             index: annotation(element, "index"),
             arguments: self.arguments(element).unwrap_or_default(),
-            scopes: self.scopes(element),
+            enclosures: self.enclosures(element),
         }
     }
 
@@ -137,19 +137,21 @@ impl<'a> Reader<'a> {
         Some(end)
     }
 
-    fn scopes(&self, element: Element<'a>) -> Vec<Scope> {
-        let scope = |code: Name| -> Option<Scope> {
+    fn enclosures(&self, element: Element<'a>) -> Vec<Enclosure> {
+        let scope = |code: Name| -> Option<Enclosure> {
             let expression =
                 |text: &str| self.xmi.parsed(element, fragment::expression(text, &code.span));
             match code.text.split_once(' ') {
-                Some(("if", condition)) => expression(condition).map(Scope::If),
-                Some(("unless", condition)) => expression(condition).map(Scope::Unless),
+                Some(("if", condition)) => expression(condition).map(Enclosure::If),
+                Some(("unless", condition)) => expression(condition).map(Enclosure::Unless),
                 _ => match self
                     .xmi
                     .parsed(element, fragment::members(&format!("{code} {{}}"), &code.span))?
                     .pop()
                 {
-                    Some(Member::For { variable, over, .. }) => Some(Scope::For(variable, over)),
+                    Some(Member::For { variable, over, .. }) => {
+                        Some(Enclosure::For(variable, over))
+                    }
                     _ => self.expected(element, &code, "`if`, `unless` or `for`"),
                 },
             }

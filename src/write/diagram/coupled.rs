@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::{Diagram, Edge, Node, Notation, Shape, abridged, shortened};
 use crate::model::devs::{Component, Direction, Endpoint, Member, Part};
 use crate::model::expr::Indexed;
-use crate::model::uml::Scope;
+use crate::model::uml::Enclosure;
 
 /// Parts show the ports that are in use.
 pub(crate) fn coupled(component: &Component, members: &[Member]) -> Diagram {
@@ -14,7 +14,7 @@ pub(crate) fn coupled(component: &Component, members: &[Member]) -> Diagram {
         notation: Notation::Blocks,
         ..Diagram::default()
     };
-    let flat = Scope::flatten(members);
+    let flat = Enclosure::flatten(members);
     let terminals: HashMap<&str, usize> = component
         .ports
         .iter()
@@ -22,25 +22,28 @@ pub(crate) fn coupled(component: &Component, members: &[Member]) -> Diagram {
             (port.name.as_str(), diagram.add(Node::new(Shape::Terminal, port.name.as_str())))
         })
         .collect();
-    let mut parts: HashMap<&str, Vec<(&[Scope], usize)>> = HashMap::new();
-    for (scopes, member) in &flat {
+    let mut parts: HashMap<&str, Vec<(&[Enclosure], usize)>> = HashMap::new();
+    for (enclosures, member) in &flat {
         if let Member::Part(part) = member {
             parts
                 .entry(part.name.as_str())
                 .or_default()
-                .push((scopes, diagram.add(block(part, scopes))));
+                .push((enclosures, diagram.add(block(part, enclosures))));
         }
     }
     let mut depths = vec![0; diagram.nodes.len()];
-    parts.values().flatten().for_each(|(scopes, node)| depths[*node] = scopes.len());
+    parts.values().flatten().for_each(|(enclosures, node)| depths[*node] = enclosures.len());
     let mut pins = HashMap::new();
-    for (scopes, member) in &flat {
+    for (enclosures, member) in &flat {
         let Member::Coupling { from, to } = member else { continue };
         let ends = [(from, Direction::Out), (to, Direction::In)].map(|(end, direction)| {
             let port = end.port.name.as_str();
             let Some(part) = &end.part else { return Some((*terminals.get(port)?, None)) };
-            let node =
-                parts.get(part.name.as_str())?.iter().rfind(|known| scopes.starts_with(known.0))?.1;
+            let node = parts
+                .get(part.name.as_str())?
+                .iter()
+                .rfind(|known| enclosures.starts_with(known.0))?
+                .1;
             let side = &mut diagram.nodes[node].ports[usize::from(direction == Direction::Out)];
             let pin = *pins.entry((node, direction, port)).or_insert_with(|| {
                 side.push(shortened(port));
@@ -50,9 +53,9 @@ pub(crate) fn coupled(component: &Component, members: &[Member]) -> Diagram {
         });
         if let [Some(source), Some(target)] = ends {
             // The conditions that a part at either end shows already are not repeated.
-            let own = &scopes[depths[source.0].max(depths[target.0])..];
-            let label = abridged(indices(from, to).into_iter().chain(own.iter().map(scope)), 3);
-            let is_dashed = own.iter().any(|scope| !matches!(scope, Scope::For(..)));
+            let own = &enclosures[depths[source.0].max(depths[target.0])..];
+            let label = abridged(indices(from, to).into_iter().chain(own.iter().map(enclosure)), 3);
+            let is_dashed = own.iter().any(|enclosure| !matches!(enclosure, Enclosure::For(..)));
             diagram.edges.push(Edge {
                 from: source.0,
                 to: target.0,
@@ -66,9 +69,10 @@ pub(crate) fn coupled(component: &Component, members: &[Member]) -> Diagram {
     diagram
 }
 
-fn block(part: &Part, scopes: &[Scope]) -> Node {
+fn block(part: &Part, enclosures: &[Enclosure]) -> Node {
     let size = part.size.as_ref().map(|size| format!("[{size}]")).unwrap_or_default();
-    let details = scopes.iter().map(scope).chain(part.arguments.iter().map(ToString::to_string));
+    let details =
+        enclosures.iter().map(enclosure).chain(part.arguments.iter().map(ToString::to_string));
     Node {
         details: abridged(details, 4),
         ..Node::new(Shape::Block, &format!("{}{size}: {}", part.name, part.model))
@@ -93,10 +97,10 @@ fn indices(from: &Endpoint, to: &Endpoint) -> Option<String> {
     }
 }
 
-fn scope(scope: &Scope) -> String {
-    match scope {
-        Scope::If(condition) => format!("if {condition}"),
-        Scope::Unless(condition) => format!("unless {condition}"),
-        Scope::For(variable, over) => format!("for {variable} in {over}"),
+fn enclosure(enclosure: &Enclosure) -> String {
+    match enclosure {
+        Enclosure::If(condition) => format!("if {condition}"),
+        Enclosure::Unless(condition) => format!("unless {condition}"),
+        Enclosure::For(variable, over) => format!("for {variable} in {over}"),
     }
 }

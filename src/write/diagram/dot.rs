@@ -1,8 +1,8 @@
 //! Graphviz: one graph, with a cluster for each diagram if there are several.
 
-use super::svg::escape;
 use super::{Diagram, Edge, Head, Node, Notation, Shape};
 use crate::write::lines::Lines;
+use crate::write::xml::{Within, escape};
 
 pub(crate) fn write(diagrams: &[Diagram]) -> String {
     let mut out = Lines::default();
@@ -92,8 +92,12 @@ fn look(node: &Node) -> String {
 
 /// A block as a table, with a cell for each port.
 fn table(node: &Node) -> String {
-    let escape =
-        |text: &str| escape(text).replace('\\', "\\\\").replace('[', "&#91;").replace(']', "&#93;");
+    let escape = |text: &str| {
+        escape(text, Within::Element)
+            .replace('\\', "\\\\")
+            .replace('[', "&#91;")
+            .replace(']', "&#93;")
+    };
     let mut rows = format!("<tr><td colspan=\"2\"><b>{} </b></td></tr>", escape(&node.name));
     rows.extend(
         node.details.iter().map(|line| format!("<tr><td colspan=\"2\">{}</td></tr>", escape(line))),

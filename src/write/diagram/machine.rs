@@ -3,7 +3,7 @@
 use super::{Diagram, Edge, Node, Notation, Shape, abridged, shortened};
 use crate::model::Name;
 use crate::model::uml::{
-    Chart, Code, Effect, Event, Guard, Transition, TransitionKind, Vertex, VertexKind,
+    Chart, Effect, Event, Guard, Opaque, Transition, TransitionKind, Vertex, VertexKind,
 };
 
 /// The most statements shown of one effect, and the most lines shown inside one state.
@@ -98,17 +98,17 @@ fn event(event: &Event, chart: &Chart) -> String {
     }
 }
 
-fn code(code: &Code<impl ToString>) -> String {
+fn code(code: &Opaque<impl ToString>) -> String {
     match code {
-        Code::Devs(devs) => shortened(&devs.to_string()),
-        Code::Foreign { text, .. } => shortened(text.as_str()),
+        Opaque::Devs(devs) => shortened(&devs.to_string()),
+        Opaque::Foreign { text, .. } => shortened(text.as_str()),
     }
 }
 
 fn statements(effects: &[Effect]) -> Vec<String> {
     let lines = effects.iter().flat_map(|effect| match effect {
-        Code::Devs(block) => block.iter().map(ToString::to_string).collect::<Vec<String>>(),
-        Code::Foreign { text, .. } => {
+        Opaque::Devs(block) => block.iter().map(ToString::to_string).collect::<Vec<String>>(),
+        Opaque::Foreign { text, .. } => {
             text.text.lines().filter(|line| !line.trim().is_empty()).map(str::to_owned).collect()
         }
     });

@@ -7,6 +7,7 @@ use super::{Diagram, Edge, Head, Node, Notation, Shape};
 use crate::diagnostic::codes::uml::PLAIN_LAYOUT;
 use crate::diagnostic::{Remarks, Span};
 use crate::model::net::Point;
+use crate::write::xml::{Within, escape};
 
 const MARGIN: f64 = 16.0;
 const TITLE_SIZE: f64 = 15.0;
@@ -27,7 +28,7 @@ pub(crate) fn write(diagrams: &[Diagram], remarks: &mut Remarks) -> String {
         body += &format!(
             "<text x=\"{MARGIN}\" y=\"{}\" font-size=\"{TITLE_SIZE}\" font-weight=\"bold\">{}</text>\n",
             n(height + 12.0),
-            escape(&diagram.title)
+            escape(&diagram.title, Within::Element)
         );
         height += 30.0;
         body += &format!(
@@ -51,7 +52,7 @@ pub(crate) fn write(diagrams: &[Diagram], remarks: &mut Remarks) -> String {
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
          font-family=\"Helvetica, Arial, sans-serif\" fill=\"{INK}\">\n<title>{}</title>\n\
          <rect width=\"{width}\" height=\"{height}\" fill=\"#fff\"/>\n{body}</svg>\n",
-        escape(diagrams.first().map_or("", |diagram| &diagram.title))
+        escape(diagrams.first().map_or("", |diagram| &diagram.title), Within::Element)
     )
 }
 
@@ -281,7 +282,7 @@ impl Canvas {
             "<text x=\"{}\" y=\"{}\"{attributes}>{}</text>\n",
             n(at.0),
             n(at.1 + size * 0.35),
-            escape(text)
+            escape(text, Within::Element)
         );
     }
 
@@ -319,8 +320,4 @@ fn n(number: f64) -> f64 {
 
 fn xy(Point(x, y): Point) -> String {
     format!("{},{}", n(x), n(y))
-}
-
-pub(super) fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }

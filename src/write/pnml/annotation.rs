@@ -2,9 +2,8 @@
 
 use std::fmt::Display;
 
-use super::text::escape;
 use crate::model::Delay;
-use crate::write::xml::is_xml_char;
+use crate::write::xml::{Within, escape, is_xml_char};
 
 /// The content of one block. Each method adds nothing when given `None`.
 #[derive(Default)]
@@ -14,51 +13,66 @@ pub(super) struct Annotation {
 
 impl Annotation {
     pub fn text(&mut self, tag: &str, text: Option<&str>) {
-        let encode = |text: &str| {
-            let mut encoded = String::with_capacity(text.len());
-            for (at, c) in text.char_indices() {
-                if is_xml_char(c) && !text[at..].starts_with("\\u{") {
-                    encoded.push(c);
-                } else {
-                    encoded.extend(c.escape_unicode());
-                }
-            }
-            escape(&encoded)
-        };
-        self.value(tag, text.map(encode));
+        self.value(tag, text.map(|text| escape(&encode(text), Within::Attribute)));
     }
 
     pub fn value(&mut self, tag: &str, value: Option<impl Display>) {
-        self.xml.extend(value.map(|value| format!("<{tag} value=\"{value}\"/>")));
+        if let Some(value) = value {
+            self.xml += &format!("<{tag} value=\"{value}\"/>");
+        }
     }
 
     pub fn delay(&mut self, delay: Option<Delay>) {
         let Some(delay) = delay else { return };
-        let mut flags = String::new();
-        let (law, parameters) = match delay {
-            Delay::Constant(time) => ("constant", vec![("time", time)]),
-            Delay::Interval { earliest, latest, open_start, open_end } => {
-                flags.extend(open_start.then_some(" openStart=\"true\""));
-                flags.extend(open_end.then_some(" openEnd=\"true\""));
-                let latest = latest.map(|time| ("latest", time));
-                ("interval", std::iter::once(("earliest", earliest)).chain(latest).collect())
-            }
-            Delay::Uniform { low, high } => ("uniform", vec![("low", low), ("high", high)]),
-            Delay::Exponential { rate } => ("exponential", vec![("rate", rate)]),
-            Delay::Normal { mean, deviation } => {
-                ("normal", vec![("mean", mean), ("deviation", deviation)])
-            }
-            Delay::Lognormal { mu, sigma } => ("lognormal", vec![("mu", mu), ("sigma", sigma)]),
-            Delay::Gamma { shape, scale } => ("gamma", vec![("shape", shape), ("scale", scale)]),
-            Delay::Weibull { shape, scale } => {
-                ("weibull", vec![("shape", shape), ("scale", scale)])
-            }
-            Delay::Triangular { low, mode, high } => {
-                ("triangular", vec![("low", low), ("mode", mode), ("high", high)])
-            }
-        };
-        let parameters: String =
-            parameters.iter().map(|(name, value)| format!(" {name}=\"{value}\"")).collect();
-        self.xml.push_str(&format!("<delay law=\"{law}\"{parameters}{flags}/>"));
+        let (law, parameters) = law_and_parameters(delay);
+
+        self.xml += &format!("<delay law=\"{law}\"");
+        for (name, value) in parameters {
+            self.xml += &format!(" {name}=\"{value}\"");
+        }
+        if let Delay::Interval { open_start: true, .. } = delay {
+            self.xml += " openStart=\"true\"";
+        }
+        if let Delay::Interval { open_end: true, .. } = delay {
+            self.xml += " openEnd=\"true\"";
+        }
+        self.xml += "/>";
+    }
+}
+
+/// Writes a character that XML cannot hold as `\u{…}`. So that this can be undone, a backslash
+/// that would start such an escape is written as one too.
+fn encode(text: &str) -> String {
+    let mut encoded = String::with_capacity(text.len());
+    for (at, c) in text.char_indices() {
+        if is_xml_char(c) && !text[at..].starts_with("\\u{") {
+            encoded.push(c);
+        } else {
+            encoded.extend(c.escape_unicode());
+        }
+    }
+    encoded
+}
+
+fn law_and_parameters(delay: Delay) -> (&'static str, Vec<(&'static str, f64)>) {
+    match delay {
+        Delay::Constant(time) => ("constant", vec![("time", time)]),
+        Delay::Interval { earliest, latest: None, .. } => {
+            ("interval", vec![("earliest", earliest)])
+        }
+        Delay::Interval { earliest, latest: Some(latest), .. } => {
+            ("interval", vec![("earliest", earliest), ("latest", latest)])
+        }
+        Delay::Uniform { low, high } => ("uniform", vec![("low", low), ("high", high)]),
+        Delay::Exponential { rate } => ("exponential", vec![("rate", rate)]),
+        Delay::Normal { mean, deviation } => {
+            ("normal", vec![("mean", mean), ("deviation", deviation)])
+        }
+        Delay::Lognormal { mu, sigma } => ("lognormal", vec![("mu", mu), ("sigma", sigma)]),
+        Delay::Gamma { shape, scale } => ("gamma", vec![("shape", shape), ("scale", scale)]),
+        Delay::Weibull { shape, scale } => ("weibull", vec![("shape", shape), ("scale", scale)]),
+        Delay::Triangular { low, mode, high } => {
+            ("triangular", vec![("low", low), ("mode", mode), ("high", high)])
+        }
     }
 }

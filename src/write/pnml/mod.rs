@@ -8,9 +8,10 @@ use serde::Serialize;
 
 use self::annotation::Annotation;
 use super::template::Template;
+use super::xml::{Within, escape};
 use crate::diagnostic::{Outcome, Report};
 use crate::model::Name;
-use crate::model::net::{Arc, ArcKind, Count, Net, Point};
+use crate::model::net::{Arc, ArcKind, Count, Net, Place, Point, Transition};
 use crate::model::unique::Namespace;
 
 const NETS: Template = Template("pnml/nets.pnml.j2");
@@ -19,15 +20,16 @@ const NETS: Template = Template("pnml/nets.pnml.j2");
 pub(crate) fn write(nets: &[&Net], report: &mut Report) -> Outcome<String> {
     // XML ids are unique in the whole file. Nodes choose first, since users refer to them.
     let mut ids = Namespace::default();
-    let node_ids: Vec<Vec<String>> =
+    let node_ids: Vec<_> =
         nets.iter().map(|net| ids.claim_all(&node_names(net), text::xml_name)).collect();
-    let nets: Vec<NetView<'_>> =
-        nets.iter().zip(&node_ids).map(|(net, nodes)| view(net, nodes, &mut ids)).collect();
-    NETS.render(&File { nets }, report)
+
+    let nets =
+        nets.iter().zip(&node_ids).map(|(net, nodes)| net_view(net, nodes, &mut ids)).collect();
+    NETS.render(&PnmlFile { nets }, report)
 }
 
 #[derive(Serialize)]
-struct File<'a> {
+struct PnmlFile<'a> {
     nets: Vec<NetView<'a>>,
 }
 
@@ -42,6 +44,7 @@ struct NetView<'a> {
     final_markings: Vec<Vec<(&'a str, Count)>>,
 }
 
+/// A place or a transition.
 #[derive(Serialize)]
 struct NodeView<'a> {
     tag: &'static str,
@@ -68,59 +71,65 @@ fn node_names(net: &Net) -> Vec<&str> {
     places.chain(net.transitions.iter().map(|transition| transition.id.as_str())).collect()
 }
 
-fn view<'a>(net: &'a Net, node_ids: &'a [String], ids: &mut Namespace) -> NetView<'a> {
+fn net_view<'a>(net: &'a Net, node_ids: &'a [String], ids: &mut Namespace) -> NetView<'a> {
     let xml_ids: HashMap<&str, &str> =
         node_names(net).into_iter().zip(node_ids.iter().map(String::as_str)).collect();
+    let xml_id = |node: &Name| xml_ids[node.as_str()];
+
     let id = ids.claim(&text::xml_name(net.name.as_str()));
+    let page = ids.claim("page");
     let (name, mut annotation) = naming(&net.name, &id, net.label.as_deref());
     annotation.text("doc", net.doc.as_deref());
-    let places = net.places.iter().map(|place| {
-        let id = xml_ids[place.id.as_str()];
-        let (name, mut annotation) = naming(&place.id, id, place.label.as_deref());
-        annotation.value("capacity", place.capacity);
-        let position = place.position.map(coordinates);
-        NodeView {
-            tag: "place",
-            id,
-            name,
-            position,
-            tokens: place.tokens,
-            silent: false,
-            annotation: annotation.xml,
-        }
+
+    let places = net.places.iter().map(|place| place_view(place, xml_id(&place.id)));
+    let transitions = net.transitions.iter().map(|item| transition_view(item, xml_id(&item.id)));
+    let arcs = net.arcs.iter().enumerate().map(|(at, arc)| {
+        let id = ids.claim(&format!("arc{}", at + 1));
+        arc_view(arc, id, &xml_ids)
     });
-    let transitions = net.transitions.iter().map(|transition| {
-        let id = xml_ids[transition.id.as_str()];
-        let (name, mut annotation) = naming(&transition.id, id, transition.label.as_deref());
-        annotation.delay(transition.delay);
-        annotation.value("priority", Some(transition.priority).filter(|priority| *priority != 0));
-        annotation.value("weight", transition.weight);
-        let position = transition.position.map(coordinates);
-        NodeView {
-            tag: "transition",
-            id,
-            name,
-            position,
-            tokens: 0,
-            silent: transition.silent,
-            annotation: annotation.xml,
-        }
-    });
-    let marking = |marking: &Vec<(Name, Count)>| {
-        marking.iter().map(|(place, tokens)| (xml_ids[place.as_str()], *tokens)).collect()
-    };
+    let final_markings = (net.final_markings.iter())
+        .map(|marking| marking.iter().map(|(place, tokens)| (xml_id(place), *tokens)).collect());
+
     NetView {
         id,
         name,
         annotation: annotation.xml,
-        page: ids.claim("page"),
+        page,
         nodes: places.chain(transitions).collect(),
-        arcs: (net.arcs.iter().zip(1..))
-            .map(|(arc, number): (&Arc, usize)| {
-                arc_view(arc, ids.claim(&format!("arc{number}")), &xml_ids)
-            })
-            .collect(),
-        final_markings: net.final_markings.iter().map(marking).collect(),
+        arcs: arcs.collect(),
+        final_markings: final_markings.collect(),
+    }
+}
+
+fn place_view<'a>(place: &Place, id: &'a str) -> NodeView<'a> {
+    let (name, mut annotation) = naming(&place.id, id, place.label.as_deref());
+    annotation.value("capacity", place.capacity);
+
+    NodeView {
+        tag: "place",
+        id,
+        name,
+        position: place.position.map(coordinates),
+        tokens: place.tokens,
+        silent: false,
+        annotation: annotation.xml,
+    }
+}
+
+fn transition_view<'a>(transition: &Transition, id: &'a str) -> NodeView<'a> {
+    let (name, mut annotation) = naming(&transition.id, id, transition.label.as_deref());
+    annotation.delay(transition.delay);
+    annotation.value("priority", Some(transition.priority).filter(|priority| *priority != 0));
+    annotation.value("weight", transition.weight);
+
+    NodeView {
+        tag: "transition",
+        id,
+        name,
+        position: transition.position.map(coordinates),
+        tokens: 0,
+        silent: transition.silent,
+        annotation: annotation.xml,
     }
 }
 
@@ -128,15 +137,15 @@ fn view<'a>(net: &'a Net, node_ids: &'a [String], ids: &mut Namespace) -> NetVie
 fn naming(id: &Name, xml_id: &str, label: Option<&str>) -> (String, Annotation) {
     let wanted = label.unwrap_or(id.as_str());
     let shown = text::printable(wanted);
+
+    let is_lost = |label: &&str| *label != shown || label.is_empty() || *label == id.text;
     let mut annotation = Annotation::default();
     annotation.text("id", Some(id.as_str()).filter(|id| *id != xml_id));
-    annotation.text(
-        "label",
-        label.filter(|label| *label != shown || label.is_empty() || *label == id.text),
-    );
+    annotation.text("label", label.filter(is_lost));
+
     // A name that differs from the id would be read back as a label.
-    let name =
-        if label.is_none() && shown != wanted { String::new() } else { text::escape(&shown) };
+    let would_mislead = label.is_none() && shown != wanted;
+    let name = if would_mislead { String::new() } else { escape(&shown, Within::Attribute) };
     (name, annotation)
 }
 
@@ -144,13 +153,15 @@ fn arc_view<'a>(arc: &Arc, id: String, xml_ids: &HashMap<&str, &'a str>) -> ArcV
     let (place, transition) = (xml_ids[arc.place.as_str()], xml_ids[arc.transition.as_str()]);
     let (source, target) =
         if arc.kind == ArcKind::Output { (transition, place) } else { (place, transition) };
+
     let kind = match arc.kind {
         ArcKind::Input | ArcKind::Output => None,
         ArcKind::Read => Some("test"),
         ArcKind::Inhibitor => Some("inhibitor"),
         ArcKind::Reset => Some("reset"),
     };
-    let bends: Vec<[String; 2]> = arc.bends.iter().copied().map(coordinates).collect();
+
+    let bends = arc.bends.iter().copied().map(coordinates).collect();
     ArcView { id, source, target, weight: arc.weight, kind, bends }
 }
 

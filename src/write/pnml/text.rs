@@ -7,22 +7,6 @@ pub(super) fn printable(text: &str) -> String {
     text.trim_ascii().replace(|c: char| !is_xml_char(c), "\u{fffd}")
 }
 
-/// Escapes text for an element or an attribute. White space is kept from being normalised.
-pub(super) fn escape(text: &str) -> String {
-    let mut escaped = String::with_capacity(text.len());
-    for c in text.chars() {
-        match c {
-            '<' => escaped.push_str("&lt;"),
-            '>' => escaped.push_str("&gt;"),
-            '&' => escaped.push_str("&amp;"),
-            '"' => escaped.push_str("&quot;"),
-            '\t' | '\n' | '\r' => escaped.push_str(&format!("&#{};", u32::from(c))),
-            _ => escaped.push(c),
-        }
-    }
-    escaped
-}
-
 /// The nearest text to `id` that is an XML name without a colon.
 pub(super) fn xml_name(id: &str) -> String {
     let starts = |c: char| {
@@ -31,6 +15,7 @@ pub(super) fn xml_name(id: &str) -> String {
                 && matches!(c, 'A'..='z' | '\u{c0}'..='\u{2ff}' | '\u{370}'..='\u{1fff}' | '\u{3001}'..='\u{d7ff}')
     };
     let continues = |c: char| starts(c) || matches!(c, '0'..='9' | '-' | '.');
+
     let name = id.replace(|c: char| !continues(c), "_");
     if name.starts_with(starts) { name } else { format!("_{name}") }
 }

@@ -1,75 +1,97 @@
-//! Classes and components: attributes, ports, parts and connectors.
+//! Classes and components, with their attributes, ports and interfaces.
 
 use std::collections::BTreeSet;
-use std::fmt::Display;
 
-use super::xml::{Attributes, Ids, id};
-use super::{Writer, lines, type_id};
-use crate::model::Name;
-use crate::model::expr::{Expr, ExprKind};
-use crate::model::uml::{Class, ClassKind, Collision, Connector, End, Part, Port, Scope};
+use serde::Serialize;
+
+use super::ViewBuilder;
+use super::element::{AnnotationView, CommentView, MultiplicityView, VariableView, lines};
+use super::ids::{member_id, type_id};
+use super::machine::MachineView;
+use super::objects::{LinkView, ObjectClassView, initial_object};
+use super::signals::{ReceptionView, interface_id};
+use super::structure::{ConnectorView, PartView};
+use crate::model::expr::Expr;
+use crate::model::uml::{Class, ClassKind, Collision, Signal, SignalPort};
 use crate::model::unique::Namespace;
+use crate::write::template::LazyList;
 
-impl Writer<'_> {
-    pub(super) fn class(&mut self, class: &Class) {
-        let own = type_id(&class.name);
-        let metaclass = if class.kind == ClassKind::Class { "Class" } else { "Component" };
-        self.xml.element("packagedElement", metaclass, &own, &[("name", class.name.as_str())]);
-        if class.machine.is_some() {
-            self.xml.attributes(&[
-                ("isActive", "true"),
-                ("classifierBehavior", &format!("{own}.machine")),
-            ]);
+#[derive(Serialize)]
+pub(super) struct ClassView {
+    id: String,
+    metaclass: &'static str,
+    name: String,
+    annotation: Option<AnnotationView>,
+    comment: Option<CommentView>,
+    attributes: Vec<VariableView>,
+    ports: Vec<PortView>,
+    parts: LazyList<PartView>,
+    connectors: LazyList<ConnectorView>,
+    provided: Vec<DependencyView>,
+    machine: Option<MachineView>,
+    object_classes: Vec<ObjectClassView>,
+    initial_object: Option<LinkView>,
+    required: Vec<DependencyView>,
+}
+
+#[derive(Serialize)]
+struct PortView {
+    id: String,
+    name: String,
+    r#type: String,
+    is_behaviour: bool,
+    is_conjugated: bool,
+    annotation: Option<AnnotationView>,
+    comment: Option<CommentView>,
+    multiplicity: Option<MultiplicityView>,
+}
+
+/// The realisation or the usage of an interface.
+#[derive(Serialize)]
+struct DependencyView {
+    id: String,
+    interface: String,
+    /// Only a class with a state machine receives the signal itself.
+    reception: Option<ReceptionView>,
+}
+
+impl<'a> ViewBuilder<'a> {
+    pub(super) fn class(&mut self, at: usize) -> ClassView {
+        let class = &self.model.classes[at];
+        let id = type_id(&class.name);
+        let name = self.name(class.name.as_str());
+        let annotation = self.class_annotation(&id, class);
+
+        let mut attributes = Vec::new();
+        for parameter in &class.parameters {
+            attributes.push(VariableView { is_read_only: true, ..self.attribute(&id, parameter) });
         }
-        self.class_annotation(&own, class);
-        self.comment(&own, &class.doc);
+        attributes.extend(class.attributes.iter().map(|attribute| self.attribute(&id, attribute)));
+
         // UML wants one name for one member, where DEVS lets a port and a variable share it.
         let mut names = class.variable_namespace();
-        class
-            .parameters
-            .iter()
-            .for_each(|parameter| self.attribute(&own, parameter, &[("isReadOnly", "true")]));
-        class.attributes.iter().for_each(|attribute| self.attribute(&own, attribute, &[]));
-        class.ports.iter().for_each(|port| self.port(class, port, &mut names));
-        let mut ids = Ids::default();
-        let parts: Vec<String> =
-            class.parts.iter().map(|part| self.part(&own, part, &mut names, &mut ids)).collect();
-        class
-            .connectors
-            .iter()
-            .for_each(|connector| self.connector(class, connector, &parts, &mut ids));
-        let model = self.model;
-        let provided: BTreeSet<usize> =
-            class.ports.iter().flat_map(|port| port.provided.clone()).collect();
-        for signal in provided.into_iter().map(|signal| &model.signals[signal]) {
-            let interface = id("", "interface", signal.name.as_str());
-            let ends: Attributes<'_> =
-                &[("client", &own), ("supplier", &interface), ("contract", &interface)];
-            self.xml.leaf(
-                "interfaceRealization",
-                "InterfaceRealization",
-                &id(&own, "provides", signal.name.as_str()),
-                ends,
-            );
-            if class.machine.is_some() {
-                self.reception(&own, signal);
-            }
-        }
-        let times =
-            class.machine.as_ref().map(|machine| self.machine(class, machine)).unwrap_or_default();
-        self.objects(&own, &class.objects);
-        self.xml.end();
-        times.into_iter().for_each(|(event, when)| self.time_event(&event, when));
-        let required: BTreeSet<usize> =
-            class.ports.iter().flat_map(|port| port.required.clone()).collect();
-        for name in required.into_iter().map(|signal| model.signals[signal].name.as_str()) {
-            let ends: Attributes<'_> =
-                &[("client", &own), ("supplier", &id("", "interface", name))];
-            self.xml.leaf("packagedElement", "Usage", &id(&own, "requires", name), ends);
+        let ports = class.ports.iter().map(|port| self.port(&id, port, &mut names)).collect();
+        let (parts, connectors) = self.structure(at, &id, &mut names);
+
+        ClassView {
+            metaclass: if class.kind == ClassKind::Class { "Class" } else { "Component" },
+            name,
+            annotation,
+            comment: CommentView::of(&id, class.doc.as_deref()),
+            attributes,
+            ports,
+            parts: LazyList::new(parts),
+            connectors: LazyList::new(connectors),
+            provided: self.provided(&id, class),
+            machine: class.machine.as_ref().map(|machine| self.machine(at, &id, machine)),
+            object_classes: self.object_classes(&id, &class.objects),
+            initial_object: initial_object(&id, &class.objects),
+            required: self.required(&id, class),
+            id,
         }
     }
 
-    fn class_annotation(&mut self, own: &str, class: &Class) {
+    fn class_annotation(&mut self, id: &str, class: &Class) -> Option<AnnotationView> {
         let kind = match class.kind {
             ClassKind::Class | ClassKind::Component => "",
             ClassKind::Coupled => "coupled",
@@ -81,142 +103,69 @@ impl Writer<'_> {
             Collision::Rules => "rules",
         };
         let select = lines(&class.select);
-        let carried: Vec<(String, String)> = (class.annotations.iter())
-            .map(|(key, text)| {
-                (format!("annotation {}", Expr::string(key)), Expr::string(text).to_string())
-            })
+
+        // As string literals, a key and a text survive being empty or holding control characters.
+        let literal = |text: &str| Expr::string(text).to_string();
+        let carried: Vec<_> = (class.annotations.iter())
+            .map(|(key, text)| (format!("annotation {}", literal(key)), literal(text)))
             .collect();
+
         let mut details = vec![("kind", kind), ("collision", collision), ("select", &select)];
         details.extend(carried.iter().map(|(key, text)| (key.as_str(), text.as_str())));
-        self.annotate(own, &details);
+        self.annotation(id, &details)
     }
 
-    fn port(&mut self, class: &Class, port: &Port, names: &mut Namespace) {
-        let (own, shown) = (port_id(class, port), names.claim(port.name.as_str()));
-        let signal = port.provided.iter().chain(&port.required).next();
-        let interface = signal
-            .map(|at| id("", "interface", self.model.signals[*at].name.as_str()))
-            .unwrap_or_default();
-        let flag = |holds: bool| {
-            if holds { "true" } else { "" }
+    fn port(&mut self, owner: &str, port: &SignalPort, names: &mut Namespace) -> PortView {
+        let id = port_id(owner, port);
+        let name = names.claim(port.name.as_str());
+        let original = if name == port.name.text { "" } else { port.name.as_str() };
+        let signal = port.provided.first().or(port.required.first());
+
+        PortView {
+            name: self.name(&name),
+            r#type: signal.map(|&at| interface_id(&self.model.signals[at])).unwrap_or_default(),
+            is_behaviour: port.is_behaviour,
+            is_conjugated: !port.required.is_empty(),
+            annotation: self.annotation(&id, &[("name", original)]),
+            comment: CommentView::of(&id, port.doc.as_deref()),
+            multiplicity: port.size.as_ref().map(|size| MultiplicityView::exactly(&id, size)),
+            id,
+        }
+    }
+
+    fn provided(&mut self, owner: &str, class: &Class) -> Vec<DependencyView> {
+        let signals = self.signals_at(class, |port| &port.provided);
+        let realisation = |signal: &Signal| DependencyView {
+            id: member_id(owner, "provides", signal.name.as_str()),
+            interface: interface_id(signal),
+            reception: class.machine.is_some().then(|| self.reception(owner, signal)),
         };
-        self.xml.element(
-            "ownedAttribute",
-            "Port",
-            &own,
-            &[("name", &shown), ("type", &interface), ("aggregation", "composite")],
-        );
-        self.xml.attributes(&[
-            ("isBehavior", flag(port.is_behaviour)),
-            ("isConjugated", flag(!port.required.is_empty())),
-        ]);
-        self.annotate(
-            &own,
-            &[("name", if shown == port.name.text { "" } else { port.name.as_str() })],
-        );
-        self.comment(&own, &port.doc);
-        self.multiplicity(&own, port.size.as_ref());
-        self.xml.end();
+        signals.into_iter().map(realisation).collect()
     }
 
-    /// Gives the part's id.
-    fn part(&mut self, owner: &str, part: &Part, names: &mut Namespace, ids: &mut Ids) -> String {
-        let (own, shown) =
-            (ids.claim(owner, "part", &[part.name.as_str()]), names.claim(part.name.as_str()));
-        let class = self.model.classes[part.class].name.clone();
-        self.xml.element(
-            "ownedAttribute",
-            "Property",
-            &own,
-            &[("name", &shown), ("type", &type_id(&class)), ("aggregation", "composite")],
-        );
-        let name = if shown == part.name.text { "" } else { part.name.as_str() };
-        self.annotate(
-            &own,
-            &[("name", name), ("index", part.index.as_ref().map_or("", Name::as_str))],
-        );
-        self.comment(&own, &part.doc);
-        self.multiplicity(&own, part.size.as_ref());
-        if !part.arguments.is_empty() {
-            let call: Expr =
-                ExprKind::Call { function: class, arguments: part.arguments.clone() }.into();
-            self.value("defaultValue", &format!("{own}.default"), &call);
-        }
-        self.xml.end();
-        self.scopes(&own, &part.scopes);
-        own
-    }
-
-    fn multiplicity(&mut self, owner: &str, size: Option<&Expr>) {
-        if let Some(size) = size {
-            self.opaque("lowerValue", "OpaqueExpression", &format!("{owner}.lower"), size);
-            self.opaque("upperValue", "OpaqueExpression", &format!("{owner}.upper"), size);
-        }
-    }
-
-    fn connector(&mut self, class: &Class, connector: &Connector, parts: &[String], ids: &mut Ids) {
-        let model = self.model;
-        let owner =
-            |end: &End| end.part.map_or(class, |part| &model.classes[class.parts[part].class]);
-        let words = |end: &End| {
-            [
-                end.part.map_or("", |part| class.parts[part].name.as_str()),
-                owner(end).ports[end.port].name.as_str(),
-            ]
+    fn required(&self, owner: &str, class: &Class) -> Vec<DependencyView> {
+        let usage = |signal: &Signal| DependencyView {
+            id: member_id(owner, "requires", signal.name.as_str()),
+            interface: interface_id(signal),
+            reception: None,
         };
-        let own = ids.claim_short(
-            &type_id(&class.name),
-            "link",
-            connector.ends.each_ref().map(words).as_flattened(),
-        );
-        let end_ids = [format!("{own}.from"), format!("{own}.to")];
-        self.xml.element("ownedConnector", "Connector", &own, &[("name", connector.name.as_str())]);
-        for (end, end_id) in connector.ends.iter().zip(&end_ids) {
-            let role = port_id(owner(end), &owner(end).ports[end.port]);
-            let part = end.part.map_or("", |part| &parts[part]);
-            self.xml.leaf(
-                "end",
-                "ConnectorEnd",
-                end_id,
-                &[("role", &role), ("partWithPort", part)],
-            );
-        }
-        self.xml.end();
-        self.scopes(&own, &connector.scopes);
-        for (end, end_id) in connector.ends.iter().zip(&end_ids) {
-            for (name, index) in [("part", &end.part_index), ("port", &end.port_index)] {
-                index.iter().for_each(|index| {
-                    self.constraint(end_id, name, format_args!("{name}[{index}]"))
-                });
-            }
-        }
+        self.signals_at(class, |port| &port.required).into_iter().map(usage).collect()
     }
 
-    fn scopes(&mut self, subject: &str, scopes: &[Scope]) {
-        let text = |scope: &Scope| match scope {
-            Scope::If(condition) => format!("if {condition}"),
-            Scope::Unless(condition) => format!("unless {condition}"),
-            Scope::For(variable, over) => {
-                format!("for {} in {over}", Expr::name(variable.as_str()))
-            }
-        };
-        for (depth, scope) in scopes.iter().enumerate() {
-            self.constraint(subject, &format!("scope{depth}"), text(scope));
-        }
-    }
-
-    fn constraint(&mut self, subject: &str, suffix: &str, code: impl Display) {
-        let own = format!("{subject}.{suffix}");
-        self.xml.element("ownedRule", "Constraint", &own, &[("constrainedElement", subject)]);
-        self.opaque("specification", "OpaqueExpression", &format!("{own}.code"), code);
-        self.xml.end();
+    /// The signals on one side of a class's ports, each once and in the model's order.
+    fn signals_at(&self, class: &Class, side: fn(&SignalPort) -> &[usize]) -> Vec<&'a Signal> {
+        let signals: BTreeSet<_> = class.ports.iter().flat_map(side).collect();
+        signals.into_iter().map(|&at| &self.model.signals[at]).collect()
     }
 }
 
-pub(super) fn port_id(class: &Class, port: &Port) -> String {
-    id(
-        &type_id(&class.name),
-        if port.required.is_empty() { "in" } else { "out" },
-        port.name.as_str(),
-    )
+pub(super) fn port_ids(class: &Class) -> Vec<String> {
+    let owner = type_id(&class.name);
+    class.ports.iter().map(|port| port_id(&owner, port)).collect()
+}
+
+/// An input and an output can have the same name.
+fn port_id(owner: &str, port: &SignalPort) -> String {
+    let direction = if port.required.is_empty() { "in" } else { "out" };
+    member_id(owner, direction, port.name.as_str())
 }

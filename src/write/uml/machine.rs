@@ -1,126 +1,182 @@
 //! Flat state machines.
 
-use super::class::port_id;
-use super::xml::{Ids, id};
-use super::{Writer, lines, type_id};
+use serde::Serialize;
+
+use super::ViewBuilder;
+use super::element::{AnnotationView, CommentView, ConstraintView, ValueView, body, lines};
+use super::ids::{MemberIds, member_id};
+use super::signals::event_id;
 use crate::model::expr::Expr;
 use crate::model::uml::{
-    Class, Code, Event, Guard, Machine, Transition, TransitionKind, VertexKind,
+    Event, Guard, LANGUAGE, Machine, Opaque, Transition, TransitionKind, Vertex, VertexKind,
 };
 
-impl Writer<'_> {
-    /// Gives the time events that the machine refers to, which only a package can own.
-    pub(super) fn machine<'m>(
-        &mut self,
-        class: &Class,
-        machine: &'m Machine,
-    ) -> Vec<(String, &'m Expr)> {
-        let owner = type_id(&class.name);
-        self.xml.element(
-            "ownedBehavior",
-            "StateMachine",
-            &format!("{owner}.machine"),
-            &[("name", "behaviour")],
-        );
-        self.xml.element("region", "Region", &format!("{owner}.region"), &[("name", "main")]);
+#[derive(Serialize)]
+pub(super) struct MachineView {
+    id: String,
+    /// The id of its one region.
+    region: String,
+    vertices: Vec<VertexView>,
+    transitions: Vec<TransitionView>,
+    time_events: Vec<TimeEventView>,
+}
+
+#[derive(Serialize)]
+struct VertexView {
+    id: String,
+    name: String,
+    /// The kind of a pseudostate. A state has none.
+    kind: &'static str,
+}
+
+#[derive(Serialize)]
+struct TransitionView {
+    id: String,
+    source: String,
+    target: String,
+    is_internal: bool,
+    annotation: Option<AnnotationView>,
+    comment: Option<CommentView>,
+    guard: Option<ConstraintView>,
+    effect: Option<EffectView>,
+    trigger: Option<TriggerView>,
+}
+
+#[derive(Serialize)]
+struct EffectView {
+    id: String,
+    language: &'static str,
+    body: String,
+}
+
+#[derive(Serialize)]
+struct TriggerView {
+    id: String,
+    event: String,
+    port: String,
+}
+
+#[derive(Serialize)]
+struct TimeEventView {
+    id: String,
+    /// The id of the time expression around the delay.
+    when: String,
+    delay: ValueView,
+}
+
+/// What a transition waits for.
+struct Cause<'a> {
+    /// What it is called in the transition's id.
+    name: &'a str,
+    event: String,
+    port: String,
+}
+
+impl<'a> ViewBuilder<'a> {
+    /// The machine of the class at `class`, whose id is `owner`.
+    pub(super) fn machine(&mut self, class: usize, owner: &str, machine: &Machine) -> MachineView {
+        let vertices: Vec<_> =
+            machine.vertices.iter().map(|item| self.vertex(owner, item)).collect();
         let name = |vertex: usize| machine.vertices[vertex].name.as_str();
-        let vertex_id = |vertex: usize| id(&owner, "state", name(vertex));
-        for (at, vertex) in machine.vertices.iter().enumerate() {
-            let kind = VertexKind::PSEUDOSTATES
-                .iter()
-                .find(|known| known.1 == vertex.kind)
-                .map(|known| known.0);
-            let metaclass = if kind.is_some() { "Pseudostate" } else { "State" };
-            self.xml.leaf(
-                "subvertex",
-                metaclass,
-                &vertex_id(at),
-                &[("name", name(at)), ("kind", kind.unwrap_or_default())],
-            );
-        }
-        let mut ids = Ids::default();
-        let mut times: Vec<(String, &Expr)> = Vec::new();
-        for (source, transitions) in machine.outgoing().into_iter().enumerate() {
-            let first_time = times.len();
-            for transition in transitions {
-                let (cause, event, port) = match transition.triggers.first() {
-                    Some(Event::Message { signal: Some(signal), port: Some(port) }) => {
-                        let event = id("", "event", self.model.signals[*signal].name.as_str());
-                        (
-                            class.ports[*port].name.as_str(),
-                            event,
-                            port_id(class, &class.ports[*port]),
-                        )
+
+        let mut ids = MemberIds::new(owner);
+        let mut transitions = Vec::new();
+        let mut time_events = Vec::new();
+        for (source, outgoing) in machine.outgoing().into_iter().enumerate() {
+            // The transitions of one state that have the same delay share its time event.
+            let mut timers: Vec<(&Expr, String)> = Vec::new();
+            for transition in outgoing {
+                let cause = match transition.triggers.first() {
+                    Some(&Event::Message { signal: Some(signal), port: Some(port) }) => {
+                        Some(self.message(class, signal, port))
                     }
-                    Some(Event::Time { when: Code::Devs(when), .. }) => {
-                        let known = times[first_time..]
-                            .iter()
-                            .find(|time| time.1 == when)
-                            .map(|time| time.0.clone());
-                        let event = known.unwrap_or_else(|| {
-                            let event = ids.claim(&owner, "timer", &[name(source)]);
-                            times.push((event.clone(), when));
-                            event
+                    Some(Event::Time { when: Opaque::Devs(delay), .. }) => {
+                        let known = timers.iter().position(|(known, _)| *known == delay);
+                        let timer = known.unwrap_or_else(|| {
+                            timers.push((delay, ids.claim("timer", &[name(source)])));
+                            timers.len() - 1
                         });
-                        ("after", event, String::new())
+                        let event = timers[timer].1.clone();
+                        Some(Cause { name: "after", event, port: String::new() })
                     }
-                    _ => ("", String::new(), String::new()),
+                    _ => None,
                 };
-                let own = ids.claim(
-                    &owner,
-                    "transition",
-                    &[name(source), cause, name(transition.target)],
-                );
-                let ends = [source, transition.target].map(vertex_id);
-                self.xml.element(
-                    "transition",
-                    "Transition",
-                    &own,
-                    &[("source", &ends[0]), ("target", &ends[1])],
-                );
-                self.transition(&own, transition);
-                if !event.is_empty() {
-                    self.xml.leaf(
-                        "trigger",
-                        "Trigger",
-                        &format!("{own}.trigger"),
-                        &[("event", &event), ("port", &port)],
-                    );
-                }
-                self.xml.end();
+
+                let cause_name = cause.as_ref().map_or("", |cause| cause.name);
+                let id =
+                    ids.claim("transition", &[name(source), cause_name, name(transition.target)]);
+                transitions.push(self.transition(id, transition, cause, &vertices));
             }
+            time_events.extend(timers.into_iter().map(|(delay, id)| time_event(id, delay)));
         }
-        self.xml.end();
-        self.xml.end();
-        times
+
+        MachineView {
+            id: format!("{owner}.machine"),
+            region: format!("{owner}.region"),
+            vertices,
+            transitions,
+            time_events,
+        }
     }
 
-    fn transition(&mut self, own: &str, transition: &Transition) {
+    fn vertex(&mut self, owner: &str, vertex: &Vertex) -> VertexView {
+        let pseudostate = VertexKind::PSEUDOSTATES.iter().find(|(_, kind)| *kind == vertex.kind);
+        VertexView {
+            id: member_id(owner, "state", vertex.name.as_str()),
+            name: self.name(vertex.name.as_str()),
+            kind: pseudostate.map_or("", |(name, _)| name),
+        }
+    }
+
+    fn message(&self, class: usize, signal: usize, port: usize) -> Cause<'a> {
+        Cause {
+            name: self.model.classes[class].ports[port].name.as_str(),
+            event: event_id(&self.model.signals[signal]),
+            port: self.port_ids[class][port].clone(),
+        }
+    }
+
+    fn transition(
+        &mut self,
+        id: String,
+        transition: &Transition,
+        cause: Option<Cause<'_>>,
+        vertices: &[VertexView],
+    ) -> TransitionView {
         let guard = match &transition.guard {
-            Guard::When(Code::Devs(guard)) => Some(guard.to_string()),
+            Guard::When(Opaque::Devs(guard)) => Some(guard.to_string()),
             Guard::Else => Some("else".to_owned()),
-            _ => None,
+            Guard::When(Opaque::Foreign { .. }) | Guard::Always => None,
         };
-        let guard_id = guard.as_ref().map(|_| format!("{own}.guard")).unwrap_or_default();
-        let kind = if transition.kind == TransitionKind::Internal { "internal" } else { "" };
-        self.xml.attributes(&[("kind", kind), ("guard", &guard_id)]);
-        self.annotate(own, &[("confluent", if transition.is_confluent { "true" } else { "" })]);
-        self.comment(own, &transition.doc);
-        if let Some(guard) = guard {
-            self.xml.element("ownedRule", "Constraint", &guard_id, &[]);
-            self.opaque("specification", "OpaqueExpression", &format!("{guard_id}.code"), guard);
-            self.xml.end();
-        }
-        if let Some(Code::Devs(effect)) = transition.effect.first() {
-            self.opaque("effect", "OpaqueBehavior", &format!("{own}.effect"), lines(effect));
-        }
-    }
+        let effect = match transition.effect.first() {
+            Some(Opaque::Devs(block)) => Some(body(lines(block))),
+            Some(Opaque::Foreign { .. }) | None => None,
+        };
+        let confluent = if transition.is_confluent { "true" } else { "" };
 
-    pub(super) fn time_event(&mut self, own: &str, when: &Expr) {
-        self.xml.element("packagedElement", "TimeEvent", own, &[("isRelative", "true")]);
-        self.xml.element("when", "TimeExpression", &format!("{own}.when"), &[]);
-        self.value("expr", &format!("{own}.delay"), when);
-        self.xml.end();
-        self.xml.end();
+        TransitionView {
+            source: vertices[transition.source].id.clone(),
+            target: vertices[transition.target].id.clone(),
+            is_internal: transition.kind == TransitionKind::Internal,
+            annotation: self.annotation(&id, &[("confluent", confluent)]),
+            comment: CommentView::of(&id, transition.doc.as_deref()),
+            guard: guard.map(|code| ConstraintView::new(format!("{id}.guard"), "", code)),
+            effect: effect.map(|body| EffectView {
+                id: format!("{id}.effect"),
+                language: LANGUAGE,
+                body,
+            }),
+            trigger: cause.map(|Cause { event, port, .. }| TriggerView {
+                id: format!("{id}.trigger"),
+                event,
+                port,
+            }),
+            id,
+        }
     }
+}
+
+fn time_event(id: String, delay: &Expr) -> TimeEventView {
+    let delay = ValueView::new(format!("{id}.delay"), delay);
+    TimeEventView { when: format!("{id}.when"), delay, id }
 }

@@ -14,7 +14,7 @@ use crate::diagnostic::Remarks;
 use crate::model::devs::{self, Body, Component, Confluent, Direction, Endpoint, Enum, Member};
 use crate::model::expr::{Stmt, Type};
 use crate::model::uml::{
-    Class, ClassKind, Collision, Connector, End, Event, Model, Part, Port, Scope, Signal,
+    Class, ClassKind, Collision, Connector, Enclosure, End, Event, Model, Part, Signal, SignalPort,
 };
 use crate::model::unique::Namespace;
 use crate::model::{Definition, Document, Name};
@@ -148,12 +148,12 @@ impl<'a> Index<'a> {
     /// A class with its structure, but as yet no signals and no behaviour.
     fn class(&self, at: usize) -> Class {
         let component = &self.components[at];
-        let port = |port: &devs::Port| Port {
+        let port = |port: &devs::Port| SignalPort {
             name: port.name.clone(),
             doc: port.doc.clone(),
             size: port.size.clone(),
             is_behaviour: !matches!(component.body, Body::Coupled(_)),
-            ..Port::default()
+            ..SignalPort::default()
         };
         let mut class = Class {
             name: component.name.clone(),
@@ -173,9 +173,9 @@ impl<'a> Index<'a> {
     }
 
     fn structure(&self, own: usize, members: &[Member], class: &mut Class) {
-        let flat = Scope::flatten(members);
+        let flat = Enclosure::flatten(members);
         let mut named: HashMap<&str, Vec<usize>> = HashMap::new();
-        for (scopes, member) in &flat {
+        for (enclosures, member) in &flat {
             let Member::Part(part) = member else { continue };
             named.entry(part.name.as_str()).or_default().push(class.parts.len());
             class.parts.push(Part {
@@ -185,18 +185,19 @@ impl<'a> Index<'a> {
                 size: part.size.as_deref().cloned(),
                 index: part.index.clone(),
                 arguments: part.arguments.clone(),
-                scopes: scopes.clone(),
+                enclosures: enclosures.clone(),
             });
         }
         if class.parts.is_empty() {
             class.kind = ClassKind::Coupled;
         }
-        for (scopes, member) in flat {
+        for (enclosures, member) in flat {
             let end = |endpoint: &Endpoint, is_source: bool| {
                 // The branches of an `if` can each have a part of one name.
                 let part = endpoint.part.as_ref().map(|part| {
                     let namesakes = &named[part.name.as_str()];
-                    let in_sight = |at: &&usize| scopes.starts_with(&class.parts[**at].scopes);
+                    let in_sight =
+                        |at: &&usize| enclosures.starts_with(&class.parts[**at].enclosures);
                     *namesakes.iter().rfind(in_sight).unwrap_or(&namesakes[0])
                 });
                 let owner = part.map_or(own, |part| class.parts[part].class);
@@ -215,9 +216,11 @@ impl<'a> Index<'a> {
             match member {
                 Member::Coupling { from, to } => {
                     let ends = [end(from, true), end(to, false)];
-                    class.connectors.push(Connector { name: Name::default(), ends, scopes });
+                    class.connectors.push(Connector { name: Name::default(), ends, enclosures });
                 }
-                Member::Select(_) => Scope::insert(&mut class.select, &scopes, member.clone()),
+                Member::Select(_) => {
+                    Enclosure::insert(&mut class.select, &enclosures, member.clone())
+                }
                 _ => {}
             }
         }

@@ -11,7 +11,7 @@ use crate::model::devs::{
 };
 use crate::model::expr::{Expr, ExprKind, Stmt, Type};
 use crate::model::uml::{
-    Code, Event, Guard, Machine, Region, Transition, TransitionKind, Vertex, VertexKind,
+    Event, Guard, Machine, Opaque, Region, Transition, TransitionKind, Vertex, VertexKind,
 };
 use crate::model::unique::Namespace;
 use crate::transform::uml::code::{
@@ -233,7 +233,7 @@ impl Explorer<'_> {
         }
         // If an internal transition can change which rule is due, the rules must share one timer.
         let unsettles = |transition: &Transition| {
-            let held = if let Guard::When(Code::Devs(guard)) = &transition.guard {
+            let held = if let Guard::When(Opaque::Devs(guard)) = &transition.guard {
                 conjuncts(guard)
             } else {
                 Vec::new()
@@ -257,7 +257,7 @@ impl Explorer<'_> {
         for (rule, _, terms, time) in live {
             let when = shared.clone().unwrap_or(time);
             if when != never {
-                let triggers = vec![Event::Time { when: Code::Devs(when), is_relative: true }];
+                let triggers = vec![Event::Time { when: Opaque::Devs(when), is_relative: true }];
                 let pattern =
                     Transition { doc: rule.doc.clone(), source, triggers, ..Transition::default() };
                 for path in self.specialiser.paths(&rule.body, values, true)? {
@@ -292,12 +292,12 @@ impl Explorer<'_> {
             }
         }
         let guard =
-            unless_true(all(terms)).map_or(Guard::Always, |guard| Guard::When(Code::Devs(guard)));
+            unless_true(all(terms)).map_or(Guard::Always, |guard| Guard::When(Opaque::Devs(guard)));
         self.follow(Transition { guard, ..pattern.clone() }, path)
     }
 
     fn follow(&mut self, mut transition: Transition, path: Path) -> Result<(), Obstacle> {
-        transition.effect.extend((!path.effect.is_empty()).then_some(Code::Devs(path.effect)));
+        transition.effect.extend((!path.effect.is_empty()).then_some(Opaque::Devs(path.effect)));
         match path.end {
             PathEnd::State(values) => {
                 let target = self.state(values)?;
@@ -308,7 +308,7 @@ impl Explorer<'_> {
                 let source = self.vertex(&name, VertexKind::Choice);
                 self.machine.transitions.push(Transition { target: source, ..transition });
                 for (guard, branch) in
-                    [Guard::When(Code::Devs(condition)), Guard::Else].into_iter().zip(*branches)
+                    [Guard::When(Opaque::Devs(condition)), Guard::Else].into_iter().zip(*branches)
                 {
                     self.follow(Transition { source, guard, ..Transition::default() }, branch)?;
                 }

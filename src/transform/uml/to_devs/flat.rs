@@ -9,7 +9,7 @@ use crate::model::Name;
 use crate::model::devs::{AfterRule, Atomic, Confluent, OnRule};
 use crate::model::expr::{Expr, Stmt, Type};
 use crate::model::uml::{
-    Class, Code, Collision, Event, Guard, Machine, Transition, TransitionKind, Vertex, VertexKind,
+    Class, Collision, Event, Guard, Machine, Opaque, Transition, TransitionKind, Vertex, VertexKind,
 };
 use crate::transform::uml::code::{
     Binders, Uses, all, assign, conjuncts, equal, exclude_each_other, unless_true, variable,
@@ -176,7 +176,7 @@ impl<'m> Analysis<'m> {
         let step = self.step(transition, &mut { MOST_CHOICES })?;
         let guard = match &transition.guard {
             Guard::Always => Vec::new(),
-            Guard::When(Code::Devs(guard)) => conjuncts(guard),
+            Guard::When(Opaque::Devs(guard)) => conjuncts(guard),
             _ => return None,
         };
         let cause = match &transition.triggers[..] {
@@ -188,7 +188,7 @@ impl<'m> Analysis<'m> {
                     .filter(|channel| channel.matches(*signal, *port));
                 Cause::Input(channels.next().filter(|_| channels.next().is_none())?)
             }
-            [Event::Time { when: Code::Devs(time), is_relative: true }]
+            [Event::Time { when: Opaque::Devs(time), is_relative: true }]
                 if transition.kind != TransitionKind::Internal =>
             {
                 Cause::Timer(time)
@@ -205,7 +205,7 @@ impl<'m> Analysis<'m> {
     fn step(&self, transition: &Transition, budget: &mut usize) -> Option<Step> {
         let effect = match &transition.effect[..] {
             [] => Vec::new(),
-            [Code::Devs(effect)] => effect.clone(),
+            [Opaque::Devs(effect)] => effect.clone(),
             _ => return None,
         };
         if self.machine.vertices[transition.target].kind.is_state() {
@@ -214,8 +214,8 @@ impl<'m> Analysis<'m> {
         *budget = budget.checked_sub(1)?;
         let [first, second] = self.outgoing[transition.target][..].try_into().ok()?;
         let (condition, then, otherwise) = match (&first.guard, &second.guard) {
-            (Guard::When(Code::Devs(condition)), Guard::Else) => (condition, first, second),
-            (Guard::Else, Guard::When(Code::Devs(condition))) => (condition, second, first),
+            (Guard::When(Opaque::Devs(condition)), Guard::Else) => (condition, first, second),
+            (Guard::Else, Guard::When(Opaque::Devs(condition))) => (condition, second, first),
             _ => return None,
         };
         let branches = [self.step(then, budget)?, self.step(otherwise, budget)?];

@@ -16,7 +16,7 @@ use super::code::Uses;
 use crate::diagnostic::{Diagnostic, Outcome, Remarks, Report};
 use crate::model::devs::{Atomic, Body, Component, Enum};
 use crate::model::uml::{
-    Chart, Class, ClassKind, Code, Event, Guard, Model, SourceChart, VertexKind,
+    Chart, Class, ClassKind, Event, Guard, Model, Opaque, SourceChart, VertexKind,
 };
 use crate::model::unique::Namespace;
 use crate::model::{Definition, Document, Name};
@@ -188,16 +188,16 @@ fn add_uses(class: &Class, uses: &mut Uses) {
     for effect in
         of_states.chain(machine.transitions.iter().flat_map(|transition| &transition.effect))
     {
-        if let Code::Devs(block) = effect {
+        if let Opaque::Devs(block) = effect {
             uses.add(block);
         }
     }
     for transition in &machine.transitions {
-        if let Guard::When(Code::Devs(guard)) = &transition.guard {
+        if let Guard::When(Opaque::Devs(guard)) = &transition.guard {
             uses.add_expr(guard);
         }
         for event in &transition.triggers {
-            if let Event::Time { when: Code::Devs(when), .. } = event {
+            if let Event::Time { when: Opaque::Devs(when), .. } = event {
                 uses.add_expr(when);
             }
         }

@@ -12,7 +12,7 @@ use crate::diagnostic::codes::general::{DROPPED, LIMIT};
 use crate::diagnostic::codes::uml::ILL_FORMED;
 use crate::model::devs::{self, Body, Direction, Endpoint, Member, Port, Variable};
 use crate::model::expr::{Argument, Expr, Indexed, Sequence};
-use crate::model::uml::{Class, Connector, End, Part, Scope};
+use crate::model::uml::{Class, Connector, Enclosure, End, Part};
 use crate::model::unique::Namespace;
 use crate::model::{Definition, Name};
 
@@ -44,7 +44,7 @@ pub(super) fn members(
             names.push(None);
             continue;
         }
-        let name = if part.scopes.is_empty() {
+        let name = if part.enclosures.is_empty() {
             taken.claim(part.name.as_str())
         } else {
             part.name.to_string()
@@ -142,9 +142,13 @@ pub(super) fn members(
         couplings.extend(found);
     }
     couplings.extend(
-        Scope::flatten(&class.select).into_iter().map(|(scopes, select)| (scopes, select.clone())),
+        Enclosure::flatten(&class.select)
+            .into_iter()
+            .map(|(enclosures, select)| (enclosures, select.clone())),
     );
-    couplings.into_iter().for_each(|(scopes, member)| Scope::insert(&mut members, &scopes, member));
+    couplings
+        .into_iter()
+        .for_each(|(enclosures, member)| Enclosure::insert(&mut members, &enclosures, member));
     interfaces[own] = outer;
     Ok(members)
 }
@@ -156,7 +160,7 @@ fn add_part(
     inner: &Interface,
     outer: &mut Interface,
     members: &mut Vec<Member>,
-    couplings: &mut Vec<(Vec<Scope>, Member)>,
+    couplings: &mut Vec<(Vec<Enclosure>, Member)>,
 ) {
     let mut arguments = part.arguments.clone();
     for Variable { name, doc, ty, value } in inner.parameters[inner.declared..].iter().cloned() {
@@ -171,18 +175,18 @@ fn add_part(
         couplings.push(relay(part, port, &name));
     }
     let Part { name, doc, size, index, .. } = part.clone();
-    Scope::insert(
+    Enclosure::insert(
         members,
-        &part.scopes,
+        &part.enclosures,
         Member::Part(devs::Part { name, doc, size: size.map(Box::new), index, model, arguments }),
     );
 }
 
 /// Couples a part's port with the port of the whole that stands for it.
-fn relay(part: &Part, port: &Port, outer: &Name) -> (Vec<Scope>, Member) {
-    let mut scopes = part.scopes.clone();
+fn relay(part: &Part, port: &Port, outer: &Name) -> (Vec<Enclosure>, Member) {
+    let mut enclosures = part.enclosures.clone();
     let (element, pin) =
-        (each(part.size.as_ref(), &mut scopes), each(port.size.as_ref(), &mut scopes));
+        (each(part.size.as_ref(), &mut enclosures), each(port.size.as_ref(), &mut enclosures));
     let inside = Endpoint {
         part: Some(indexed(&part.name, element)),
         port: indexed(&port.name, pin.clone()),
@@ -190,13 +194,14 @@ fn relay(part: &Part, port: &Port, outer: &Name) -> (Vec<Scope>, Member) {
     let outside = Endpoint { part: None, port: indexed(outer, pin) };
     let (from, to) =
         if port.direction == Direction::In { (outside, inside) } else { (inside, outside) };
-    (scopes, Member::Coupling { from, to })
+    (enclosures, Member::Coupling { from, to })
 }
 
 /// The index of a new loop over an array, if it is one.
-fn each(size: Option<&Expr>, scopes: &mut Vec<Scope>) -> Option<Expr> {
-    let name = format!("each_{}", scopes.len());
-    scopes.push(Scope::For(name.as_str().into(), Sequence::Range(Expr::int(0), size?.clone())));
+fn each(size: Option<&Expr>, enclosures: &mut Vec<Enclosure>) -> Option<Expr> {
+    let name = format!("each_{}", enclosures.len());
+    enclosures
+        .push(Enclosure::For(name.as_str().into(), Sequence::Range(Expr::int(0), size?.clone())));
     Some(Expr::name(&name))
 }
 
@@ -210,7 +215,7 @@ fn connect(
     class: &Class,
     connector: &Connector,
     sides: [(Option<&Name>, &Interface); 2],
-) -> Vec<(Vec<Scope>, Member)> {
+) -> Vec<(Vec<Enclosure>, Member)> {
     let channels: [Vec<&Channel>; 2] =
         [0, 1].map(|at| sides[at].1.channels_of(connector.ends[at].port).collect());
     let is_simple = channels.iter().all(|channels| channels.len() == 1);
@@ -228,17 +233,17 @@ fn connect(
                         || is_simple && target.devs.ty == source.devs.ty)
             };
             let Some(target) = channels[to].iter().find(fits) else { continue };
-            let mut scopes = connector.scopes.clone();
+            let mut enclosures = connector.enclosures.clone();
             let [from, to] = [(from, source), (to, target)].map(|(at, channel)| {
                 let end = &connector.ends[at];
                 let size = end.part.and_then(|part| class.parts[part].size.as_ref());
-                let element = end.part_index.clone().or_else(|| each(size, &mut scopes));
+                let element = end.part_index.clone().or_else(|| each(size, &mut enclosures));
                 Endpoint {
                     part: sides[at].0.map(|name| indexed(name, element)),
                     port: indexed(&channel.devs.name, end.port_index.clone()),
                 }
             });
-            couplings.push((scopes, Member::Coupling { from, to }));
+            couplings.push((enclosures, Member::Coupling { from, to }));
         }
     }
     couplings

@@ -5,7 +5,7 @@ use crate::diagnostic::codes::uml::FOREIGN_CODE;
 use crate::model::Name;
 use crate::model::devs::{AfterRule, Direction, Port};
 use crate::model::expr::{Expr, Indexed, Stmt, Type};
-use crate::model::uml::{Code, Effect};
+use crate::model::uml::{Effect, Opaque};
 use crate::transform::uml::code::{
     boolean, enclosed, equal, item, not, query, update, variable, when,
 };
@@ -19,8 +19,8 @@ impl Chart<'_, '_> {
     pub(super) fn effects(&mut self, effects: &[Effect]) -> Vec<Stmt> {
         let statements = |effect: &Effect| {
             let (text, owner) = match effect {
-                Code::Devs(block) => return enclosed(block.clone()),
-                Code::Foreign { text, owner } => (text, owner),
+                Opaque::Devs(block) => return enclosed(block.clone()),
+                Opaque::Foreign { text, owner } => (text, owner),
             };
             let name = self.stand_in(
                 "an action in another language became an output",
@@ -72,7 +72,7 @@ impl Chart<'_, '_> {
         ))
     }
 
-    pub(super) fn condition(&mut self, code: &Code<Expr>) -> Expr {
+    pub(super) fn condition(&mut self, code: &Opaque<Expr>) -> Expr {
         self.expression(
             code,
             "a guard in another language became a parameter, false unless set",
@@ -81,7 +81,7 @@ impl Chart<'_, '_> {
         )
     }
 
-    pub(super) fn time(&mut self, code: &Code<Expr>) -> Expr {
+    pub(super) fn time(&mut self, code: &Opaque<Expr>) -> Expr {
         self.expression(
             code,
             "a time that is no plain number became a parameter, infinite unless set",
@@ -92,14 +92,14 @@ impl Chart<'_, '_> {
 
     fn expression(
         &mut self,
-        code: &Code<Expr>,
+        code: &Opaque<Expr>,
         cause: &'static str,
         ty: &str,
         default: Expr,
     ) -> Expr {
         match code {
-            Code::Devs(expr) => expr.clone(),
-            Code::Foreign { text, owner } => {
+            Opaque::Devs(expr) => expr.clone(),
+            Opaque::Foreign { text, owner } => {
                 let add = |interface: &mut Interface, name: &str, doc: Option<String>| {
                     interface.add_parameter(name, Type::named(ty), Some(default), doc)
                 };

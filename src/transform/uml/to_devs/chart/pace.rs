@@ -9,7 +9,7 @@ use super::tree::Tree;
 use crate::diagnostic::Remarks;
 use crate::diagnostic::codes::uml::ILL_FORMED;
 use crate::model::expr::{Expr, Type};
-use crate::model::uml::{Class, Code, Event, Guard, Machine, Transition, VertexKind};
+use crate::model::uml::{Class, Event, Guard, Machine, Opaque, Transition, VertexKind};
 use crate::transform::uml::to_devs::interface::Interface;
 
 /// The machine with a timer on each completion transition of a simple state in an endless loop.
@@ -36,7 +36,7 @@ pub(super) fn paced(
         });
         transition
             .triggers
-            .push(Event::Time { when: Code::Devs(Expr::name(time.as_str())), is_relative: true });
+            .push(Event::Time { when: Opaque::Devs(Expr::name(time.as_str())), is_relative: true });
         let state = &machine.vertices[transition.source].name;
         let cause = "transitions with no trigger form an endless loop, so each of its states lasts for the parameter `step_time`";
         remarks.add(ILL_FORMED, cause, &format!("{}.{state}", class.name), &state.span);
@@ -63,7 +63,7 @@ fn looping_states(machine: &Machine) -> Vec<bool> {
     for (at, vertex) in machine.vertices.iter().enumerate() {
         let mut ways: Vec<&Transition> =
             tree.outgoing[at].iter().copied().filter(|way| way.triggers.is_empty()).collect();
-        let can_stop = ways.iter().any(|way| matches!(way.guard, Guard::When(Code::Devs(_))));
+        let can_stop = ways.iter().any(|way| matches!(way.guard, Guard::When(Opaque::Devs(_))));
         ways.retain(|way| !can_stop && !matches!(way.guard, Guard::When(_)));
         ways.truncate(if vertex.kind == VertexKind::Fork { ways.len() } else { 1 });
         let completed =

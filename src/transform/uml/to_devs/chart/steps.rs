@@ -6,7 +6,7 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::general::LIMIT;
 use crate::diagnostic::codes::uml::ENDLESS;
 use crate::model::expr::{BinaryOp, Expr, ExprKind, Stmt};
-use crate::model::uml::{Code, Event, Guard, Transition, TransitionKind, Vertex, VertexKind};
+use crate::model::uml::{Event, Guard, Opaque, Transition, TransitionKind, Vertex, VertexKind};
 use crate::transform::uml::code::{
     all, any, assign, binary, boolean, equal, first_of, local, not, truth, when,
 };
@@ -42,7 +42,7 @@ impl<'c> Chart<'c, '_> {
             return;
         }
         for transition in self.tree.outgoing[vertex].clone() {
-            if let Guard::When(Code::Devs(guard)) = &transition.guard
+            if let Guard::When(Opaque::Devs(guard)) = &transition.guard
                 && !self.decided.contains_key(&std::ptr::from_ref(transition))
             {
                 let name = self.interface.variables.claim("way");
@@ -97,7 +97,7 @@ impl<'c> Chart<'c, '_> {
             VertexKind::Junction | VertexKind::Join => true,
             VertexKind::EntryPoint | VertexKind::ExitPoint => !outgoing.is_empty(),
             VertexKind::Choice => {
-                outgoing.iter().all(|way| !matches!(way.guard, Guard::When(Code::Devs(_))))
+                outgoing.iter().all(|way| !matches!(way.guard, Guard::When(Opaque::Devs(_))))
             }
             _ => false,
         };
@@ -366,7 +366,7 @@ impl<'c> Chart<'c, '_> {
                 if way.guard == Guard::Else { boolean(true) } else { self.is_enabled(way)? };
             branches.push((enabled, self.take(&[way])?));
         }
-        let is_dynamic = |way: &&Transition| matches!(way.guard, Guard::When(Code::Devs(_)));
+        let is_dynamic = |way: &&Transition| matches!(way.guard, Guard::When(Opaque::Devs(_)));
         let Vertex { kind, name, .. } = &self.machine.vertices[vertex];
         if *kind == VertexKind::Choice
             && ways.iter().any(is_dynamic)
