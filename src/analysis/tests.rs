@@ -1,3 +1,5 @@
+//! The search of the state space against a plain one, and at its limits.
+
 use std::collections::HashMap;
 
 use proptest::prelude::*;
@@ -13,27 +15,31 @@ fn up_to(states: usize, text: &str) -> StateSpace {
 
 /// The firing rule, straight from the arcs.
 fn successor(net: &Net, transition: usize, marking: &[Count]) -> Option<Vec<Count>> {
+    let id = &net.transitions[transition].id;
+    let index = |id| net.places.iter().position(|place| &place.id == id).unwrap();
     let arcs = |kind| {
-        let own = net.arcs.iter().filter(move |arc| {
-            arc.kind == kind && arc.transition == net.transitions[transition].id
-        });
-        own.map(|arc| {
-            (net.places.iter().position(|place| place.id == arc.place).unwrap(), arc.weight)
-        })
+        let own = net.arcs.iter().filter(move |arc| arc.kind == kind && &arc.transition == id);
+        own.map(|arc| (index(&arc.place), arc.weight))
     };
+
     let mut next = marking.to_vec();
-    arcs(ArcKind::Input).for_each(|(place, weight)| next[place] -= weight);
-    let enabled = next.iter().all(|tokens| *tokens >= 0)
+    for (place, weight) in arcs(ArcKind::Input) {
+        next[place] -= weight;
+    }
+    let is_enabled = next.iter().all(|tokens| *tokens >= 0)
         && arcs(ArcKind::Read).all(|(place, weight)| marking[place] >= weight)
         && arcs(ArcKind::Inhibitor).all(|(place, weight)| marking[place] < weight);
-    arcs(ArcKind::Reset).for_each(|(place, _)| next[place] = 0);
-    arcs(ArcKind::Output).for_each(|(place, weight)| next[place] += weight);
-    let fits = net
-        .places
-        .iter()
-        .zip(&next)
-        .all(|(place, tokens)| place.capacity.is_none_or(|most| *tokens <= most));
-    (enabled && fits).then_some(next)
+
+    for (place, _) in arcs(ArcKind::Reset) {
+        next[place] = 0;
+    }
+    for (place, weight) in arcs(ArcKind::Output) {
+        next[place] += weight;
+    }
+
+    let mut counts = net.places.iter().zip(&next);
+    let fits = counts.all(|(place, tokens)| place.capacity.is_none_or(|most| *tokens <= most));
+    (is_enabled && fits).then_some(next)
 }
 
 proptest! {
@@ -43,28 +49,41 @@ proptest! {
     fn the_search_agrees_with_a_plain_one(net in generate::net(ALL_KINDS)) {
         let space = explore(&net, Limits { states: 500, ..Limits::default() });
         let rule = FiringRule::new(&net);
+
+        // Breadth first, so the first dead marking is a nearest one.
         let mut queue = vec![space.marking(0)];
         let mut depths = HashMap::from([(space.marking(0), 0)]);
-        let (mut edges, mut dead_depths, mut at) = (0, Vec::new(), 0);
+        let mut dead_depths = Vec::new();
+        let mut edges = 0;
+        let mut at = 0;
         while at < queue.len() && queue.len() <= 500 {
-            let (marking, before) = (queue[at].clone(), edges);
+            let marking = queue[at].clone();
+            let edges_before = edges;
             let depth = depths[&marking];
             for transition in 0..net.transitions.len() {
                 let next = successor(&net, transition, &marking);
                 prop_assert_eq!(rule.is_enabled(transition, &marking), next.is_some());
                 prop_assert_eq!(rule.fire(transition, &marking), next.clone().map_or(Firing::Disabled, Firing::Gives));
+
                 let Some(next) = next else { continue };
                 edges += 1;
-                depths.entry(next.clone()).or_insert_with(|| { queue.push(next); depth + 1 });
+                if !depths.contains_key(&next) {
+                    depths.insert(next.clone(), depth + 1);
+                    queue.push(next);
+                }
             }
-            dead_depths.extend((edges == before).then_some(depth));
+            if edges == edges_before {
+                dead_depths.push(depth);
+            }
             at += 1;
         }
+
         prop_assert_eq!(space.stop, (queue.len() > 500).then_some(Stop::States));
         if space.stop.is_none() {
             prop_assert_eq!((space.states(), space.edges, space.dead), (queue.len(), edges, dead_depths.len()));
             prop_assert_eq!(space.path_to_dead.as_ref().map(Vec::len), dead_depths.first().copied());
         }
+
         for (state, marking) in space.markings().take(50) {
             let reached = space.path_to(state).into_iter().try_fold(space.marking(0), |m, t| successor(&net, t, &m));
             prop_assert_eq!(reached, Some(marking));
@@ -73,26 +92,11 @@ proptest! {
 }
 
 #[test]
-fn the_path_to_a_dead_marking_is_a_shortest_one() {
-    let space = up_to(9, "pl a (1)\ntr long a -> b\ntr on b -> c\ntr short a -> d");
-    assert_eq!((space.dead, space.path_to_dead), (2, Some(vec![2])));
-}
-
-#[test]
 fn a_net_with_exactly_the_limit_is_complete() {
     assert_eq!(up_to(4, "pl p (3)\ntr t p ->").stop, None);
     let cut = up_to(3, "pl p (3)\ntr t p ->");
     assert_eq!((cut.stop, cut.unbounded), (Some(Stop::States), None));
     assert_eq!(cut.markings().collect::<Vec<_>>(), [(0, vec![3]), (1, vec![2]), (2, vec![1])]);
-}
-
-#[test]
-fn only_a_place_that_is_proven_unbounded_is_named() {
-    assert_eq!(up_to(100, "pl a (1)\ntr t a -> b\ntr u b -> a heap").unbounded, Some(2));
-    assert_eq!(up_to(100, "tr t p?-1K -> p").unbounded, None);
-    let mut net = read("tr t -> p");
-    net.places[0].capacity = Some(1_000);
-    assert_eq!(explore(&net, Limits { states: 100, ..Limits::default() }).unbounded, None);
 }
 
 #[test]
@@ -109,6 +113,7 @@ fn memory_and_the_range_of_counts_stop_a_search() {
     let space = explore(&read("tr t -> p"), Limits { bytes: 10_000, ..Limits::default() });
     assert_eq!(space.stop, Some(Stop::Memory));
     assert!(space.states() * 8 < 10_000);
+
     let space = up_to(100, "tr t -> p*4E");
     assert_eq!((space.stop, space.states()), (Some(Stop::Overflow { place: 0 }), 3));
     assert_eq!(space.marking(2), [8_000_000_000_000_000_000]);

@@ -8,16 +8,18 @@ use crate::diagnostic::Report;
 use crate::model::net::{ArcKind, Net};
 use crate::write::{lola, pnml, tina};
 
-type Row = HashMap<String, String>;
+/// The cells of a row, by the names of their columns.
+type ManifestRow = HashMap<String, String>;
 
 /// Each row of the manifest, with the nets of its file.
-pub(crate) fn rows() -> Vec<(Row, Vec<Net>)> {
+pub(crate) fn rows() -> Vec<(ManifestRow, Vec<Net>)> {
     let folder = PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../shared/corpus/nets");
     let manifest = std::fs::read_to_string(folder.join("MANIFEST.tsv")).unwrap();
     let mut lines = manifest.lines().map(|line| line.split('\t').map(str::to_owned));
     let header = lines.next().unwrap();
+
     let rows = lines.map(|cells| {
-        let row: Row = header.clone().zip(cells).collect();
+        let row: ManifestRow = header.clone().zip(cells).collect();
         let read = read_all(std::fs::read(folder.join(&row["file"])).unwrap());
         let (nets, _) = read.unwrap_or_else(|error| panic!("{}: {error}", row["file"]));
         (row, nets)
@@ -45,6 +47,7 @@ fn every_row_of_the_manifest_agrees() {
             ("reset", count(ArcKind::Reset)),
             ("read", count(ArcKind::Read)),
         ];
+
         if let Ok(expected) = row["states"].parse() {
             let (states, edges, dead) = figures(net, expected).unwrap_or_default();
             found.extend([
@@ -55,6 +58,7 @@ fn every_row_of_the_manifest_agrees() {
         } else if row["oracle_source"].contains("over 200000 or unbounded") {
             assert_eq!(figures(net, 200_000), None, "{}", row["file"]);
         }
+
         for (column, value) in found {
             if row[column] != "-" && row[column] != value.to_string() {
                 wrong.push(format!("{}: {column} is {value}, not {}", row["file"], row[column]));
@@ -69,16 +73,22 @@ fn every_row_of_the_manifest_agrees() {
 fn every_net_survives_every_writer() {
     for (row, mut nets) in rows() {
         let file = &row["file"];
-        nets.iter_mut().for_each(|net| net.unfolded_from = None);
+
+        // What is written is the unfolded net, which reads back as a plain one.
+        for net in &mut nets {
+            net.unfolded_from = None;
+        }
         let (text, _) =
             Report::collect(|report| pnml::write(&Vec::from_iter(&nets), report)).unwrap();
         assert!(read_all(text).unwrap().0 == nets, "{file}");
+
         let net = &nets[0];
         let has = |kind| net.arcs.iter().any(|arc| arc.kind == kind);
         let tina = Report::collect(|report| tina::write(net, report));
         let lola = Report::collect(|report| lola::write(net, report));
         assert_eq!(tina.is_err(), has(ArcKind::Reset), "{file}: {tina:?}");
         assert_eq!(lola.is_err(), has(ArcKind::Reset) || has(ArcKind::Inhibitor), "{file}");
+
         for (text, _) in [tina, lola].into_iter().flatten() {
             assert_eq!(
                 figures(&read_all(text).unwrap().0[0], 5_000),

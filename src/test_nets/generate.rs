@@ -12,6 +12,9 @@ use crate::model::{Delay, Name};
 pub(crate) const ALL_KINDS: &[ArcKind] =
     &[ArcKind::Input, ArcKind::Output, ArcKind::Read, ArcKind::Inhibitor, ArcKind::Reset];
 
+pub(crate) const ALL_BUT_RESET: &[ArcKind] =
+    &[ArcKind::Input, ArcKind::Output, ArcKind::Read, ArcKind::Inhibitor];
+
 /// The same cases in every run.
 pub(crate) fn seeded() -> ProptestConfig {
     ProptestConfig {
@@ -37,7 +40,10 @@ fn point() -> impl Strategy<Value = Point> {
 
 fn delay() -> impl Strategy<Value = Delay> {
     (1..50_u8, 1..50_u8, any::<[bool; 2]>()).prop_flat_map(|(a, b, [open_start, open_end])| {
-        let (a, b) = (f64::from(a) / 4.0, f64::from(a + b) / 4.0);
+        // Quarters are exact both in binary and in decimal, and 0 < a < b.
+        let b = f64::from(a + b) / 4.0;
+        let a = f64::from(a) / 4.0;
+
         select(vec![
             Delay::Constant(0.0),
             Delay::Constant(a),
@@ -91,6 +97,7 @@ pub(crate) fn net(kinds: &'static [ArcKind]) -> impl Strategy<Value = Net> {
         let any_of = |ids: &[String]| {
             select(ids.iter().map(|id| Name::from(id.as_str())).collect::<Vec<_>>())
         };
+
         let arc =
             (any_of(places), any_of(transitions), select(kinds), 1..3_i64, vec(point(), 0..2))
                 .prop_map(|(place, transition, kind, weight, bends)| Arc {
@@ -100,6 +107,7 @@ pub(crate) fn net(kinds: &'static [ArcKind]) -> impl Strategy<Value = Net> {
                     weight: if kind == ArcKind::Reset { 1 } else { weight },
                     bends,
                 });
+
         let parts = (
             (text(), weighted(0.3, text()), weighted(0.3, text())),
             places.iter().map(|id| place(id)).collect::<Vec<_>>(),

@@ -11,6 +11,7 @@ mod build_script;
 mod cells;
 #[cfg(feature = "cli")]
 mod cli;
+mod damaged;
 mod diff;
 mod distributions;
 mod documents;

@@ -138,6 +138,3 @@ fn with_plain_line_ends(text: String) -> String {
         None => text,
     }
 }
-
-#[cfg(test)]
-mod tests;

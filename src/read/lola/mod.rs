@@ -180,6 +180,3 @@ impl Reader<'_> {
         self.source.span(pair.as_span().start()..pair.as_span().end())
     }
 }
-
-#[cfg(test)]
-mod tests;

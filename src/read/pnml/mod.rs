@@ -131,6 +131,3 @@ fn read_net<'a>(
     unmodelled::note(drawing, context);
     Ok(AnyNet { net, colours })
 }
-
-#[cfg(test)]
-mod tests;

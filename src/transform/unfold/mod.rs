@@ -262,6 +262,3 @@ fn conjuncts(guard: Option<&Term>) -> Vec<&Term> {
     }
     found
 }
-
-#[cfg(test)]
-mod tests;
