@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 
+/// Text that grows a line at a time, with four spaces for each open block.
 #[derive(Debug, Default)]
 pub(crate) struct Lines {
     text: String,
@@ -51,7 +52,8 @@ impl Lines {
 
     /// `///` comments.
     pub fn doc(&mut self, doc: Option<&str>) {
-        for line in doc.into_iter().flat_map(|doc| doc.split('\n')) {
+        let Some(doc) = doc else { return };
+        for line in doc.split('\n') {
             let line = format!("/// {}", line.replace(is_unprintable, " "));
             self.line(line.trim_end());
         }
@@ -77,6 +79,7 @@ pub(crate) fn if_expression(branches: &[(String, String)], otherwise: &str) -> S
             format!("{{ {value} }}")
         }
     };
+
     let tests =
         branches.iter().map(|(condition, value)| format!("if {condition} {} else ", block(value)));
     tests.chain([block(otherwise)]).collect()
@@ -84,5 +87,10 @@ pub(crate) fn if_expression(branches: &[(String, String)], otherwise: &str) -> S
 
 /// The items with commas between them.
 pub(crate) fn commas(items: impl IntoIterator<Item = impl Display>) -> String {
-    items.into_iter().map(|item| item.to_string()).collect::<Vec<String>>().join(", ")
+    joined(items, ", ")
+}
+
+pub(crate) fn joined(items: impl IntoIterator<Item = impl Display>, separator: &str) -> String {
+    let items: Vec<_> = items.into_iter().map(|item| item.to_string()).collect();
+    items.join(separator)
 }

@@ -3,7 +3,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::{number, row};
+use super::table::{number, row};
 use crate::check::Checker;
 use crate::diagnostic::Span;
 use crate::model::devs::Direction;
@@ -24,16 +24,19 @@ pub(in crate::check) struct OpenPorts {
 }
 
 impl Checker<'_> {
+    /// Adds the wrapping component. Every port carries text until a coupling says otherwise.
     pub(in crate::check) fn declare_oopn(&mut self, oopn: &Oopn) {
         let mut component = oopn.interface();
-        component.ports.iter_mut().for_each(|port| port.ty = Some(expr::Type::named("string")));
+        for port in &mut component.ports {
+            port.ty = Some(expr::Type::named("string"));
+        }
+
         let id = self.program.components.len();
-        let gates = oopn.gates().into_iter().enumerate();
-        self.open.untyped.extend(
-            gates
-                .filter(|(_, gate)| matches!(gate.kind, GateKind::Place(_)))
-                .map(|(at, _)| (id, at)),
-        );
+        for (at, gate) in oopn.gates().into_iter().enumerate() {
+            if matches!(gate.kind, GateKind::Place(_)) {
+                self.open.untyped.insert((id, at));
+            }
+        }
         self.declare_component(&component);
     }
 
@@ -55,18 +58,21 @@ impl Checker<'_> {
             neighbours.entry(a).or_default().push(b);
             neighbours.entry(b).or_default().push(a);
         }
+
         let ends = couplings.iter().flatten().map(|&(port, _)| port);
-        let mut typed: Vec<PortId> =
+        let mut typed: Vec<_> =
             ends.filter(|port| !self.open.untyped.contains(port)).rev().collect();
-        while let Some(port) = typed.pop() {
-            let message_type = self.program.components[port.0].ports[port.1].message_type;
-            for other in neighbours.remove(&port).unwrap_or_default() {
+        while let Some(port @ (component, at)) = typed.pop() {
+            let message_type = self.program.components[component].ports[at].message_type;
+            for other @ (component, at) in neighbours.remove(&port).unwrap_or_default() {
                 if self.open.untyped.remove(&other) {
-                    self.program.components[other.0].ports[other.1].message_type = message_type;
+                    self.program.components[component].ports[at].message_type = message_type;
                     typed.push(other);
                 }
             }
         }
+
+        // A place that is coupled to ports of two types took the first, and now differs from the other.
         for [(source, from), (target, to)] in couplings {
             self.expect_same(&self.type_of(source), &self.type_of(target), &from, &to);
         }
@@ -82,11 +88,13 @@ impl Checker<'_> {
                 GateKind::Answer => ("answer", 0),
                 GateKind::Transcript => ("transcript", 0),
             };
+
             let is_untyped = self.open.untyped.contains(&(id, at));
             let form =
                 if is_untyped { Data::text("literal") } else { self.form(&self.type_of((id, at))) };
             table.push(row(role, [form, number(place)]));
         }
+
         self.program.components[id].body = Body::Oopn(table);
     }
 

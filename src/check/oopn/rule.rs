@@ -2,7 +2,8 @@
 
 use indexmap::IndexSet;
 
-use super::{Compiler, Site, constant, number, optional, row};
+use super::table::{constant, number, optional, row};
+use super::{ClassCompiler, QUERIES, RuleSite};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::oopn::{MALFORMED_CLASS, NO_SUCH_PLACE, WILL_FAIL};
 use crate::model::Name;
@@ -18,14 +19,20 @@ enum Operand {
     List(Vec<Operand>),
 }
 
+/// A step: its operation, its origin and line, and then its operands.
+type Instruction = Vec<Operand>;
+
+/// Builds one rule. Each of its public methods adds the rule to the table, and gives its number.
 pub(super) struct RuleBuilder<'r, 'c> {
-    compiler: &'r mut Compiler<'c>,
-    site: Site<'r>,
+    compiler: &'r mut ClassCompiler<'c>,
+    site: RuleSite<'r>,
+    /// What messages call it: "transition", "port" or "place".
     kind: &'static str,
     name: &'r Name,
     variables: IndexSet<String>,
+    /// How many messages have been given a slot for their result.
     results: usize,
-    steps: Vec<Vec<Operand>>,
+    steps: Vec<Instruction>,
     in_guard: bool,
 }
 
@@ -41,8 +48,8 @@ fn will_fail(at: &Name, message: String) -> Diagnostic {
 
 impl<'r, 'c> RuleBuilder<'r, 'c> {
     pub fn new(
-        compiler: &'r mut Compiler<'c>,
-        site: Site<'r>,
+        compiler: &'r mut ClassCompiler<'c>,
+        site: RuleSite<'r>,
         kind: &'static str,
         name: &'r Name,
     ) -> Self {
@@ -61,6 +68,7 @@ impl<'r, 'c> RuleBuilder<'r, 'c> {
     pub fn transition(mut self, clauses: &Clauses) -> usize {
         self.conditions(clauses);
         let search = std::mem::take(&mut self.steps);
+
         self.statements(&clauses.action);
         self.outputs(&clauses.postcond);
         let action = std::mem::take(&mut self.steps);
@@ -79,28 +87,29 @@ impl<'r, 'c> RuleBuilder<'r, 'c> {
 
     pub fn initialiser(mut self, place: &Place) -> usize {
         self.statements(&place.init);
-        place.marking.iter().for_each(|item| self.flow("put", &place.name, item));
+        for item in &place.marking {
+            self.flow("put", &place.name, item);
+        }
         let action = std::mem::take(&mut self.steps);
         self.finish(Vec::new(), action)
     }
 
-    fn finish(self, search: Vec<Vec<Operand>>, action: Vec<Vec<Operand>>) -> usize {
+    fn finish(self, search: Vec<Instruction>, action: Vec<Instruction>) -> usize {
         let named = self.variables.len();
-        let steps = |steps: Vec<Vec<Operand>>| {
+        let steps = |steps: Vec<Instruction>| {
             Operand::List(steps.into_iter().map(Operand::List).collect()).into_data(named)
         };
-        self.compiler.rules.push(row(
-            "rule",
-            [
-                Data::text(self.name.as_str()),
-                Data::Text(format!("{}, {} `{}`", self.site.title, self.kind, self.name)),
-                optional(self.site.parent),
-                Data::List(self.variables.into_iter().map(Data::Text).collect()),
-                number(named + self.results),
-                steps(search),
-                steps(action),
-            ],
-        ));
+
+        let cells = [
+            Data::text(self.name.as_str()),
+            Data::Text(format!("{}, {} `{}`", self.site.title, self.kind, self.name)),
+            optional(self.site.superclass),
+            Data::List(self.variables.into_iter().map(Data::Text).collect()),
+            number(named + self.results),
+            steps(search),
+            steps(action),
+        ];
+        self.compiler.rules.push(row("rule", cells));
         self.compiler.rules.len() - 1
     }
 
@@ -111,59 +120,73 @@ impl<'r, 'c> RuleBuilder<'r, 'c> {
         self.steps.push(head.into_iter().map(Operand::Data).chain(operands).collect());
     }
 
+    /// The steps that search for a binding: the input arcs, and then the guard.
     fn conditions(&mut self, clauses: &Clauses) {
-        let reads = clauses.cond.iter().map(|arc| ("read", arc));
-        let arcs = reads.chain(clauses.precond.iter().map(|arc| ("take", arc)));
-        let mut items: Vec<(&str, &Name, &CountedToken)> = arcs
-            .flat_map(|(op, arc)| arc.items.iter().map(move |item| (op, &arc.place, item)))
-            .collect();
+        let mut items = Vec::new();
+        for (op, arcs) in [("read", &clauses.cond), ("take", &clauses.precond)] {
+            for arc in arcs {
+                items.extend(arc.items.iter().map(|item| (op, &arc.place, item)));
+            }
+        }
+
         // A count may be bound by an arc that is written after it.
         items.sort_by_key(|(.., item)| matches!(item.count, Some(Term::Variable(_))));
-        items.into_iter().for_each(|(op, place, item)| self.flow(op, place, item));
-        if !clauses.cond.is_empty() && !clauses.guard.is_empty() || self.kind == "port" {
+        for (op, place, item) in items {
+            self.flow(op, place, item);
+        }
+
+        // Test arcs let go of their tokens before a port can ask for them.
+        if (!clauses.cond.is_empty() && !clauses.guard.is_empty()) || self.kind == "port" {
             self.emit("release", self.name, []);
         }
+
         self.in_guard = true;
-        clauses.guard.iter().for_each(|condition| self.require(condition));
+        for condition in &clauses.guard {
+            self.require(condition);
+        }
         self.in_guard = false;
     }
 
     fn outputs(&mut self, arcs: &[Arc]) {
         for arc in arcs {
-            arc.items.iter().for_each(|item| self.flow("put", &arc.place, item));
+            for item in &arc.items {
+                self.flow("put", &arc.place, item);
+            }
         }
     }
 
+    /// The step that reads, takes or puts the tokens of one item.
     fn flow(&mut self, op: &str, place: &Name, CountedToken { count, token }: &CountedToken) {
-        let Site { object, method, .. } = self.site;
-        let local = method.and_then(|net| net.places.get_index_of(place.as_str()));
-        let position = local.or(object.places.get_index_of(place.as_str())).unwrap_or_else(|| {
-            let known =
-                method.into_iter().chain([object]).flat_map(|net| net.places.keys().copied());
-            let error = Diagnostic::new(NO_SUCH_PLACE, format!("there is no place `{place}`"));
-            self.compiler.report.error(error.at(&place.span).suggest(place.as_str(), known));
-            0
-        });
+        let (is_local, position) = self.find_place(place);
         if !matches!(count, None | Some(Term::Int(0..) | Term::Variable(_))) {
-            self.compiler.error(
-                MALFORMED_CLASS,
-                place,
-                "a count of tokens is a whole number from 0 up, or a variable",
-            );
+            let message = "a count of tokens is a whole number from 0 up, or a variable";
+            self.compiler.error(MALFORMED_CLASS, place, message);
         }
+
         let binds = op != "put";
-        let (count, token) =
-            (self.term(count.as_ref().unwrap_or(&Term::Int(1)), binds), self.term(token, binds));
-        self.emit(
-            op,
-            place,
-            [
-                Operand::Data(Data::Bool(local.is_some())),
-                Operand::Data(number(position)),
-                count,
-                token,
-            ],
-        );
+        let operands = [
+            Operand::Data(Data::Bool(is_local)),
+            Operand::Data(number(position)),
+            self.term(count.as_ref().unwrap_or(&Term::Int(1)), binds),
+            self.term(token, binds),
+        ];
+        self.emit(op, place, operands);
+    }
+
+    /// Whether a place is the method's own, which hides the object's, and its position there.
+    fn find_place(&mut self, place: &Name) -> (bool, usize) {
+        let RuleSite { object, method, .. } = self.site;
+        if let Some(position) = method.and_then(|net| net.places.get_index_of(place.as_str())) {
+            return (true, position);
+        }
+        if let Some(position) = object.places.get_index_of(place.as_str()) {
+            return (false, position);
+        }
+
+        let known = method.into_iter().chain([object]).flat_map(|net| net.places.keys().copied());
+        let error = Diagnostic::new(NO_SUCH_PLACE, format!("there is no place `{place}`"));
+        self.compiler.report.error(error.at(&place.span).suggest(place.as_str(), known));
+        (false, 0)
     }
 
     /// `binds` tells whether a variable may get its value here.
@@ -182,9 +205,8 @@ impl<'r, 'c> RuleBuilder<'r, 'c> {
             }
             Term::Class(name) if !self.compiler.classes.contains(name.as_str()) => {
                 let warning = will_fail(name, format!("there is no class `{name}`"));
-                self.compiler
-                    .report
-                    .warn(warning.suggest(name.as_str(), self.compiler.classes.iter().copied()));
+                let known = self.compiler.classes.iter().copied();
+                self.compiler.report.warn(warning.suggest(name.as_str(), known));
                 text(name.as_str())
             }
             Term::Tuple(items) => {
@@ -204,16 +226,25 @@ impl<'r, 'c> RuleBuilder<'r, 'c> {
                 }
                 _ => &messages[0].selector,
             },
-            Expr::Assign { .. } => return drop(self.expr(condition)),
+            // An assignment binds its variable, and its value need not be true.
+            Expr::Assign { .. } => {
+                self.expr(condition);
+                return;
+            }
             Expr::Term(_) | Expr::Block { .. } => self.name,
         };
+
         let value = self.expr(condition);
         self.emit("require", at, [value]);
     }
 
     /// Gives the value of the last.
     fn statements(&mut self, body: &[Expr]) -> Operand {
-        body.iter().fold(text("nil"), |_, statement| self.expr(statement))
+        let mut value = text("nil");
+        for statement in body {
+            value = self.expr(statement);
+        }
+        value
     }
 
     fn result(&mut self) -> Operand {
@@ -228,18 +259,19 @@ impl<'r, 'c> RuleBuilder<'r, 'c> {
                 let value = self.expr(value);
                 let target = self.term(&Term::of_word(variable.clone()), true);
                 if !matches!(target, Operand::Variable(_)) {
-                    self.compiler.error(
-                        MALFORMED_CLASS,
-                        variable,
-                        format!("`{variable}` is not a variable, and cannot be assigned"),
-                    );
+                    let message = format!("`{variable}` is not a variable, and cannot be assigned");
+                    self.compiler.error(MALFORMED_CLASS, variable, message);
                 }
                 self.emit("assign", variable, [target.clone(), value]);
                 target
             }
             Expr::Send { receiver, messages } => {
                 let receiver = self.expr(receiver);
-                messages.iter().fold(text("nil"), |_, message| self.send(&receiver, message))
+                let mut value = text("nil");
+                for message in messages {
+                    value = self.send(&receiver, message);
+                }
+                value
             }
             Expr::Block { .. } => {
                 let cause =
@@ -252,56 +284,65 @@ impl<'r, 'c> RuleBuilder<'r, 'c> {
         }
     }
 
-    fn send(
-        &mut self,
-        receiver: &Operand,
-        MessageSend { selector, arguments }: &MessageSend,
-    ) -> Operand {
-        let result = self.result();
-        // When the first argument is passed over, and the value then unless there is a second.
-        let conditional = match selector.as_str() {
-            "ifTrue:" | "ifTrue:ifFalse:" => Some((false, "nil")),
-            "ifFalse:" | "ifFalse:ifTrue:" => Some((true, "nil")),
-            "and:" => Some((false, "false")),
-            "or:" => Some((true, "true")),
-            _ => None,
-        };
-        if let Some((skips_on, default)) = conditional {
-            let skip = self.branch(selector, receiver.clone(), skips_on);
-            let value = self.arm(&arguments[0]);
-            self.emit("assign", selector, [result.clone(), value]);
-            let leave = self.branch(selector, text("true"), true);
-            self.land(skip);
-            let value = arguments.get(1).map_or(text(default), |other| self.arm(other));
-            self.emit("assign", selector, [result.clone(), value]);
-            self.land(leave);
-            return result;
-        }
-        if !self.compiler.selectors.contains(selector.as_str()) {
-            let warning =
-                will_fail(selector, format!("nothing understands the message `{selector}`"));
-            self.compiler
-                .report
-                .warn(warning.suggest(selector.as_str(), self.compiler.selectors.iter().copied()));
-        }
-        let argument = |argument: &Expr| {
-            match argument {
-                // A port binds the arguments that are unbound.
-                Expr::Term(term) => {
-                    self.term(term, self.in_guard && !super::QUERIES.contains(&selector.as_str()))
-                }
-                _ => self.expr(argument),
+    fn send(&mut self, receiver: &Operand, message: &MessageSend) -> Operand {
+        let MessageSend { selector, arguments } = message;
+        match selector.as_str() {
+            "ifTrue:" | "ifTrue:ifFalse:" => {
+                return self.conditional(receiver, message, false, "nil");
             }
-        };
-        let arguments = Operand::List(arguments.iter().map(argument).collect());
-        self.emit(
-            "send",
-            selector,
-            [result.clone(), receiver.clone(), text(selector.as_str()), arguments],
-        );
+            "ifFalse:" | "ifFalse:ifTrue:" => {
+                return self.conditional(receiver, message, true, "nil");
+            }
+            "and:" => return self.conditional(receiver, message, false, "false"),
+            "or:" => return self.conditional(receiver, message, true, "true"),
+            _ => {}
+        }
+
+        if !self.compiler.selectors.contains(selector.as_str()) {
+            let cause = format!("nothing understands the message `{selector}`");
+            let known = self.compiler.selectors.iter().copied();
+            self.compiler.report.warn(will_fail(selector, cause).suggest(selector.as_str(), known));
+        }
+
+        // A message in a guard may call a port, which binds the arguments that are unbound.
+        let binds = self.in_guard && !QUERIES.contains(&selector.as_str());
+        let result = self.result();
+        let arguments = arguments.iter().map(|argument| match argument {
+            Expr::Term(term) => self.term(term, binds),
+            _ => self.expr(argument),
+        });
+        let arguments = Operand::List(arguments.collect());
+
+        let operands = [result.clone(), receiver.clone(), text(selector.as_str()), arguments];
+        self.emit("send", selector, operands);
         result
     }
 
+    /// A message that is compiled to jumps. Its first argument is passed over if the receiver is
+    /// `skips_on`, and the value is then the second argument, or `default` if there is none.
+    fn conditional(
+        &mut self,
+        receiver: &Operand,
+        MessageSend { selector, arguments }: &MessageSend,
+        skips_on: bool,
+        default: &str,
+    ) -> Operand {
+        let result = self.result();
+
+        let skip = self.branch(selector, receiver.clone(), skips_on);
+        let value = self.arm(&arguments[0]);
+        self.emit("assign", selector, [result.clone(), value]);
+        let leave = self.branch(selector, text("true"), true);
+
+        self.land(skip);
+        let value = arguments.get(1).map_or(text(default), |other| self.arm(other));
+        self.emit("assign", selector, [result.clone(), value]);
+
+        self.land(leave);
+        result
+    }
+
+    /// A branch of a conditional message. A block there is run in place.
     fn arm(&mut self, arm: &Expr) -> Operand {
         match arm {
             Expr::Block { parameters, body } if parameters.is_empty() => self.statements(body),

@@ -1,9 +1,15 @@
 //! The inscriptions of an OOPN: terms on arcs, and Smalltalk in guards and actions.
 
+use std::fmt;
+
 use serde::{Deserialize, Serialize};
 
 use crate::model::{Name, is_default};
 
+/// The deepest that brackets and messages may nest. Each message of a chain is a level.
+pub(crate) const DEEPEST_NESTING: usize = 150;
+
+/// A token or a pattern for one. It displays as its literal, in the form that arcs use.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Term {
@@ -50,6 +56,16 @@ pub(crate) struct MessageSend {
     pub arguments: Vec<Expr>,
 }
 
+/// How loosely an expression binds, tightest first.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(crate) enum Precedence {
+    Unary,
+    Binary,
+    Keyword,
+    /// An assignment or a cascade.
+    Statement,
+}
+
 impl Term {
     /// What a word stands for. A class starts with a capital.
     pub fn of_word(word: Name) -> Self {
@@ -73,13 +89,81 @@ impl Term {
     pub(super) fn add_classes<'a>(&'a self, names: &mut Vec<&'a Name>) {
         match self {
             Self::Class(name) => names.push(name),
-            Self::Tuple(items) => items.iter().for_each(|item| item.add_classes(names)),
+            Self::Tuple(items) => {
+                for item in items {
+                    item.add_classes(names);
+                }
+            }
             _ => {}
         }
     }
 }
 
+impl fmt::Display for Term {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let quoted = |text: &str| format!("'{}'", text.replace('\'', "''"));
+        let is_plain = |text: &str| {
+            !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+        };
+
+        match self {
+            Self::Nil => f.write_str("nil"),
+            Self::Bool(value) => write!(f, "{value}"),
+            Self::Int(value) => write!(f, "{value}"),
+            // `Debug` keeps the point of a whole number.
+            Self::Real(value) => write!(f, "{value:?}"),
+            Self::Char(letter) => write!(f, "${letter}"),
+            Self::String(text) => f.write_str(&quoted(text)),
+            Self::Symbol(text) if is_plain(text) => write!(f, "#{text}"),
+            Self::Symbol(text) => write!(f, "#{}", quoted(text)),
+            Self::Variable(name) | Self::Class(name) => write!(f, "{name}"),
+            Self::Tuple(items) => {
+                let items: Vec<_> = items.iter().map(Self::to_string).collect();
+                write!(f, "({})", items.join(", "))
+            }
+        }
+    }
+}
+
+impl MessageSend {
+    pub fn precedence(&self) -> Precedence {
+        if self.arguments.is_empty() {
+            Precedence::Unary
+        } else if self.selector.text.ends_with(':') {
+            Precedence::Keyword
+        } else {
+            Precedence::Binary
+        }
+    }
+
+    /// The loosest receiver that needs no brackets.
+    pub fn receiver_precedence(&self) -> Precedence {
+        if self.precedence() == Precedence::Unary { Precedence::Unary } else { Precedence::Binary }
+    }
+
+    /// The loosest argument that needs no brackets.
+    pub fn argument_precedence(&self) -> Precedence {
+        if self.precedence() == Precedence::Keyword {
+            Precedence::Binary
+        } else {
+            Precedence::Unary
+        }
+    }
+}
+
 impl Expr {
+    pub fn precedence(&self) -> Precedence {
+        match self {
+            Self::Term(_) | Self::Block { .. } => Precedence::Unary,
+            Self::Assign { .. } => Precedence::Statement,
+            Self::Send { messages, .. } => match messages.as_slice() {
+                [] => Precedence::Unary,
+                [message] => message.precedence(),
+                [_, _, ..] => Precedence::Statement,
+            },
+        }
+    }
+
     pub fn send(self, selector: Name, arguments: Vec<Expr>) -> Self {
         Self::Send { receiver: Box::new(self), messages: vec![MessageSend { selector, arguments }] }
     }
@@ -90,10 +174,15 @@ impl Expr {
             Self::Assign { value, .. } => value.add_classes(names),
             Self::Send { receiver, messages } => {
                 receiver.add_classes(names);
-                let arguments = messages.iter().flat_map(|message| &message.arguments);
-                arguments.for_each(|argument| argument.add_classes(names));
+                for argument in messages.iter().flat_map(|message| &message.arguments) {
+                    argument.add_classes(names);
+                }
             }
-            Self::Block { body, .. } => body.iter().for_each(|expr| expr.add_classes(names)),
+            Self::Block { body, .. } => {
+                for statement in body {
+                    statement.add_classes(names);
+                }
+            }
         }
     }
 }

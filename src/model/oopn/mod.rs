@@ -4,7 +4,7 @@ mod code;
 
 use std::collections::{BTreeMap, HashSet};
 
-pub(crate) use code::{Expr, MessageSend, Term};
+pub(crate) use code::{DEEPEST_NESTING, Expr, MessageSend, Precedence, Term};
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
@@ -159,7 +159,8 @@ impl Oopn {
     pub fn lineage<'a>(&'a self, class: &'a Class) -> Vec<&'a Class> {
         let upwards =
             std::iter::successors(Some(class), |class| self.class(class.superclass.as_str()));
-        let mut lineage: Vec<&Class> = upwards.take(self.classes.len()).collect();
+        // The bound ends a cycle, which an OOPN that is not yet checked may have.
+        let mut lineage: Vec<_> = upwards.take(self.classes.len()).collect();
         lineage.reverse();
         lineage
     }
@@ -194,15 +195,15 @@ impl Oopn {
         let Some(main) = self.main.as_ref().and_then(|main| self.class(main.as_str())) else {
             return Vec::new();
         };
-        let mapped = |(at, place): (usize, &Place)| -> Option<Gate> {
-            Some(Gate {
-                name: place.name.clone(),
-                direction: place.direction?,
-                kind: GateKind::Place(at),
-            })
-        };
-        let mut gates: Vec<Gate> =
-            self.places_of(main).into_values().enumerate().filter_map(mapped).collect();
+
+        let mut gates = Vec::new();
+        for (at, place) in self.places_of(main).into_values().enumerate() {
+            if let Some(direction) = place.direction {
+                gates.push(Gate { name: place.name.clone(), direction, kind: GateKind::Place(at) });
+            }
+        }
+
+        // The places have the first claim to their names.
         let mut add = |name: &str, direction: Direction, kind: GateKind| {
             let mut name = Name::new(name, main.name.span.clone());
             while gates.iter().any(|gate| gate.name == name) {
@@ -225,7 +226,7 @@ impl Oopn {
         let others = self.classes.iter().flat_map(|class| {
             class.mentions().into_iter().filter(|name| **name != class.name).map(Name::as_str)
         });
-        let used: HashSet<&str> = others.collect();
+        let used: HashSet<_> = others.collect();
         self.classes.iter().filter(|class| !used.contains(class.name.as_str())).collect()
     }
 }
@@ -237,7 +238,9 @@ impl Class {
             || [&self.object].into_iter().chain(self.methods.iter().map(|method| &method.net));
         let transitions =
             nets().flat_map(|net| &net.transitions).map(|transition| &transition.clauses);
-        let (mut items, mut code) = (Vec::new(), Vec::new());
+
+        let mut items = Vec::new();
+        let mut code = Vec::new();
         for place in nets().flat_map(|net| &net.places) {
             items.extend(&place.marking);
             code.extend(&place.init);
@@ -247,9 +250,14 @@ impl Class {
             items.extend(arcs.flat_map(|arc| &arc.items));
             code.extend(clauses.guard.iter().chain(&clauses.action));
         }
+
         let mut names = vec![&self.superclass];
-        items.into_iter().for_each(|item| item.token.add_classes(&mut names));
-        code.into_iter().for_each(|expr| expr.add_classes(&mut names));
+        for item in items {
+            item.token.add_classes(&mut names);
+        }
+        for expr in code {
+            expr.add_classes(&mut names);
+        }
         names
     }
 }

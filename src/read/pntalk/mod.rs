@@ -19,9 +19,9 @@ use crate::read::syntax::syntax_error;
 
 #[derive(pest_derive::Parser)]
 #[grammar = "grammars/pntalk.pest"]
-struct Grammar;
+struct PntalkParser;
 
-type Node<'a> = Pair<'a, Rule>;
+type SyntaxNode<'a> = Pair<'a, Rule>;
 
 /// What one file holds.
 #[derive(Debug, Default, PartialEq)]
@@ -34,15 +34,16 @@ pub(crate) struct File {
 /// Whether a line of `text` starts a class.
 pub(crate) fn recognise(text: &str) -> bool {
     text.lines().any(|line| {
-        let words: Vec<&str> = line.split_whitespace().take(5).collect();
+        let words: Vec<_> = line.split_whitespace().take(5).collect();
         matches!(words[..], ["class", _, "is_a", ..] | ["main", _, "class", _, "is_a"])
     })
 }
 
 pub(crate) fn read(source: &Arc<Source>, report: &mut Report) -> Outcome<File> {
-    let nodes = Grammar::parse(Rule::file, &source.text)
+    let nodes = PntalkParser::parse(Rule::file, &source.text)
         .map_err(|error| report.error(syntax_error(&error, source, 0, describe)))?;
-    let mut reader = Reader { source, report, depth: 0 };
+
+    let mut reader = ClassReader { source, report, depth: 0 };
     let mut file = File::default();
     for node in nodes {
         match node.as_rule() {
@@ -54,6 +55,7 @@ pub(crate) fn read(source: &Arc<Source>, report: &mut Report) -> Outcome<File> {
     Ok(file)
 }
 
+/// What a syntax error calls a rule.
 fn describe(rule: Rule) -> Option<&'static str> {
     Some(match rule {
         Rule::main | Rule::kw_main | Rule::class | Rule::kw_class => "`class`",
@@ -82,35 +84,38 @@ fn describe(rule: Rule) -> Option<&'static str> {
     })
 }
 
-fn children<'a>(node: &Node<'a>, rule: Rule) -> impl Iterator<Item = Node<'a>> + use<'a> {
+fn children<'a>(
+    node: &SyntaxNode<'a>,
+    rule: Rule,
+) -> impl Iterator<Item = SyntaxNode<'a>> + use<'a> {
     node.clone().into_inner().filter(move |child| child.as_rule() == rule)
 }
 
-fn has(node: &Node<'_>, rule: Rule) -> bool {
+fn has(node: &SyntaxNode<'_>, rule: Rule) -> bool {
     children(node, rule).next().is_some()
 }
 
-fn child<'a>(node: &Node<'a>, rule: Rule) -> Node<'a> {
+fn child<'a>(node: &SyntaxNode<'a>, rule: Rule) -> SyntaxNode<'a> {
     children(node, rule).next().expect("the grammar gives this child")
 }
 
-struct Reader<'r> {
+struct ClassReader<'r> {
     source: &'r Arc<Source>,
     report: &'r mut Report,
     /// How deep the term or expression at hand lies.
     depth: usize,
 }
 
-impl Reader<'_> {
-    fn span(&self, node: &Node<'_>) -> Span {
+impl ClassReader<'_> {
+    fn span(&self, node: &SyntaxNode<'_>) -> Span {
         self.source.span(node.as_span().start()..node.as_span().end())
     }
 
-    fn name(&self, node: &Node<'_>) -> Name {
+    fn name(&self, node: &SyntaxNode<'_>) -> Name {
         Name::new(node.as_str(), self.span(node))
     }
 
-    fn names(&self, node: &Node<'_>) -> Vec<Name> {
+    fn names(&self, node: &SyntaxNode<'_>) -> Vec<Name> {
         children(node, Rule::name).map(|name| self.name(&name)).collect()
     }
 
@@ -128,20 +133,25 @@ impl Reader<'_> {
         kept.into_values().collect()
     }
 
-    fn class(&mut self, node: Node<'_>) -> Outcome<Class> {
+    fn class(&mut self, node: SyntaxNode<'_>) -> Outcome<Class> {
         let names = self.names(&node);
-        let object = self.net(&children(&node, Rule::object).collect::<Vec<Node<'_>>>())?;
-        let (mut methods, mut ports) = (Vec::new(), Vec::new());
+        let sections: Vec<_> = children(&node, Rule::object).collect();
+        let object = self.net(&sections)?;
+
+        let mut methods = Vec::new();
         for method in children(&node, Rule::method) {
             let (selector, parameters) = self.pattern(&method);
             let constructor = has(&method, Rule::kw_constructor);
             methods.push(Method { selector, parameters, constructor, net: self.net(&[method])? });
         }
+
+        let mut ports = Vec::new();
         for port in children(&node, Rule::port) {
             let (selector, parameters) = self.pattern(&port);
             let negative = has(&port, Rule::kw_inhibitor);
             ports.push(SyncPort { selector, parameters, negative, clauses: self.clauses(&port)? });
         }
+
         Ok(Class {
             name: names[0].clone(),
             superclass: names[1].clone(),
@@ -151,7 +161,8 @@ impl Reader<'_> {
         })
     }
 
-    fn pattern(&mut self, member: &Node<'_>) -> (Name, Vec<Name>) {
+    /// The selector and the parameters of a method or a port.
+    fn pattern(&mut self, member: &SyntaxNode<'_>) -> (Name, Vec<Name>) {
         let pattern = child(member, Rule::pattern);
         match self.selector(&pattern) {
             Some(selector) => (selector, self.names(&pattern)),
@@ -160,10 +171,11 @@ impl Reader<'_> {
     }
 
     /// The operator or the keywords directly in a node, as one name.
-    fn selector(&mut self, node: &Node<'_>) -> Option<Name> {
+    fn selector(&mut self, node: &SyntaxNode<'_>) -> Option<Name> {
         let mut parts =
             children(node, Rule::keyword).chain(children(node, Rule::operator)).peekable();
         let mut selector = Name::new("", self.span(parts.peek()?));
+
         for part in parts {
             let joined: String = part.as_str().split_whitespace().collect();
             if joined != part.as_str() {
@@ -176,7 +188,8 @@ impl Reader<'_> {
         Some(selector)
     }
 
-    fn net(&mut self, sections: &[Node<'_>]) -> Outcome<Net> {
+    /// The one net that `sections` make together: a class may have several `object` sections.
+    fn net(&mut self, sections: &[SyntaxNode<'_>]) -> Outcome<Net> {
         let mut net = Net::default();
         for node in sections.iter().flat_map(|section| section.clone().into_inner()) {
             match node.as_rule() {
@@ -188,24 +201,30 @@ impl Reader<'_> {
                 _ => {}
             }
         }
-        Ok(Net {
-            places: self.distinct(net.places, "place", |place| &place.name),
-            transitions: self
-                .distinct(net.transitions, "transition", |transition| &transition.name),
-        })
+
+        let places = self.distinct(net.places, "place", |place| &place.name);
+        let transitions = self.distinct(net.transitions, "transition", |it| &it.name);
+        Ok(Net { places, transitions })
     }
 
-    fn place(&mut self, node: &Node<'_>) -> Outcome<Place> {
-        let output = has(node, Rule::kw_output).then_some(Direction::Out);
+    fn place(&mut self, node: &SyntaxNode<'_>) -> Outcome<Place> {
+        let direction = if has(node, Rule::kw_input) {
+            Some(Direction::In)
+        } else if has(node, Rule::kw_output) {
+            Some(Direction::Out)
+        } else {
+            None
+        };
+
         Ok(Place {
             name: self.name(&child(node, Rule::name)),
-            direction: has(node, Rule::kw_input).then_some(Direction::In).or(output),
+            direction,
             marking: self.multiset(node)?,
             init: self.code(node)?,
         })
     }
 
-    fn clauses(&mut self, owner: &Node<'_>) -> Outcome<Clauses> {
+    fn clauses(&mut self, owner: &SyntaxNode<'_>) -> Outcome<Clauses> {
         let mut clauses = Clauses::default();
         for clause in child(owner, Rule::clauses).into_inner() {
             match clause.as_rule() {
@@ -219,8 +238,8 @@ impl Reader<'_> {
         Ok(clauses)
     }
 
-    fn arcs(&mut self, clause: &Node<'_>) -> Outcome<Vec<oopn::Arc>> {
-        let arc = |arc: Node<'_>| -> Outcome<oopn::Arc> {
+    fn arcs(&mut self, clause: &SyntaxNode<'_>) -> Outcome<Vec<oopn::Arc>> {
+        let arc = |arc: SyntaxNode<'_>| -> Outcome<oopn::Arc> {
             Ok(oopn::Arc {
                 place: self.name(&child(&arc, Rule::name)),
                 items: self.multiset(&arc)?,
@@ -229,15 +248,17 @@ impl Reader<'_> {
         children(clause, Rule::arc).map(arc).collect()
     }
 
-    fn multiset(&mut self, owner: &Node<'_>) -> Outcome<Vec<CountedToken>> {
+    fn multiset(&mut self, owner: &SyntaxNode<'_>) -> Outcome<Vec<CountedToken>> {
         children(&child(owner, Rule::multiset), Rule::item).map(|item| self.item(&item)).collect()
     }
 
-    fn item(&mut self, node: &Node<'_>) -> Outcome<CountedToken> {
+    fn item(&mut self, node: &SyntaxNode<'_>) -> Outcome<CountedToken> {
         for times in children(node, Rule::times).filter(|times| times.as_str() != "`") {
             let message = format!("the quote {} was read as a backtick", times.as_str());
             self.report.warn(Diagnostic::new(ODD_SPELLING, message).at(&self.span(&times)));
         }
+
+        // The token is the last term, and the count, if there is one, the first.
         let mut terms = self.terms(node)?;
         Ok(CountedToken { token: terms.pop().unwrap_or(Term::Nil), count: terms.pop() })
     }

@@ -2,15 +2,17 @@
 
 use crate::model::Name;
 use crate::model::devs::Direction;
-use crate::model::oopn::{Arc, Class, Clauses, CountedToken, Expr, MessageSend, Net, Oopn, Term};
-use crate::write::lines::commas;
+use crate::model::oopn::{
+    Arc, Class, Clauses, CountedToken, Expr, MessageSend, Net, Oopn, Precedence, Term,
+};
+use crate::write::lines::{commas, joined};
 
 /// The longest code that stays on one line.
 const WIDTH: usize = 72;
 
 pub(crate) fn write(oopn: &Oopn) -> String {
     let main = oopn.main.iter().map(|main| format!("main {main}\n"));
-    main.chain(oopn.classes.iter().map(class)).collect::<Vec<String>>().join("\n")
+    joined(main.chain(oopn.classes.iter().map(class)), "\n")
 }
 
 /// Lines are not indented after the fact, as a string may span several.
@@ -20,11 +22,13 @@ fn class(class: &Class) -> String {
         out += "  object\n";
         net(&class.object, &mut out);
     }
+
     for method in &class.methods {
         let keyword = if method.constructor { "constructor" } else { "method" };
         out += &format!("  {keyword} {}\n", pattern(&method.selector, &method.parameters));
         net(&method.net, &mut out);
     }
+
     for port in &class.ports {
         let keyword = if port.negative { "inhibitor" } else { "sync" };
         out += &format!("  {keyword} {}\n", pattern(&port.selector, &port.parameters));
@@ -46,6 +50,7 @@ fn net(net: &Net, out: &mut String) {
         }
         out.push('\n');
     }
+
     for transition in &net.transitions {
         *out += &format!("    trans {}\n", transition.name);
         clauses(&transition.clauses, "      ", out);
@@ -63,6 +68,7 @@ fn clauses(clauses: &Clauses, indent: &str, out: &mut String) {
         ("action", code(&clauses.action, indent)),
         ("postcond", arcs(&clauses.postcond)),
     ];
+
     for (keyword, text) in written.iter().filter(|(_, text)| !text.is_empty()) {
         *out += &format!("{indent}{keyword} {text}\n");
     }
@@ -73,109 +79,68 @@ pub(crate) fn pattern(selector: &Name, parameters: &[Name]) -> String {
     interleaved(selector, parameters.iter().map(Name::to_string).collect())
 }
 
+/// Each keyword of a selector, or its operator, followed by its argument.
 fn interleaved(selector: &Name, arguments: Vec<String>) -> String {
     if arguments.is_empty() {
         return selector.to_string();
     }
     let parts = selector.text.split_inclusive(':').zip(arguments);
-    parts.map(|(part, argument)| format!("{part} {argument}")).collect::<Vec<String>>().join(" ")
+    joined(parts.map(|(part, argument)| format!("{part} {argument}")), " ")
 }
 
 pub(crate) fn multiset(items: &[CountedToken]) -> String {
     commas(items.iter().map(|CountedToken { count, token }| match count {
-        Some(count) => format!("{}`{}", term(count), term(token)),
-        None => term(token),
+        Some(count) => format!("{count}`{token}"),
+        None => token.to_string(),
     }))
 }
 
-pub(crate) fn term(written: &Term) -> String {
-    let quoted = |text: &str| format!("'{}'", text.replace('\'', "''"));
-    let is_word = |text: &str| {
-        !text.is_empty()
-            && text.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_')
-    };
-    match written {
-        Term::Nil => "nil".to_owned(),
-        Term::Bool(value) => value.to_string(),
-        Term::Int(value) => value.to_string(),
-        Term::Real(value) => format!("{value:?}"),
-        Term::Char(letter) => format!("${letter}"),
-        Term::String(text) => quoted(text),
-        Term::Symbol(text) if is_word(text) => format!("#{text}"),
-        Term::Symbol(text) => format!("#{}", quoted(text)),
-        Term::Variable(name) | Term::Class(name) => name.to_string(),
-        Term::Tuple(items) => format!("({})", commas(items.iter().map(term))),
-    }
-}
-
 /// In code a comma is a message, so a tuple is a literal array.
-fn term_in_code(written: &Term) -> String {
-    let Term::Tuple(items) = written else { return term(written) };
-    format!("#({})", items.iter().map(term_in_code).collect::<Vec<String>>().join(" "))
+fn term_in_code(term: &Term) -> String {
+    let Term::Tuple(items) = term else { return term.to_string() };
+    format!("#({})", joined(items.iter().map(term_in_code), " "))
 }
 
+/// Statements in braces, or nothing if there are none.
 fn code(body: &[Expr], indent: &str) -> String {
     match statements(body, ". ") {
         line if line.is_empty() => line,
         line if line.len() <= WIDTH => format!("{{ {line} }}"),
-        _ => format!("{{\n{indent}  {}\n{indent}}}", statements(body, &format!(".\n{indent}  "))),
+        _ => {
+            let lines = statements(body, &format!(".\n{indent}  "));
+            format!("{{\n{indent}  {lines}\n{indent}}}")
+        }
     }
 }
 
 pub(crate) fn statements(body: &[Expr], separator: &str) -> String {
-    body.iter()
-        .map(|statement| expr(statement, Level::Statement))
-        .collect::<Vec<String>>()
-        .join(separator)
-}
-
-/// How loosely an expression binds.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Level {
-    Unary,
-    Binary,
-    Keyword,
-    Statement,
-}
-
-fn level(message: &MessageSend) -> Level {
-    match message.arguments.len() {
-        0 => Level::Unary,
-        _ if message.selector.text.ends_with(':') => Level::Keyword,
-        _ => Level::Binary,
-    }
+    joined(body.iter().map(|statement| expr(statement, Precedence::Statement)), separator)
 }
 
 /// In brackets if it binds more loosely than `allowed`.
-fn expr(written: &Expr, allowed: Level) -> String {
-    let (text, own) = match written {
-        Expr::Term(term) => (term_in_code(term), Level::Unary),
+fn expr(written: &Expr, allowed: Precedence) -> String {
+    let text = match written {
+        Expr::Term(term) => term_in_code(term),
         Expr::Assign { variable, value } => {
-            (format!("{variable} := {}", expr(value, Level::Statement)), Level::Statement)
+            format!("{variable} := {}", expr(value, Precedence::Statement))
         }
         Expr::Send { receiver, messages } => {
-            let first = messages.first().map_or(Level::Unary, level);
-            let receiver =
-                expr(receiver, if first == Level::Unary { first } else { Level::Binary });
-            let sent: Vec<String> = messages.iter().map(message).collect();
-            (
-                format!("{receiver} {}", sent.join("; ")),
-                if sent.len() > 1 { Level::Statement } else { first },
-            )
+            let loosest =
+                messages.first().map_or(Precedence::Unary, MessageSend::receiver_precedence);
+            format!("{} {}", expr(receiver, loosest), joined(messages.iter().map(message), "; "))
         }
         Expr::Block { parameters, body } => {
             let parameters: String = parameters.iter().map(|name| format!(":{name} ")).collect();
             let bar = if parameters.is_empty() { "" } else { "| " };
-            (format!("[{parameters}{bar}{}]", statements(body, ". ")), Level::Unary)
+            format!("[{parameters}{bar}{}]", statements(body, ". "))
         }
     };
-    if own > allowed { format!("({text})") } else { text }
+
+    if written.precedence() > allowed { format!("({text})") } else { text }
 }
 
 fn message(message: &MessageSend) -> String {
-    let allowed = if level(message) == Level::Keyword { Level::Binary } else { Level::Unary };
-    interleaved(
-        &message.selector,
-        message.arguments.iter().map(|argument| expr(argument, allowed)).collect(),
-    )
+    let allowed = message.argument_precedence();
+    let arguments = message.arguments.iter().map(|argument| expr(argument, allowed));
+    interleaved(&message.selector, arguments.collect())
 }
