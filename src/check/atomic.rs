@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::hash::Hash;
 
 use super::expr::unknown;
-use super::scope::Context;
+use super::scope::ExprContext;
 use super::{Checker, unique};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::language::{ARGUMENTS, COUPLING, MISMATCH, UNREACHABLE_RULE};
@@ -15,22 +15,24 @@ use crate::runtime::kernel::rules::Collision;
 
 impl Checker<'_> {
     pub(super) fn atomic(&mut self, component: &Component, atomic: &devs::Atomic) -> Atomic {
+        // With no state, this would only repeat the errors of the parameters.
         if !atomic.state.is_empty() {
             let variables = component.parameters.iter().chain(&atomic.state);
             unique(variables.map(|variable| &variable.name), "variables", self.report);
         }
-        let state: Vec<(Slot, Expr)> =
-            atomic.state.iter().map(|item| self.state(&component.name, item)).collect();
-        let (collision, own): (Collision, &[devs::OnRule]) = match &atomic.confluent {
+        let state = atomic.state.iter().map(|item| self.state(&component.name, item)).collect();
+
+        let (collision, own_rules): (_, &[devs::OnRule]) = match &atomic.confluent {
             Confluent::InternalFirst => (Collision::InternalFirst, &[]),
             Confluent::ExternalFirst => (Collision::ExternalFirst, &[]),
             Confluent::Rules(rules) => (Collision::OwnRules, rules),
         };
-        let rules =
-            own.iter().map(|rule| (rule, true)).chain(atomic.on.iter().map(|rule| (rule, false)));
-        let mut on: Vec<OnRule> =
-            rules.filter_map(|(rule, is_confluent)| self.on(rule, is_confluent)).collect();
-        let mut after: Vec<AfterRule> = atomic.after.iter().map(|rule| self.after(rule)).collect();
+
+        // The confluent rules go first in the one list, as they are tried first.
+        let mut on: Vec<_> = own_rules.iter().filter_map(|rule| self.on(rule, true)).collect();
+        on.extend(atomic.on.iter().filter_map(|rule| self.on(rule, false)));
+        let mut after = atomic.after.iter().map(|rule| self.after(rule)).collect();
+
         self.drop_hidden(&mut on, |rule| {
             ((rule.port, rule.is_confluent), rule.origin, rule.guard.is_some())
         });
@@ -39,17 +41,18 @@ impl Checker<'_> {
     }
 
     fn state(&mut self, owner: &Name, item: &devs::Variable) -> (Slot, Expr) {
-        self.scope.context = Context::InitialValue;
+        self.scope.context = ExprContext::InitialValue;
         let ty = self.resolve(&item.ty, &format!("{owner} {}", item.name));
-        let initial =
-            item.value.as_ref().map(|value| self.expect(value, &ty)).unwrap_or_else(|| {
-                self.error(
-                    ARGUMENTS,
-                    &item.name.span,
-                    format!("`{}` needs an initial value", item.name),
-                );
+        let initial = match &item.value {
+            Some(value) => self.expect(value, &ty),
+            None => {
+                let message = format!("`{}` needs an initial value", item.name);
+                self.error(ARGUMENTS, &item.name.span, message);
                 unknown()
-            });
+            }
+        };
+
+        // It is declared only now, so that its initial value cannot see it.
         let slot = self.scope.declare(&item.name, ty, Role::State);
         self.scope.variables[slot].doc.clone_from(&item.doc);
         (slot, initial)
@@ -60,21 +63,34 @@ impl Checker<'_> {
         let declared = port.map(|id| &self.program.components[self.scope.component].ports[id]);
         let is_single = declared.is_some_and(|port| port.size.is_none());
         let ty = declared.map_or(Type::Unknown, |port| self.program.port_type(port).clone());
-        if let Some(index) = rule.index.as_ref().filter(|_| is_single) {
+        if is_single && let Some(index) = &rule.index {
             self.error(COUPLING, &index.span, format!("`{}` is not an array", rule.port));
         }
+
         let start = self.scope.enter();
         let index =
             rule.index.as_ref().map(|name| self.scope.declare(name, Type::Int, Role::Bound));
         let value = rule.value.as_ref().map(|name| self.bind_value(&rule.port, name, ty));
-        let guard = self.guard(rule.guard.as_ref(), Context::OnGuard);
-        self.scope.context = Context::OnBody;
+        let guard = self.guard(rule.guard.as_ref(), ExprContext::OnGuard);
+        self.scope.context = ExprContext::OnBody;
         let body = self.block(&rule.body);
         self.scope.leave(start);
-        let (doc, origin, resume) = (rule.doc.clone(), self.origin(&rule.port.span), rule.resume);
-        Some(OnRule { doc, origin, is_confluent, port: port?, index, value, guard, body, resume })
+
+        // A rule for a port that does not exist was checked for its errors alone.
+        Some(OnRule {
+            doc: rule.doc.clone(),
+            origin: self.origin(&rule.port.span),
+            is_confluent,
+            port: port?,
+            index,
+            value,
+            guard,
+            body,
+            resume: rule.resume,
+        })
     }
 
+    /// Declares the name that an `on` rule gives to its value, which is never a pattern.
     fn bind_value(&mut self, port: &Name, name: &Name, ty: Type) -> Slot {
         if ty == Type::Unit {
             self.error(MISMATCH, &name.span, format!("port `{port}` carries no value"));
@@ -88,15 +104,15 @@ impl Checker<'_> {
     }
 
     fn after(&mut self, rule: &devs::AfterRule) -> AfterRule {
-        self.scope.context = Context::AfterTime;
+        self.scope.context = ExprContext::AfterTime;
         let time = self.expect(&rule.time, &Type::Real);
-        let guard = self.guard(rule.guard.as_ref(), Context::AfterGuard);
-        self.scope.context = Context::AfterBody;
+        let guard = self.guard(rule.guard.as_ref(), ExprContext::AfterGuard);
+        self.scope.context = ExprContext::AfterBody;
         let body = self.block(&rule.body);
         AfterRule { doc: rule.doc.clone(), origin: self.origin(&rule.time.span), time, guard, body }
     }
 
-    fn guard(&mut self, guard: Option<&expr::Expr>, context: Context) -> Option<Expr> {
+    fn guard(&mut self, guard: Option<&expr::Expr>, context: ExprContext) -> Option<Expr> {
         self.scope.context = context;
         guard.map(|guard| self.expect(guard, &Type::Bool))
     }
@@ -112,9 +128,12 @@ impl Checker<'_> {
         rules.retain(|rule| {
             let (trigger, origin, has_guard) = describe(rule);
             let Some(&earlier) = unguarded.get(&trigger) else {
-                unguarded.extend((!has_guard).then_some((trigger, origin)));
+                if !has_guard {
+                    unguarded.insert(trigger, origin);
+                }
                 return true;
             };
+
             let warning = Diagnostic::new(UNREACHABLE_RULE, "this rule can never run")
                 .at(&self.program.origins[origin])
                 .related(&self.program.origins[earlier], "this one comes first and has no guard");

@@ -6,9 +6,10 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::language::{ARGUMENTS, MISPLACED};
 use crate::model::Name;
 use crate::model::expr::{self as written, Argument};
-use crate::program::builtin::{Builtin, functions};
+use crate::program::builtin::{Builtin, Draw, functions};
 use crate::program::{Expr, ExprKind, Parameter, Type};
 
+/// The methods that give a value, and those that change a list.
 pub(super) const QUERIES: [&str; 3] = ["len", "is_empty", "contains"];
 pub(super) const UPDATES: [&str; 4] = ["push", "insert", "remove", "clear"];
 
@@ -22,11 +23,8 @@ impl Checker<'_> {
             }
             Some(&Symbol::Type(Type::Record(id))) => {
                 let fields = self.program.records[id].fields.clone();
-                aggregate(
-                    self.arguments(name, &fields, arguments),
-                    ExprKind::Record,
-                    Type::Record(id),
-                )
+                let values = self.arguments(name, &fields, arguments);
+                aggregate(values, ExprKind::Record, Type::Record(id))
             }
             _ => self.builtin_call(name, arguments),
         }
@@ -42,96 +40,95 @@ impl Checker<'_> {
         let mut values = vec![None; parameters.len()];
         let mut all_placed = true;
         for (position, argument) in given.iter().enumerate() {
-            match place(callee, parameters, position, argument) {
+            match parameter_of(callee, parameters, position, argument) {
                 Ok(at) if values[at].is_none() => {
-                    values[at] = Some(self.expect(&argument.value, &parameters[at].ty))
+                    values[at] = Some(self.expect(&argument.value, &parameters[at].ty));
                 }
-                Ok(at) => self.error(
-                    ARGUMENTS,
-                    &argument.value.span,
-                    format!("`{}` is given twice", parameters[at].name),
-                ),
+                Ok(at) => {
+                    let message = format!("`{}` is given twice", parameters[at].name);
+                    self.error(ARGUMENTS, &argument.value.span, message);
+                }
                 Err(diagnostic) => {
                     all_placed = false;
                     self.emit(*diagnostic);
                 }
             }
         }
-        let complete = |(value, parameter): (Option<Expr>, &Parameter)| {
-            value
-                .or_else(|| Some(constant(parameter.default.clone()?, parameter.ty.clone())))
-                .unwrap_or_else(|| {
-                    if all_placed {
-                        self.error(
-                            ARGUMENTS,
-                            &callee.span,
-                            format!("`{callee}` needs a value for `{}`", parameter.name),
-                        );
-                    }
-                    unknown()
-                })
+
+        let complete = |(value, parameter): (_, &Parameter)| match (value, &parameter.default) {
+            (Some(value), _) => value,
+            (None, Some(default)) => constant(default.clone(), parameter.ty.clone()),
+            (None, None) => {
+                // An argument that found no parameter may have been meant for this one.
+                if all_placed {
+                    let message = format!("`{callee}` needs a value for `{}`", parameter.name);
+                    self.error(ARGUMENTS, &callee.span, message);
+                }
+                unknown()
+            }
         };
         values.into_iter().zip(parameters).map(complete).collect()
     }
 
     fn builtin_call(&mut self, name: &Name, arguments: &[Argument]) -> Expr {
         let Some((_, which)) = functions().find(|(known, _)| *known == name.text) else {
-            let own = self.symbols.iter().filter(|(_, symbol)| {
-                matches!(symbol, Symbol::Function(_) | Symbol::Type(Type::Record(_)))
-            });
-            let candidates =
-                own.map(|(name, _)| name.as_str()).chain(functions().map(|(name, _)| name));
-            self.emit(no_such("function or record", name).suggest(name.as_str(), candidates));
+            self.unknown_function(name);
             return unknown();
         };
         let arity = match which {
-            Builtin::Draw(draw) => {
-                if !self.scope.context.may_draw() {
-                    let message =
-                        format!("{} cannot draw random numbers", self.scope.context.describe());
-                    self.emit(
-                        Diagnostic::new(MISPLACED, message)
-                            .at(&name.span)
-                            .help("draw into a state variable"),
-                    );
-                }
-                let parameter = |name: &&str| Parameter {
-                    name: (*name).to_owned(),
-                    doc: None,
-                    ty: draw.parameter_type.clone(),
-                    default: None,
-                };
-                let parameters: Vec<Parameter> = draw.parameters.iter().map(parameter).collect();
-                return builtin(
-                    which,
-                    self.arguments(name, &parameters, arguments),
-                    draw.result.clone(),
-                );
-            }
+            Builtin::Draw(draw) => return self.draw(name, draw, arguments),
             Builtin::Maths(maths) => maths.arity,
             Builtin::Min | Builtin::Max => 2,
             _ => 1,
         };
+
         if let Some(named) = arguments.iter().find_map(|argument| argument.name.as_ref()) {
             self.error(ARGUMENTS, &named.span, format!("the arguments of `{name}` have no names"));
         }
         if !self.has_arity(name, arguments.len(), arity) {
             return unknown();
         }
-        let operands: Vec<&written::Expr> =
-            arguments.iter().map(|argument| &argument.value).collect();
+
+        let operands: Vec<_> = arguments.iter().map(|argument| &argument.value).collect();
         match which {
-            Builtin::Maths(_) => builtin(
-                which,
-                operands.iter().map(|x| self.expect(x, &Type::Real)).collect(),
-                Type::Real,
-            ),
+            Builtin::Maths(_) => {
+                let reals = operands.iter().map(|operand| self.expect(operand, &Type::Real));
+                builtin(which, reals.collect(), Type::Real)
+            }
             Builtin::ToString => builtin(which, vec![self.expr(operands[0], None)], Type::String),
             Builtin::ToInt | Builtin::ToReal => self.conversion(which, operands[0]),
             _ => self.numeric(which, &operands),
         }
     }
 
+    fn unknown_function(&mut self, name: &Name) {
+        let own = self.symbols.iter().filter(|(_, symbol)| {
+            matches!(symbol, Symbol::Function(_) | Symbol::Type(Type::Record(_)))
+        });
+        let known = own.map(|(name, _)| name.as_str()).chain(functions().map(|(name, _)| name));
+        self.emit(no_such("function or record", name).suggest(name.as_str(), known));
+    }
+
+    /// A random draw. Unlike those of other built-in functions, its arguments may be named.
+    fn draw(&mut self, name: &Name, draw: &'static Draw, arguments: &[Argument]) -> Expr {
+        if !self.scope.context.may_draw() {
+            let message = format!("{} cannot draw random numbers", self.scope.context.describe());
+            let error = Diagnostic::new(MISPLACED, message).at(&name.span);
+            self.emit(error.help("draw into a state variable"));
+        }
+
+        let parameter = |name: &&str| Parameter {
+            name: (*name).to_owned(),
+            doc: None,
+            ty: draw.parameter_type.clone(),
+            default: None,
+        };
+        let parameters: Vec<_> = draw.parameters.iter().map(parameter).collect();
+        let values = self.arguments(name, &parameters, arguments);
+        builtin(Builtin::Draw(draw), values, draw.result.clone())
+    }
+
+    /// `int(x)` or `real(x)`.
     fn conversion(&mut self, which: Builtin, operand: &written::Expr) -> Expr {
         let checked = self.expr(operand, None);
         match (which, &checked.ty) {
@@ -145,14 +142,12 @@ impl Checker<'_> {
         }
     }
 
+    /// Reports a wrong number of arguments.
     pub(super) fn has_arity(&mut self, callee: &Name, given: usize, wanted: usize) -> bool {
         if given != wanted {
             let plural = if wanted == 1 { "" } else { "s" };
-            self.error(
-                ARGUMENTS,
-                &callee.span,
-                format!("`{callee}` takes {wanted} argument{plural}, not {given}"),
-            );
+            let message = format!("`{callee}` takes {wanted} argument{plural}, not {given}");
+            self.error(ARGUMENTS, &callee.span, message);
         }
         given == wanted
     }
@@ -172,16 +167,14 @@ impl Checker<'_> {
                 return unknown();
             }
         };
+
         let (which, arity, ty) = match name.as_str() {
             "len" => (Builtin::Length, 0, Type::Int),
             "is_empty" => (Builtin::IsEmpty, 0, Type::Bool),
             "contains" => (Builtin::Contains, 1, Type::Bool),
             update if UPDATES.contains(&update) => {
-                self.error(
-                    MISPLACED,
-                    &name.span,
-                    format!("`{name}` changes a list and gives no value"),
-                );
+                let message = format!("`{name}` changes a list and gives no value");
+                self.error(MISPLACED, &name.span, message);
                 return unknown();
             }
             _ => {
@@ -189,6 +182,7 @@ impl Checker<'_> {
                 return unknown();
             }
         };
+
         if !self.has_arity(name, arguments.len(), arity) || !is_known(&item) {
             return unknown();
         }
@@ -204,20 +198,20 @@ pub(super) fn unknown_method(name: &Name, known: &[&str]) -> Diagnostic {
 }
 
 /// The parameter that an argument is for.
-fn place(
+fn parameter_of(
     callee: &Name,
     parameters: &[Parameter],
     position: usize,
     argument: &Argument,
 ) -> Result<usize, Box<Diagnostic>> {
     let Some(name) = &argument.name else {
-        let too_many = || {
-            Diagnostic::new(ARGUMENTS, format!("`{callee}` takes no more arguments"))
-                .at(&argument.value.span)
-                .into()
-        };
-        return (position < parameters.len()).then_some(position).ok_or_else(too_many);
+        if position < parameters.len() {
+            return Ok(position);
+        }
+        let message = format!("`{callee}` takes no more arguments");
+        return Err(Diagnostic::new(ARGUMENTS, message).at(&argument.value.span).into());
     };
+
     let known = || parameters.iter().map(|parameter| parameter.name.as_str());
     known().position(|known| known == name.text).ok_or_else(|| {
         let message = format!("`{callee}` has no parameter `{name}`");

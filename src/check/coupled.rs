@@ -2,9 +2,9 @@
 
 use hashbrown::HashMap;
 
-use super::scope::Context;
-use super::{Checker, is_known, no_such};
-use crate::diagnostic::codes::language::{COUPLING, MISMATCH, MISPLACED, REPEATED, UNKNOWN_NAME};
+use super::scope::ExprContext;
+use super::{Checker, is_known, named_twice, no_such};
+use crate::diagnostic::codes::language::{COUPLING, MISMATCH, MISPLACED, UNKNOWN_NAME};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::Name;
 use crate::model::devs::{self, Member as Written};
@@ -26,7 +26,7 @@ struct Parts<'d> {
 
 impl Checker<'_> {
     pub(super) fn coupled(&mut self, members: &[Written]) -> Coupled {
-        self.scope.context = Context::Structure;
+        self.scope.context = ExprContext::Structure;
         let mut parts = Parts::default();
         let members = self.members(members, &mut parts);
         Coupled { parts: parts.all, members }
@@ -34,7 +34,7 @@ impl Checker<'_> {
 
     /// Members that make parts go first, so that a coupling may be written above its parts.
     fn members<'d>(&mut self, members: &'d [Written], parts: &mut Parts<'d>) -> Vec<Member> {
-        let (building, wiring): (Vec<&Written>, Vec<&Written>) =
+        let (building, wiring): (Vec<_>, Vec<_>) =
             members.iter().partition(|member| makes_parts(member));
         let mut checked = Vec::with_capacity(members.len());
         for member in building.into_iter().chain(wiring) {
@@ -42,6 +42,8 @@ impl Checker<'_> {
                 self.member(member, parts, &mut checked);
             }
         }
+
+        // The parts of a block go out of sight at its end.
         for member in members {
             if let Written::Part(part) = member {
                 parts.visible.remove(part.name.as_str());
@@ -57,8 +59,11 @@ impl Checker<'_> {
         checked: &mut Vec<Member>,
     ) {
         let mut add = |checker: &mut Self, kind: Option<MemberKind>, span: &Span| {
-            checked.extend(kind.map(|kind| Member { kind, origin: checker.origin(span) }));
+            if let Some(kind) = kind {
+                checked.push(Member { kind, origin: checker.origin(span) });
+            }
         };
+
         match member {
             Written::Part(part) => {
                 let id = self.part(part, parts);
@@ -71,18 +76,14 @@ impl Checker<'_> {
             }
             Written::Select(selected) => {
                 for part in selected {
+                    // With no index, an array is selected whole.
                     let element = self.part_element(part, part.index.is_some(), parts);
                     add(self, element.map(MemberKind::Select), &part.name.span);
                 }
             }
             Written::If { condition, then, otherwise } => {
                 let test = self.expect(condition, &Type::Bool);
-                let before = if makes_parts(member) { parts.taken.clone() } else { HashMap::new() };
-                let then = self.members(then, parts);
-                let in_then = std::mem::replace(&mut parts.taken, before);
-                let otherwise = self.members(otherwise, parts);
-                let in_otherwise = std::mem::replace(&mut parts.taken, in_then);
-                parts.taken.extend(in_otherwise);
+                let (then, otherwise) = self.branches(then, otherwise, parts);
                 add(self, Some(MemberKind::If(test, then, otherwise)), &condition.span);
             }
             Written::For { variable, over, body } => {
@@ -95,38 +96,50 @@ impl Checker<'_> {
         }
     }
 
+    /// Only one branch of an `if` is built, so both may have a part of the same name.
+    fn branches<'d>(
+        &mut self,
+        then: &'d [Written],
+        otherwise: &'d [Written],
+        parts: &mut Parts<'d>,
+    ) -> (Vec<Member>, Vec<Member>) {
+        // The copy is of use only to new parts, and a model may have very many `if`s without any.
+        let has_parts = then.iter().chain(otherwise).any(makes_parts);
+        let before = if has_parts { parts.taken.clone() } else { HashMap::new() };
+
+        let then = self.members(then, parts);
+        let in_then = std::mem::replace(&mut parts.taken, before);
+        let otherwise = self.members(otherwise, parts);
+        let in_otherwise = std::mem::replace(&mut parts.taken, in_then);
+
+        parts.taken.extend(in_otherwise);
+        (then, otherwise)
+    }
+
+    /// Adds a part, and gives its position, unless its model is unknown.
     fn part<'d>(&mut self, part: &'d devs::Part, parts: &mut Parts<'d>) -> Option<usize> {
-        let name = &part.name;
+        let devs::Part { name, model, .. } = part;
         if parts.in_loop {
-            let hint = format!(
-                "declare an array above the loop: `part {name}[i in 0..n]: {}`",
-                part.model
-            );
-            self.emit(
-                Diagnostic::new(MISPLACED, "a part cannot be declared in a loop")
-                    .at(&name.span)
-                    .help(hint),
-            );
+            let error = Diagnostic::new(MISPLACED, "a part cannot be declared in a loop");
+            let hint =
+                format!("declare an array above the loop: `part {name}[i in 0..n]: {model}`");
+            self.emit(error.at(&name.span).help(hint));
         }
         if let Some(other) = parts.taken.insert(name.as_str(), name) {
-            let message = format!("two parts are named `{name}`");
-            self.emit(
-                Diagnostic::new(REPEATED, message)
-                    .at(&name.span)
-                    .related(&other.span, "the other one"),
-            );
+            self.emit(named_twice("parts", name, other));
         }
+
         let size = part.size.as_ref().map(|size| self.expect(size, &Type::Int));
-        let component = self.component(&part.model)?;
+        let component = self.component(model)?;
         let parameters = self.program.components[component].parameters.clone();
+
+        // The index of an array is in sight of the arguments alone.
         let start = self.scope.enter();
-        let index = part
-            .index
-            .as_ref()
-            .filter(|_| size.is_some())
-            .map(|index| self.scope.declare(index, Type::Int, Role::Bound));
-        let arguments = self.arguments(&part.model, &parameters, &part.arguments);
+        let index = part.index.as_ref().filter(|_| size.is_some());
+        let index = index.map(|index| self.scope.declare(index, Type::Int, Role::Bound));
+        let arguments = self.arguments(model, &parameters, &part.arguments);
         self.scope.leave(start);
+
         parts.all.push(Part {
             name: name.to_string(),
             component,
@@ -144,15 +157,16 @@ impl Checker<'_> {
         to: &devs::Endpoint,
         parts: &mut Parts<'_>,
     ) -> Option<MemberKind> {
-        let (source, target) = (self.endpoint(from, true, parts), self.endpoint(to, false, parts));
-        let ((source, sender), (target, receiver)) = (source?, target?);
+        // Both ends are checked before either can fail the coupling.
+        let source = self.endpoint(from, true, parts);
+        let target = self.endpoint(to, false, parts);
+        let (source, sender) = source?;
+        let (target, receiver) = target?;
+
         if from.part.is_none() && to.part.is_none() {
             let message = "an input cannot be coupled straight to an output of the same model";
-            self.emit(
-                Diagnostic::new(COUPLING, message)
-                    .at(&span_of(to))
-                    .help("pass it through an atomic"),
-            );
+            let error = Diagnostic::new(COUPLING, message).at(&span_of(to));
+            self.emit(error.help("pass it through an atomic"));
         } else {
             self.join([
                 ((sender, source.port.id), span_of(from)),
@@ -187,7 +201,10 @@ impl Checker<'_> {
         };
         let component =
             part.as_ref().map_or(self.scope.component, |part| parts.all[part.id].component);
-        let (port, _) = self.port(component, &end.port, is_source == part.is_none())?;
+
+        // Values flow from the model's own inputs and from the outputs of its parts.
+        let is_input = is_source == part.is_none();
+        let (port, _) = self.port(component, &end.port, is_input)?;
         Some((Endpoint { part, port }, component))
     }
 
@@ -199,19 +216,20 @@ impl Checker<'_> {
     ) -> Option<IndexedId> {
         let name = &part.name;
         let Some(&id) = parts.visible.get(name.as_str()) else {
-            let diagnostic =
+            let mut error =
                 no_such("part", name).suggest(name.as_str(), parts.visible.keys().copied());
-            let hint = "a part declared inside an `if` can be coupled only there";
-            self.emit(if parts.taken.contains_key(name.as_str()) {
-                diagnostic.help(hint)
-            } else {
-                diagnostic
-            });
+            if parts.taken.contains_key(name.as_str()) {
+                error = error.help("a part declared inside an `if` can be coupled only there");
+            }
+            self.emit(error);
             return None;
         };
-        let declared = &mut parts.all[id?];
+
+        // A part of an unknown model has had its error.
+        let id = id?;
+        let declared = &mut parts.all[id];
         declared.is_used = true;
-        Some(self.element(id?, part, declared.size.is_some() && needs_index))
+        Some(self.element(id, part, declared.size.is_some() && needs_index))
     }
 
     /// A port of `component`, which must be an input or must be an output, with its type.
@@ -237,10 +255,11 @@ impl Checker<'_> {
         let [wanted, other] = if is_input { ["input", "output"] } else { ["output", "input"] };
         let diagnostic = match self.ports[component].get(name.as_str()) {
             Some(&id) if ports[id].is_input == is_input => return Some(id),
-            Some(_) => Diagnostic::new(
-                COUPLING,
-                format!("`{name}` is an {other} of `{owner}`; an {wanted} is needed here"),
-            ),
+            Some(_) => {
+                let message =
+                    format!("`{name}` is an {other} of `{owner}`; an {wanted} is needed here");
+                Diagnostic::new(COUPLING, message)
+            }
             None => {
                 let fitting = ports
                     .iter()
@@ -250,6 +269,7 @@ impl Checker<'_> {
                     .suggest(name.as_str(), fitting)
             }
         };
+
         self.emit(diagnostic.at(&name.span));
         None
     }
@@ -271,6 +291,7 @@ impl Checker<'_> {
     }
 }
 
+/// A loop makes none: a part in one is an error.
 fn makes_parts(member: &Written) -> bool {
     match member {
         Written::Part(_) => true,

@@ -4,7 +4,7 @@ use super::{Checker, is_known, no_such};
 use crate::diagnostic::codes::language::{MISMATCH, MISPLACED, UNKNOWN_NAME};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::Name;
-use crate::model::expr::{self as written, BinaryOp, ExprKind as Written, Precedence};
+use crate::model::expr::{self as written, BinaryOp, ExprKind as Written};
 use crate::program::builtin::Builtin;
 use crate::program::{Expr, ExprKind, Type, Value};
 
@@ -51,9 +51,8 @@ impl Checker<'_> {
         let expr = if *ty == Type::Real { widen(expr) } else { expr };
         if expr.ty == Type::Real && *ty == Type::Int {
             let hint = "`int(x)` cuts a real towards zero; `int(round(x))` rounds it";
-            self.emit(
-                Diagnostic::new(MISMATCH, "expected `int`, found `real`").at(span).help(hint),
-            );
+            let error = Diagnostic::new(MISMATCH, "expected `int`, found `real`");
+            self.emit(error.at(span).help(hint));
         } else if expr.ty != *ty && is_known(ty) {
             self.mismatch(span, &self.describe(ty), &expr.ty);
         }
@@ -66,14 +65,18 @@ impl Checker<'_> {
         exprs: &[&written::Expr],
         hint: Option<&Type>,
     ) -> (Vec<Expr>, Type) {
+        // The first whose type is plain by itself gives the others their hint.
         let leader = exprs.iter().position(|expr| !self.needs_hint(expr)).unwrap_or(0);
         let first = self.expr(exprs[leader], hint);
         let others = exprs.iter().enumerate().filter(|&(at, _)| at != leader);
-        let mut checked: Vec<Expr> =
+        let mut checked: Vec<_> =
             others.map(|(_, expr)| self.expr(expr, Some(&first.ty))).collect();
+
+        // One real among ints makes them all reals.
         let is_mixed = first.ty == Type::Int && checked.iter().any(|expr| expr.ty == Type::Real);
         let ty = if is_mixed { Type::Real } else { first.ty.clone() };
         checked.insert(leader, first);
+
         let coerced = checked
             .into_iter()
             .zip(exprs)
@@ -81,6 +84,7 @@ impl Checker<'_> {
         (coerced.collect(), ty)
     }
 
+    /// Whether it is a bare variant, or a list of nothing else.
     fn needs_hint(&self, expr: &written::Expr) -> bool {
         match &expr.kind {
             Written::Name(name) => self.scope.find(name).is_none(),
@@ -115,7 +119,8 @@ impl Checker<'_> {
             Written::If { condition, then, otherwise } => {
                 let condition = self.expect(condition, &Type::Bool);
                 let (mut branches, ty) = self.alike(&[then, otherwise], hint);
-                let (then, otherwise) = (branches.remove(0), branches.remove(0));
+                let then = branches.remove(0);
+                let otherwise = branches.remove(0);
                 Expr { kind: ExprKind::If(condition.into(), then.into(), otherwise.into()), ty }
             }
             Written::Call { function, arguments } => self.call(function, arguments),
@@ -125,10 +130,8 @@ impl Checker<'_> {
             Written::Field { record, field } => self.field(record, field),
             Written::Index { list, index } => {
                 let (list, ty) = self.list_operand(list);
-                Expr {
-                    kind: ExprKind::Index(list.into(), self.expect(index, &Type::Int).into()),
-                    ty,
-                }
+                let index = self.expect(index, &Type::Int);
+                Expr { kind: ExprKind::Index(list.into(), index.into()), ty }
             }
         }
     }
@@ -152,14 +155,14 @@ impl Checker<'_> {
         let fits =
             |slot: &usize| expected.is_none() || Some(&self.scope.variables[*slot].ty) == hint;
         if let Some(slot) = self.scope.find(name).filter(fits) {
-            self.scope.variables[slot].is_read = true;
-            return Expr {
-                kind: ExprKind::Variable(slot),
-                ty: self.scope.variables[slot].ty.clone(),
-            };
-        } else if let Some(variant) = expected {
+            let variable = &mut self.scope.variables[slot];
+            variable.is_read = true;
+            return Expr { kind: ExprKind::Variable(slot), ty: variable.ty.clone() };
+        }
+        if let Some(variant) = expected {
             return variant;
         }
+
         let (kind, allowed) = match name.as_str() {
             "inf" => (ExprKind::Constant(Value::Real(f64::INFINITY)), true),
             "pi" => (ExprKind::Constant(Value::Real(std::f64::consts::PI)), true),
@@ -168,11 +171,8 @@ impl Checker<'_> {
             _ => return self.any_variant(name, hint),
         };
         if !allowed {
-            self.error(
-                MISPLACED,
-                &name.span,
-                format!("`{name}` cannot be used in {}", self.scope.context.describe()),
-            );
+            let message = format!("`{name}` cannot be used in {}", self.scope.context.describe());
+            self.error(MISPLACED, &name.span, message);
         }
         Expr { kind, ty: Type::Real }
     }
@@ -188,10 +188,12 @@ impl Checker<'_> {
         variants.iter().map(String::as_str)
     }
 
+    /// A variant that no hint explains, which will do if just one enum has it.
     fn any_variant(&mut self, name: &Name, hint: Option<&Type>) -> Expr {
-        let mut found: Vec<Expr> = (0..self.program.enums.len())
+        let mut found: Vec<_> = (0..self.program.enums.len())
             .filter_map(|id| self.variant(&Type::Enum(id), name))
             .collect();
+
         let diagnostic = match found.len() {
             1 => return found.remove(0),
             0 => {
@@ -213,10 +215,8 @@ impl Checker<'_> {
         let ty = self.named_type(of);
         self.variant(&ty, name).unwrap_or_else(|| {
             if is_known(&ty) {
-                self.emit(
-                    no_such(&format!("variant of `{of}` named"), name)
-                        .suggest(name.as_str(), self.variants(&ty)),
-                );
+                let error = no_such(&format!("variant of `{of}` named"), name);
+                self.emit(error.suggest(name.as_str(), self.variants(&ty)));
             }
             unknown()
         })
@@ -230,23 +230,17 @@ impl Checker<'_> {
             _ if !items.is_empty() => self.alike(&items.iter().collect::<Vec<_>>(), None),
             Some(Type::Unknown) => return unknown(),
             Some(other) => {
-                self.error(
-                    MISMATCH,
-                    span,
-                    format!("expected {}, found a list", self.describe(other)),
-                );
+                let message = format!("expected {}, found a list", self.describe(other));
+                self.error(MISMATCH, span, message);
                 return unknown();
             }
             None => {
-                let hint = "give it a type, as in `let items: [int] = [];`";
-                self.emit(
-                    Diagnostic::new(MISMATCH, "the type of this empty list is not known")
-                        .at(span)
-                        .help(hint),
-                );
+                let error = Diagnostic::new(MISMATCH, "the type of this empty list is not known");
+                self.emit(error.at(span).help("give it a type, as in `let items: [int] = [];`"));
                 return unknown();
             }
         };
+
         aggregate(items, ExprKind::List, self.list_of(item, span))
     }
 
@@ -261,32 +255,31 @@ impl Checker<'_> {
     }
 
     fn binary(&mut self, op: BinaryOp, left: &written::Expr, right: &written::Expr) -> Expr {
-        let (mut operands, ty) = if op.precedence() < Precedence::Comparison {
+        let (mut operands, ty) = if matches!(op, BinaryOp::And | BinaryOp::Or) {
             (vec![self.expect(left, &Type::Bool), self.expect(right, &Type::Bool)], Type::Bool)
         } else {
             self.alike(&[left, right], None)
         };
         self.operator_applies(op, &ty, &left.span);
-        let (left, right) = (operands.remove(0), operands.remove(0));
-        Expr {
-            kind: ExprKind::Binary(op, left.into(), right.into()),
-            ty: if op.is_arithmetic() { ty } else { Type::Bool },
-        }
+
+        let left = operands.remove(0);
+        let right = operands.remove(0);
+        let ty = if op.is_arithmetic() { ty } else { Type::Bool };
+        Expr { kind: ExprKind::Binary(op, left.into(), right.into()), ty }
     }
 
+    /// Reports an operator that operands of this type do not have.
     pub(super) fn operator_applies(&mut self, op: BinaryOp, ty: &Type, span: &Span) {
         let applies = match (op, ty) {
             (BinaryOp::And | BinaryOp::Or, _) => *ty == Type::Bool,
             (BinaryOp::Equal | BinaryOp::NotEqual, _) | (_, Type::Int | Type::Real) => true,
+            // Strings can be joined and ordered.
             (_, Type::String) => op == BinaryOp::Add || !op.is_arithmetic(),
             _ => !is_known(ty),
         };
         if !applies {
-            self.error(
-                MISMATCH,
-                span,
-                format!("`{}` does not apply to {}", op.symbol(), self.describe(ty)),
-            );
+            let message = format!("`{}` does not apply to {}", op.symbol(), self.describe(ty));
+            self.error(MISMATCH, span, message);
         }
     }
 
@@ -296,6 +289,7 @@ impl Checker<'_> {
             self.mismatch(&record.span, "a record", &checked.ty);
             return unknown();
         };
+
         let fields = &self.program.records[id].fields;
         let Some(at) = fields.iter().position(|field| field.name == name.text) else {
             let known = fields.iter().map(|field| field.name.as_str());

@@ -14,8 +14,9 @@ mod order;
 mod scope;
 mod stmt;
 
-use hashbrown::HashMap;
 use std::sync::Arc;
+
+use hashbrown::HashMap;
 
 use self::oopn::OpenPorts;
 use self::scope::Scope;
@@ -38,6 +39,7 @@ pub(crate) fn check(document: &Document, report: &mut Report) -> Outcome<Program
         fallback: Span::default(),
     };
     checker.document(document)?;
+
     let program = checker.program;
     report.checkpoint().map(|()| program)
 }
@@ -51,14 +53,15 @@ pub(crate) fn unique<'n>(
     let mut seen = HashMap::new();
     for name in names {
         if let Some(first) = seen.insert(name.as_str(), name) {
-            let message = format!("two {what} are named `{name}`");
-            report.error(
-                Diagnostic::new(REPEATED, message)
-                    .at(&name.span)
-                    .related(&first.span, "the other one"),
-            );
+            report.error(named_twice(what, name, first));
         }
     }
+}
+
+fn named_twice(what: &str, name: &Name, other: &Name) -> Diagnostic {
+    Diagnostic::new(REPEATED, format!("two {what} are named `{name}`"))
+        .at(&name.span)
+        .related(&other.span, "the other one")
 }
 
 /// What a definition's name stands for.
@@ -73,6 +76,7 @@ struct Checker<'r> {
     report: &'r mut Report,
     program: Program,
     symbols: HashMap<String, Symbol>,
+    /// The enums with no name, by their variants.
     inline_enums: HashMap<Vec<String>, usize>,
     /// For each component, the positions of its ports.
     ports: Vec<HashMap<String, usize>>,
@@ -87,6 +91,8 @@ impl Checker<'_> {
         self.declare_primitives(document);
         unique(document.definitions.iter().map(Definition::name), "definitions", self.report);
         self.report.checkpoint()?;
+
+        // The outsides of all models come first, as a part may be of a model that is listed later.
         let mut components = Vec::new();
         let mut oopns = Vec::new();
         for definition in order::dependencies_first(document, self.report)? {
@@ -103,32 +109,36 @@ impl Checker<'_> {
                     oopns.push((self.program.components.len(), item, self.oopn(item)?));
                     self.declare_oopn(item);
                 }
-                Definition::Net(_) => {
-                    unreachable!("nets are mapped before checking")
-                }
+                Definition::Net(_) => unreachable!("nets are mapped before checking"),
             }
         }
+
         for (id, component) in components {
             self.report.unless_full()?;
             self.body(id, component);
         }
+
+        // The ports of an OOPN take their types from couplings, which are all known by now.
         self.settle_ports();
         for (id, oopn, table) in oopns {
             self.finish_oopn(id, oopn, table);
         }
+
         self.program.main = document.main.as_ref().and_then(|main| self.component(main));
         Ok(())
     }
 
     fn body(&mut self, id: usize, component: &Component) {
         self.fallback = component.name.span.clone();
-        self.scope =
-            Scope::of_component(id, std::mem::take(&mut self.program.components[id].variables));
+        let parameters = std::mem::take(&mut self.program.components[id].variables);
+        self.scope = Scope::of_component(id, parameters);
+
         self.program.components[id].body = match &component.body {
             devs::Body::Atomic(atomic) => Body::Atomic(Arc::new(self.atomic(component, atomic))),
             devs::Body::Extern => Body::Extern,
             devs::Body::Coupled(members) => Body::Coupled(self.coupled(members)),
         };
+
         self.program.components[id].variables = std::mem::take(&mut self.scope).variables;
     }
 
@@ -147,6 +157,7 @@ impl Checker<'_> {
         self.emit(no_such(what, name).suggest(name.as_str(), candidates));
     }
 
+    /// Reports an error, at the definition at hand if it has no position.
     fn emit(&mut self, diagnostic: Diagnostic) {
         self.report.error(diagnostic.or_at(&self.fallback));
     }
@@ -158,11 +169,8 @@ impl Checker<'_> {
     /// Reports a value of type `found` where something else is `wanted`.
     fn mismatch(&mut self, span: &Span, wanted: &str, found: &Type) {
         if is_known(found) {
-            self.error(
-                MISMATCH,
-                span,
-                format!("expected {wanted}, found {}", self.describe(found)),
-            );
+            let message = format!("expected {wanted}, found {}", self.describe(found));
+            self.error(MISMATCH, span, message);
         }
     }
 
@@ -174,6 +182,7 @@ impl Checker<'_> {
         }
     }
 
+    /// Records a position for the faults of a run to point at.
     fn origin(&mut self, span: &Span) -> Origin {
         self.program.origins.push(span.or(&self.fallback));
         self.program.origins.len() - 1
@@ -184,6 +193,7 @@ fn no_such(what: &str, name: &Name) -> Diagnostic {
     Diagnostic::new(UNKNOWN_NAME, format!("there is no {what} `{name}`")).at(&name.span)
 }
 
+/// False for the type of something that has had its error already.
 fn is_known(ty: &Type) -> bool {
     match ty {
         Type::List(item) => is_known(item),

@@ -9,31 +9,37 @@ use crate::model::unique::OrderedMap;
 use crate::model::{Delay, Name};
 
 #[derive(Clone, Copy, PartialEq)]
-enum Sort {
+enum NodeKind {
     Place,
     Transition,
 }
 
-type Nodes<'a> = OrderedMap<&'a str, (Sort, &'a Name)>;
+type Nodes<'a> = OrderedMap<&'a str, (NodeKind, &'a Name)>;
 
 /// Reports repeated ids, dangling arcs, and numbers out of range.
 pub(crate) fn check(net: &Net, report: &mut Report) -> Outcome<()> {
     let nodes = nodes(net, report);
-    net.places.iter().for_each(|place| check_place(place, report));
-    net.transitions.iter().for_each(|transition| check_transition(transition, report));
+    for place in &net.places {
+        check_place(place, report);
+    }
+    for transition in &net.transitions {
+        check_transition(transition, report);
+    }
+
     for arc in &net.arcs {
         report.unless_full()?;
-        check_end(&arc.place, Sort::Place, &nodes, report);
-        check_end(&arc.transition, Sort::Transition, &nodes, report);
+        check_end(&arc.place, NodeKind::Place, &nodes, report);
+        check_end(&arc.transition, NodeKind::Transition, &nodes, report);
         if arc.weight < 1 {
             let cause = format!("has the weight {}; a weight is 1 or more", arc.weight);
             report.error(bad_weight(arc, &cause));
         }
     }
     check_sums(&net.arcs, report)?;
+
     for (place, tokens) in net.final_markings.iter().flatten() {
         report.unless_full()?;
-        check_end(place, Sort::Place, &nodes, report);
+        check_end(place, NodeKind::Place, &nodes, report);
         if *tokens < 0 {
             let message = format!("a final marking gives `{place}` {tokens} tokens");
             report.error(Diagnostic::new(BAD_COUNT, message).at(&place.span));
@@ -42,19 +48,19 @@ pub(crate) fn check(net: &Net, report: &mut Report) -> Outcome<()> {
     report.checkpoint()
 }
 
+/// Indexes the places and transitions. Of two with one id, the first counts.
 fn nodes<'a>(net: &'a Net, report: &mut Report) -> Nodes<'a> {
-    let places = net.places.iter().map(|place| (Sort::Place, &place.id));
-    let transitions = net.transitions.iter().map(|transition| (Sort::Transition, &transition.id));
+    let places = net.places.iter().map(|place| (NodeKind::Place, &place.id));
+    let transitions =
+        net.transitions.iter().map(|transition| (NodeKind::Transition, &transition.id));
+
     let mut nodes = Nodes::default();
     nodes.reserve(net.places.len() + net.transitions.len());
-    for (sort, id) in places.chain(transitions) {
-        let (_, first) = *nodes.entry(id.as_str()).or_insert((sort, id));
+    for (kind, id) in places.chain(transitions) {
+        let (_, first) = *nodes.entry(id.as_str()).or_insert((kind, id));
         if !std::ptr::eq(first, id) {
-            report.error(
-                Diagnostic::new(REPEATED_NODE, format!("two nodes have the id `{id}`"))
-                    .at(&id.span)
-                    .related(&first.span, "the other one"),
-            );
+            let error = Diagnostic::new(REPEATED_NODE, format!("two nodes have the id `{id}`"));
+            report.error(error.at(&id.span).related(&first.span, "the other one"));
         }
     }
     nodes
@@ -90,6 +96,7 @@ pub(crate) fn check_delay(delay: &Delay) -> Result<(), &'static str> {
         times.iter().all(|time| time.is_finite() && *time >= 0.0) && times.is_sorted()
     };
     let positive = |value: f64| value.is_finite() && value > 0.0;
+
     let (valid, need) = match *delay {
         Delay::Constant(time) => (rising(&[time]), "must be finite and not negative"),
         Delay::Interval { earliest, latest, open_start, open_end } => (
@@ -113,10 +120,10 @@ pub(crate) fn check_delay(delay: &Delay) -> Result<(), &'static str> {
     if valid { Ok(()) } else { Err(need) }
 }
 
-fn check_end(id: &Name, wanted: Sort, nodes: &Nodes<'_>, report: &mut Report) {
-    let noun = if wanted == Sort::Place { "place" } else { "transition" };
+fn check_end(id: &Name, wanted: NodeKind, nodes: &Nodes<'_>, report: &mut Report) {
+    let noun = if wanted == NodeKind::Place { "place" } else { "transition" };
     let diagnostic = match nodes.get(id.as_str()) {
-        Some((sort, _)) if *sort == wanted => return,
+        Some((kind, _)) if *kind == wanted => return,
         Some(_) => Diagnostic::new(BAD_ARC, format!("`{id}` is not a {noun}"))
             .help("an arc joins one place and one transition"),
         None => Diagnostic::new(BAD_ARC, format!("the net has no {noun} `{id}`"))
@@ -130,10 +137,11 @@ fn check_sums(arcs: &[Arc], report: &mut Report) -> Outcome<()> {
     let flows = arcs
         .iter()
         .filter(|arc| arc.weight > 0 && matches!(arc.kind, ArcKind::Input | ArcKind::Output));
-    // No pair weighs more than the whole net.
+    // No pair weighs more than the whole net, so most nets need no sum for each pair.
     if flows.clone().map(|arc| arc.weight).try_fold(0, Count::checked_add).is_some() {
         return Ok(());
     }
+
     let mut sums = HashMap::new();
     for arc in flows {
         report.unless_full()?;

@@ -7,7 +7,7 @@ use crate::program::{Role, Slot, Type, Variable};
 
 /// Where an expression or a statement stands.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(super) enum Context {
+pub(super) enum ExprContext {
     /// The default of a parameter or a field.
     #[default]
     Default,
@@ -25,7 +25,7 @@ pub(super) enum Context {
     AfterBody,
 }
 
-impl Context {
+impl ExprContext {
     pub fn may_draw(&self) -> bool {
         matches!(self, Self::InitialValue | Self::OnBody | Self::AfterTime | Self::AfterBody)
     }
@@ -38,6 +38,7 @@ impl Context {
         matches!(self, Self::OnGuard | Self::OnBody | Self::AfterBody)
     }
 
+    /// What messages call it.
     pub fn describe(&self) -> &'static str {
         match self {
             Self::Default => "a default value",
@@ -53,9 +54,10 @@ impl Context {
     }
 }
 
+/// The variables of one function or component, and which of them each name stands for here.
 #[derive(Debug, Default)]
 pub(super) struct Scope {
-    pub context: Context,
+    pub context: ExprContext,
     /// The component at hand; of no use elsewhere.
     pub component: usize,
     pub variables: Vec<Variable>,
@@ -66,15 +68,16 @@ pub(super) struct Scope {
 
 impl Scope {
     pub fn of_component(component: usize, parameters: Vec<Variable>) -> Self {
-        let visible: HashMap<String, Slot> =
-            parameters.iter().map(|variable| variable.name.clone()).zip(0..).collect();
+        let visible = parameters.iter().map(|variable| variable.name.clone()).zip(0..).collect();
         Self { component, variables: parameters, visible, ..Self::default() }
     }
 
     pub fn declare(&mut self, name: &Name, ty: Type, role: Role) -> Slot {
         let slot = self.variables.len();
         let name = name.to_string();
-        self.declared.push((slot, self.visible.insert(name.clone(), slot)));
+        let hidden = self.visible.insert(name.clone(), slot);
+        self.declared.push((slot, hidden));
+
         self.variables.push(Variable {
             name,
             doc: None,
@@ -99,6 +102,7 @@ impl Scope {
         self.declared.len()
     }
 
+    /// Takes the block's variables out of sight. They keep their slots.
     pub fn leave(&mut self, start: usize) {
         for (slot, hidden) in self.declared.drain(start..).rev() {
             let name = &self.variables[slot].name;

@@ -2,32 +2,36 @@
 
 use super::call::{QUERIES, UPDATES, unknown_method};
 use super::expr::constant;
-use super::scope::Context;
+use super::scope::ExprContext;
 use super::{Checker, is_known};
 use crate::diagnostic::codes::language::{MISMATCH, MISPLACED, READ_ONLY};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::Name;
-use crate::model::expr::{self as written, Indexed, Stmt as Written};
+use crate::model::expr::{self as written, BinaryOp, Indexed, Stmt as Written};
 use crate::program::{Expr, Role, Sequence, Slot, Stmt, StmtKind, Type, Update, Value, Variable};
 
 pub(super) fn always_returns(block: &[Stmt]) -> bool {
-    block.iter().any(|statement| match &statement.kind {
+    block.iter().any(returns)
+}
+
+/// A loop does not count, as its body may never run.
+fn returns(statement: &Stmt) -> bool {
+    match &statement.kind {
         StmtKind::Return(_) => true,
         StmtKind::If(_, then, otherwise) => always_returns(then) && always_returns(otherwise),
         _ => false,
-    })
+    }
 }
 
 impl Checker<'_> {
     /// What follows a `return` is checked and left out.
     pub(super) fn block(&mut self, statements: &[Written]) -> Vec<Stmt> {
         let start = self.scope.enter();
-        let mut block: Vec<Stmt> =
+        let mut block: Vec<_> =
             statements.iter().filter_map(|statement| self.statement(statement)).collect();
         self.scope.leave(start);
-        if let Some(last) =
-            block.iter().position(|statement| always_returns(std::slice::from_ref(statement)))
-        {
+
+        if let Some(last) = block.iter().position(returns) {
             block.truncate(last + 1);
         }
         block
@@ -37,21 +41,7 @@ impl Checker<'_> {
         let (kind, span) = match statement {
             Written::Let { name, ty, value } => (self.local(name, ty.as_ref(), value), &value.span),
             Written::Assign { target, op, value } => {
-                let checked = self.expr(target, None);
-                self.note_change(&checked, &target.span);
-                match op {
-                    Some(op) if op.is_arithmetic() => {
-                        self.operator_applies(*op, &checked.ty, &target.span)
-                    }
-                    Some(op) => self.error(
-                        MISMATCH,
-                        &target.span,
-                        format!("there is no `{}=`", op.symbol()),
-                    ),
-                    None => {}
-                }
-                let value = self.expect(value, &checked.ty);
-                (StmtKind::Assign(checked, *op, value), &target.span)
+                (self.assign(target, *op, value), &target.span)
             }
             Written::Update { list, method, arguments } => {
                 (self.update(list, method, arguments)?, &method.span)
@@ -75,13 +65,14 @@ impl Checker<'_> {
                 (StmtKind::Assert(checked, message), &condition.span)
             }
             Written::Return(value) => {
-                let Context::Function(result) = self.scope.context.clone() else {
+                let ExprContext::Function(result) = self.scope.context.clone() else {
                     self.error(MISPLACED, &value.span, "`return` is for functions");
                     return None;
                 };
                 (StmtKind::Return(self.expect(value, &result)), &value.span)
             }
         };
+
         Some(Stmt { kind, origin: self.origin(span) })
     }
 
@@ -96,10 +87,31 @@ impl Checker<'_> {
             Some(ty) => self.expect(value, ty),
             None => self.expr(value, None),
         };
-        StmtKind::Let(
-            self.scope.declare(name, declared.unwrap_or_else(|| value.ty.clone()), Role::Local),
-            value,
-        )
+
+        let ty = declared.unwrap_or_else(|| value.ty.clone());
+        StmtKind::Let(self.scope.declare(name, ty, Role::Local), value)
+    }
+
+    fn assign(
+        &mut self,
+        target: &written::Expr,
+        op: Option<BinaryOp>,
+        value: &written::Expr,
+    ) -> StmtKind {
+        let checked = self.expr(target, None);
+        self.note_change(&checked, &target.span);
+
+        match op {
+            Some(op) if op.is_arithmetic() => self.operator_applies(op, &checked.ty, &target.span),
+            // The grammar has no such operator, but IR JSON can hold it.
+            Some(op) => {
+                self.error(MISMATCH, &target.span, format!("there is no `{}=`", op.symbol()))
+            }
+            None => {}
+        }
+
+        let value = self.expect(value, &checked.ty);
+        StmtKind::Assign(checked, op, value)
     }
 
     /// Checks a `for` of statements or of members.
@@ -110,15 +122,16 @@ impl Checker<'_> {
         body: impl FnOnce(&mut Self) -> T,
     ) -> (Slot, Sequence, T) {
         let (over, item) = match over {
-            written::Sequence::Range(start, end) => (
-                Sequence::Range(self.expect(start, &Type::Int), self.expect(end, &Type::Int)),
-                Type::Int,
-            ),
+            written::Sequence::Range(start, end) => {
+                let start = self.expect(start, &Type::Int);
+                (Sequence::Range(start, self.expect(end, &Type::Int)), Type::Int)
+            }
             written::Sequence::List(list) => {
                 let (list, item) = self.list_operand(list);
                 (Sequence::List(list), item)
             }
         };
+
         let start = self.scope.enter();
         let slot = self.scope.declare(variable, item, Role::Bound);
         let body = body(self);
@@ -126,11 +139,13 @@ impl Checker<'_> {
         (slot, over, body)
     }
 
+    /// Marks the variable that `target` lies in as changed, or reports that it cannot be.
     fn note_change(&mut self, target: &Expr, span: &Span) {
         let variable = target.root().map(|slot| &mut self.scope.variables[slot]);
         let message = match variable {
             Some(Variable { role: Role::State | Role::Local, is_changed, .. }) => {
-                return *is_changed = true;
+                *is_changed = true;
+                return;
             }
             Some(Variable { role: Role::Parameter, name, .. }) => {
                 format!("the parameter `{name}` cannot be changed")
@@ -139,11 +154,9 @@ impl Checker<'_> {
             None if is_known(&target.ty) => "this is not a variable".to_owned(),
             None => return,
         };
-        self.emit(
-            Diagnostic::new(READ_ONLY, message)
-                .at(span)
-                .help("only state variables and `let`s change"),
-        );
+
+        let hint = "only state variables and `let`s change";
+        self.emit(Diagnostic::new(READ_ONLY, message).at(span).help(hint));
     }
 
     fn update(
@@ -159,11 +172,8 @@ impl Checker<'_> {
             "remove" => (Update::Remove, vec![Type::Int]),
             "clear" => (Update::Clear, vec![]),
             query if QUERIES.contains(&query) => {
-                self.error(
-                    MISPLACED,
-                    &method.span,
-                    format!("the result of `{method}` is not used"),
-                );
+                let message = format!("the result of `{method}` is not used");
+                self.error(MISPLACED, &method.span, message);
                 return None;
             }
             _ => {
@@ -171,6 +181,7 @@ impl Checker<'_> {
                 return None;
             }
         };
+
         self.note_change(&checked, &list.span);
         self.has_arity(method, arguments.len(), parameters.len());
         let arguments =
@@ -180,18 +191,19 @@ impl Checker<'_> {
 
     fn output(&mut self, port: &Indexed, value: Option<&written::Expr>) -> Option<StmtKind> {
         let name = &port.name;
-        if self.scope.context != Context::AfterBody {
+        if self.scope.context != ExprContext::AfterBody {
             let hint = "output comes with an internal event: to answer at once, set a flag for an `after 0.0` rule";
             let message = format!("{} cannot emit", self.scope.context.describe());
             self.emit(Diagnostic::new(MISPLACED, message).at(&name.span).help(hint));
             return None;
         }
+
         let (element, ty) = self.port(self.scope.component, port, false)?;
         match (value, &ty) {
             (None, Type::Unit) => {}
             (None, _) => self.mismatch(&name.span, &self.describe(&ty), &Type::Unit),
             (Some(value), Type::Unit) => {
-                self.error(MISMATCH, &value.span, format!("port `{name}` carries no value"))
+                self.error(MISMATCH, &value.span, format!("port `{name}` carries no value"));
             }
             (Some(value), _) => {
                 return Some(StmtKind::Emit(element, Some(self.expect(value, &ty))));

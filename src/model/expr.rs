@@ -132,7 +132,21 @@ impl BinaryOp {
     ];
 
     pub fn symbol(self) -> &'static str {
-        ["||", "&&", "==", "!=", "<", "<=", ">", ">=", "+", "-", "*", "/", "%"][self as usize]
+        match self {
+            Self::Or => "||",
+            Self::And => "&&",
+            Self::Equal => "==",
+            Self::NotEqual => "!=",
+            Self::Less => "<",
+            Self::LessOrEqual => "<=",
+            Self::Greater => ">",
+            Self::GreaterOrEqual => ">=",
+            Self::Add => "+",
+            Self::Subtract => "-",
+            Self::Multiply => "*",
+            Self::Divide => "/",
+            Self::Remainder => "%",
+        }
     }
 
     pub fn precedence(self) -> Precedence {
@@ -156,6 +170,7 @@ impl BinaryOp {
             Precedence::And => (Precedence::And, Precedence::Comparison),
             Precedence::Sum => (Precedence::Sum, Precedence::Product),
             Precedence::Product => (Precedence::Product, Precedence::Prefix),
+            // Comparisons do not chain in Rust, so either side of one takes parentheses.
             _ => (Precedence::Sum, Precedence::Sum),
         }
     }
@@ -232,6 +247,10 @@ impl From<ExprKind> for Expr {
 }
 
 impl Expr {
+    pub fn bool(value: bool) -> Self {
+        ExprKind::Bool(value).into()
+    }
+
     pub fn int(value: i64) -> Self {
         ExprKind::Int(value).into()
     }
@@ -262,8 +281,8 @@ impl Expr {
     }
 
     pub fn call(function: &str, arguments: impl IntoIterator<Item = Argument>) -> Self {
-        ExprKind::Call { function: function.into(), arguments: arguments.into_iter().collect() }
-            .into()
+        let arguments = arguments.into_iter().collect();
+        ExprKind::Call { function: function.into(), arguments }.into()
     }
 }
 

@@ -75,6 +75,7 @@ impl Visitor<'_> for NameVisitor {
     fn visit_str<E: de::Error>(self, text: &str) -> Result<Name, E> {
         let span = DESERIALIZING.with_borrow(|source| {
             let source = source.as_ref()?;
+            // A string with escapes was copied, so it lies outside the source and gets no span.
             let start = text.as_ptr().addr().checked_sub(source.text.as_ptr().addr())?;
             (start < source.text.len()).then(|| source.span(start..start + text.len()))
         });

@@ -148,8 +148,11 @@ impl Link {
 
 impl Net {
     pub fn size(&self) -> Size {
-        let (places, transitions) = (self.places.len(), self.transitions.len());
-        Size { places, transitions, arcs: self.arcs.len() }
+        Size {
+            places: self.places.len(),
+            transitions: self.transitions.len(),
+            arcs: self.arcs.len(),
+        }
     }
 
     /// Whether any transition has a delay of its own.
@@ -167,13 +170,17 @@ impl Net {
             self.places.iter().map(|place| place.id.as_str()).zip(0..).collect();
         let mut arcs: OrderedMap<&str, Vec<&Arc>> =
             self.transitions.iter().map(|t| (t.id.as_str(), Vec::new())).collect();
-        self.arcs.iter().for_each(|arc| arcs[arc.transition.as_str()].push(arc));
-        // Where each place's latest link stands among those of its transition.
+        for arc in &self.arcs {
+            arcs[arc.transition.as_str()].push(arc);
+        }
+
+        // Where each place's latest link stands among those of its transition. An entry that an
+        // earlier transition left is harmless, as it cannot point at a link to this place.
         let mut latest = vec![0; self.places.len()];
         let join = |arcs: Vec<&Arc>| {
             let mut links: Vec<Link> = Vec::with_capacity(arcs.len());
             for arc in arcs {
-                let place: usize = places[arc.place.as_str()];
+                let place = places[arc.place.as_str()];
                 if links.get(latest[place]).is_none_or(|link| link.place != place) {
                     latest[place] = links.len();
                     links.push(Link { place, ..Link::default() });

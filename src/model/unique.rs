@@ -25,6 +25,8 @@ impl Namespace {
                 return name;
             }
         };
+
+        // Going on from the last number keeps many claims of one name from being quadratic.
         while self.taken.contains_key(&name) {
             number += 1;
             name = format!("{wanted}_{number}");
@@ -43,8 +45,9 @@ impl Namespace {
     /// repaired name never displaces a legal one.
     pub fn claim_all(&mut self, names: &[&str], repair: impl Fn(&str) -> String) -> Vec<String> {
         self.taken.reserve(names.len());
-        let mut claimed: Vec<String> = names.iter().map(|name| repair(name)).collect();
-        let (legal, repaired): (Vec<usize>, Vec<usize>) =
+        let mut claimed: Vec<_> = names.iter().map(|name| repair(name)).collect();
+
+        let (legal, repaired): (Vec<_>, Vec<_>) =
             (0..names.len()).partition(|&at| claimed[at] == names[at]);
         for at in legal.into_iter().chain(repaired) {
             claimed[at] = self.claim(&claimed[at]);

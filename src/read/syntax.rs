@@ -18,17 +18,19 @@ pub(crate) fn syntax_error<R: RuleType>(
     offset: usize,
     describe: impl Fn(R) -> Option<&'static str>,
 ) -> Diagnostic {
-    let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
-    let at = offset + at;
+    let at = offset + position(error);
+    // The grammars raise no errors of their own, so any other kind is pest giving up on depth.
     let ErrorVariant::ParsingError { positives, .. } = &error.variant else {
         return Diagnostic::new(LIMIT, "this is nested too deeply").at(&source.span(at..at));
     };
+
     let mut expected = Vec::new();
     for words in positives.iter().filter_map(|rule| describe(*rule)) {
         if !expected.contains(&words) {
             expected.push(words);
         }
     }
+
     let word = word_at(&source.text[at..]);
     let found = match word {
         "" => "the end of the file".to_owned(),
@@ -40,8 +42,16 @@ pub(crate) fn syntax_error<R: RuleType>(
         [only] => format!("expected {only}, found {found}"),
         [first @ .., last] => format!("expected {} or {last}, found {found}", first.join(", ")),
     };
+
+    // The end of the file is shown just after its last word, and not on an empty line below.
     let start = if word.is_empty() { source.text.trim_end().len() } else { at };
     Diagnostic::new(SYNTAX, message).at(&source.span(start..start + word.len()))
+}
+
+/// The byte of the parsed text at which an error was found.
+pub(crate) fn position<R>(error: &Error<R>) -> usize {
+    let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
+    at
 }
 
 /// The word that `text` starts with, or else its first character.

@@ -5,13 +5,13 @@ use serde::Serialize;
 use crate::model::{Document, FORMAT_VERSION};
 
 #[derive(Serialize)]
-struct File<'a> {
+struct Envelope<'a> {
     devsmith: u32,
     model: &'a Document,
 }
 
 pub(crate) fn write(document: &Document) -> String {
-    let file = File { devsmith: FORMAT_VERSION, model: document };
-    let json = serde_json::to_string_pretty(&file);
+    let envelope = Envelope { devsmith: FORMAT_VERSION, model: document };
+    let json = serde_json::to_string_pretty(&envelope);
     json.unwrap_or_else(|error| unreachable!("the IR has only string keys: {error}")) + "\n"
 }

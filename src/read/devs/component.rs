@@ -3,7 +3,7 @@
 use super::Rule;
 use super::expr::{arguments, expr, indexed, sequence, ty, wrapped};
 use super::stmt::{block, rule_body};
-use super::tree::{Children, Node, Parsed};
+use super::tree::{Children, Parsed, SyntaxNode};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::language::REPEATED;
 use crate::model::Name;
@@ -14,15 +14,15 @@ use crate::model::devs::{
 
 /// Reads the `children` that follow the name of `item`.
 pub(super) fn component(
-    item: &Node<'_>,
+    item: &SyntaxNode<'_>,
     name: Name,
     mut children: Children<'_>,
 ) -> Parsed<Component> {
     let parameters = children.read(Rule::parameters, |list| list.children().map_all(variable))?;
-    let (ports, rest): (Vec<Node<'_>>, Vec<Node<'_>>) =
-        children.partition(|child| child.rule() == Rule::port);
-    let (annotations, rest): (Vec<Node<'_>>, Vec<Node<'_>>) =
+    let (ports, rest): (Vec<_>, Vec<_>) = children.partition(|child| child.rule() == Rule::port);
+    let (annotations, rest): (Vec<_>, Vec<_>) =
         rest.into_iter().partition(|child| child.rule() == Rule::annotation);
+
     Ok(Component {
         annotations: annotations.iter().map(annotation).collect::<Parsed<_>>()?,
         name,
@@ -38,7 +38,7 @@ pub(super) fn component(
 }
 
 /// A parameter, a field or a state variable.
-pub(super) fn variable(node: &Node<'_>) -> Parsed<Variable> {
+pub(super) fn variable(node: &SyntaxNode<'_>) -> Parsed<Variable> {
     let mut children = node.children();
     Ok(Variable {
         name: children.name()?,
@@ -48,19 +48,16 @@ pub(super) fn variable(node: &Node<'_>) -> Parsed<Variable> {
     })
 }
 
-fn annotation(node: &Node<'_>) -> Parsed<(String, String)> {
+fn annotation(node: &SyntaxNode<'_>) -> Parsed<(String, String)> {
     let mut children = node.children();
     Ok((children.required().unquoted()?, children.required().unquoted()?))
 }
 
-fn port(node: &Node<'_>) -> Parsed<Port> {
+fn port(node: &SyntaxNode<'_>) -> Parsed<Port> {
     let mut children = node.children();
+    let is_input = children.required().rule() == Rule::kw_input;
     Ok(Port {
-        direction: if children.required().rule() == Rule::kw_input {
-            Direction::In
-        } else {
-            Direction::Out
-        },
+        direction: if is_input { Direction::In } else { Direction::Out },
         name: children.name()?,
         doc: node.doc(),
         size: children.read(Rule::index, wrapped)?,
@@ -68,7 +65,7 @@ fn port(node: &Node<'_>) -> Parsed<Port> {
     })
 }
 
-fn atomic(members: &[Node<'_>]) -> Parsed<Atomic> {
+fn atomic(members: &[SyntaxNode<'_>]) -> Parsed<Atomic> {
     let mut atomic = Atomic::default();
     let mut has_confluent = false;
     for node in members {
@@ -76,22 +73,20 @@ fn atomic(members: &[Node<'_>]) -> Parsed<Atomic> {
             Rule::state => atomic.state.push(variable(node)?),
             Rule::on => atomic.on.push(on(node)?),
             Rule::after => atomic.after.push(after(node)?),
-            _ if std::mem::replace(&mut has_confluent, true) => {
-                return Err(Diagnostic::new(REPEATED, "the model has a second `confluent`")
-                    .at(&node.span())
-                    .into());
+            _ if has_confluent => {
+                let error = Diagnostic::new(REPEATED, "the model has a second `confluent`");
+                return Err(error.at(&node.span()).into());
             }
-            _ => atomic.confluent = confluent(&node.inner())?,
+            _ => {
+                has_confluent = true;
+                atomic.confluent = confluent(&node.inner())?;
+            }
         }
     }
     Ok(atomic)
 }
 
-fn on(node: &Node<'_>) -> Parsed<OnRule> {
-    let binder = |binder: Option<Node<'_>>| {
-        let name = binder.and_then(|binder| binder.children().next());
-        name.filter(|name| name.text() != "_").as_ref().map(Node::name).transpose()
-    };
+fn on(node: &SyntaxNode<'_>) -> Parsed<OnRule> {
     let mut children = node.children();
     let port = children.name()?;
     let index = binder(children.optional(Rule::index_binder))?;
@@ -101,7 +96,15 @@ fn on(node: &Node<'_>) -> Parsed<OnRule> {
     Ok(OnRule { doc: node.doc(), port, index, value, guard, body, resume })
 }
 
-fn after(node: &Node<'_>) -> Parsed<AfterRule> {
+/// The name in the brackets after the port of an `on` rule. `_` binds nothing.
+fn binder(node: Option<SyntaxNode<'_>>) -> Parsed<Option<Name>> {
+    match node.and_then(|binder| binder.children().next()) {
+        Some(name) if name.text() != "_" => name.name().map(Some),
+        _ => Ok(None),
+    }
+}
+
+fn after(node: &SyntaxNode<'_>) -> Parsed<AfterRule> {
     let mut children = node.children();
     Ok(AfterRule {
         doc: node.doc(),
@@ -111,7 +114,7 @@ fn after(node: &Node<'_>) -> Parsed<AfterRule> {
     })
 }
 
-fn confluent(node: &Node<'_>) -> Parsed<Confluent> {
+fn confluent(node: &SyntaxNode<'_>) -> Parsed<Confluent> {
     Ok(match node.rule() {
         Rule::internal_first => Confluent::InternalFirst,
         Rule::external_first => Confluent::ExternalFirst,
@@ -120,7 +123,7 @@ fn confluent(node: &Node<'_>) -> Parsed<Confluent> {
 }
 
 /// The members of a block, or the one `if` that follows an `else`.
-fn members(node: &Node<'_>) -> Parsed<Vec<Member>> {
+fn members(node: &SyntaxNode<'_>) -> Parsed<Vec<Member>> {
     let node = node.nested(1)?;
     match node.rule() {
         Rule::members => node.children().map_all(member),
@@ -128,7 +131,7 @@ fn members(node: &Node<'_>) -> Parsed<Vec<Member>> {
     }
 }
 
-pub(super) fn member(node: &Node<'_>) -> Parsed<Member> {
+pub(super) fn member(node: &SyntaxNode<'_>) -> Parsed<Member> {
     let mut children = node.children();
     Ok(match node.rule() {
         Rule::part => Member::Part(part(node)?),
@@ -136,7 +139,7 @@ pub(super) fn member(node: &Node<'_>) -> Parsed<Member> {
         Rule::if_member => Member::If {
             condition: expr(&children.required())?,
             then: members(&children.required())?,
-            otherwise: children.next().as_ref().map(members).transpose()?.unwrap_or_default(),
+            otherwise: children.next().map_or(Ok(Vec::new()), |rest| members(&rest))?,
         },
         Rule::for_member => Member::For {
             variable: children.name()?,
@@ -150,7 +153,7 @@ pub(super) fn member(node: &Node<'_>) -> Parsed<Member> {
     })
 }
 
-fn part(node: &Node<'_>) -> Parsed<Part> {
+fn part(node: &SyntaxNode<'_>) -> Parsed<Part> {
     let mut children = node.children();
     let name = children.name()?;
     let (index, size) = match children.optional(Rule::numbered) {
@@ -160,6 +163,7 @@ fn part(node: &Node<'_>) -> Parsed<Part> {
         }
         None => (None, children.read(Rule::index, wrapped)?),
     };
+
     Ok(Part {
         name,
         doc: node.doc(),
@@ -170,7 +174,7 @@ fn part(node: &Node<'_>) -> Parsed<Part> {
     })
 }
 
-fn endpoint(node: &Node<'_>) -> Parsed<Endpoint> {
+fn endpoint(node: &SyntaxNode<'_>) -> Parsed<Endpoint> {
     let mut children = node.children();
     let first = indexed(&children.required())?;
     Ok(match children.read(Rule::indexed, indexed)? {

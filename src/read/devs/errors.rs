@@ -2,83 +2,84 @@
 
 use std::sync::Arc;
 
-use pest::error::{Error, ErrorVariant, InputLocation};
+use pest::error::{Error, ErrorVariant};
 
 use super::{ITEM_WORDS, Rule};
 use crate::diagnostic::{Diagnostic, Source};
-use crate::read::syntax::{syntax_error, word_at};
+use crate::read::syntax::{position, syntax_error, word_at};
 
-/// The diagnostic of an error in the text from `offset` on, and the start of the next item.
-pub(super) fn explain(
-    error: &Error<Rule>,
-    source: &Arc<Source>,
-    offset: usize,
-) -> (Diagnostic, usize) {
-    let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
-    let at = offset + at;
+/// The diagnostic of an error in the text from `offset` on.
+pub(super) fn explain(error: &Error<Rule>, source: &Arc<Source>, offset: usize) -> Diagnostic {
     let expected: &[Rule] = match &error.variant {
         ErrorVariant::ParsingError { positives, .. } => positives,
         ErrorVariant::CustomError { .. } => &[],
     };
+
     // What merely could have come next is left out when something is plainly missing.
     let has_need = expected.iter().any(|&rule| matches!(describe(rule), Some((_, Need::Required))));
     let wants_operand = expected.contains(&Rule::number);
-    let mut diagnostic = syntax_error(error, source, offset, |rule| {
-        describe(rule)
-            .filter(|_| !(wants_operand && matches!(rule, Rule::string | Rule::name)))
-            .filter(|&(_, need)| need == Need::Required || !has_need)
-            .map(|(words, _)| words)
+    let diagnostic = syntax_error(error, source, offset, |rule| {
+        let (words, need) = describe(rule)?;
+        // "An expression" says these already.
+        let is_implied = wants_operand && matches!(rule, Rule::string | Rule::name);
+        (!is_implied && (need == Need::Required || !has_need)).then_some(words)
     });
-    let (before, after) = (source.text[..at].trim_end(), &source.text[at..]);
-    let last_word = before.rsplit(char::is_whitespace).next().unwrap_or("");
-    let keywords = || expected.iter().filter_map(|&rule| keyword(rule));
-    if expected.contains(&Rule::semicolon) && source.text[before.len()..at].contains('\n') {
-        diagnostic =
-            diagnostic.related(&source.span(before.len()..before.len()), "a `;` is missing here");
-    } else if after.starts_with(['"', '`'])
-        && expected.iter().any(|&rule| rule == Rule::expr || rule == Rule::name)
-    {
-        diagnostic = diagnostic.help("a string or a quoted name must end on its line");
-    } else if after.starts_with(';') && expected.contains(&Rule::close_brace) {
-        diagnostic = diagnostic.help("statements end with `;`, declarations and couplings do not");
-    } else if expected.contains(&Rule::arrow) {
-        let words = ["part", "select", "in", "out", "place", "transition"];
-        diagnostic = diagnostic.suggest(last_word, words);
+
+    advise(diagnostic, expected, source, offset + position(error))
+}
+
+/// Adds what is likely to mend the error at the byte `at`.
+fn advise(error: Diagnostic, expected: &[Rule], source: &Arc<Source>, at: usize) -> Diagnostic {
+    let before = source.text[..at].trim_end();
+    let after = &source.text[at..];
+    let expects = |rule: Rule| expected.contains(&rule);
+
+    if expects(Rule::semicolon) && source.text[before.len()..at].contains('\n') {
+        error.related(&source.span(before.len()..before.len()), "a `;` is missing here")
+    } else if after.starts_with(['"', '`']) && (expects(Rule::expr) || expects(Rule::name)) {
+        error.help("a string or a quoted name must end on its line")
+    } else if after.starts_with(';') && expects(Rule::close_brace) {
+        error.help("statements end with `;`, declarations and couplings do not")
+    } else if expects(Rule::arrow) {
+        // A misspelt keyword is taken for the start of a coupling or an arc.
+        let last_word = before.rsplit(char::is_whitespace).next().unwrap_or("");
+        error.suggest(last_word, ["part", "select", "in", "out", "place", "transition"])
     } else {
-        diagnostic = diagnostic.suggest(word_at(after), keywords());
+        error.suggest(word_at(after), expected.iter().filter_map(|&rule| keyword(rule)))
     }
-    let item_start = source.text.len() - source.text[offset..].trim_start().len();
-    (diagnostic, next_item(&source.text, at, item_start))
 }
 
-/// The first line from that of `at` on, and after `failed`, that starts with the word of an item
-/// or follows the unindented brace that ends one.
-fn next_item(text: &str, at: usize, failed: usize) -> usize {
+/// Where to read on after an error in the item at `offset`: the first line, from that of the error
+/// on, that starts with the word of an item or follows the unindented brace that ends one.
+pub(super) fn next_item(error: &Error<Rule>, text: &str, offset: usize) -> usize {
+    let at = offset + position(error);
+    // The item that failed must not be found again.
+    let failed = text.len() - text[offset..].trim_start().len();
     let from = at.saturating_sub(1).max(failed);
+
+    let starts_item = |&start: &usize| {
+        ITEM_WORDS.contains(&word_at(&text[start..]))
+            || (start > at && text[..start].ends_with("\n}\n"))
+    };
     let breaks = (from..text.len()).filter(|&byte| text.as_bytes()[byte] == b'\n');
-    let mut starts = breaks.map(|byte| byte + 1);
-    starts
-        .find(|&start| {
-            ITEM_WORDS.contains(&word_at(&text[start..]))
-                || start > at && text[..start].ends_with("\n}\n")
-        })
-        .unwrap_or(text.len())
+    breaks.map(|byte| byte + 1).find(starts_item).unwrap_or(text.len())
 }
 
+/// Whether a rule that is expected is missing, or only one of the ways to go on.
 #[derive(Clone, Copy, PartialEq)]
 enum Need {
     Required,
     Optional,
 }
 
+/// The word itself, if a rule is described as one in backticks.
 fn keyword(rule: Rule) -> Option<&'static str> {
-    describe(rule)?
-        .0
-        .strip_prefix('`')?
-        .strip_suffix('`')
-        .filter(|word| word.starts_with(char::is_alphabetic))
+    let (words, _) = describe(rule)?;
+    let word = words.strip_prefix('`')?.strip_suffix('`')?;
+    word.starts_with(char::is_alphabetic).then_some(word)
 }
 
+/// What a syntax error calls a rule.
 fn describe(rule: Rule) -> Option<(&'static str, Need)> {
     let required = match rule {
         Rule::expr | Rule::argument | Rule::sequence | Rule::number => "an expression",
@@ -118,15 +119,10 @@ fn describe(rule: Rule) -> Option<(&'static str, Need)> {
         Rule::comma => "`,`",
         Rule::arrow => "`->`",
         Rule::equals => "`=`",
-        _ => {
-            let optional = match rule {
-                Rule::open_paren => "`(`",
-                Rule::kw_else => "`else`",
-                Rule::dots => "`..`",
-                _ => return None,
-            };
-            return Some((optional, Need::Optional));
-        }
+        Rule::open_paren => return Some(("`(`", Need::Optional)),
+        Rule::kw_else => return Some(("`else`", Need::Optional)),
+        Rule::dots => return Some(("`..`", Need::Optional)),
+        _ => return None,
     };
     Some((required, Need::Required))
 }

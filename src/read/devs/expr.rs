@@ -5,10 +5,11 @@ use std::sync::LazyLock;
 use pest::pratt_parser::{Assoc, Op, PrattParser};
 
 use super::Rule;
-use super::tree::{Children, Node, Parsed};
+use super::tree::{Children, Parsed, SyntaxNode};
 use crate::model::Name;
 use crate::model::expr::{Argument, BinaryOp, Expr, ExprKind, Indexed, Sequence, Type};
 
+/// The loosest come first.
 static OPERATORS: LazyLock<PrattParser<Rule>> = LazyLock::new(|| {
     PrattParser::new()
         .op(Op::infix(Rule::or, Assoc::Left))
@@ -21,8 +22,11 @@ static OPERATORS: LazyLock<PrattParser<Rule>> = LazyLock::new(|| {
 });
 
 /// Reads an `expr`, or the `target` of a statement.
-pub(super) fn expr(node: &Node<'_>) -> Parsed<Expr> {
-    let node = node.nested(node.pair.clone().into_inner().len().div_ceil(2))?;
+pub(super) fn expr(node: &SyntaxNode<'_>) -> Parsed<Expr> {
+    // A chain is flat here, but becomes a tree with a level for each operator and its operand.
+    let levels = node.pair.clone().into_inner().len().div_ceil(2);
+    let node = node.nested(levels)?;
+
     OPERATORS
         .map_primary(|pair| primary(&node.with(pair)))
         .map_prefix(|op, operand| Ok(prefixed(&node.with(op), operand?)))
@@ -41,7 +45,7 @@ pub(super) fn operator(symbol: &str) -> BinaryOp {
     found.unwrap_or_else(|| unreachable!("the grammar has no operator {symbol}"))
 }
 
-fn primary(node: &Node<'_>) -> Parsed<Expr> {
+fn primary(node: &SyntaxNode<'_>) -> Parsed<Expr> {
     let mut children = node.children();
     let kind = match node.rule() {
         Rule::number => number(node)?,
@@ -56,12 +60,13 @@ fn primary(node: &Node<'_>) -> Parsed<Expr> {
         },
         Rule::list => list(children)?,
         Rule::reference => reference(children)?,
+        // The last branch of a conditional is a whole expression.
         _ => return expr(node),
     };
     Ok(Expr { kind, span: node.span() })
 }
 
-fn number(node: &Node<'_>) -> Parsed<ExprKind> {
+fn number(node: &SyntaxNode<'_>) -> Parsed<ExprKind> {
     let digits = node.text().replace('_', "");
     if digits.contains(['.', 'e', 'E']) {
         let value = digits.parse().ok().filter(|value: &f64| value.is_finite());
@@ -83,6 +88,7 @@ fn list(mut children: Children<'_>) -> Parsed<ExprKind> {
     Ok(ExprKind::List(std::iter::once(first).chain(children.map_all(expr)?).collect()))
 }
 
+/// A name, a qualified variant or a call.
 fn reference(mut children: Children<'_>) -> Parsed<ExprKind> {
     let name = children.name()?;
     Ok(match children.next() {
@@ -95,7 +101,7 @@ fn reference(mut children: Children<'_>) -> Parsed<ExprKind> {
 }
 
 /// A minus sign before a number is part of the number.
-fn prefixed(op: &Node<'_>, operand: Expr) -> Expr {
+fn prefixed(op: &SyntaxNode<'_>, operand: Expr) -> Expr {
     let span = op.span().to(&operand.span);
     let kind = match (op.rule(), &operand.kind) {
         (Rule::not, _) => ExprKind::Not(operand.into()),
@@ -106,14 +112,14 @@ fn prefixed(op: &Node<'_>, operand: Expr) -> Expr {
     Expr { kind, span }
 }
 
-fn postfixed(operand: Expr, op: &Node<'_>) -> Parsed<Expr> {
+/// An index, a field or a call of a method.
+fn postfixed(operand: Expr, op: &SyntaxNode<'_>) -> Parsed<Expr> {
     let span = operand.span.to(&op.span());
     if op.rule() == Rule::index {
-        return Ok(Expr {
-            kind: ExprKind::Index { list: operand.into(), index: wrapped(op)?.into() },
-            span,
-        });
+        let kind = ExprKind::Index { list: operand.into(), index: wrapped(op)?.into() };
+        return Ok(Expr { kind, span });
     }
+
     let mut children = op.children();
     let name = children.name()?;
     let kind = match children.read(Rule::arguments, arguments)? {
@@ -122,7 +128,7 @@ fn postfixed(operand: Expr, op: &Node<'_>) -> Parsed<Expr> {
             return Err(op.error("the arguments of a method have no names").into());
         }
         Some(given) => {
-            let arguments: Vec<Expr> = given.into_iter().map(|argument| argument.value).collect();
+            let arguments = given.into_iter().map(|argument| argument.value).collect();
             ExprKind::Method { receiver: operand.into(), method: name, arguments }
         }
     };
@@ -130,21 +136,21 @@ fn postfixed(operand: Expr, op: &Node<'_>) -> Parsed<Expr> {
 }
 
 /// The expression inside an index, a guard or the like.
-pub(super) fn wrapped(node: &Node<'_>) -> Parsed<Expr> {
+pub(super) fn wrapped(node: &SyntaxNode<'_>) -> Parsed<Expr> {
     expr(&node.inner())
 }
 
-pub(super) fn arguments(node: &Node<'_>) -> Parsed<Vec<Argument>> {
+pub(super) fn arguments(node: &SyntaxNode<'_>) -> Parsed<Vec<Argument>> {
     node.children().map_all(|argument| {
         let mut children = argument.children();
         Ok(Argument {
-            name: children.read(Rule::name, Node::name)?,
+            name: children.read(Rule::name, SyntaxNode::name)?,
             value: expr(&children.required())?,
         })
     })
 }
 
-pub(super) fn indexed(node: &Node<'_>) -> Parsed<Indexed> {
+pub(super) fn indexed(node: &SyntaxNode<'_>) -> Parsed<Indexed> {
     let mut children = node.children();
     Ok(Indexed {
         name: children.name()?,
@@ -152,7 +158,7 @@ pub(super) fn indexed(node: &Node<'_>) -> Parsed<Indexed> {
     })
 }
 
-pub(super) fn sequence(node: &Node<'_>) -> Parsed<Sequence> {
+pub(super) fn sequence(node: &SyntaxNode<'_>) -> Parsed<Sequence> {
     let mut children = node.children();
     let first = expr(&children.required())?;
     Ok(match children.read(Rule::expr, expr)? {
@@ -161,7 +167,7 @@ pub(super) fn sequence(node: &Node<'_>) -> Parsed<Sequence> {
     })
 }
 
-pub(super) fn ty(node: &Node<'_>) -> Parsed<Type> {
+pub(super) fn ty(node: &SyntaxNode<'_>) -> Parsed<Type> {
     let inner = node.nested(1)?.inner();
     Ok(match inner.rule() {
         Rule::list_type => Type::List(ty(&inner.inner())?.into()),
@@ -170,6 +176,6 @@ pub(super) fn ty(node: &Node<'_>) -> Parsed<Type> {
     })
 }
 
-pub(super) fn variants(node: &Node<'_>) -> Parsed<Vec<Name>> {
-    node.children().map_all(Node::name)
+pub(super) fn variants(node: &SyntaxNode<'_>) -> Parsed<Vec<Name>> {
+    node.children().map_all(SyntaxNode::name)
 }

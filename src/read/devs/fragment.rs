@@ -5,8 +5,8 @@
 use pest::Parser;
 use pest::error::Error;
 
-use super::tree::{Node, Parsed, Text};
-use super::{Grammar, Rule, component, errors, expr, stmt};
+use super::tree::{Excerpt, Parsed, SyntaxNode};
+use super::{DevsParser, Rule, component, errors, expr, stmt};
 use crate::diagnostic::codes::general::SYNTAX;
 use crate::diagnostic::{Diagnostic, Limit, Source, Span};
 use crate::model::devs::Member;
@@ -37,23 +37,30 @@ fn only<T>(mut pieces: Vec<T>, at: &Span) -> Parsed<T> {
     pieces.pop().ok_or_else(|| Diagnostic::new(SYNTAX, "this is empty").at(at).into())
 }
 
+/// Parses `text` by one of the `lone_` rules, and gives what `read` makes of each piece.
 fn pieces<T>(
     rule: Rule,
     text: &str,
     at: &Span,
-    read: fn(&Node<'_>) -> Parsed<T>,
+    read: fn(&SyntaxNode<'_>) -> Parsed<T>,
 ) -> Parsed<Vec<T>> {
     let own = || Source::new("<embedded>", text);
     let explain = |error: Error<Rule>| {
-        let found = errors::explain(&error, &own(), 0).0;
+        let found = errors::explain(&error, &own(), 0);
         Diagnostic::new(SYNTAX, format!("in this `devs` code: {}", found.message())).at(at)
     };
+
+    // Spans point into the embedding file, if there is one.
     let source = at.source().cloned().unwrap_or_else(own);
-    let place =
-        Text { source: &source, offset: at.bytes().start, deepest: Limit::Nesting.default_value() };
-    let pairs = Grammar::parse(rule, text).map_err(explain)?;
+    let excerpt = Excerpt {
+        source: &source,
+        offset: at.bytes().start,
+        deepest: Limit::Nesting.default_value(),
+    };
+
+    let pairs = DevsParser::parse(rule, text).map_err(explain)?;
     pairs
         .filter(|pair| pair.as_rule() != Rule::EOI)
-        .map(|pair| read(&Node::new(pair, place)))
+        .map(|pair| read(&SyntaxNode::new(pair, excerpt)))
         .collect()
 }

@@ -12,7 +12,8 @@ use std::sync::Arc;
 
 use pest::Parser;
 
-use self::tree::{Node, Parsed, Text};
+use self::tree::{Excerpt, Parsed, SyntaxNode};
+use super::syntax::word_at;
 use crate::diagnostic::codes::language::REPEATED;
 use crate::diagnostic::{Diagnostic, Limit, Outcome, Report, Source};
 use crate::model::devs::{Enum, Function, Record};
@@ -21,7 +22,7 @@ use crate::model::{Definition, Document, Import, Name, Semantics};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "grammars/devs.pest"]
-struct Grammar;
+struct DevsParser;
 
 /// The words that start an item of a file.
 const ITEM_WORDS: [&str; 10] =
@@ -31,83 +32,86 @@ const ITEM_WORDS: [&str; 10] =
 pub(crate) fn recognise(text: &str) -> bool {
     // The first item may be most of the file, so parsing it is the last resort.
     text.lines().any(|line| line.starts_with("atomic ") || line.starts_with("coupled "))
-        || Grammar::parse(Rule::item, text).is_ok_and(|mut items| {
+        || DevsParser::parse(Rule::item, text).is_ok_and(|mut items| {
             items.any(|item| !matches!(item.as_rule(), Rule::EOI | Rule::main))
         })
 }
 
 /// Reads a file's own definitions, and what it imports.
 pub(crate) fn read(source: &Arc<Source>, report: &mut Report) -> Outcome<(Document, Vec<Import>)> {
-    let mut file = File::default();
+    let mut file = ParsedFile::default();
+
+    // One item is parsed at a time, so that a syntax error costs one definition and not the rest.
     let mut offset = 0;
     while offset < source.text.len() {
         report.unless_full()?;
-        let parsed =
-            Grammar::parse(Rule::item, &source.text[offset..]).map(|mut items| items.next());
-        match parsed {
+        let parsed = DevsParser::parse(Rule::item, &source.text[offset..]);
+        match parsed.map(|mut items| items.next()) {
             Ok(Some(item)) if item.as_rule() != Rule::EOI => {
-                let text = Text { source, offset, deepest: report.limit(Limit::Nesting) };
+                let excerpt = Excerpt { source, offset, deepest: report.limit(Limit::Nesting) };
                 offset += item.as_span().end();
-                if let Err(diagnostic) = file.add(Node::new(item, text)) {
+                if let Err(diagnostic) = file.add(SyntaxNode::new(item, excerpt)) {
                     report.error(*diagnostic);
                 }
             }
             Ok(_) => break,
             Err(error) => {
-                let (diagnostic, resume_at) = errors::explain(&error, source, offset);
-                report.error(diagnostic);
-                offset = resume_at;
+                report.error(errors::explain(&error, source, offset));
+                offset = errors::next_item(&error, &source.text, offset);
             }
         }
     }
+
     report.checkpoint()?;
     Ok((file.document, file.imports))
 }
 
 #[derive(Default)]
-struct File {
+struct ParsedFile {
     document: Document,
     imports: Vec<Import>,
     has_semantics: bool,
 }
 
-impl File {
-    fn add(&mut self, item: Node<'_>) -> Parsed<()> {
+impl ParsedFile {
+    fn add(&mut self, item: SyntaxNode<'_>) -> Parsed<()> {
         let mut children = item.children();
-        let is_repeated = match item.rule() {
+        match item.rule() {
             Rule::import => {
                 let path = children.required();
                 let path = Name::new(path.unquoted()?, path.span());
-                self.imports.push(Import {
-                    path,
-                    name: children.next().map(|name| name.name()).transpose()?,
-                });
-                false
+                let name = children.read(Rule::name, SyntaxNode::name)?;
+                self.imports.push(Import { path, name });
             }
-            Rule::main => self.document.main.replace(children.name()?).is_some(),
+            Rule::main => {
+                if self.document.main.replace(children.name()?).is_some() {
+                    return Err(second(&item));
+                }
+            }
+            Rule::semantics if self.has_semantics => return Err(second(&item)),
             Rule::semantics => {
-                let is_classic = children.required().rule() == Rule::classic;
-                self.document.semantics =
-                    if is_classic { Semantics::Classic } else { Semantics::Parallel };
-                std::mem::replace(&mut self.has_semantics, true)
+                self.has_semantics = true;
+                if children.required().rule() == Rule::classic {
+                    self.document.semantics = Semantics::Classic;
+                }
             }
-            _ => {
-                self.document.definitions.push(definition(&item)?);
-                false
-            }
-        };
-        if is_repeated {
-            let message =
-                format!("the file has a second `{}`", super::syntax::word_at(item.text()));
-            return Err(Diagnostic::new(REPEATED, message).at(&item.span()).into());
+            _ => self.document.definitions.push(definition(&item)?),
         }
         Ok(())
     }
 }
 
-fn definition(item: &Node<'_>) -> Parsed<Definition> {
+/// The error of an item that a file may have only once.
+fn second(item: &SyntaxNode<'_>) -> Box<Diagnostic> {
+    let message = format!("the file has a second `{}`", word_at(item.text()));
+    Diagnostic::new(REPEATED, message).at(&item.span()).into()
+}
+
+fn definition(item: &SyntaxNode<'_>) -> Parsed<Definition> {
     let mut children = item.children();
-    let (name, doc) = (children.name()?, item.doc());
+    let name = children.name()?;
+    let doc = item.doc();
+
     Ok(match item.rule() {
         Rule::enumeration => {
             Definition::Enum(Enum { name, doc, variants: expr::variants(&children.required())? })
@@ -121,6 +125,7 @@ fn definition(item: &Node<'_>) -> Parsed<Definition> {
             parameters: children.required().children().map_all(component::variable)?,
             result: expr::ty(&children.required())?,
             body: children.map_all(|child| match child.rule() {
+                // A last expression with no `;` is the result.
                 Rule::expr => expr::expr(child).map(Stmt::Return),
                 _ => stmt::statement(child),
             })?,

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::Rule;
 use super::expr::arguments;
-use super::tree::{Children, Node, Parsed};
+use super::tree::{Children, Parsed, SyntaxNode};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::language::{ARGUMENTS, MISMATCH};
 use crate::diagnostic::codes::net::{BAD_ARC, BAD_TIMING};
@@ -14,8 +14,10 @@ use crate::model::{Delay, Name};
 
 /// Reads the `children` that follow the net's name.
 pub(super) fn net(name: Name, doc: Option<String>, mut children: Children<'_>) -> Parsed<Net> {
-    let attributes = Attributes::read(&mut children, &["label"])?;
+    let attributes = NetAttributes::read(&mut children, &["label"])?;
     let mut net = Net { name, doc, label: attributes.get("label", text)?, ..Net::default() };
+
+    // An arc may be written above its ends, and its direction depends on what they are.
     let mut arcs = Vec::new();
     for node in children {
         match node.rule() {
@@ -25,11 +27,13 @@ pub(super) fn net(name: Name, doc: Option<String>, mut children: Children<'_>) -
             _ => arcs.push(node),
         }
     }
-    let places: HashSet<&str> = net.places.iter().map(|place| place.id.as_str()).collect();
-    let transitions: HashSet<&str> = net.transitions.iter().map(|t| t.id.as_str()).collect();
+
+    // If the source is unknown the target decides, so that only the unknown end gets an error.
+    let places: HashSet<_> = net.places.iter().map(|place| place.id.as_str()).collect();
+    let transitions: HashSet<_> = net.transitions.iter().map(|t| t.id.as_str()).collect();
     let is_output = |source: &Name, target: &Name| {
         transitions.contains(source.as_str())
-            || !places.contains(source.as_str()) && places.contains(target.as_str())
+            || (!places.contains(source.as_str()) && places.contains(target.as_str()))
     };
     net.arcs = arcs.iter().map(|node| arc(node, is_output)).collect::<Parsed<_>>()?;
     Ok(net)
@@ -37,7 +41,7 @@ pub(super) fn net(name: Name, doc: Option<String>, mut children: Children<'_>) -
 
 fn place(mut children: Children<'_>) -> Parsed<Place> {
     let id = children.name()?;
-    let attributes = Attributes::read(&mut children, &["tokens", "capacity", "label", "at"])?;
+    let attributes = NetAttributes::read(&mut children, &["tokens", "capacity", "label", "at"])?;
     Ok(Place {
         id,
         label: attributes.get("label", text)?,
@@ -50,7 +54,7 @@ fn place(mut children: Children<'_>) -> Parsed<Place> {
 fn transition(mut children: Children<'_>) -> Parsed<Transition> {
     let id = children.name()?;
     let known = ["delay", "priority", "weight", "silent", "label", "at"];
-    let attributes = Attributes::read(&mut children, &known)?;
+    let attributes = NetAttributes::read(&mut children, &known)?;
     Ok(Transition {
         id,
         label: attributes.get("label", text)?,
@@ -62,34 +66,38 @@ fn transition(mut children: Children<'_>) -> Parsed<Transition> {
     })
 }
 
-fn arc(node: &Node<'_>, is_output: impl Fn(&Name, &Name) -> bool) -> Parsed<Arc> {
+fn arc(node: &SyntaxNode<'_>, is_output: impl Fn(&Name, &Name) -> bool) -> Parsed<Arc> {
     let mut children = node.children();
-    let (source, target) = (children.name()?, children.name()?);
-    let attributes = Attributes::read(&mut children, &["weight", "kind", "via"])?;
-    let (place, transition, kind) =
-        match (attributes.get("kind", arc_kind)?, is_output(&source, &target)) {
-            (None, true) => (target, source, ArcKind::Output),
-            (kind, false) => (source, target, kind.unwrap_or(ArcKind::Input)),
-            (Some(_), true) => {
-                let message = "a read, inhibitor or reset arc runs from a place to a transition";
-                return Err(Diagnostic::new(BAD_ARC, message).at(&node.span()).into());
-            }
-        };
+    let source = children.name()?;
+    let target = children.name()?;
+    let attributes = NetAttributes::read(&mut children, &["weight", "kind", "via"])?;
+
+    let kind = attributes.get("kind", arc_kind)?;
+    let (place, transition, kind) = if !is_output(&source, &target) {
+        (source, target, kind.unwrap_or(ArcKind::Input))
+    } else if kind.is_none() {
+        (target, source, ArcKind::Output)
+    } else {
+        let message = "a read, inhibitor or reset arc runs from a place to a transition";
+        return Err(Diagnostic::new(BAD_ARC, message).at(&node.span()).into());
+    };
+
     let weight = attributes.get("weight", int)?.unwrap_or(1);
     let bends = attributes.get("via", |list| items(list)?.iter().map(point).collect())?;
     Ok(Arc { place, transition, kind, weight, bends: bends.unwrap_or_default() })
 }
 
-fn marking(node: &Node<'_>) -> Parsed<Vec<(Name, Count)>> {
+fn marking(node: &SyntaxNode<'_>) -> Parsed<Vec<(Name, Count)>> {
     let entry = |Argument { name, value }: Argument| {
         Ok((name.ok_or_else(|| expected("`place = tokens`", &value))?, int(&value)?))
     };
     arguments(node)?.into_iter().map(entry).collect()
 }
 
-struct Attributes(Vec<(Name, Expr)>);
+/// The `name = value` pairs after a net, a node or an arc.
+struct NetAttributes(Vec<(Name, Expr)>);
 
-impl Attributes {
+impl NetAttributes {
     fn read(children: &mut Children<'_>, known: &[&str]) -> Parsed<Self> {
         Self::new(children.read(Rule::arguments, arguments)?.unwrap_or_default(), known)
     }
@@ -106,6 +114,7 @@ impl Attributes {
                 attributes.push((name, value));
                 continue;
             };
+
             return Err(Diagnostic::new(ARGUMENTS, format!("the attribute `{name}` {fault}"))
                 .at(&name.span)
                 .help(format!("the attributes are {}", known.join(", ")))
@@ -116,11 +125,8 @@ impl Attributes {
     }
 
     fn get<T>(&self, name: &str, read: impl FnOnce(&Expr) -> Parsed<T>) -> Parsed<Option<T>> {
-        self.0
-            .iter()
-            .find(|(given, _)| given.text == name)
-            .map(|(_, value)| read(value))
-            .transpose()
+        let given = self.0.iter().find(|(given, _)| given.text == name);
+        given.map(|(_, value)| read(value)).transpose()
     }
 }
 
@@ -129,10 +135,9 @@ fn expected(what: &str, found: &Expr) -> Box<Diagnostic> {
 }
 
 fn int(value: &Expr) -> Parsed<i64> {
-    if let ExprKind::Int(value) = value.kind {
-        Ok(value)
-    } else {
-        Err(expected("a whole number", value))
+    match value.kind {
+        ExprKind::Int(value) => Ok(value),
+        _ => Err(expected("a whole number", value)),
     }
 }
 
@@ -145,18 +150,16 @@ fn real(value: &Expr) -> Parsed<f64> {
 }
 
 fn boolean(value: &Expr) -> Parsed<bool> {
-    if let ExprKind::Bool(value) = value.kind {
-        Ok(value)
-    } else {
-        Err(expected("`true` or `false`", value))
+    match value.kind {
+        ExprKind::Bool(value) => Ok(value),
+        _ => Err(expected("`true` or `false`", value)),
     }
 }
 
 fn text(value: &Expr) -> Parsed<String> {
-    if let ExprKind::String(text) = &value.kind {
-        Ok(text.clone())
-    } else {
-        Err(expected("a string", value))
+    match &value.kind {
+        ExprKind::String(text) => Ok(text.clone()),
+        _ => Err(expected("a string", value)),
     }
 }
 
@@ -165,10 +168,9 @@ fn items(value: &Expr) -> Parsed<&[Expr]> {
 }
 
 fn point(value: &Expr) -> Parsed<Point> {
-    if let [x, y] = items(value)? {
-        Ok(Point(real(x)?, real(y)?))
-    } else {
-        Err(expected("`[x, y]`", value))
+    match items(value)? {
+        [x, y] => Ok(Point(real(x)?, real(y)?)),
+        _ => Err(expected("`[x, y]`", value)),
     }
 }
 
@@ -185,29 +187,33 @@ fn delay(value: &Expr) -> Parsed<Delay> {
     let ExprKind::Call { function, arguments } = &value.kind else {
         return real(value).map(Delay::Constant);
     };
+
     let positional = arguments.iter().take_while(|argument| argument.name.is_none()).count();
     let delay = match (function.as_str(), arguments.split_at(positional)) {
-        ("interval", ([earliest, latest], named)) => {
-            let ends = Attributes::new(named.to_vec(), &["open_start", "open_end"])?;
-            Some(Delay::Interval {
-                earliest: real(&earliest.value)?,
-                latest: (latest.value != Expr::name("inf"))
-                    .then(|| real(&latest.value))
-                    .transpose()?,
-                open_start: ends.get("open_start", boolean)?.unwrap_or(false),
-                open_end: ends.get("open_end", boolean)?.unwrap_or(false),
-            })
+        ("interval", ([earliest, latest], ends)) => {
+            Some(interval(&earliest.value, &latest.value, ends)?)
         }
         (law, (parameters, [])) => {
-            let parameters: Parsed<Vec<f64>> =
+            let parameters: Parsed<Vec<_>> =
                 parameters.iter().map(|argument| real(&argument.value)).collect();
             Delay::of_law(law, &parameters?)
         }
         _ => None,
     };
+
     let hint = "write a number, interval(a, b), uniform(a, b), exponential(rate), normal(mean, deviation),\n\
-                      lognormal(mu, sigma), gamma(shape, scale), weibull(shape, scale) or triangular(a, mode, b)";
+                lognormal(mu, sigma), gamma(shape, scale), weibull(shape, scale) or triangular(a, mode, b)";
     delay.ok_or_else(|| {
         Diagnostic::new(BAD_TIMING, "this is not a delay").at(&value.span).help(hint).into()
+    })
+}
+
+fn interval(earliest: &Expr, latest: &Expr, ends: &[Argument]) -> Parsed<Delay> {
+    let ends = NetAttributes::new(ends.to_vec(), &["open_start", "open_end"])?;
+    Ok(Delay::Interval {
+        earliest: real(earliest)?,
+        latest: if *latest == Expr::name("inf") { None } else { Some(real(latest)?) },
+        open_start: ends.get("open_start", boolean)?.unwrap_or(false),
+        open_end: ends.get("open_end", boolean)?.unwrap_or(false),
     })
 }

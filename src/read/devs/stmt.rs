@@ -2,11 +2,11 @@
 
 use super::Rule;
 use super::expr::{expr, indexed, operator, sequence, ty};
-use super::tree::{Node, Parsed};
+use super::tree::{Parsed, SyntaxNode};
 use crate::model::expr::{Expr, ExprKind, Stmt};
 
 /// The statements of a block, or the one `if` that follows an `else`.
-pub(super) fn block(node: &Node<'_>) -> Parsed<Vec<Stmt>> {
+pub(super) fn block(node: &SyntaxNode<'_>) -> Parsed<Vec<Stmt>> {
     let node = node.nested(1)?;
     match node.rule() {
         Rule::block => node.children().map_all(statement),
@@ -15,13 +15,13 @@ pub(super) fn block(node: &Node<'_>) -> Parsed<Vec<Stmt>> {
 }
 
 /// The statements of an `on` rule, and whether it ends with `resume`.
-pub(super) fn rule_body(node: &Node<'_>) -> Parsed<(Vec<Stmt>, bool)> {
-    let mut statements: Vec<Node<'_>> = node.children().collect();
+pub(super) fn rule_body(node: &SyntaxNode<'_>) -> Parsed<(Vec<Stmt>, bool)> {
+    let mut statements: Vec<_> = node.children().collect();
     let resumes = statements.pop_if(|last| last.rule() == Rule::resume).is_some();
     Ok((statements.iter().map(statement).collect::<Parsed<_>>()?, resumes))
 }
 
-pub(super) fn statement(node: &Node<'_>) -> Parsed<Stmt> {
+pub(super) fn statement(node: &SyntaxNode<'_>) -> Parsed<Stmt> {
     let mut children = node.children();
     Ok(match node.rule() {
         Rule::let_stmt => Stmt::Let {
@@ -32,7 +32,7 @@ pub(super) fn statement(node: &Node<'_>) -> Parsed<Stmt> {
         Rule::if_stmt => Stmt::If {
             condition: expr(&children.required())?,
             then: block(&children.required())?,
-            otherwise: children.next().as_ref().map(block).transpose()?.unwrap_or_default(),
+            otherwise: children.next().map_or(Ok(Vec::new()), |rest| block(&rest))?,
         },
         Rule::for_stmt => Stmt::For {
             variable: children.name()?,
@@ -50,18 +50,19 @@ pub(super) fn statement(node: &Node<'_>) -> Parsed<Stmt> {
         Rule::return_stmt => Stmt::Return(expr(&children.required())?),
         Rule::resume => {
             let error = node.error("`resume` can only be the last statement of an `on` rule");
-            return Err(error
-                .help("to resume in some cases only, write two rules with `when`")
-                .into());
+            let hint = "to resume in some cases only, write two rules with `when`";
+            return Err(error.help(hint).into());
         }
         _ => change(node)?,
     })
 }
 
-fn change(node: &Node<'_>) -> Parsed<Stmt> {
+/// An assignment, or a call of a method for its effect.
+fn change(node: &SyntaxNode<'_>) -> Parsed<Stmt> {
     let mut children = node.children();
     let target = expr(&children.required())?;
     let op = children.optional(Rule::compound).map(|op| operator(&op.text()[..1]));
+
     match (children.read(Rule::expr, expr)?, target) {
         (Some(value), target) => Ok(Stmt::Assign { target, op, value }),
         (None, Expr { kind: ExprKind::Method { receiver, method, arguments }, .. }) => {

@@ -15,24 +15,25 @@ pub(super) type Parsed<T> = Result<T, Box<Diagnostic>>;
 
 /// The part of a source that was handed to the parser.
 #[derive(Clone, Copy)]
-pub(super) struct Text<'a> {
+pub(super) struct Excerpt<'a> {
     pub source: &'a Arc<Source>,
     pub offset: usize,
     /// The limit on nesting.
     pub deepest: usize,
 }
 
+/// A pair of pest that knows where in its source it stands.
 #[derive(Clone)]
-pub(super) struct Node<'a> {
+pub(super) struct SyntaxNode<'a> {
     pub pair: Pair<'a, Rule>,
-    text: Text<'a>,
+    excerpt: Excerpt<'a>,
     /// How many levels of the IR will stand above what this node becomes, at most.
     depth: usize,
 }
 
-impl<'a> Node<'a> {
-    pub fn new(pair: Pair<'a, Rule>, text: Text<'a>) -> Self {
-        Self { pair, text, depth: 0 }
+impl<'a> SyntaxNode<'a> {
+    pub fn new(pair: Pair<'a, Rule>, excerpt: Excerpt<'a>) -> Self {
+        Self { pair, excerpt, depth: 0 }
     }
 
     /// The node of another pair of the same text, at the same depth.
@@ -43,13 +44,11 @@ impl<'a> Node<'a> {
     /// This node, `levels` further down. Later passes recurse, so the depth is bounded here.
     pub fn nested(&self, levels: usize) -> Parsed<Self> {
         let depth = self.depth + levels;
-        let deepest = self.text.deepest;
+        let deepest = self.excerpt.deepest;
         if depth > deepest {
             let message = format!("blocks and operators are nested more than {deepest} deep here");
-            return Err(Diagnostic::new(LIMIT, message)
-                .at(&self.span())
-                .help(Limit::Nesting.hint())
-                .into());
+            let error = Diagnostic::new(LIMIT, message).at(&self.span());
+            return Err(error.help(Limit::Nesting.hint()).into());
         }
         Ok(Self { depth, ..self.clone() })
     }
@@ -63,11 +62,12 @@ impl<'a> Node<'a> {
     }
 
     fn start(&self) -> usize {
-        self.text.offset + self.pair.as_span().start()
+        self.excerpt.offset + self.pair.as_span().start()
     }
 
+    /// Without the blanks that pest takes in while it looks for an optional last part.
     pub fn span(&self) -> Span {
-        self.text.source.span(self.start()..self.start() + self.text().trim_end().len())
+        self.excerpt.source.span(self.start()..self.start() + self.text().trim_end().len())
     }
 
     pub fn error(&self, message: impl Into<String>) -> Diagnostic {
@@ -79,7 +79,7 @@ impl<'a> Node<'a> {
     }
 
     /// The one child of a node that only wraps it.
-    pub fn inner(&self) -> Node<'a> {
+    pub fn inner(&self) -> SyntaxNode<'a> {
         self.children().required()
     }
 
@@ -107,9 +107,11 @@ impl<'a> Node<'a> {
 
     /// The `///` lines right above a node that starts its line.
     pub fn doc(&self) -> Option<String> {
-        let before = self.text.source.text[..self.start()].trim_end_matches([' ', '\t']);
+        let before = self.excerpt.source.text[..self.start()].trim_end_matches([' ', '\t']);
         let lines = before.strip_suffix('\n')?.rsplit('\n');
-        let mut doc: Vec<&str> = lines
+
+        // As in Rust, four slashes make a plain comment.
+        let mut doc: Vec<_> = lines
             .map_while(|line| line.trim().strip_prefix("///").filter(|rest| !rest.starts_with('/')))
             .map(|line| line.strip_prefix(' ').unwrap_or(line))
             .collect();
@@ -118,12 +120,13 @@ impl<'a> Node<'a> {
     }
 }
 
-/// The character that follows a backslash stands for, and the text after it.
+/// The character that an escape stands for, and the text after it. `text` follows the backslash.
 fn unescape(text: &str) -> Option<(char, &str)> {
     if let Some(code) = text.strip_prefix("u{") {
         let (digits, rest) = code.split_once('}')?;
         return Some((char::from_u32(u32::from_str_radix(digits, 16).ok()?)?, rest));
     }
+
     let c = match text.chars().next()? {
         'n' => '\n',
         'r' => '\r',
@@ -136,13 +139,13 @@ fn unescape(text: &str) -> Option<(char, &str)> {
 
 /// The children of a node that carry meaning, to be taken in the order of the grammar.
 pub(super) struct Children<'a> {
-    parent: Node<'a>,
+    parent: SyntaxNode<'a>,
     pairs: Peekable<Pairs<'a, Rule>>,
 }
 
 impl<'a> Children<'a> {
     /// The next child, if it is of this rule.
-    pub fn optional(&mut self, rule: Rule) -> Option<Node<'a>> {
+    pub fn optional(&mut self, rule: Rule) -> Option<SyntaxNode<'a>> {
         self.skip_punctuation();
         self.pairs.next_if(|pair| pair.as_rule() == rule).map(|pair| self.parent.with(pair))
     }
@@ -151,13 +154,13 @@ impl<'a> Children<'a> {
     pub fn read<T>(
         &mut self,
         rule: Rule,
-        read: impl FnOnce(&Node<'a>) -> Parsed<T>,
+        read: impl FnOnce(&SyntaxNode<'a>) -> Parsed<T>,
     ) -> Parsed<Option<T>> {
         self.optional(rule).as_ref().map(read).transpose()
     }
 
     /// The next child, which the grammar guarantees.
-    pub fn required(&mut self) -> Node<'a> {
+    pub fn required(&mut self) -> SyntaxNode<'a> {
         self.next().unwrap_or_else(|| unreachable!("{:?} lacks a child", self.parent.rule()))
     }
 
@@ -165,7 +168,7 @@ impl<'a> Children<'a> {
         self.required().name()
     }
 
-    pub fn map_all<T>(self, mut read: impl FnMut(&Node<'a>) -> Parsed<T>) -> Parsed<Vec<T>> {
+    pub fn map_all<T>(self, mut read: impl FnMut(&SyntaxNode<'a>) -> Parsed<T>) -> Parsed<Vec<T>> {
         self.map(|child| read(&child)).collect()
     }
 
@@ -175,9 +178,9 @@ impl<'a> Children<'a> {
 }
 
 impl<'a> Iterator for Children<'a> {
-    type Item = Node<'a>;
+    type Item = SyntaxNode<'a>;
 
-    fn next(&mut self) -> Option<Node<'a>> {
+    fn next(&mut self) -> Option<SyntaxNode<'a>> {
         self.skip_punctuation();
         self.pairs.next().map(|pair| self.parent.with(pair))
     }
