@@ -1,6 +1,6 @@
 //! Breadth-first search of the reachability graph. Edges are counted, not kept.
 
-use super::store::Store;
+use super::store::MarkingStore;
 use super::{Firing, FiringRule, unbounded};
 use crate::model::net::{Count, Link, Net};
 
@@ -46,7 +46,7 @@ pub(crate) struct StateSpace {
     pub stop: Option<Stop>,
     /// After a stop, a place that is proven to grow without bound, if one was found.
     pub unbounded: Option<usize>,
-    store: Store,
+    store: MarkingStore,
     /// For each marking but the first, the marking and the transition that led to it.
     origins: Vec<(u32, u32)>,
 }
@@ -68,8 +68,7 @@ impl StateSpace {
 
     /// The transitions of a shortest firing sequence to a marking.
     pub fn path_to(&self, state: usize) -> Vec<usize> {
-        let mut path: Vec<usize> =
-            self.steps_back(state).map(|(_, transition)| transition).collect();
+        let mut path: Vec<_> = self.steps_back(state).map(|(_, transition)| transition).collect();
         path.reverse();
         path
     }
@@ -87,6 +86,8 @@ impl StateSpace {
         let (waiting, always) = by_needed_place(rule);
         let mut candidates = Vec::new();
         let mut buffer = Vec::new();
+
+        // Markings are numbered as they are found, so the store is also the queue.
         let mut state = 0;
         let mut next_look = FIRST_LOOK;
         while state < self.store.len() {
@@ -96,14 +97,19 @@ impl StateSpace {
                     return Err(Stop::Unbounded);
                 }
             }
+
             candidates.clone_from(&always);
-            self.store.marked(state).for_each(|place| candidates.extend(&waiting[place]));
+            for place in self.store.marked(state) {
+                candidates.extend(&waiting[place]);
+            }
+
             let edges_before = self.edges;
             for &transition in &candidates {
-                match rule.changes(transition, |place| self.store.tokens(state, place), &mut buffer)
-                {
+                let tokens = |place| self.store.tokens(state, place);
+                match rule.changes(transition, tokens, &mut buffer) {
                     Firing::Disabled => continue,
                     Firing::Overflows { place } => return Err(Stop::Overflow { place }),
+                    // An edge from the marking to itself.
                     Firing::Gives([]) => {}
                     Firing::Gives(changes) => {
                         if self.store.insert(state, changes)? {
@@ -113,6 +119,7 @@ impl StateSpace {
                 }
                 self.edges += 1;
             }
+
             if self.edges == edges_before {
                 self.dead += 1;
                 if self.path_to_dead.is_none() {
@@ -128,16 +135,17 @@ impl StateSpace {
 /// Finds the markings of a net that has passed `check::net`. Delays and priorities are ignored.
 pub(crate) fn explore(net: &Net, limits: Limits) -> StateSpace {
     let rule = FiringRule::new(net);
-    let initial: Vec<Count> = net.places.iter().map(|place| place.tokens).collect();
+    let initial: Vec<_> = net.places.iter().map(|place| place.tokens).collect();
     let mut space = StateSpace {
         edges: 0,
         dead: 0,
         path_to_dead: None,
         stop: None,
         unbounded: None,
-        store: Store::new(&initial, limits),
+        store: MarkingStore::new(&initial, limits),
         origins: Vec::new(),
     };
+
     space.stop = space.search(&rule).err();
     space.unbounded = space.stop.and_then(|_| unbounded::find_place(&space, &rule));
     space
@@ -149,8 +157,13 @@ fn by_needed_place(rule: &FiringRule) -> (Vec<Vec<usize>>, Vec<usize>) {
     fn needed(links: &[Link]) -> impl Iterator<Item = usize> {
         links.iter().filter(|link| link.take.max(link.read) > 0).map(|link| link.place)
     }
+
     let mut demand = vec![0_usize; rule.capacities.len()];
-    rule.links.iter().flat_map(|links| needed(links)).for_each(|place| demand[place] += 1);
+    for place in rule.links.iter().flat_map(|links| needed(links)) {
+        demand[place] += 1;
+    }
+
+    // Of its places, a transition waits at the one that the fewest others need.
     let mut waiting = vec![Vec::new(); demand.len()];
     let mut always = Vec::new();
     for (transition, links) in rule.links.iter().enumerate() {

@@ -22,7 +22,8 @@ pub(crate) enum Firing<T = Vec<Count>> {
 impl FiringRule {
     /// The net must have passed `check::net`.
     pub fn new(net: &Net) -> Self {
-        Self { links: net.links(), capacities: net.places.iter().map(|p| p.capacity).collect() }
+        let capacities = net.places.iter().map(|place| place.capacity).collect();
+        Self { links: net.links(), capacities }
     }
 
     pub fn is_enabled(&self, transition: usize, marking: &[Count]) -> bool {
@@ -37,7 +38,9 @@ impl FiringRule {
             Firing::Overflows { place } => Firing::Overflows { place },
             Firing::Gives(changes) => {
                 let mut successor = marking.to_vec();
-                changes.iter().for_each(|&(place, tokens)| successor[place] = tokens);
+                for &(place, tokens) in changes {
+                    successor[place] = tokens;
+                }
                 Firing::Gives(successor)
             }
         }
@@ -58,9 +61,11 @@ impl FiringRule {
                 None => return Firing::Disabled,
                 Some(Ok(after)) if after == before => {}
                 Some(Ok(after)) => buffer.push((link.place, after)),
+                // A later link may still disable the transition.
                 Some(Err(_)) => overflow = Some(link.place),
             }
         }
+
         overflow.map_or(Firing::Gives(buffer), |place| Firing::Overflows { place })
     }
 }

@@ -16,6 +16,7 @@ pub(super) fn find_place(space: &StateSpace, rule: &FiringRule) -> Option<usize>
     samples.find_map(|state| growing_place(space, rule, state, longest))
 }
 
+/// A place that gains over a repeatable sequence of at most `longest` firings that ends in `state`.
 fn growing_place(
     space: &StateSpace,
     rule: &FiringRule,
@@ -23,11 +24,13 @@ fn growing_place(
     longest: usize,
 ) -> Option<usize> {
     let end = space.marking(state);
-    let mut may_grow: Vec<bool> = rule.capacities.iter().map(Option::is_none).collect();
+    let mut may_grow: Vec<_> = rule.capacities.iter().map(Option::is_none).collect();
+
     space.steps_back(state).take(longest).find_map(|(before, transition)| {
         for link in &rule.links[transition] {
             may_grow[link.place] &= link.inhibit.is_none() && !link.reset;
         }
+
         let start = space.marking(before);
         let mut changed = (0..end.len()).filter(|&place| start[place] != end[place]);
         let first = changed.clone().next();

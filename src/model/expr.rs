@@ -291,6 +291,14 @@ impl Argument {
         Self { name: Some(name.into()), value }
     }
 
+    /// Named arguments for the values that are there, with no spare room: the mapping of a large
+    /// net has very many such lists.
+    pub fn given<const N: usize>(all: [(&str, Option<Expr>); N]) -> Vec<Self> {
+        let mut given = Vec::with_capacity(all.iter().filter(|(_, value)| value.is_some()).count());
+        given.extend(all.into_iter().filter_map(|(name, value)| Some(Self::named(name, value?))));
+        given
+    }
+
     pub fn positional(value: Expr) -> Self {
         Self { name: None, value }
     }

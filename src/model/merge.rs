@@ -130,3 +130,6 @@ fn prefixed(name: &str, prefix: &str, is_taken: impl Fn(&str) -> bool) -> String
     }
     new
 }
+
+#[cfg(test)]
+mod against_one_at_a_time;

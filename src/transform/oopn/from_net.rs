@@ -14,78 +14,75 @@ use crate::model::oopn::{
 };
 use crate::model::unique::Namespace;
 
+/// The ports made so far, by selector. Transitions share them.
+type Ports = IndexMap<String, SyncPort>;
+
 pub(crate) fn from_net(net: &net::Net, report: &mut Report) -> Oopn {
     let mut remarks = Remarks::default();
     note_losses(net, &mut remarks);
-    let ids: Vec<&Name> = net
-        .places
-        .iter()
-        .map(|place| &place.id)
-        .chain(net.transitions.iter().map(|t| &t.id))
-        .collect();
-    let texts: Vec<&str> = ids.iter().map(|id| id.as_str()).collect();
-    let mut names = Vec::with_capacity(ids.len());
-    for (id, legal) in ids.iter().zip(Namespace::default().claim_all(&texts, identifier)) {
-        if legal != id.text {
-            remarks.add(
-                RENAMED,
-                "PNtalk cannot spell these names, which were changed",
-                id.as_str(),
-                &id.span,
-            );
-        }
-        names.push(Name::new(legal, id.span.clone()));
-    }
+    let names = node_names(net, &mut remarks);
     remarks.report(report);
     let (place_names, transition_names) = names.split_at(net.places.len());
-    let mut ports = IndexMap::new();
-    let transition = |(name, links): (&Name, Vec<Link>)| {
+
+    let mut ports = Ports::new();
+    let mut transitions = Vec::with_capacity(net.transitions.len());
+    for (name, links) in transition_names.iter().zip(net.links()) {
         let mut clauses = Clauses::default();
         for link in links {
-            add_link(
-                &mut clauses,
-                &mut ports,
-                &place_names[link.place],
-                link,
-                net.places[link.place].capacity,
-            );
+            let capacity = net.places[link.place].capacity;
+            add_link(&mut clauses, &mut ports, &place_names[link.place], link, capacity);
         }
-        Transition { name: name.clone(), clauses }
-    };
-    let transitions: Vec<Transition> =
-        transition_names.iter().zip(net.links()).map(transition).collect();
+        transitions.push(Transition { name: name.clone(), clauses });
+    }
+
     let place = |(name, place): (&Name, &net::Place)| Place {
         name: name.clone(),
         marking: black(place.tokens),
         ..Place::default()
     };
+    let places = place_names.iter().zip(&net.places).map(place).collect();
+
     let name = Name::new(class_name(net.name.as_str()), net.name.span.clone());
     let class = Class {
         name: name.clone(),
         superclass: ROOT_CLASS.into(),
-        object: Net {
-            places: place_names.iter().zip(&net.places).map(place).collect(),
-            transitions,
-        },
+        object: Net { places, transitions },
         methods: Vec::new(),
         ports: ports.into_values().collect(),
     };
     Oopn { main: Some(name.clone()), name, classes: vec![class] }
 }
 
+/// The names of the places, and then of the transitions.
+fn node_names(net: &net::Net, remarks: &mut Remarks) -> Vec<Name> {
+    let places = net.places.iter().map(|place| &place.id);
+    let ids: Vec<_> =
+        places.chain(net.transitions.iter().map(|transition| &transition.id)).collect();
+    let texts: Vec<_> = ids.iter().map(|id| id.as_str()).collect();
+
+    let mut names = Vec::with_capacity(ids.len());
+    for (id, legal) in ids.iter().zip(Namespace::default().claim_all(&texts, identifier)) {
+        if legal != id.text {
+            let remark = "PNtalk cannot spell these names, which were changed";
+            remarks.add(RENAMED, remark, id.as_str(), &id.span);
+        }
+        names.push(Name::new(legal, id.span.clone()));
+    }
+    names
+}
+
 fn note_losses(net: &net::Net, remarks: &mut Remarks) {
     let mut note = |is_lost: bool, what: &str, owner: &Name| {
         if is_lost {
-            remarks.add(
-                DROPPED,
-                &format!("PNtalk has no place for the {what} of"),
-                owner.as_str(),
-                &owner.span,
-            );
+            let remark = format!("PNtalk has no place for the {what} of");
+            remarks.add(DROPPED, &remark, owner.as_str(), &owner.span);
         }
     };
+
     note(!net.final_markings.is_empty(), "final markings", &net.name);
-    net.places.iter().for_each(|place| note(place.label.is_some(), "label", &place.id));
+    for place in &net.places {
+        note(place.label.is_some(), "label", &place.id);
+    }
     for transition in &net.transitions {
         note(transition.label.is_some(), "label", &transition.id);
         note(transition.delay.is_some(), "delay", &transition.id);
@@ -95,67 +92,76 @@ fn note_losses(net: &net::Net, remarks: &mut Remarks) {
     }
 }
 
-/// Ports see a place without the tokens that the transition takes from it.
 fn add_link(
     clauses: &mut Clauses,
-    ports: &mut IndexMap<String, SyncPort>,
+    ports: &mut Ports,
     place: &Name,
     link: Link,
     capacity: Option<Count>,
 ) {
-    let arc =
-        |items: Vec<CountedToken>| (!items.is_empty()).then(|| Arc { place: place.clone(), items });
-    clauses.cond.extend(arc(black(link.read - link.take)));
-    clauses.precond.extend(arc(black(link.take)));
-    clauses.postcond.extend(arc(black(link.give)));
-    let mut call = |selector: String, negative: bool, clauses: Clauses| {
-        let name: Name = selector.as_str().into();
-        ports.entry(selector).or_insert(SyncPort {
-            selector: name.clone(),
-            parameters: Vec::new(),
-            negative,
-            clauses,
-        });
-        Expr::Term(Term::Variable("self".into())).send(name, Vec::new())
-    };
-    let overflows = capacity.and_then(|most| match most - link.give {
-        ..0 => Some(0),
-        room if !link.reset && link.give > link.take => room.checked_add(1),
-        _ => None,
-    });
-    match link.inhibit.map(|bar| bar - link.take).into_iter().chain(overflows).min() {
+    // A test arc needs tokens of its own, beside those that are taken.
+    clauses.cond.extend(arcs(place, black(link.read - link.take)));
+    clauses.precond.extend(arcs(place, black(link.take)));
+    clauses.postcond.extend(arcs(place, black(link.give)));
+
+    match blocking_count(link, capacity) {
+        // The transition can never fire.
         Some(..=0) => clauses.guard.insert(0, Expr::Term(Term::Bool(false))),
         Some(bar) => {
-            let body =
-                Clauses { cond: arc(black(bar)).into_iter().collect(), ..Clauses::default() };
-            clauses.guard.push(call(format!("below_{bar}_{place}"), true, body));
+            let body = Clauses { cond: arcs(place, black(bar)), ..Clauses::default() };
+            clauses.guard.push(call(ports, format!("below_{bar}_{place}"), true, body));
         }
         None => {}
     }
+
     if link.reset {
-        let all = CountedToken {
-            count: Some(Term::Variable("n".into())),
-            token: Term::Symbol("e".into()),
-        };
-        let body = Clauses { precond: arc(vec![all]).into_iter().collect(), ..Clauses::default() };
-        let drain = call(format!("drain_{place}"), false, body);
+        let all = CountedToken { count: Some(Term::Variable("n".into())), token: black_token() };
+        let body = Clauses { precond: arcs(place, vec![all]), ..Clauses::default() };
+        let drain = call(ports, format!("drain_{place}"), false, body);
+        // The port fails on an empty place, where a reset arc does not.
         clauses.guard.push(drain.send("|".into(), vec![Expr::Term(Term::Bool(true))]));
     }
 }
 
+/// The fewest tokens at which an inhibitor arc or the capacity forbids the firing, as a port
+/// counts them: without those that the transition takes.
+fn blocking_count(link: Link, capacity: Option<Count>) -> Option<Count> {
+    let inhibited = link.inhibit.map(|bar| bar - link.take);
+    let overflowing = capacity.and_then(|most| match most - link.give {
+        ..0 => Some(0),
+        room if !link.reset && link.give > link.take => room.checked_add(1),
+        _ => None,
+    });
+    inhibited.into_iter().chain(overflowing).min()
+}
+
+/// `self selector`. The first call of a port adds it to the class.
+fn call(ports: &mut Ports, selector: String, negative: bool, clauses: Clauses) -> Expr {
+    let name = Name::from(selector.as_str());
+    let port = SyncPort { selector: name.clone(), parameters: Vec::new(), negative, clauses };
+    ports.entry(selector).or_insert(port);
+    Expr::Term(Term::Variable("self".into())).send(name, Vec::new())
+}
+
+/// One arc, or none if it would carry nothing.
+fn arcs(place: &Name, items: Vec<CountedToken>) -> Vec<Arc> {
+    if items.is_empty() { Vec::new() } else { vec![Arc { place: place.clone(), items }] }
+}
+
+/// The multiset of so many black tokens.
 fn black(count: Count) -> Vec<CountedToken> {
-    let item = CountedToken {
-        count: (count > 1).then_some(Term::Int(count)),
-        token: Term::Symbol("e".into()),
-    };
-    if count > 0 { vec![item] } else { Vec::new() }
+    if count <= 0 {
+        return Vec::new();
+    }
+    vec![CountedToken { count: (count > 1).then_some(Term::Int(count)), token: black_token() }]
+}
+
+fn black_token() -> Term {
+    Term::Symbol("e".into())
 }
 
 fn identifier(id: &str) -> String {
-    let legal = |letter: char| {
-        if letter.is_alphanumeric() { letter } else { '_' }
-    };
-    let word: String = id.chars().map(legal).collect();
+    let word = id.replace(|letter: char| !letter.is_alphanumeric(), "_");
     if word.starts_with(|first: char| first.is_alphabetic() || first == '_') {
         word
     } else {

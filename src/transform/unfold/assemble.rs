@@ -1,7 +1,7 @@
 //! Gives the nodes of an unfolding their names, and joins them.
 
 use super::evaluate::{Atom, colour};
-use super::{Flow, Mode, Plan};
+use super::{Mode, ModeArc, Unfolding};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::general::LIMIT;
 use crate::diagnostic::codes::net::{BAD_COLOUR, BAD_COUNT};
@@ -16,7 +16,7 @@ const TEXT_PER_ELEMENT: usize = 128;
 pub(super) fn assemble(
     coloured: &Net,
     colours: &Colours,
-    plan: &Plan,
+    unfolding: &Unfolding,
     limit: usize,
 ) -> Result<Net, Diagnostic> {
     let net = Net {
@@ -26,54 +26,56 @@ pub(super) fn assemble(
         unfolded_from: Some(coloured.size()),
         ..Net::default()
     };
-    let mut assembly = Assembly {
+    let mut builder = NetBuilder {
         colours,
         net,
         ids: Namespace::default(),
         groups: Vec::new(),
         text_left: limit.saturating_mul(TEXT_PER_ELEMENT).max(1 << 20),
     };
+
     for (at, place) in coloured.places.iter().enumerate() {
-        let counted = place.capacity.is_some() || plan.counted.contains(&at);
-        assembly.add_places(place, &colours.domains[at], &plan.markings[at], counted)?;
+        let counted = place.capacity.is_some() || unfolding.counted.contains(&at);
+        builder.add_places(place, &colours.domains[at], &unfolding.markings[at], counted)?;
     }
-    assembly.net.transitions.reserve_exact(plan.modes.len());
-    let flows = plan.modes.iter().flat_map(|mode| &mode.flows);
-    assembly.net.arcs.reserve_exact(flows.map(|flow| flow.tokens.len().max(1)).sum());
-    for mode in &plan.modes {
-        assembly.add_mode(
-            &coloured.transitions[mode.transition],
-            &plan.variables[mode.transition],
-            mode,
-        )?;
+
+    builder.net.transitions.reserve_exact(unfolding.modes.len());
+    let arcs = unfolding.modes.iter().flat_map(|mode| &mode.arcs);
+    builder.net.arcs.reserve_exact(arcs.map(|arc| arc.tokens.len().max(1)).sum());
+    for mode in &unfolding.modes {
+        let transition = &coloured.transitions[mode.transition];
+        builder.add_mode(transition, &unfolding.variables[mode.transition], mode)?;
     }
+
     if let Some((place, _)) = coloured.final_markings.iter().flatten().next() {
         let message = "a final marking of a coloured net does not say which colours it means";
         return Err(Diagnostic::new(BAD_COLOUR, message).at(&place.span));
     }
-    if assembly.net.places.is_empty() && assembly.net.transitions.is_empty() {
+    if builder.net.places.is_empty() && builder.net.transitions.is_empty() {
         let message = "the unfolding has no place, and no transition whose guard holds";
         return Err(Diagnostic::new(BAD_COLOUR, message).at(&coloured.name.span));
     }
-    Ok(assembly.net)
+    Ok(builder.net)
 }
 
-struct Assembly<'a> {
+struct NetBuilder<'a> {
     colours: &'a Colours,
     net: Net,
     ids: Namespace,
-    groups: Vec<Group>,
+    /// One for each coloured place.
+    groups: Vec<PlaceGroup>,
+    /// How many more bytes of names there may be.
     text_left: usize,
 }
 
 /// The places that one coloured place has become.
-struct Group {
+struct PlaceGroup {
     first: usize,
     /// A further place that counts all colours together, for a capacity or an arc that needs it.
     total: Option<usize>,
 }
 
-impl Assembly<'_> {
+impl NetBuilder<'_> {
     fn add_places(
         &mut self,
         place: &Place,
@@ -81,26 +83,25 @@ impl Assembly<'_> {
         marking: &[(usize, Count)],
         counted: bool,
     ) -> Result<(), Diagnostic> {
-        let (first, size) = (self.net.places.len(), self.colours.size(domain));
+        let first = self.net.places.len();
+        let size = self.colours.size(domain);
         for index in 0..size {
             let (id, label) = self.names(&place.id, &place.label, &self.suffix(domain, index))?;
+            // Only a place that stays one keeps its capacity and its position.
             let whole = if size == 1 { place.clone() } else { Place::default() };
             self.net.places.push(Place { id, label, tokens: 0, ..whole });
         }
         for &(index, count) in marking {
             self.net.places[first + index].tokens = count;
         }
+
         let total = (size > 1 && counted).then_some(first + size);
         if total.is_some() {
             let (id, label) = self.names(&place.id, &place.label, "_total")?;
-            self.net.places.push(Place {
-                id,
-                label,
-                tokens: sum(marking, &place.id)?,
-                ..place.clone()
-            });
+            let tokens = sum(marking, &place.id)?;
+            self.net.places.push(Place { id, label, tokens, ..place.clone() });
         }
-        self.groups.push(Group { first, total });
+        self.groups.push(PlaceGroup { first, total });
         Ok(())
     }
 
@@ -114,35 +115,42 @@ impl Assembly<'_> {
         let suffix: String = values
             .map(|(&variable, &index)| self.suffix(&self.colours.variables[variable].domain, index))
             .collect();
+
         let (id, label) = self.names(&transition.id, &transition.label, &suffix)?;
-        for &Flow { place, kind, ref tokens, total: weight } in &mode.flows {
-            let Group { first, total } = self.groups[place];
-            let counted = match kind {
-                ArcKind::Input | ArcKind::Output if total.is_some() => {
-                    total.zip(Some(sum(tokens, &id)?))
-                }
-                ArcKind::Reset => total.zip(Some(1)),
-                _ => Some(total.unwrap_or(first)).zip(weight),
-            };
-            for (place, weight) in
-                tokens.iter().map(|&(index, count)| (first + index, count)).chain(counted)
-            {
-                let place = self.net.places[place].id.clone();
-                self.spend(place.text.len() + id.text.len(), &transition.id)?;
-                self.net.arcs.push(Arc {
-                    place,
-                    transition: id.clone(),
-                    kind,
-                    weight,
-                    bends: Vec::new(),
-                });
-            }
+        for arc in &mode.arcs {
+            self.add_arcs(arc, &id, &transition.id)?;
         }
+
+        // Several modes would all be drawn in one spot.
         let position = transition.position.filter(|_| suffix.is_empty());
         self.net.transitions.push(Transition { id, label, position, ..transition.clone() });
         Ok(())
     }
 
+    /// Adds an arc for each colour to the mode `id` of the transition `coloured`.
+    fn add_arcs(&mut self, arc: &ModeArc, id: &Name, coloured: &Name) -> Result<(), Diagnostic> {
+        let PlaceGroup { first, total } = self.groups[arc.place];
+        let kind = arc.kind;
+
+        // The place that counts all colours follows each change, and takes the tests of the total.
+        // A place of one colour is its own total.
+        let to_total = match (kind, total) {
+            (ArcKind::Input | ArcKind::Output, Some(total)) => Some((total, sum(&arc.tokens, id)?)),
+            (ArcKind::Reset, _) => total.map(|total| (total, 1)),
+            _ => arc.total.map(|weight| (total.unwrap_or(first), weight)),
+        };
+
+        let by_colour = arc.tokens.iter().map(|&(index, count)| (first + index, count));
+        for (place, weight) in by_colour.chain(to_total) {
+            let place = self.net.places[place].id.clone();
+            self.spend(place.text.len() + id.text.len(), coloured)?;
+            let transition = id.clone();
+            self.net.arcs.push(Arc { place, transition, kind, weight, bends: Vec::new() });
+        }
+        Ok(())
+    }
+
+    /// The id and the label of a node that is made from a coloured one.
     fn names(
         &mut self,
         id: &Name,

@@ -16,32 +16,35 @@ pub(super) enum Atom {
 }
 
 /// A multiset of colours. No count in it is zero.
-type Bag = BTreeMap<Vec<Atom>, Count>;
+type Multiset = BTreeMap<Vec<Atom>, Count>;
 
-enum Value {
+/// A colour of a simple sort is kept as an atom, which needs no allocation.
+enum TermValue {
     Atom(Atom),
-    Bag(Bag),
+    Multiset(Multiset),
 }
 
-impl Value {
-    fn into_bag(self) -> Bag {
+impl TermValue {
+    fn into_multiset(self) -> Multiset {
         match self {
-            Value::Atom(atom) => Bag::from([(vec![atom], 1)]),
-            Value::Bag(bag) => bag,
+            TermValue::Atom(atom) => Multiset::from([(vec![atom], 1)]),
+            TermValue::Multiset(multiset) => multiset,
         }
     }
 }
 
 /// Why a term has no value.
-pub(super) enum Fault {
+pub(super) enum TermError {
     /// Completes a sentence whose subject is the term.
     Meaningless(&'static str),
     OutOfSteps,
 }
 
-const OVERFLOW: Fault = Fault::Meaningless("gives a number that does not fit in 64 bits");
-const OPERANDS: Fault = Fault::Meaningless("has an operator with the wrong number of operands");
-const WRONG_SORT: Fault = Fault::Meaningless("gives a colour of another sort than is needed");
+const OVERFLOW: TermError = TermError::Meaningless("gives a number that does not fit in 64 bits");
+const OPERANDS: TermError =
+    TermError::Meaningless("has an operator with the wrong number of operands");
+const WRONG_SORT: TermError =
+    TermError::Meaningless("gives a colour of another sort than is needed");
 
 /// The colour at `index` of a domain. The last component varies fastest.
 pub(super) fn colour(colours: &Colours, domain: &[SortId], mut index: usize) -> Vec<Atom> {
@@ -54,6 +57,7 @@ pub(super) fn colour(colours: &Colours, domain: &[SortId], mut index: usize) -> 
     atoms
 }
 
+/// The colour at `index` of a sort.
 fn atom(colours: &Colours, sort: SortId, index: usize) -> Atom {
     match colours.sorts[sort] {
         Sort::Dot => Atom::Dot,
@@ -63,7 +67,8 @@ fn atom(colours: &Colours, sort: SortId, index: usize) -> Atom {
     }
 }
 
-fn index_in(colours: &Colours, wanted: SortId, atom: Atom) -> Result<usize, Fault> {
+/// The inverse of [`atom`].
+fn index_in(colours: &Colours, wanted: SortId, atom: Atom) -> Result<usize, TermError> {
     match (&colours.sorts[wanted], atom) {
         (Sort::Dot, Atom::Dot) => Ok(0),
         (Sort::Bool, Atom::Bool(truth)) => Ok(truth.into()),
@@ -75,6 +80,7 @@ fn index_in(colours: &Colours, wanted: SortId, atom: Atom) -> Result<usize, Faul
     }
 }
 
+/// Evaluates terms on one budget of steps for the whole unfolding.
 pub(super) struct Evaluator<'a> {
     colours: &'a Colours,
     /// For each variable, the index of its colour in its domain.
@@ -90,22 +96,26 @@ impl<'a> Evaluator<'a> {
         Self { colours, binding: vec![0; colours.variables.len()], steps_left: steps }
     }
 
-    pub fn spend(&mut self, steps: usize) -> Result<(), Fault> {
-        self.steps_left = self.steps_left.checked_sub(steps).ok_or(Fault::OutOfSteps)?;
+    pub fn spend(&mut self, steps: usize) -> Result<(), TermError> {
+        self.steps_left = self.steps_left.checked_sub(steps).ok_or(TermError::OutOfSteps)?;
         Ok(())
     }
 
-    pub fn holds(&mut self, term: &Term) -> Result<bool, Fault> {
+    pub fn holds(&mut self, term: &Term) -> Result<bool, TermError> {
         match self.atom(term)? {
             Atom::Bool(truth) => Ok(truth),
-            _ => Err(Fault::Meaningless("has no truth value where one is needed")),
+            _ => Err(TermError::Meaningless("has no truth value where one is needed")),
         }
     }
 
     /// A multiset over `domain`, as the index and the count of each colour in it.
-    pub fn tokens(&mut self, term: &Term, domain: &[SortId]) -> Result<Vec<(usize, Count)>, Fault> {
+    pub fn tokens(
+        &mut self,
+        term: &Term,
+        domain: &[SortId],
+    ) -> Result<Vec<(usize, Count)>, TermError> {
         let colours = self.colours;
-        let index = |atoms: &[Atom]| -> Result<usize, Fault> {
+        let index = |atoms: &[Atom]| -> Result<usize, TermError> {
             if atoms.len() != domain.len() {
                 return Err(WRONG_SORT);
             }
@@ -113,60 +123,58 @@ impl<'a> Evaluator<'a> {
                 Ok(index * colours.sorts[sort].size() + index_in(colours, sort, atom)?)
             })
         };
-        self.bag(term)?.iter().map(|(atoms, &count)| Ok((index(atoms)?, count))).collect()
+
+        self.multiset(term)?.iter().map(|(atoms, &count)| Ok((index(atoms)?, count))).collect()
     }
 
-    fn value(&mut self, term: &Term) -> Result<Value, Fault> {
+    fn value(&mut self, term: &Term) -> Result<TermValue, TermError> {
         self.spend(1)?;
         let colours = self.colours;
         Ok(match *term {
-            Term::Constant { sort, index } => Value::Atom(atom(colours, sort, index)),
-            Term::Integer(value) => Value::Atom(Atom::Integer(value)),
+            Term::Constant { sort, index } => TermValue::Atom(atom(colours, sort, index)),
+            Term::Integer(value) => TermValue::Atom(Atom::Integer(value)),
             Term::Variable(index) => match colours.variables[index].domain.as_slice() {
-                &[sort] => Value::Atom(atom(colours, sort, self.binding[index])),
-                domain => {
-                    Value::Bag(Bag::from([(colour(colours, domain, self.binding[index]), 1)]))
-                }
+                &[sort] => TermValue::Atom(atom(colours, sort, self.binding[index])),
+                domain => TermValue::Multiset(Multiset::from([(
+                    colour(colours, domain, self.binding[index]),
+                    1,
+                )])),
             },
             Term::All(ref domain) => {
                 self.make_room(colours.size(domain), domain.len())?;
                 let all = (0..colours.size(domain)).map(|at| (colour(colours, domain, at), 1));
-                Value::Bag(all.collect())
+                TermValue::Multiset(all.collect())
             }
             Term::Apply(operator, ref operands) => {
+                // Terms may nest deeply, so the stack grows on demand.
                 stacker::maybe_grow(64 << 10, 1 << 20, || self.apply(operator, operands))?
             }
         })
     }
 
     /// Refuses a multiset that would take much of the budget, and of memory, before it is built.
-    fn make_room(&mut self, colours: usize, width: usize) -> Result<(), Fault> {
+    fn make_room(&mut self, colours: usize, width: usize) -> Result<(), TermError> {
         let colours = colours.saturating_mul(width.div_ceil(4));
         if colours > self.steps_left / super::STEPS_PER_ELEMENT {
-            return Err(Fault::OutOfSteps);
+            return Err(TermError::OutOfSteps);
         }
         self.spend(colours * Self::COLOUR_COST)
     }
 
-    fn apply(&mut self, operator: Operator, operands: &[Term]) -> Result<Value, Fault> {
-        let truth = |truth: bool| Value::Atom(Atom::Bool(truth));
-        let number = |number: i64| Value::Atom(Atom::Integer(number));
+    fn apply(&mut self, operator: Operator, operands: &[Term]) -> Result<TermValue, TermError> {
+        let truth = |truth: bool| TermValue::Atom(Atom::Bool(truth));
+        let number = |number: i64| TermValue::Atom(Atom::Integer(number));
+
         Ok(match (operator, operands) {
-            (Operator::Tuple, _) => Value::Bag(self.product(operands)?),
-            (Operator::Add, _) => Value::Bag(self.sum(operands, 1)?),
-            (Operator::Scale, [factor, rest @ ..]) => match self.integer(factor)? {
-                ..0 => return Err(Fault::Meaningless("gives a negative number of tokens")),
-                0 => Value::Bag(Bag::new()),
-                factor => Value::Bag(self.sum(rest, factor)?),
-            },
-            (Operator::Subtract, [first, rest @ ..]) => {
-                let (mut bag, less) = (self.bag(first)?, self.sum(rest, 1)?);
-                bag.retain(|colour, count| {
-                    *count -= less.get(colour).unwrap_or(&0);
-                    *count > 0
-                });
-                Value::Bag(bag)
+            (Operator::Tuple, _) => TermValue::Multiset(self.product(operands)?),
+            (Operator::Add, _) => TermValue::Multiset(self.sum(operands, 1)?),
+            (Operator::Scale, [factor, rest @ ..]) => {
+                TermValue::Multiset(self.scale(factor, rest)?)
             }
+            (Operator::Subtract, [first, rest @ ..]) => {
+                TermValue::Multiset(self.difference(first, rest)?)
+            }
+
             (Operator::Next(sort) | Operator::Previous(sort), [operand]) => {
                 let index = index_in(self.colours, sort, self.atom(operand)?)?;
                 let last = self.colours.sorts[sort].size() - 1;
@@ -175,44 +183,39 @@ impl<'a> Evaluator<'a> {
                     Operator::Next(_) => index + 1,
                     _ => index.checked_sub(1).unwrap_or(last),
                 };
-                Value::Atom(atom(self.colours, sort, index))
+                TermValue::Atom(atom(self.colours, sort, index))
             }
             (Operator::PartOf(sort), [member, parts @ ..]) => {
-                let member = self.bag(member)?;
-                for (index, part) in parts.iter().enumerate() {
-                    if contains(&self.bag(part)?, &member) {
-                        return Ok(Value::Atom(Atom::Member { sort, index }));
-                    }
-                }
-                return Err(Fault::Meaningless("has a colour that is in no part of its partition"));
+                TermValue::Atom(Atom::Member { sort, index: self.part_of(member, parts)? })
             }
-            (Operator::Cardinality, [bag]) => {
-                let bag = self.bag(bag)?;
-                number(
-                    bag.values()
-                        .try_fold(0, |sum: Count, n| sum.checked_add(*n))
-                        .ok_or(OVERFLOW)?,
-                )
+
+            (Operator::Cardinality, [whole]) => {
+                let total = self.multiset(whole)?.into_values().try_fold(0, Count::checked_add);
+                number(total.ok_or(OVERFLOW)?)
             }
-            (Operator::CardinalityOf, [bag, member]) => {
-                let (bag, member) = (self.bag(bag)?, self.bag(member)?);
-                number(member.keys().next().and_then(|colour| bag.get(colour)).map_or(0, |n| *n))
+            (Operator::CardinalityOf, [whole, member]) => {
+                let whole = self.multiset(whole)?;
+                let colour = self.multiset(member)?.into_keys().next();
+                number(colour.and_then(|colour| whole.get(&colour).copied()).unwrap_or(0))
             }
             (Operator::Contains, [whole, part]) => {
-                truth(contains(&self.bag(whole)?, &self.bag(part)?))
+                truth(contains(&self.multiset(whole)?, &self.multiset(part)?))
             }
+
             (Operator::And, _) => truth(!self.any_is(false, operands)?),
             (Operator::Or, _) => truth(self.any_is(true, operands)?),
             (Operator::Not, [operand]) => truth(!self.holds(operand)?),
             (Operator::Imply, [premise, claim]) => {
                 truth(!self.holds(premise)? || self.holds(claim)?)
             }
+
             (Operator::Equal, [left, right]) => truth(self.compare(left, right)?.is_eq()),
             (Operator::Unequal, [left, right]) => truth(self.compare(left, right)?.is_ne()),
             (Operator::Less, [left, right]) => truth(self.compare(left, right)?.is_lt()),
             (Operator::AtMost, [left, right]) => truth(self.compare(left, right)?.is_le()),
             (Operator::Greater, [left, right]) => truth(self.compare(left, right)?.is_gt()),
             (Operator::AtLeast, [left, right]) => truth(self.compare(left, right)?.is_ge()),
+
             (Operator::Plus, _) => number(self.fold(operands, i64::checked_add)?),
             (Operator::Minus, _) => number(self.fold(operands, i64::checked_sub)?),
             (Operator::Times, _) => number(self.fold(operands, i64::checked_mul)?),
@@ -222,27 +225,30 @@ impl<'a> Evaluator<'a> {
         })
     }
 
-    fn bag(&mut self, term: &Term) -> Result<Bag, Fault> {
-        let bag = self.value(term)?.into_bag();
-        self.spend(bag.len())?;
-        Ok(bag)
+    fn multiset(&mut self, term: &Term) -> Result<Multiset, TermError> {
+        let multiset = self.value(term)?.into_multiset();
+        self.spend(multiset.len())?;
+        Ok(multiset)
     }
 
-    fn atom(&mut self, term: &Term) -> Result<Atom, Fault> {
+    fn atom(&mut self, term: &Term) -> Result<Atom, TermError> {
         match self.value(term)? {
-            Value::Atom(atom) => Ok(atom),
-            Value::Bag(_) => Err(Fault::Meaningless("has a multiset where one value is needed")),
+            TermValue::Atom(atom) => Ok(atom),
+            TermValue::Multiset(_) => {
+                Err(TermError::Meaningless("has a multiset where one value is needed"))
+            }
         }
     }
 
-    fn integer(&mut self, term: &Term) -> Result<i64, Fault> {
+    fn integer(&mut self, term: &Term) -> Result<i64, TermError> {
         match self.atom(term)? {
             Atom::Integer(value) => Ok(value),
-            _ => Err(Fault::Meaningless("has no number where one is needed")),
+            _ => Err(TermError::Meaningless("has no number where one is needed")),
         }
     }
 
-    fn any_is(&mut self, wanted: bool, terms: &[Term]) -> Result<bool, Fault> {
+    /// Stops at the first term whose truth is `wanted`.
+    fn any_is(&mut self, wanted: bool, terms: &[Term]) -> Result<bool, TermError> {
         for term in terms {
             if self.holds(term)? == wanted {
                 return Ok(true);
@@ -251,64 +257,100 @@ impl<'a> Evaluator<'a> {
         Ok(false)
     }
 
-    fn compare(&mut self, left: &Term, right: &Term) -> Result<Ordering, Fault> {
+    fn compare(&mut self, left: &Term, right: &Term) -> Result<Ordering, TermError> {
         match (self.value(left)?, self.value(right)?) {
-            (Value::Atom(left), Value::Atom(right)) => match (left, right) {
+            (TermValue::Atom(left), TermValue::Atom(right)) => match (left, right) {
                 (Atom::Member { sort, .. }, Atom::Member { sort: other, .. }) if sort == other => {
                     Ok(left.cmp(&right))
                 }
                 (Atom::Integer(_), Atom::Integer(_))
                 | (Atom::Bool(_), Atom::Bool(_))
                 | (Atom::Dot, Atom::Dot) => Ok(left.cmp(&right)),
-                _ => Err(Fault::Meaningless("compares colours of different sorts")),
+                _ => Err(TermError::Meaningless("compares colours of different sorts")),
             },
-            (left, right) => Ok(left.into_bag().cmp(&right.into_bag())),
+            (left, right) => Ok(left.into_multiset().cmp(&right.into_multiset())),
         }
     }
 
-    fn fold(&mut self, terms: &[Term], step: fn(i64, i64) -> Option<i64>) -> Result<i64, Fault> {
+    fn fold(
+        &mut self,
+        terms: &[Term],
+        step: fn(i64, i64) -> Option<i64>,
+    ) -> Result<i64, TermError> {
         let (first, rest) = terms.split_first().ok_or(OPERANDS)?;
         let first = self.integer(first)?;
         rest.iter().try_fold(first, |left, right| {
             step(left, self.integer(right)?)
-                .ok_or(Fault::Meaningless("overflows or divides by zero"))
+                .ok_or(TermError::Meaningless("overflows or divides by zero"))
         })
     }
 
-    fn sum(&mut self, terms: &[Term], factor: Count) -> Result<Bag, Fault> {
-        let mut sum = Bag::new();
+    /// `factor` times the sum of `terms`.
+    fn sum(&mut self, terms: &[Term], factor: Count) -> Result<Multiset, TermError> {
+        let mut sum = Multiset::new();
         for term in terms {
-            for (colour, count) in self.bag(term)? {
+            for (colour, count) in self.multiset(term)? {
                 let total = sum.entry(colour).or_default();
-                *total = count
-                    .checked_mul(factor)
-                    .and_then(|n| n.checked_add(*total))
-                    .ok_or(OVERFLOW)?;
+                let scaled = count.checked_mul(factor).ok_or(OVERFLOW)?;
+                *total = scaled.checked_add(*total).ok_or(OVERFLOW)?;
             }
         }
         Ok(sum)
     }
 
-    fn product(&mut self, terms: &[Term]) -> Result<Bag, Fault> {
+    fn scale(&mut self, factor: &Term, terms: &[Term]) -> Result<Multiset, TermError> {
+        match self.integer(factor)? {
+            ..0 => Err(TermError::Meaningless("gives a negative number of tokens")),
+            // A multiset holds no count of zero.
+            0 => Ok(Multiset::new()),
+            factor => self.sum(terms, factor),
+        }
+    }
+
+    fn difference(&mut self, first: &Term, rest: &[Term]) -> Result<Multiset, TermError> {
+        let mut left = self.multiset(first)?;
+        let taken = self.sum(rest, 1)?;
+        left.retain(|colour, count| {
+            *count -= taken.get(colour).unwrap_or(&0);
+            *count > 0
+        });
+        Ok(left)
+    }
+
+    /// The index of the first of `parts` that holds `member`.
+    fn part_of(&mut self, member: &Term, parts: &[Term]) -> Result<usize, TermError> {
+        let member = self.multiset(member)?;
+        for (index, part) in parts.iter().enumerate() {
+            if contains(&self.multiset(part)?, &member) {
+                return Ok(index);
+            }
+        }
+        Err(TermError::Meaningless("has a colour that is in no part of its partition"))
+    }
+
+    /// Every tuple with one colour from each term, as often as the product of their counts.
+    fn product(&mut self, terms: &[Term]) -> Result<Multiset, TermError> {
         let mut product: Vec<(Vec<Atom>, Count)> = vec![(Vec::with_capacity(terms.len()), 1)];
         for term in terms {
-            match self.value(term)? {
-                Value::Atom(atom) => {
+            let factor = match self.value(term)? {
+                TermValue::Multiset(factor) => factor,
+                // One colour only lengthens the tuples, which can be done in place.
+                TermValue::Atom(atom) => {
                     self.spend(product.len())?;
-                    product.iter_mut().for_each(|(colour, _)| colour.push(atom));
+                    for (colour, _) in &mut product {
+                        colour.push(atom);
+                    }
+                    continue;
                 }
-                Value::Bag(bag) => {
-                    let width: usize =
-                        terms.len() + bag.keys().next().map_or(0, |colour| colour.len() - 1);
-                    self.make_room(product.len().saturating_mul(bag.len()), width)?;
-                    let pairs =
-                        product.iter().flat_map(|left| bag.iter().map(move |right| (left, right)));
-                    product = pairs
-                        .map(|((head, m), (tail, n))| {
-                            Some(([&head[..], tail].concat(), m.checked_mul(*n)?))
-                        })
-                        .collect::<Option<_>>()
-                        .ok_or(OVERFLOW)?;
+            };
+
+            let size = product.len().saturating_mul(factor.len());
+            let width = terms.len() + factor.keys().next().map_or(0, |colour| colour.len() - 1);
+            self.make_room(size, width)?;
+
+            for (head, m) in std::mem::replace(&mut product, Vec::with_capacity(size)) {
+                for (tail, &n) in &factor {
+                    product.push(([&head[..], tail].concat(), m.checked_mul(n).ok_or(OVERFLOW)?));
                 }
             }
         }
@@ -316,6 +358,6 @@ impl<'a> Evaluator<'a> {
     }
 }
 
-fn contains(whole: &Bag, part: &Bag) -> bool {
+fn contains(whole: &Multiset, part: &Multiset) -> bool {
     part.iter().all(|(colour, count)| whole.get(colour).is_some_and(|held| held >= count))
 }

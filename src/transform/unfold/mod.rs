@@ -8,7 +8,7 @@ mod evaluate;
 
 use std::collections::{BTreeSet, HashMap};
 
-use self::evaluate::{Evaluator, Fault};
+use self::evaluate::{Evaluator, TermError};
 use crate::diagnostic::codes::general::LIMIT;
 use crate::diagnostic::codes::net::BAD_COLOUR;
 use crate::diagnostic::{Diagnostic, Limit, Outcome, Report};
@@ -24,6 +24,7 @@ const STEPS_PER_ELEMENT: usize = 128;
 pub(crate) fn unfold(any: AnyNet, limit: usize, report: &mut Report) -> Outcome<Net> {
     let AnyNet { net, colours } = any;
     let Some(colours) = colours else { return Ok(net) };
+
     let steps = limit.saturating_mul(STEPS_PER_ELEMENT).max(1 << 20);
     let mut unfolder = Unfolder {
         net: &net,
@@ -31,16 +32,18 @@ pub(crate) fn unfold(any: AnyNet, limit: usize, report: &mut Report) -> Outcome<
         evaluator: Evaluator::new(&colours, steps),
         limit,
         room: limit,
-        plan: Plan::default(),
+        unfolding: Unfolding::default(),
     };
-    let unfolded =
-        unfolder.plan().and_then(|()| assemble::assemble(&net, &colours, &unfolder.plan, limit));
+
+    let unfolded = unfolder
+        .plan()
+        .and_then(|()| assemble::assemble(&net, &colours, &unfolder.unfolding, limit));
     unfolded.map_err(|diagnostic| report.error(diagnostic))
 }
 
 /// The unfolded net, in terms of the coloured one.
 #[derive(Default)]
-struct Plan {
+struct Unfolding {
     /// For each coloured place, the index and count of each colour that it starts with.
     markings: Vec<Vec<(usize, Count)>>,
     /// For each coloured transition, its variables.
@@ -55,11 +58,11 @@ struct Mode {
     transition: usize,
     /// The index of each variable's colour.
     binding: Vec<usize>,
-    flows: Vec<Flow>,
+    arcs: Vec<ModeArc>,
 }
 
 /// What one coloured arc does under one binding.
-struct Flow {
+struct ModeArc {
     place: usize,
     kind: ArcKind,
     tokens: Vec<(usize, Count)>,
@@ -68,7 +71,7 @@ struct Flow {
 }
 
 /// An arc of one transition, with the index of its place and its inscription.
-type Inscribed<'a> = (&'a Arc, usize, &'a Inscription);
+type InscribedArc<'a> = (&'a Arc, usize, &'a Inscription);
 
 struct Unfolder<'a> {
     net: &'a Net,
@@ -77,86 +80,91 @@ struct Unfolder<'a> {
     limit: usize,
     /// How many more nodes and arcs there may be.
     room: usize,
-    plan: Plan,
+    unfolding: Unfolding,
 }
 
 impl<'a> Unfolder<'a> {
     fn plan(&mut self) -> Result<(), Diagnostic> {
-        let (net, colours) = (self.net, self.colours);
+        let Self { net, colours, .. } = *self;
         for (place, domain) in net.places.iter().zip(&colours.domains) {
             self.take_room(colours.size(domain), &place.id)?;
         }
-        for ((place, domain), marking) in
-            net.places.iter().zip(&colours.domains).zip(&colours.markings)
-        {
-            let tokens = match variables([marking]).is_empty() {
-                true => self.evaluator.tokens(marking, domain),
-                false => Err(Fault::Meaningless("uses a variable")),
-            };
-            let tokens =
-                tokens.map_err(|fault| self.explain(fault, "the marking of", &place.id))?;
-            self.plan.markings.push(tokens);
+        for (at, place) in net.places.iter().enumerate() {
+            let tokens = self
+                .marking(at)
+                .map_err(|error| self.explain(error, "the marking of", &place.id))?;
+            self.unfolding.markings.push(tokens);
         }
-        let places: HashMap<&str, usize> =
-            net.places.iter().enumerate().map(|(at, place)| (place.id.as_str(), at)).collect();
-        let mut arcs: HashMap<&str, Vec<Inscribed<'a>>> = HashMap::new();
+
+        let places: HashMap<_, _> =
+            net.places.iter().map(|place| place.id.as_str()).zip(0..).collect();
+        let mut arcs: HashMap<&str, Vec<InscribedArc<'a>>> = HashMap::new();
         for (arc, inscription) in net.arcs.iter().zip(&colours.inscriptions) {
             let place = places[arc.place.as_str()];
             arcs.entry(arc.transition.as_str()).or_default().push((arc, place, inscription));
         }
+
         for (index, transition) in net.transitions.iter().enumerate() {
             self.transition(index, arcs.get(transition.id.as_str()).map_or(&[], Vec::as_slice))?;
         }
         Ok(())
     }
 
+    fn marking(&mut self, place: usize) -> Result<Vec<(usize, Count)>, TermError> {
+        let marking = &self.colours.markings[place];
+        if !variables([marking]).is_empty() {
+            return Err(TermError::Meaningless("uses a variable"));
+        }
+        self.evaluator.tokens(marking, &self.colours.domains[place])
+    }
+
     /// Searches the bindings depth first, testing each part of the guard as early as it can be.
-    fn transition(&mut self, index: usize, arcs: &[Inscribed<'a>]) -> Result<(), Diagnostic> {
-        let (id, colours) = (&self.net.transitions[index].id, self.colours);
+    fn transition(&mut self, index: usize, arcs: &[InscribedArc<'a>]) -> Result<(), Diagnostic> {
+        let colours = self.colours;
+        let id = &self.net.transitions[index].id;
         let guard = colours.guards.get(&index);
+
         let terms = arcs.iter().filter_map(|(_, _, inscription)| match inscription {
             Inscription::Tokens(term) => Some(term),
             Inscription::Total(_) => None,
         });
-        let mut order: Vec<usize> = variables(terms.chain(guard)).into_iter().collect();
+        let mut order = Vec::from_iter(variables(terms.chain(guard)));
         order.sort_by_key(|&variable| colours.variables[variable].rank);
-        let sizes: Vec<usize> =
-            order.iter().map(|&v| colours.size(&colours.variables[v].domain)).collect();
-        if guard.is_none()
-            && sizes.iter().fold(1, |all: usize, n| all.saturating_mul(*n)) > self.room
-        {
+
+        // With no guard every binding is a mode, so too many are known without a search.
+        let size = |&variable: &usize| colours.size(&colours.variables[variable].domain);
+        let sizes: Vec<_> = order.iter().map(size).collect();
+        if guard.is_none() && sizes.iter().copied().fold(1, usize::saturating_mul) > self.room {
             return Err(self.too_large(id));
         }
-        // `tests[n]` can be decided once the first `n` variables are bound.
-        let depths: HashMap<usize, usize> = order.iter().copied().zip(1..).collect();
-        let mut tests = vec![Vec::new(); order.len() + 1];
-        for test in conjuncts(guard) {
-            tests[variables([test]).iter().map(|v| depths[v]).max().unwrap_or(0)].push(test);
-        }
+
+        let tests = tests_by_depth(guard, &order);
         let mut binding = Vec::new();
         loop {
             let passed = self
                 .passes(&tests[binding.len()])
-                .map_err(|fault| self.explain(fault, "the guard of", id))?;
+                .map_err(|error| self.explain(error, "the guard of", id))?;
             if passed && binding.len() < order.len() {
                 binding.push(0);
             } else {
                 if passed {
                     self.mode(index, &binding, arcs)?;
                 }
-                while binding.last().is_some_and(|last| last + 1 == sizes[binding.len() - 1]) {
-                    binding.pop();
+                if !advance(&mut binding, &sizes) {
+                    break;
                 }
-                let Some(last) = binding.last_mut() else { break };
-                *last += 1;
             }
-            self.evaluator.binding[order[binding.len() - 1]] = binding[binding.len() - 1];
+
+            // Either way, only the last variable has a new colour.
+            let last = binding.len() - 1;
+            self.evaluator.binding[order[last]] = binding[last];
         }
-        self.plan.variables.push(order);
+
+        self.unfolding.variables.push(order);
         Ok(())
     }
 
-    fn passes(&mut self, tests: &[&Term]) -> Result<bool, Fault> {
+    fn passes(&mut self, tests: &[&Term]) -> Result<bool, TermError> {
         self.evaluator.spend(1)?;
         for test in tests {
             if !self.evaluator.holds(test)? {
@@ -170,41 +178,49 @@ impl<'a> Unfolder<'a> {
         &mut self,
         transition: usize,
         binding: &[usize],
-        arcs: &[Inscribed<'a>],
+        arcs: &[InscribedArc<'a>],
     ) -> Result<(), Diagnostic> {
         let id = &self.net.transitions[transition].id;
         // A binding of very many variables is as large as several nodes.
         self.take_room(1 + binding.len() / 32, id)?;
-        let mut flows = Vec::new();
-        for &(arc, place, inscription) in arcs {
-            let term = match *inscription {
-                Inscription::Tokens(ref term) => term,
-                Inscription::Total(weight) => {
-                    self.take_room(1, id)?;
-                    self.plan.counted.insert(place);
-                    flows.push(Flow {
-                        place,
-                        kind: arc.kind,
-                        tokens: Vec::new(),
-                        total: Some(weight),
-                    });
-                    continue;
-                }
-            };
-            let domain = &self.colours.domains[place];
-            let mut tokens = self.evaluator.tokens(term, domain).map_err(|fault| {
-                self.explain(fault, &format!("the arc between `{id}` and"), &arc.place)
-            })?;
-            if arc.kind == ArcKind::Reset {
-                tokens = (0..self.colours.size(domain)).map(|colour| (colour, 1)).collect();
-            }
-            self.take_room(tokens.len(), id)?;
-            if !tokens.is_empty() {
-                flows.push(Flow { place, kind: arc.kind, tokens, total: None });
+
+        let mut bound = Vec::new();
+        for &arc in arcs {
+            if let Some(arc) = self.arc(id, arc)? {
+                bound.push(arc);
             }
         }
-        self.plan.modes.push(Mode { transition, binding: binding.to_vec(), flows });
+        self.unfolding.modes.push(Mode { transition, binding: binding.to_vec(), arcs: bound });
         Ok(())
+    }
+
+    /// An arc of the transition `id` under the binding at hand, unless it has no tokens there.
+    fn arc(
+        &mut self,
+        id: &Name,
+        (arc, place, inscription): InscribedArc<'a>,
+    ) -> Result<Option<ModeArc>, Diagnostic> {
+        let kind = arc.kind;
+        let term = match inscription {
+            Inscription::Tokens(term) => term,
+            &Inscription::Total(weight) => {
+                self.take_room(1, id)?;
+                self.unfolding.counted.insert(place);
+                return Ok(Some(ModeArc { place, kind, tokens: Vec::new(), total: Some(weight) }));
+            }
+        };
+
+        let domain = &self.colours.domains[place];
+        let mut tokens = self.evaluator.tokens(term, domain).map_err(|error| {
+            self.explain(error, &format!("the arc between `{id}` and"), &arc.place)
+        })?;
+        // A reset arc empties the place of every colour, whatever it is inscribed with.
+        if kind == ArcKind::Reset {
+            tokens = (0..self.colours.size(domain)).map(|colour| (colour, 1)).collect();
+        }
+
+        self.take_room(tokens.len(), id)?;
+        Ok((!tokens.is_empty()).then_some(ModeArc { place, kind, tokens, total: None }))
     }
 
     fn take_room(&mut self, elements: usize, node: &Name) -> Result<(), Diagnostic> {
@@ -220,29 +236,50 @@ impl<'a> Unfolder<'a> {
         Diagnostic::new(LIMIT, message).at(&node.span).help(Limit::Unfolding.hint())
     }
 
-    fn explain(&self, fault: Fault, what: &str, node: &Name) -> Diagnostic {
-        match fault {
-            Fault::Meaningless(cause) => {
-                Diagnostic::new(BAD_COLOUR, format!("{what} `{node}` {cause}"))
+    fn explain(&self, error: TermError, what: &str, node: &Name) -> Diagnostic {
+        let limit = self.limit;
+        let (code, cause) = match error {
+            TermError::Meaningless(cause) => (BAD_COLOUR, cause.to_owned()),
+            TermError::OutOfSteps => {
+                (LIMIT, format!("takes more work than the unfolding limit of {limit} allows"))
             }
-            Fault::OutOfSteps => Diagnostic::new(
-                LIMIT,
-                format!(
-                    "{what} `{node}` takes more work than the unfolding limit of {} allows",
-                    self.limit
-                ),
-            ),
-        }
-        .at(&node.span)
+        };
+        Diagnostic::new(code, format!("{what} `{node}` {cause}")).at(&node.span)
     }
 }
 
+/// The parts of a guard. Those at position `n` can be decided once the first `n` variables of
+/// `order` are bound.
+fn tests_by_depth<'t>(guard: Option<&'t Term>, order: &[usize]) -> Vec<Vec<&'t Term>> {
+    let depths: HashMap<usize, usize> = order.iter().copied().zip(1..).collect();
+    let mut tests = vec![Vec::new(); order.len() + 1];
+    for test in conjuncts(guard) {
+        let depth = variables([test]).iter().map(|variable| depths[variable]).max();
+        tests[depth.unwrap_or(0)].push(test);
+    }
+    tests
+}
+
+/// Gives the next colour to the last variable that has one, and unbinds those after it. False if
+/// there is no such variable.
+fn advance(binding: &mut Vec<usize>, sizes: &[usize]) -> bool {
+    while let Some(last) = binding.pop() {
+        if last + 1 != sizes[binding.len()] {
+            binding.push(last + 1);
+            return true;
+        }
+    }
+    false
+}
+
 fn variables<'t>(terms: impl IntoIterator<Item = &'t Term>) -> BTreeSet<usize> {
-    let mut pending: Vec<&Term> = terms.into_iter().collect();
+    let mut pending = Vec::from_iter(terms);
     let mut found = BTreeSet::new();
     while let Some(term) = pending.pop() {
         match term {
-            Term::Variable(index) => found.extend([*index]),
+            Term::Variable(index) => {
+                found.insert(*index);
+            }
             Term::Apply(_, operands) => pending.extend(operands),
             Term::Constant { .. } | Term::Integer(_) | Term::All(_) => {}
         }

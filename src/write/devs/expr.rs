@@ -1,23 +1,24 @@
 //! Names, types and expressions.
 
-use std::fmt;
-
 use crate::model::Name;
-use crate::model::devs::Member;
-use crate::model::expr::{Argument, Expr, ExprKind, Indexed, Precedence, Sequence, Stmt, Type};
-use crate::write::lines::{Lines, commas, if_expression, is_unprintable};
+use crate::model::expr::{Argument, Expr, ExprKind, Indexed, Precedence, Sequence, Type};
+use crate::write::lines::{commas, if_expression, is_unprintable};
 
 /// The words that cannot be names without backticks. `_` alone binds nothing.
 const RESERVED: [&str; 12] = [
     "true", "false", "if", "else", "for", "let", "emit", "assert", "return", "resume", "when", "_",
 ];
 
-pub(crate) fn name(name: &Name) -> String {
+pub(super) fn name(name: &Name) -> String {
     let text = name.as_str();
     let is_plain = text.starts_with(|c: char| c == '_' || pest::unicode::XID_START(c))
         && text.chars().all(pest::unicode::XID_CONTINUE)
         && !RESERVED.contains(&text);
     if is_plain { text.to_owned() } else { quoted(text, '`') }
+}
+
+pub(super) fn string(text: &str) -> String {
+    quoted(text, '"')
 }
 
 fn quoted(text: &str, quote: char) -> String {
@@ -34,7 +35,7 @@ fn quoted(text: &str, quote: char) -> String {
     quoted
 }
 
-pub(crate) fn ty(ty: &Type) -> String {
+pub(super) fn ty(ty: &Type) -> String {
     match ty {
         Type::Named(named) => name(named),
         Type::List(item) => format!("[{}]", self::ty(item)),
@@ -42,7 +43,7 @@ pub(crate) fn ty(ty: &Type) -> String {
     }
 }
 
-pub(crate) fn expr(expr: &Expr) -> String {
+pub(super) fn expr(expr: &Expr) -> String {
     operand(expr, Precedence::Conditional)
 }
 
@@ -52,6 +53,7 @@ fn operand(expr: &Expr, needed: Precedence) -> String {
     if precedence < needed { format!("({text})") } else { text }
 }
 
+/// The text with no parentheses around it, and how tightly it binds.
 fn bare(kind: &ExprKind) -> (String, Precedence) {
     let atom = |inner: &Expr| operand(inner, Precedence::Atom);
     let text = match kind {
@@ -61,7 +63,8 @@ fn bare(kind: &ExprKind) -> (String, Precedence) {
         ExprKind::Negate(inner) => return (format!("-{}", atom(inner)), Precedence::Prefix),
         ExprKind::Binary { op, left, right } => {
             let (on_left, on_right) = op.operand_precedences();
-            let (left, right) = (operand(left, on_left), operand(right, on_right));
+            let left = operand(left, on_left);
+            let right = operand(right, on_right);
             return (format!("{left} {} {right}", op.symbol()), op.precedence());
         }
         ExprKind::If { .. } => return (conditional(kind), Precedence::Conditional),
@@ -70,7 +73,7 @@ fn bare(kind: &ExprKind) -> (String, Precedence) {
         ExprKind::Int(value) => value.to_string(),
         ExprKind::Real(value) => format!("{value:?}"),
         ExprKind::Bool(value) => value.to_string(),
-        ExprKind::String(text) => quoted(text, '"'),
+        ExprKind::String(text) => string(text),
         ExprKind::Name(named) => name(named),
         ExprKind::Variant { of, variant } => format!("{}::{}", name(of), name(variant)),
         ExprKind::List(items) => format!("[{}]", commas(items.iter().map(expr))),
@@ -84,10 +87,13 @@ fn bare(kind: &ExprKind) -> (String, Precedence) {
         ExprKind::Field { record, field } => format!("{}.{}", atom(record), name(field)),
         ExprKind::Index { list, index } => format!("{}[{}]", atom(list), expr(index)),
     };
+
+    // A negative number binds like a negation.
     let precedence = if text.starts_with('-') { Precedence::Prefix } else { Precedence::Atom };
     (text, precedence)
 }
 
+/// An `if`, with those in its `else` as one chain.
 fn conditional(mut kind: &ExprKind) -> String {
     let mut branches = Vec::new();
     while let ExprKind::If { condition, then, otherwise } = kind {
@@ -98,16 +104,12 @@ fn conditional(mut kind: &ExprKind) -> String {
 }
 
 pub(super) fn method(receiver: &Expr, method: &Name, arguments: &[Expr]) -> String {
-    format!(
-        "{}.{}({})",
-        operand(receiver, Precedence::Atom),
-        name(method),
-        commas(arguments.iter().map(expr))
-    )
+    let receiver = operand(receiver, Precedence::Atom);
+    format!("{receiver}.{}({})", name(method), commas(arguments.iter().map(expr)))
 }
 
 pub(super) fn argument(Argument { name: named, value }: &Argument) -> String {
-    named.as_ref().map_or_else(|| expr(value), |named| format!("{} = {}", name(named), expr(value)))
+    optional("", named.as_ref(), name, " = ") + &expr(value)
 }
 
 fn arguments(arguments: &[Argument]) -> String {
@@ -133,37 +135,4 @@ pub(super) fn sequence(sequence: &Sequence) -> String {
         Sequence::Range(start, end) => format!("{}..{}", expr(start), expr(end)),
         Sequence::List(list) => expr(list),
     }
-}
-
-/// A piece of a model displays as its `.devs` text, for the formats that embed it.
-macro_rules! display {
-    ($($piece:ty => $text:expr;)*) => {$(
-        impl fmt::Display for $piece {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.write_str($text(self).trim_end())
-            }
-        }
-    )*};
-}
-
-display! {
-    Expr => expr;
-    Type => ty;
-    Argument => argument;
-    Indexed => indexed;
-    Sequence => sequence;
-    Stmt => statement;
-    Member => member;
-}
-
-fn statement(statement: &Stmt) -> String {
-    let mut out = Lines::default();
-    super::block(std::slice::from_ref(statement), &mut out);
-    out.finish()
-}
-
-fn member(member: &Member) -> String {
-    let mut out = Lines::default();
-    super::members(std::slice::from_ref(member), false, &mut out);
-    out.finish()
 }

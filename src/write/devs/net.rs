@@ -2,19 +2,29 @@
 
 use super::expr::{argument, name};
 use crate::model::Delay;
-use crate::model::expr::{Argument, Expr, ExprKind};
+use crate::model::expr::{Argument, Expr};
 use crate::model::net::{Arc, ArcKind, Net, Place, Point, Transition};
 use crate::write::lines::{Lines, commas};
 
 pub(super) fn write(net: &Net, out: &mut Lines) {
     out.doc(net.doc.as_deref());
     out.open(format_args!("net {}{} {{", name(&net.name), attributes([label(&net.label)])));
-    net.places.iter().for_each(|item| out.line(place(item)));
+
+    for item in &net.places {
+        out.line(place(item));
+    }
     out.gap();
-    net.transitions.iter().for_each(|item| out.line(transition(item)));
+
+    for item in &net.transitions {
+        out.line(transition(item));
+    }
     out.gap();
-    net.arcs.iter().for_each(|item| out.line(arc(item)));
+
+    for item in &net.arcs {
+        out.line(arc(item));
+    }
     out.gap();
+
     for marking in &net.final_markings {
         let entries = marking.iter().map(|(place, tokens)| format!("{} = {tokens}", name(place)));
         out.line(format_args!("final({})", commas(entries)));
@@ -25,9 +35,9 @@ pub(super) fn write(net: &Net, out: &mut Lines) {
 /// An attribute, with no value if it is to be left out.
 type Attribute = (&'static str, Option<Expr>);
 
-fn attributes(all: impl IntoIterator<Item = Attribute>) -> String {
-    let given = all.into_iter().filter_map(|(name, value)| Some(Argument::named(name, value?)));
-    let list = commas(given.map(|given| argument(&given)));
+/// In parentheses, or nothing if all are left out.
+fn attributes<const N: usize>(all: [Attribute; N]) -> String {
+    let list = commas(Argument::given(all).iter().map(argument));
     if list.is_empty() { list } else { format!("({list})") }
 }
 
@@ -40,7 +50,7 @@ fn unless(default: i64, value: i64) -> Option<Expr> {
 }
 
 fn if_set(flag: bool) -> Option<Expr> {
-    flag.then(|| ExprKind::Bool(true).into())
+    flag.then(|| Expr::bool(true))
 }
 
 fn point(Point(x, y): Point) -> Expr {
@@ -73,13 +83,13 @@ fn delay(delay: Delay) -> Expr {
     let ends = match delay {
         Delay::Constant(time) => return Expr::real(time),
         Delay::Interval { open_start, open_end, .. } => {
-            vec![("open_start", if_set(open_start)), ("open_end", if_set(open_end))]
+            Argument::given([("open_start", if_set(open_start)), ("open_end", if_set(open_end))])
         }
         _ => Vec::new(),
     };
+
     let (law, parameters) = delay.law();
     let parameters = parameters.into_iter().map(Expr::real).map(Argument::positional);
-    let ends = ends.into_iter().filter_map(|(name, value)| Some(Argument::named(name, value?)));
     Expr::call(law, parameters.chain(ends))
 }
 
@@ -95,9 +105,11 @@ fn arc(arc: &Arc) -> String {
         ("weight", unless(1, arc.weight)),
         ("via", (!arc.bends.is_empty()).then(|| Expr::list(arc.bends.iter().copied().map(point)))),
     ]);
-    let (place, transition) = (name(&arc.place), name(&arc.transition));
-    let (source, target) =
-        if arc.kind == ArcKind::Output { (transition, place) } else { (place, transition) };
+
+    let (source, target) = match arc.kind {
+        ArcKind::Output => (&arc.transition, &arc.place),
+        _ => (&arc.place, &arc.transition),
+    };
     let gap = if attributes.is_empty() { "" } else { " " };
-    format!("{source} -> {target}{gap}{attributes}")
+    format!("{} -> {}{gap}{attributes}", name(source), name(target))
 }
