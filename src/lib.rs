@@ -36,6 +36,7 @@ mod diagnostic;
 mod driver;
 mod fidelity;
 mod files;
+mod formats;
 mod model;
 mod program;
 mod read;
@@ -51,10 +52,10 @@ mod write;
 pub use build_script::compile;
 pub use diagnostic::{Diagnostic, Error, Limit, Location, Severity};
 pub use driver::{
-    DevsInfo, Format, Info, Mapping, Model, NetInfo, OopnInfo, Options, Output, Run, Session,
-    StateSpace,
+    DevsInfo, Info, Model, NetInfo, OopnInfo, Options, Output, Run, Session, StateSpace,
 };
 pub use fidelity::{RoundTrip, Verdict, Verification};
+pub use formats::{Format, Mapping};
 pub use model::Semantics;
 pub use runtime::traces::TraceKind;
 pub use write::File;

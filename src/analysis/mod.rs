@@ -2,6 +2,7 @@
 
 mod explore;
 mod rule;
+mod stop;
 mod store;
 mod unbounded;
 

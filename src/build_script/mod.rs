@@ -158,10 +158,7 @@ impl Config {
             self.templates.iter().try_fold(self.options.clone(), |options, (name, path)| {
                 options.template_file(name, path)
             })?;
-        let model = options.load_with(path, |path| {
-            inputs.push(path.to_owned());
-            options.read_file(path)
-        })?;
+        let model = options.load_in(path, files::Store::Disk(inputs))?;
         // A reader may have looked for a file that it could do without. Were that listed, Cargo
         // would run the script in every build.
         inputs.retain(|input| input.exists());

@@ -169,6 +169,10 @@ pub struct ModelArgs {
     #[arg(long, value_name = "KIND", value_parser = choice(&[("parallel", Semantics::Parallel), ("classic", Semantics::Classic)]))]
     semantics: Option<Semantics>,
 
+    /// Refuse a model that imports or includes a file outside this folder
+    #[arg(long, value_name = "DIR")]
+    confine: Option<PathBuf>,
+
     /// Raise or lower a limit: file-size, nesting, instances, levels, unfolding, expansion, imports
     #[arg(long, value_name = "NAME=N", value_parser = limit)]
     limit: Vec<(Limit, usize)>,
@@ -184,19 +188,45 @@ impl ModelArgs {
     }
 
     pub fn options(&self) -> Result<Options, Error> {
-        let options = self.from.into_iter().fold(Options::new(), Options::from);
-        let options = self.main.iter().fold(options, Options::main);
-        let options = self.delay.iter().fold(options, Options::delay);
-        let options = self.mapping.into_iter().fold(options, Options::mapping);
-        let options = self.semantics.into_iter().fold(options, Options::semantics);
-        let options =
-            self.limit.iter().fold(options, |options, &(limit, value)| options.limit(limit, value));
-        let options = self
-            .template
-            .iter()
-            .try_fold(options, |options, (name, path)| options.template_file(name, path))?;
-        let options = self.with.iter().fold(options, Options::with_file);
-        Ok(self.set.iter().fold(options, |options, (name, value)| options.set(name, value)))
+        let mut options = self.bare_options();
+        if let Some(format) = self.from {
+            options = options.from(format);
+        }
+        if let Some(name) = &self.main {
+            options = options.main(name);
+        }
+        if let Some(delay) = &self.delay {
+            options = options.delay(delay);
+        }
+        if let Some(mapping) = self.mapping {
+            options = options.mapping(mapping);
+        }
+        if let Some(semantics) = self.semantics {
+            options = options.semantics(semantics);
+        }
+
+        for (name, path) in &self.template {
+            options = options.template_file(name, path)?;
+        }
+        for path in &self.with {
+            options = options.with_file(path);
+        }
+        for (name, value) in &self.set {
+            options = options.set(name, value);
+        }
+        Ok(options)
+    }
+
+    /// Only the options that guard against bad input, for a second model that is taken as it is.
+    pub fn bare_options(&self) -> Options {
+        let mut options = Options::new();
+        if let Some(folder) = &self.confine {
+            options = options.confine(folder);
+        }
+        for &(limit, value) in &self.limit {
+            options = options.limit(limit, value);
+        }
+        options
     }
 }
 

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use devsmith::{Diagnostic, Error, Info, Options, StateSpace};
+use devsmith::{Diagnostic, Error, Info, StateSpace};
 use serde::Serialize;
 use serde_json::Value;
 
@@ -130,7 +130,7 @@ pub fn verify(args: &Verify, console: &mut Console) -> Result<(), Error> {
     let net = load(&args.input, &args.model.options()?, console)?;
     let result = match &args.against {
         Some(path) => {
-            net.verify_against(&load(path, &Options::new(), console)?, args.max_states)?
+            net.verify_against(&load(path, &args.model.bare_options(), console)?, args.max_states)?
         }
         None => net.verify(args.max_states)?,
     };

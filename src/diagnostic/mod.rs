@@ -203,6 +203,12 @@ impl Report {
         value
     }
 
+    /// The value of `work`, if it succeeds under the same settings. Nothing is reported.
+    pub fn attempt<T>(&self, work: impl FnOnce(&mut Report) -> Outcome<T>) -> Option<T> {
+        let mut aside = Report { settings: Arc::clone(&self.settings), ..Report::default() };
+        work(&mut aside).ok().filter(|_| aside.errors == 0)
+    }
+
     /// Runs `work` on a fresh report, and gives its value with its warnings, or all it reported.
     pub fn collect<T>(
         work: impl FnOnce(&mut Report) -> Outcome<T>,
@@ -231,6 +237,12 @@ impl Error {
 
     pub(crate) fn new(diagnostics: Vec<Diagnostic>) -> Self {
         Self { diagnostics }
+    }
+
+    /// The message of the first error, past any warnings.
+    pub(crate) fn first_message(&self) -> &str {
+        let first = self.diagnostics.iter().find(|found| found.severity() == Severity::Error);
+        first.map_or("", Diagnostic::message)
     }
 
     pub(crate) fn followed_by(mut self, next: Error) -> Self {

@@ -2,13 +2,12 @@
 
 use serde::Serialize;
 
-use super::lower::Lowered;
-use super::{Model, OopnInfo};
-use crate::analysis::{self, Limits, Stop, explore};
+use super::Model;
+use crate::analysis::{Limits, Stop, explore};
 use crate::diagnostic::codes::general::LIMIT;
-use crate::diagnostic::{Diagnostic, Error};
+use crate::diagnostic::{Diagnostic, Error, Outcome, Report};
+use crate::model::Name;
 use crate::model::net::{Net, Size};
-use crate::model::{Definition, Name};
 use crate::runtime::kernel::structure::Couplings;
 use crate::simulate;
 
@@ -65,6 +64,16 @@ pub struct DevsInfo {
     pub eoc: u64,
 }
 
+/// The size of an Object Oriented Petri Net.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct OopnInfo {
+    /// The model's name: that of its main class, unless an import gave it another.
+    pub name: String,
+    /// The number of classes, not counting `PN`.
+    pub classes: usize,
+}
+
 /// The figures of a net's whole reachability graph, with delays and priorities left out.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
@@ -82,89 +91,68 @@ pub struct StateSpace {
 impl Model {
     /// The size of the main model.
     pub fn info(&self) -> Result<Info, Error> {
-        if let Some(net) = self.document.main_net() {
-            return Ok(Info::Net(NetInfo::of(net)));
-        }
-        if let Ok(found) = self.recognised() {
-            return Ok(Info::Net(NetInfo {
-                components: Some(found.components),
-                ..NetInfo::of(&found.net)
-            }));
-        }
-        if let Some(Definition::Oopn(oopn)) = self.document.main_definition() {
-            return Ok(Info::Oopn(OopnInfo::of(oopn)));
-        }
-        let counted = self.work(|report| {
-            let Lowered { program, .. } = self.lower(report)?;
-            let built = simulate::build(&program, 0, report)?;
-            let structure = built.structure();
-            let Couplings { eic, ic, eoc } = structure.couplings();
-            let name = self.document.main.as_ref().map(Name::to_string).unwrap_or_default();
-            Ok(DevsInfo {
-                name,
-                components: structure.components(),
-                atomics: structure.atomics() as usize,
-                eic,
-                ic,
-                eoc,
-            })
-        });
-        counted.map(|(info, _)| Info::Devs(info))
+        self.answer(|report| {
+            // It changes no figure, but a bad option is an error wherever it is given.
+            self.loaded.choices.parse_delay(report)?;
+
+            if let Some(net) = self.loaded.as_net() {
+                let components = self.loaded.recognised().map(|found| found.components);
+                Ok(Info::Net(NetInfo { components, ..NetInfo::of(net) }))
+            } else if let Some(oopn) = self.loaded.document.main_oopn() {
+                let name = oopn.name.to_string();
+                Ok(Info::Oopn(OopnInfo { name, classes: oopn.classes.len() }))
+            } else {
+                self.count_instances(report).map(Info::Devs)
+            }
+        })
+    }
+
+    fn count_instances(&self, report: &mut Report) -> Outcome<DevsInfo> {
+        let built = simulate::build(&self.lower(report)?.program, 0, report)?;
+        let structure = built.structure();
+        let Couplings { eic, ic, eoc } = structure.couplings();
+
+        Ok(DevsInfo {
+            name: self.loaded.document.main.as_ref().map(Name::to_string).unwrap_or_default(),
+            components: structure.components(),
+            atomics: structure.atomics() as usize,
+            eic,
+            ic,
+            eoc,
+        })
     }
 
     /// Explores a net's reachability graph. One that is unbounded, or has more than `max_states`
     /// markings, is an error that says so.
     pub fn state_space(&self, max_states: usize) -> Result<StateSpace, Error> {
-        let explored = self.work(|report| {
-            let net = self.net("a state space", report)?;
+        self.answer(|report| {
+            let net = self.loaded.require_net("a state space", report)?;
             let space = explore(net, Limits { states: max_states, ..Limits::default() });
-            if let Some(cause) = why_stopped(net, &space) {
+
+            if let Some(cause) = space.why_stopped(net) {
                 let message = format!("the state space was not explored to its end: {cause}");
-                let mut diagnostic = Diagnostic::new(LIMIT, message).at(&net.name.span);
+                let mut error = Diagnostic::new(LIMIT, message).at(&net.name.span);
                 if space.unbounded.is_none() && space.stop == Some(Stop::States) {
-                    diagnostic = diagnostic.help("--max-states raises the limit");
+                    error = error.help("--max-states raises the limit");
                 }
-                return Err(report.error(diagnostic));
+                return Err(report.error(error));
             }
-            let ids = |path: &Vec<usize>| {
-                path.iter().map(|&at| net.transitions[at].id.to_string()).collect()
-            };
+
+            let id = |&transition: &usize| net.transitions[transition].id.to_string();
             Ok(StateSpace {
                 states: space.states(),
                 edges: space.edges,
                 dead: space.dead,
-                path_to_dead: space.path_to_dead.as_ref().map(ids),
+                path_to_dead: space.path_to_dead.as_ref().map(|path| path.iter().map(id).collect()),
             })
-        });
-        explored.map(|(space, _)| space)
+        })
     }
-}
-
-/// Why a search did not see every marking, if it did not.
-pub(crate) fn why_stopped(net: &Net, space: &analysis::StateSpace) -> Option<String> {
-    let states = space.states();
-    Some(match (space.stop?, space.unbounded) {
-        (_, Some(place)) => format!(
-            "the net is unbounded, as `{}` can grow without limit; stopped after {states} markings",
-            net.places[place].id
-        ),
-        (Stop::Overflow { place }, _) => {
-            format!("`{}` can hold more tokens than a 64-bit count", net.places[place].id)
-        }
-        (Stop::Memory, _) => format!(
-            "{states} markings fill the limit of {} MB",
-            Limits::default().bytes / 1_000_000
-        ),
-        (Stop::States | Stop::Unbounded, _) => {
-            format!("the net has more than the limit of {states} markings")
-        }
-    })
 }
 
 impl NetInfo {
     fn of(net: &Net) -> Self {
-        let tokens: u128 = net.places.iter().map(|place| place.tokens as u128).sum();
-        let sized = |Size { places, transitions, arcs }: Size, unfolded: Option<Box<Self>>| Self {
+        let tokens = net.places.iter().map(|place| place.tokens as u128).sum();
+        let sized = |Size { places, transitions, arcs }, unfolded| Self {
             name: net.name.to_string(),
             places,
             transitions,
@@ -173,6 +161,7 @@ impl NetInfo {
             unfolded,
             components: None,
         };
+
         let plain = sized(net.size(), None);
         match net.unfolded_from {
             Some(drawn) => sized(drawn, Some(Box::new(plain))),

@@ -5,8 +5,8 @@ use std::path::Path;
 use super::{Model, Options};
 use crate::diagnostic::codes::net::BAD_COUNT;
 use crate::diagnostic::{Diagnostic, Error, Outcome, Report};
-use crate::model::Document;
 use crate::model::net::{Arc, ArcKind, Count, Net, Place, Transition};
+use crate::model::{Document, Name};
 
 impl Model {
     /// The net with the matrices PRE and POST and the initial marking M0.
@@ -28,57 +28,65 @@ impl Model {
     ) -> Result<Self, Error> {
         Self::checked(Path::new(name), &Options::new(), |report| {
             let width = pre.first().map_or(0, |row| row.as_ref().len());
-            let place = |at: usize| format!("P{}", at + 1).as_str().into();
-            let transition = |at: usize| format!("T{}", at + 1).as_str().into();
-            let mut net = Net { name: name.into(), ..Net::default() };
-            net.transitions = (0..width)
-                .map(|at| Transition { id: transition(at), ..Transition::default() })
-                .collect();
-            for (at, &tokens) in marking.iter().enumerate() {
-                net.places.push(Place {
-                    id: place(at),
-                    tokens: count(tokens, report)?,
-                    ..Place::default()
-                });
-            }
+            let mut net = nodes(name, marking, width, report)?;
+
             for (title, matrix, kind) in
                 [("PRE", pre, ArcKind::Input), ("POST", post, ArcKind::Output)]
             {
-                if matrix.len() != marking.len()
-                    || matrix.iter().any(|row| row.as_ref().len() != width)
-                {
-                    let message = format!(
-                        "{title} needs {} rows, one for each place, of {width} weights",
-                        marking.len()
-                    );
-                    return Err(report.error(Diagnostic::new(BAD_COUNT, message)));
-                }
-                for (row, weights) in matrix.iter().enumerate() {
-                    for (column, &weight) in
-                        weights.as_ref().iter().enumerate().filter(|(_, weight)| **weight > 0)
-                    {
-                        let weight = count(weight, report)?;
-                        net.arcs.push(Arc {
-                            place: place(row),
-                            transition: transition(column),
-                            kind,
-                            weight,
-                            bends: Vec::new(),
-                        });
-                    }
-                }
+                let rows: Vec<_> = matrix.iter().map(AsRef::as_ref).collect();
+                add_arcs(&mut net, title, &rows, kind, report)?;
             }
             Ok(Document::of_nets(vec![net]))
         })
     }
 }
 
+/// A net with no arcs yet.
+fn nodes(name: &str, marking: &[u64], transitions: usize, report: &mut Report) -> Outcome<Net> {
+    let id = |letter: char, at: usize| Name::from(format!("{letter}{}", at + 1).as_str());
+    let mut net = Net { name: name.into(), ..Net::default() };
+
+    for (at, &tokens) in marking.iter().enumerate() {
+        let tokens = count(tokens, report)?;
+        net.places.push(Place { id: id('P', at), tokens, ..Place::default() });
+    }
+    for at in 0..transitions {
+        net.transitions.push(Transition { id: id('T', at), ..Transition::default() });
+    }
+    Ok(net)
+}
+
+fn add_arcs(
+    net: &mut Net,
+    title: &str,
+    matrix: &[&[u64]],
+    kind: ArcKind,
+    report: &mut Report,
+) -> Outcome<()> {
+    let (height, width) = (net.places.len(), net.transitions.len());
+    if matrix.len() != height || matrix.iter().any(|row| row.len() != width) {
+        let message =
+            format!("{title} needs {height} rows, one for each place, of {width} weights");
+        return Err(report.error(Diagnostic::new(BAD_COUNT, message)));
+    }
+
+    for (place, row) in net.places.iter().zip(matrix) {
+        for (transition, &weight) in net.transitions.iter().zip(*row).filter(|(_, it)| **it > 0) {
+            net.arcs.push(Arc {
+                place: place.id.clone(),
+                transition: transition.id.clone(),
+                kind,
+                weight: count(weight, report)?,
+                bends: Vec::new(),
+            });
+        }
+    }
+    Ok(())
+}
+
 fn count(value: u64, report: &mut Report) -> Outcome<Count> {
-    let too_large = |_| {
-        report.error(Diagnostic::new(
-            BAD_COUNT,
-            format!("{value} is above the largest count, {}", Count::MAX),
-        ))
-    };
-    Count::try_from(value).map_err(too_large)
+    Count::try_from(value).map_err(|_| {
+        let message = format!("{value} is above the largest count, {}", Count::MAX);
+        report.error(Diagnostic::new(BAD_COUNT, message))
+    })
 }

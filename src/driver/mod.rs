@@ -1,28 +1,20 @@
-//! The public face of the library: it takes a model through the readers, passes and writers.
+//! The public face of the library. Each method gives a piece of work its report and its stack, and
+//! hands it to the layers below.
 
-mod cdpp;
-mod convert;
-mod diagram;
-mod format;
+mod compare;
 mod info;
-mod load;
-mod lower;
 mod matrices;
 mod model;
-mod oopn;
 mod options;
 mod output;
 mod run;
-mod uml;
+mod verify;
 
 use std::sync::Arc;
 
-pub use format::Format;
-pub(crate) use info::why_stopped;
-pub use info::{DevsInfo, Info, NetInfo, StateSpace};
+pub use info::{DevsInfo, Info, NetInfo, OopnInfo, StateSpace};
 pub use model::Model;
-pub use oopn::OopnInfo;
-pub use options::{Mapping, Options};
+pub use options::Options;
 pub use output::Output;
 pub use run::{Run, Session};
 
@@ -37,25 +29,15 @@ fn work<T>(
     task: impl FnOnce(&mut Report) -> Outcome<T>,
 ) -> Result<(T, Vec<Diagnostic>), Error> {
     const FRAME: usize = if cfg!(debug_assertions) { 16 << 10 } else { 8 << 10 };
-    let at_least_default = |limit: Limit| settings.limit(limit).max(limit.default_value());
-    let stack = FRAME
-        * (4 * at_least_default(Limit::Nesting)
-            + at_least_default(Limit::Levels)
-            + at_least_default(Limit::Imports));
+
+    // The built-in libraries are read too, so a lowered limit does not shrink the stack.
+    let depth = |limit: Limit| settings.limit(limit).max(limit.default_value());
+    let stack = FRAME * (4 * depth(Limit::Nesting) + depth(Limit::Levels) + depth(Limit::Imports));
+
     stacker::maybe_grow(stack / 4 * 3, stack, || {
         Report::collect(|report| {
             report.settings = Arc::clone(settings);
             task(report)
         })
     })
-}
-
-impl Model {
-    /// [`work`] under this model's options.
-    pub(crate) fn work<T>(
-        &self,
-        task: impl FnOnce(&mut Report) -> Outcome<T>,
-    ) -> Result<(T, Vec<Diagnostic>), Error> {
-        work(&self.options.rules, task)
-    }
 }

@@ -1,27 +1,19 @@
 //! A model that has been read and checked.
 
-use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::path::Path;
+use std::sync::Arc;
 
-use super::lower::{Lowered, map_by_reservation};
-use super::{Options, work};
-use crate::diagnostic::codes::general::{DROPPED, WRONG_KIND};
-use crate::diagnostic::codes::language::NO_MAIN;
-use crate::diagnostic::{Diagnostic, Error, Outcome, Report};
-use crate::model::net::Net;
-use crate::model::{Definition, Document, Name};
-use crate::transform::cdpp::recognise::Recognised;
-use crate::{check, simulate};
+use super::{Options, Output, work};
+use crate::diagnostic::{Diagnostic, Error, Outcome, Report, Settings};
+use crate::formats::{self, Format, Loaded, Lowered, prepare_run};
+use crate::model::Document;
 
 /// A model of any kind, read and checked, with the [`Options`] that it was read under.
 #[derive(Clone, Debug)]
 pub struct Model {
-    pub(crate) document: Document,
-    pub(super) options: Options,
-    pub(super) path: PathBuf,
+    pub(super) loaded: Loaded,
+    pub(super) settings: Arc<Settings>,
     warnings: Vec<Diagnostic>,
-    /// Filled in when it is first asked for.
-    pub(super) recognised: OnceLock<Result<Recognised, Option<String>>>,
 }
 
 impl Model {
@@ -37,8 +29,8 @@ impl Model {
 
     /// The same model under other options. Those that only affect reading come too late.
     pub fn with_options(self, options: &Options) -> Result<Self, Error> {
-        let Self { document, path, warnings, .. } = self;
-        Ok(Self { warnings, ..Self::checked(&path, options, |_| Ok(document))? })
+        let Loaded { document, path, .. } = self.loaded;
+        Ok(Self { warnings: self.warnings, ..Self::checked(&path, options, |_| Ok(document))? })
     }
 
     /// What reading the model had to drop or assume, and what looks wrong in it.
@@ -49,31 +41,37 @@ impl Model {
     /// Builds every instance of the main model, to find what names and types cannot show: an index
     /// out of range, say. A model whose parameters lack values is not built. Gives any warnings.
     pub fn check(&self) -> Result<Vec<Diagnostic>, Error> {
-        let is_plain_net = self.is_net() && self.options.settings.is_empty();
-        let built = self.work(|report| match self.document.main {
-            Some(_) if !is_plain_net => self.lower_and_try(report).map(drop),
-            _ => self.delay(report).map(drop),
-        });
-        built.map(|((), warnings)| warnings)
+        let Loaded { document, choices, .. } = &self.loaded;
+
+        // A valid net always builds, so only a parameter is cause to map one.
+        let is_plain_net = document.main_net().is_some() && choices.parameters.is_empty();
+        let ((), warnings) = self.work(|report| {
+            if document.main.is_none() || is_plain_net {
+                return choices.parse_delay(report).map(drop);
+            }
+            self.lower(report)?.try_build(report)
+        })?;
+        Ok(warnings)
     }
 
-    /// The input, as messages call it.
-    pub(crate) fn name(&self) -> String {
-        self.path.display().to_string()
+    /// The model in another format. It keeps its meaning, or the warnings say what was dropped, or
+    /// the conversion is refused.
+    pub fn convert(&self, format: Format) -> Result<Output, Error> {
+        self.work(|report| format.write(&self.loaded, report)).map(Output::new)
     }
 
-    /// Lowers the model, and builds it if it can be built.
-    pub(super) fn lower_and_try(&self, report: &mut Report) -> Outcome<Lowered> {
-        let lowered = self.lower(report)?;
-        let main = simulate::main_of(&lowered.program, report)?;
-        if lowered.program.components[main]
-            .parameters
-            .iter()
-            .all(|parameter| parameter.default.is_some())
-        {
-            simulate::build(&lowered.program, 0, report)?;
-        }
-        Ok(lowered)
+    /// A Cargo package with one binary, which takes the options of `devsmith simulate`.
+    pub fn rust_package(&self) -> Result<Output, Error> {
+        self.work(|report| formats::rust::package(&self.loaded, report)).map(Output::new)
+    }
+
+    /// The marking after each firing in the CD++ message log at `log`, in the layout of pnmark.
+    /// The log is a classic one, or the index that version 4 writes.
+    pub fn markings(&self, log: impl AsRef<Path>) -> Result<String, Error> {
+        self.answer(|report| {
+            let net = self.loaded.require_net("a list of markings", report)?;
+            formats::ma::markings(net, log.as_ref(), &self.loaded.choices, report)
+        })
     }
 
     /// Checks the document that `read` gives.
@@ -82,93 +80,30 @@ impl Model {
         options: &Options,
         read: impl FnOnce(&mut Report) -> Outcome<Document>,
     ) -> Result<Self, Error> {
-        let (document, warnings) = work(&options.rules, |report| {
-            let mut document = read(report)?;
-            document.semantics = options.semantics.unwrap_or(document.semantics);
-            document.main = options.main.as_deref().map(Name::from).or(document.main);
-            check_document(&document, report).map(|()| document)
-        })?;
-        Ok(Self {
-            document,
-            options: options.clone(),
-            path: path.to_owned(),
-            warnings,
-            recognised: OnceLock::new(),
-        })
+        let Options { choices, settings } = options;
+        let (loaded, warnings) =
+            work(settings, |report| Loaded::new(read(report)?, path, choices, report))?;
+        Ok(Self { loaded, settings: Arc::clone(settings), warnings })
     }
 
-    /// Whether the main model is written as a net.
-    pub(crate) fn is_net(&self) -> bool {
-        self.document.main_net().is_some()
+    /// The main model and what it uses, as a program.
+    pub(super) fn lower(&self, report: &mut Report) -> Outcome<Lowered> {
+        prepare_run(&self.loaded, report)?.lower(report)
     }
 
-    /// The net that the main model is, or that its pnPlace and pnTrans parts stand for.
-    pub(crate) fn as_net(&self) -> Option<&Net> {
-        self.document.main_net().or_else(|| self.recognised().ok().map(|found| &found.net))
+    /// [`work`] under this model's settings.
+    pub(super) fn work<T>(
+        &self,
+        task: impl FnOnce(&mut Report) -> Outcome<T>,
+    ) -> Result<(T, Vec<Diagnostic>), Error> {
+        work(&self.settings, task)
     }
 
-    /// The main model, which must be a net for `purpose`.
-    pub(crate) fn net(&self, purpose: &str, report: &mut Report) -> Outcome<&Net> {
-        if let Ok(Recognised { net, is_open, .. }) = self.recognised() {
-            if *is_open {
-                let message = "a net has no place for the top model's ports and their links";
-                report.warn(Diagnostic::new(DROPPED, message).at(&net.name.span));
-            }
-            return Ok(net);
-        }
-        self.document.main_net().ok_or_else(|| {
-            let span = self
-                .document
-                .main_definition()
-                .map(|main| main.name().span.clone())
-                .unwrap_or_default();
-            let message = format!(
-                "{purpose} needs a Petri net, and the main model of {} is not one",
-                self.path.display()
-            );
-            let diagnostic = Diagnostic::new(WRONG_KIND, message).at(&span);
-            let hint = self
-                .document
-                .nets()
-                .next()
-                .map(|net| format!("--main {} chooses that net", net.name))
-                .or_else(|| self.recognised().err().flatten().map(str::to_owned));
-            report.error(hint.into_iter().fold(diagnostic, Diagnostic::help))
-        })
+    /// As [`work`](Self::work), for a question whose answer has no place for warnings.
+    pub(super) fn answer<T>(
+        &self,
+        task: impl FnOnce(&mut Report) -> Outcome<T>,
+    ) -> Result<T, Error> {
+        self.work(task).map(|(answer, _)| answer)
     }
-}
-
-fn check_document(document: &Document, report: &mut Report) -> Outcome<()> {
-    let checked: Vec<Outcome<()>> =
-        document.nets().map(|net| check::net::check(net, report)).collect();
-    checked.into_iter().collect::<Outcome<()>>()?;
-    // What a valid net maps to is valid.
-    if document.nets().count() < document.definitions.len() {
-        let mut mapped = Document { main: None, ..document.clone() };
-        map_by_reservation(&mut mapped, None, report)?;
-        // Its errors are in the report, and one of the main model may join them.
-        let _ = check::check(&mapped, report);
-    }
-    if let Some(main) = document
-        .main
-        .as_ref()
-        .filter(|_| !document.main_definition().is_some_and(Definition::is_model))
-    {
-        let models = || {
-            document
-                .definitions
-                .iter()
-                .filter(|item| item.is_model())
-                .map(|item| item.name().as_str())
-        };
-        let hint =
-            format!("the models include {}", models().take(10).collect::<Vec<&str>>().join(", "));
-        report.error(
-            Diagnostic::new(NO_MAIN, format!("there is no model `{main}`"))
-                .at(&main.span)
-                .help(hint)
-                .suggest(main.as_str(), models()),
-        );
-    }
-    report.checkpoint()
 }

@@ -4,22 +4,13 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Format, Model, load, work};
+use super::{Model, work};
 use crate::diagnostic::codes::language::USAGE;
 use crate::diagnostic::{Diagnostic, Error, Limit, Settings, Source};
-use crate::files;
+use crate::files::{self, Store};
+use crate::formats::{self, Choices, Format, Mapping};
 use crate::model::Semantics;
 use crate::write::template::templates;
-
-/// How a Petri net becomes a DEVS model.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Mapping {
-    /// Transitions reserve their places before they fire, after Redjimi and Boukelkoul.
-    Reservation,
-    /// The pnPlace and pnTrans of CD++, after Jacques and Wainer, under classic semantics.
-    Library,
-}
 
 /// The choices that shape a model as it is read and converted.
 ///
@@ -30,15 +21,8 @@ pub enum Mapping {
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Options {
-    pub(super) from: Option<Format>,
-    pub(super) main: Option<String>,
-    pub(super) further_files: Vec<PathBuf>,
-    pub(super) mapping: Option<Mapping>,
-    pub(super) delay: Option<String>,
-    pub(super) settings: Vec<(String, String)>,
-    pub(super) semantics: Option<Semantics>,
-    pub(super) keep_net: bool,
-    pub(super) rules: Arc<Settings>,
+    pub(super) choices: Choices,
+    pub(super) settings: Arc<Settings>,
 }
 
 impl Options {
@@ -48,57 +32,70 @@ impl Options {
     }
 
     /// Reads the input as this format, and does not judge by its content.
-    pub fn from(self, format: Format) -> Self {
-        Self { from: Some(format), ..self }
+    pub fn from(mut self, format: Format) -> Self {
+        self.choices.from = Some(format);
+        self
     }
 
     /// Takes the model of this name as the main one.
-    pub fn main(self, name: impl Into<String>) -> Self {
-        Self { main: Some(name.into()), ..self }
+    pub fn main(mut self, name: impl Into<String>) -> Self {
+        self.choices.main = Some(name.into());
+        self
     }
 
     /// Adds a file to a model that is spread over several.
     pub fn with_file(mut self, path: impl Into<PathBuf>) -> Self {
-        self.further_files.push(path.into());
+        self.choices.further_files.push(path.into());
         self
     }
 
     /// Maps nets to DEVS in this way.
-    pub fn mapping(self, mapping: Mapping) -> Self {
-        Self { mapping: Some(mapping), ..self }
+    pub fn mapping(mut self, mapping: Mapping) -> Self {
+        self.choices.mapping = Some(mapping);
+        self
     }
 
     /// The delay of every transition of a net with no timing: a number, or a law such as
     /// `uniform(1, 3)`. The default is `exponential(1)`.
-    pub fn delay(self, delay: impl Into<String>) -> Self {
-        Self { delay: Some(delay.into()), ..self }
+    pub fn delay(mut self, delay: impl Into<String>) -> Self {
+        self.choices.delay = Some(delay.into());
+        self
     }
 
     /// Gives a parameter of the main model a value, spelled as in an event file.
     pub fn set(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
-        self.settings.push((name.into(), value.into()));
+        self.choices.parameters.push((name.into(), value.into()));
         self
     }
 
     /// Uses these semantics in place of the model's own.
-    pub fn semantics(self, semantics: Semantics) -> Self {
-        Self { semantics: Some(semantics), ..self }
+    pub fn semantics(mut self, semantics: Semantics) -> Self {
+        self.choices.semantics = Some(semantics);
+        self
     }
 
     /// Whether [`Format::Devs`] writes a net as a `net` block, and not as its mapped model.
-    pub fn keep_net(self, keep_net: bool) -> Self {
-        Self { keep_net, ..self }
+    pub fn keep_net(mut self, keep_net: bool) -> Self {
+        self.choices.keep_net = keep_net;
+        self
+    }
+
+    /// Refuses a model that refers to a file outside this folder, be it by `..`, an absolute path
+    /// or a link. The files that are named in these options, and the input itself, may be anywhere.
+    pub fn confine(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.choices.confined_to = Some(folder.into());
+        self
     }
 
     /// Raises or lowers a limit.
     pub fn limit(mut self, limit: Limit, value: usize) -> Self {
-        Arc::make_mut(&mut self.rules).limits.insert(limit, value.min(limit.ceiling()));
+        Arc::make_mut(&mut self.settings).limits.insert(limit, value.min(limit.ceiling()));
         self
     }
 
     /// Uses the file at `path` in place of one of the built-in [`templates`](crate::templates).
     pub fn template_file(self, name: &str, path: impl AsRef<Path>) -> Result<Self, Error> {
-        let (source, _) = work(&self.rules, |report| files::source(path.as_ref(), report))?;
+        let (source, _) = work(&self.settings, |report| files::source(path.as_ref(), report))?;
         self.replace_template(name, source)
     }
 
@@ -108,26 +105,21 @@ impl Options {
     }
 
     fn replace_template(mut self, name: &str, source: Arc<Source>) -> Result<Self, Error> {
-        let known = || templates().map(|(known, _)| known);
-        if known().all(|known| known != name) {
-            let unknown = Diagnostic::new(USAGE, format!("there is no template `{name}`"));
-            return Err(unknown
+        let known: Vec<&str> = templates().map(|(known, _)| known).collect();
+        if !known.contains(&name) {
+            let unknown = Diagnostic::new(USAGE, format!("there is no template `{name}`"))
                 .help("`devsmith template` lists them")
-                .suggest(name, known())
-                .into());
+                .suggest(name, known);
+            return Err(unknown.into());
         }
-        Arc::make_mut(&mut self.rules).templates.insert(name.to_owned(), source);
-        Ok(self)
-    }
 
-    /// Reads a file, but not far past the limit on its size.
-    pub(crate) fn read_file(&self, path: &Path) -> io::Result<Vec<u8>> {
-        files::read(path, self.rules.limit(Limit::FileSize))
+        Arc::make_mut(&mut self.settings).templates.insert(name.to_owned(), source);
+        Ok(self)
     }
 
     /// Reads and checks the file at `path`, with the files that it imports.
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Model, Error> {
-        self.load_with(path, |path| self.read_file(path))
+        self.load_in(path.as_ref(), Store::Disk(&mut Vec::new()))
     }
 
     /// Reads and checks a model held in memory. `name` is for messages, and its extension is a
@@ -138,25 +130,34 @@ impl Options {
 
     /// As [`parse`](Self::parse), from a stream.
     pub fn load_from(&self, name: &str, stream: impl Read) -> Result<Model, Error> {
-        let mut stream = Some(stream.take(self.rules.limit(Limit::FileSize) as u64 + 1));
+        // One byte past the limit shows that it is passed.
+        let mut unread = Some(stream.take(self.settings.limit(Limit::FileSize) as u64 + 1));
         self.load_with(name, |_| {
+            let Some(mut stream) = unread.take() else {
+                return Err(io::Error::other(
+                    "a model that is not read from a file opens no files",
+                ));
+            };
             let mut bytes = Vec::new();
-            let unread = stream.take().ok_or_else(|| {
-                io::Error::other("a model that is not read from a file opens no files")
-            });
-            unread?.read_to_end(&mut bytes).map(|_| bytes)
+            stream.read_to_end(&mut bytes)?;
+            Ok(bytes)
         })
     }
 
     /// As [`load`](Self::load), with `read` in place of the file system. It is asked for `path`
     /// first, and then for each file that the model refers to.
+    ///
+    /// Whether two paths are one file, and whether one is in the folder of
+    /// [`confine`](Self::confine), is judged by their text: links are for `read` to mind.
     pub fn load_with(
         &self,
         path: impl AsRef<Path>,
         mut read: impl FnMut(&Path) -> io::Result<Vec<u8>>,
     ) -> Result<Model, Error> {
-        Model::checked(path.as_ref(), self, |report| {
-            load::load(path.as_ref(), self, &mut read, report)
-        })
+        self.load_in(path.as_ref(), Store::Custom(&mut read))
+    }
+
+    pub(crate) fn load_in<'a>(&'a self, path: &Path, store: Store<'a>) -> Result<Model, Error> {
+        Model::checked(path, self, |report| formats::load(path, &self.choices, store, report))
     }
 }

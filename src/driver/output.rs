@@ -79,11 +79,8 @@ impl File {
     /// What saving would change at `path`, as a unified diff.
     pub fn diff_from(&self, path: &Path) -> String {
         let name = path.display().to_string();
-        unified(
-            &String::from_utf8_lossy(&files::read(path, usize::MAX).unwrap_or_default()),
-            self.text(),
-            &name,
-            &name,
-        )
+        // A file that is missing differs as an empty one does.
+        let saved = files::read(path, usize::MAX).unwrap_or_default();
+        unified(&String::from_utf8_lossy(&saved), self.text(), &name, &name)
     }
 }

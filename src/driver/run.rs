@@ -8,10 +8,10 @@ use std::sync::Arc;
 
 pub use self::session::Session;
 use super::Model;
-use super::lower::Lowered;
 use crate::diagnostic::codes::language::RUN_CUT;
-use crate::diagnostic::{Diagnostic, Error, Failed, Outcome, Report, Source};
+use crate::diagnostic::{Diagnostic, Error, Outcome, Report, Source};
 use crate::files;
+use crate::formats::Lowered;
 use crate::program::Program;
 use crate::runtime::error::{Error as RunError, ErrorKind};
 use crate::runtime::kernel::simulation::Simulation;
@@ -117,6 +117,7 @@ fn start(
 ) -> Outcome<Simulation<Interpreted>> {
     let mut simulation = simulate::start(program, seed, report)?;
     simulation.count_firings_by(Interpreted::firings);
+
     events::load(&mut simulation, &source.text).map_err(|error| {
         let line = source.line(error.origin.unwrap_or(1));
         report.error(simulate::explain(program, error).at(&line))
@@ -151,46 +152,41 @@ impl Model {
         pacer: impl FnOnce() -> Result<Option<Pacer>, RunError>,
         out: &mut dyn Write,
     ) -> Result<Vec<Diagnostic>, Error> {
-        let finished = self.work(|report| {
+        let ((), warnings) = self.work(|report| {
             let Lowered { program, net } = self.lower(report)?;
+            let net = net.as_ref();
             let events = run.event_source(report)?;
+
             let ending = match (run.replications, pacer()) {
-                (None, Ok(pacer)) => run::run_paced(
-                    &mut start(&program, run.seed, &events, report)?,
-                    net.as_ref(),
-                    &run.options,
-                    pacer,
-                    out,
-                ),
+                (_, Err(error)) => Err(error),
+                (Some(_), Ok(Some(_))) => {
+                    Err(RunError::new(ErrorKind::Usage, "--realtime is for one run"))
+                }
+                (None, Ok(pacer)) => {
+                    let mut simulation = start(&program, run.seed, &events, report)?;
+                    run::run_paced(&mut simulation, net, &run.options, pacer, out)
+                }
                 (Some(count), Ok(None)) => {
-                    let runs = Replications {
-                        count,
-                        seed: run.seed,
-                        net: net.as_ref(),
-                        options: &run.options,
-                    };
-                    let unstarted =
-                        |_: Failed| RunError::new(ErrorKind::Fault, "the report says why");
+                    let runs = Replications { count, seed: run.seed, net, options: &run.options };
                     let made = runs.run(None, |seed| {
-                        start(&program, seed, &events, report).map_err(unstarted)
+                        // The runtime knows no report, so the checkpoint gives the real error.
+                        start(&program, seed, &events, report)
+                            .map_err(|_| RunError::new(ErrorKind::Fault, "the report says why"))
                     });
                     report.checkpoint()?;
                     made.and_then(|(statistics, ending)| {
                         run::deliver(&format!("{statistics}\n"), out).map(|_| ending)
                     })
                 }
-                (Some(_), Ok(Some(_))) => {
-                    Err(RunError::new(ErrorKind::Usage, "--realtime is for one run"))
-                }
-                (_, Err(error)) => Err(error),
             };
+
             let ending =
                 ending.map_err(|error| report.error(simulate::explain(&program, error)))?;
             if let Some((message, hint)) = ending.warning() {
                 report.warn(Diagnostic::new(RUN_CUT, message).help(hint));
             }
             Ok(())
-        });
-        finished.map(|((), warnings)| warnings)
+        })?;
+        Ok(warnings)
     }
 }

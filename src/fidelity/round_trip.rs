@@ -1,17 +1,16 @@
 //! A model converted out and read back, and compared with itself.
 
 use std::fmt;
-use std::io;
-use std::path::Path;
+use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::diff::Form;
+use super::diff::canonical_texts;
 use super::{nets, traces};
 use crate::diagnostic::codes::general::DROPPED;
-use crate::diagnostic::{Diagnostic, Error, Outcome, Report, Severity};
-use crate::driver::{Format, Model, Options, Output};
-use crate::model::Definition;
+use crate::diagnostic::{Diagnostic, Error, Outcome, Report};
+use crate::model::Document;
+use crate::model::net::Net;
 use crate::program::{Body, Program};
 
 /// How a model comes back from another format.
@@ -19,7 +18,7 @@ use crate::program::{Body, Program};
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Verdict {
-    /// [`Model::diff`] finds no difference.
+    /// [`Model::diff`](crate::Model::diff) finds no difference.
     Identical,
     /// It has another form, and behaves the same as far as [`RoundTrip::detail`] says.
     Equivalent,
@@ -29,7 +28,7 @@ pub enum Verdict {
     NotApplicable,
 }
 
-/// The result of [`Model::round_trip`].
+/// The result of [`Model::round_trip`](crate::Model::round_trip).
 ///
 /// ```
 /// use devsmith::{Format, Model, Verdict};
@@ -68,101 +67,115 @@ impl Finding {
     }
 }
 
+/// A model on one side of a round trip.
+pub(crate) struct Comparand<'a> {
+    /// As it is written.
+    pub document: Document,
+    /// The net that its main model is, or stands for.
+    pub net: Option<&'a Net>,
+}
+
 impl RoundTrip {
     fn new(verdict: Verdict, detail: impl Into<String>) -> Self {
         Self { verdict, detail: detail.into(), losses: Vec::new(), warnings: Vec::new() }
     }
 
     fn of(Finding { checked, losses }: Finding) -> Self {
-        Self {
-            verdict: if losses.is_empty() { Verdict::Equivalent } else { Verdict::Lossy },
-            losses,
-            ..Self::new(Verdict::Lossy, checked)
-        }
-    }
-}
-
-impl Model {
-    /// Converts the model to `via`, reads that back, and compares. An error is a fault of this
-    /// model; a format that refuses it is [`Verdict::NotApplicable`].
-    pub fn round_trip(&self, via: Format) -> Result<RoundTrip, Error> {
-        if !via.is_readable() {
-            return Ok(RoundTrip::new(
-                Verdict::NotApplicable,
-                format!("devsmith does not read `{via}`"),
-            ));
-        }
-        self.check()?;
-        let output = match self.convert(via) {
-            Ok(output) => output,
-            Err(refusal) => {
-                return Ok(RoundTrip::new(Verdict::NotApplicable, first_error(&refusal)));
-            }
-        };
-        let mut warnings = output.warnings().to_vec();
-        let trip = match read_back(&output, via) {
-            Ok(back) => {
-                warnings.extend_from_slice(back.warnings());
-                self.work(|report| self.compare_with(&back, output.warnings(), report))?.0
-            }
-            Err(error) => RoundTrip::of(Finding::differs(format!(
-                "it cannot be read back: {}",
-                first_error(&error)
-            ))),
-        };
-        Ok(RoundTrip {
-            warnings: warnings.iter().map(|warning| warning.message().to_owned()).collect(),
-            ..trip
-        })
+        let verdict = if losses.is_empty() { Verdict::Equivalent } else { Verdict::Lossy };
+        Self { losses, ..Self::new(verdict, checked) }
     }
 
-    fn compare_with(
-        &self,
-        back: &Model,
-        warnings: &[Diagnostic],
-        report: &mut Report,
-    ) -> Outcome<RoundTrip> {
-        let main = self.document.main.as_ref();
-        if self.canonical_text(main, Form::Written, report)?
-            == back.canonical_text(main, Form::Written, report)?
-        {
-            return Ok(RoundTrip::new(Verdict::Identical, "the same canonical text"));
+    pub(crate) fn not_applicable(reason: impl Into<String>) -> Self {
+        Self::new(Verdict::NotApplicable, reason)
+    }
+
+    pub(crate) fn unreadable(error: &Error) -> Self {
+        Self::of(Finding::differs(format!("it cannot be read back: {}", error.first_message())))
+    }
+
+    /// Two models that cannot be run side by side: only a declared loss is known.
+    fn incomparable(reason: &str, declared: &[Diagnostic]) -> Self {
+        let losses: Vec<_> = dropped(declared).collect();
+        let verdict = if losses.is_empty() { Verdict::NotApplicable } else { Verdict::Lossy };
+        Self { losses, ..Self::new(verdict, reason) }
+    }
+
+    pub(crate) fn with_warnings(mut self, warnings: &[Diagnostic]) -> Self {
+        self.warnings.extend(warnings.iter().map(|warning| warning.message().to_owned()));
+        self
+    }
+
+    /// The verdict, if it can be had without running either model. `declared` is what the
+    /// conversion warned of.
+    pub(crate) fn by_form(
+        ours: Comparand<'_>,
+        theirs: Comparand<'_>,
+        declared: &[Diagnostic],
+    ) -> Option<Self> {
+        let [our_text, their_text] =
+            canonical_texts(ours.document.clone(), theirs.document.clone());
+        if our_text == their_text {
+            return Some(Self::new(Verdict::Identical, "the same canonical text"));
         }
-        if (self.is_net() || back.is_net())
-            && let (Some(ours), Some(theirs)) = (self.as_net(), back.as_net())
+
+        let (document, back) = (&ours.document, &theirs.document);
+        let is_net = document.main_net().is_some();
+        if let (Some(our_net), Some(their_net)) = (ours.net, theirs.net)
+            && (is_net || back.main_net().is_some())
         {
-            let mut finding = nets::compare(ours, theirs);
-            if self.is_net() {
-                let kept = if back.is_net() { back.document.definitions.len() } else { 1 };
-                let missing = self.document.definitions.len().saturating_sub(kept);
-                finding.losses.extend(
-                    (missing > 0).then(|| format!("{missing} of the file's other definitions")),
-                );
+            let mut finding = nets::compare(our_net, their_net);
+            if is_net {
+                finding.losses.extend(lost_beside_net(document, back));
             } else {
-                finding.losses.extend(dropped(warnings));
+                finding.losses.extend(dropped(declared));
             }
-            return Ok(RoundTrip::of(finding));
+            return Some(Self::of(finding));
         }
-        if self.is_net() && matches!(back.document.main_definition(), Some(Definition::Oopn(_))) {
-            return Ok(incomparable_trip(
-                "a net comes back as an OOPN, which runs in another way",
-                warnings,
-            ));
+
+        if is_net && back.main_oopn().is_some() {
+            let reason = "a net comes back as an OOPN, which runs in another way";
+            return Some(Self::incomparable(reason, declared));
         }
-        if main.is_none() || back.document.main.is_none() {
-            return Ok(RoundTrip::new(
-                Verdict::NotApplicable,
+        if document.main.is_none() || back.main.is_none() {
+            return Some(Self::not_applicable(
                 "the form changes, and there is no main model to run",
             ));
         }
-        let (ours, theirs) = (self.program(report)?, back.program(report)?);
-        if let Some(reason) = incomparable(&ours, &theirs) {
-            return Ok(incomparable_trip(reason, warnings));
-        }
-        let mut finding = traces::compare(&ours, &theirs, report)?;
-        finding.losses.extend(dropped(warnings));
-        Ok(RoundTrip::of(finding))
+        None
     }
+
+    /// The verdict of running both models on the same inputs.
+    pub(crate) fn by_runs(
+        ours: &Arc<Program>,
+        theirs: &Arc<Program>,
+        declared: &[Diagnostic],
+        report: &mut Report,
+    ) -> Outcome<Self> {
+        if let Some(reason) = why_incomparable(ours, theirs) {
+            return Ok(Self::incomparable(reason, declared));
+        }
+
+        let mut finding = traces::compare(ours, theirs, report)?;
+        finding.losses.extend(dropped(declared));
+        Ok(Self::of(finding))
+    }
+}
+
+/// What the document of a net has lost, other than in that net.
+fn lost_beside_net(document: &Document, back: &Document) -> Vec<String> {
+    let mut losses = Vec::new();
+
+    // If the net comes back as pnPlace and pnTrans, the definitions and semantics are theirs.
+    let is_net = back.main_net().is_some();
+    let kept = if is_net { back.definitions.len() } else { 1 };
+    let missing = document.definitions.len().saturating_sub(kept);
+    if missing > 0 {
+        losses.push(format!("{missing} of the file's other definitions"));
+    }
+    if is_net && document.semantics != back.semantics {
+        losses.push("the classic semantics".to_owned());
+    }
+    losses
 }
 
 /// What the conversion says it left out. No trace shows the loss of what has no effect on a run.
@@ -171,42 +184,18 @@ fn dropped(warnings: &[Diagnostic]) -> impl Iterator<Item = String> {
     losses.map(|warning| warning.message().to_owned())
 }
 
-/// Two models that cannot be run side by side: only a declared loss is known.
-fn incomparable_trip(reason: &str, warnings: &[Diagnostic]) -> RoundTrip {
-    let losses: Vec<String> = dropped(warnings).collect();
-    let verdict = if losses.is_empty() { Verdict::NotApplicable } else { Verdict::Lossy };
-    RoundTrip { losses, ..RoundTrip::new(verdict, reason) }
-}
-
-fn incomparable(ours: &Program, theirs: &Program) -> Option<&'static str> {
+fn why_incomparable(ours: &Program, theirs: &Program) -> Option<&'static str> {
     let externs = |program: &Program| {
         program.components.iter().filter(|item| matches!(item.body, Body::Extern)).count()
     };
-    let lacks_values = |program: &Program| {
-        program.main.is_some_and(|main| {
-            program.components[main].parameters.iter().any(|parameter| parameter.default.is_none())
-        })
-    };
     if externs(theirs) > externs(ours) {
-        Some("an atomic comes back as extern, without its behaviour")
-    } else {
-        lacks_values(ours).then_some(
-            "the form changes, and a parameter of the main model has no value to run with",
-        )
+        return Some("an atomic comes back as extern, without its behaviour");
     }
-}
 
-fn first_error(error: &Error) -> String {
-    let first = error.diagnostics().iter().find(|found| found.severity() == Severity::Error);
-    first.map(|first| first.message().to_owned()).unwrap_or_default()
-}
-
-fn read_back(output: &Output, via: Format) -> Result<Model, Error> {
-    Options::new().from(via).load_with(output.files()[0].path(), |path| {
-        let file = output.files().iter().find(|file| Path::new(file.path()) == path);
-        file.map(|file| file.text().as_bytes().to_vec())
-            .ok_or_else(|| io::ErrorKind::NotFound.into())
-    })
+    let parameters = &ours.components[ours.main?].parameters;
+    let lacks_a_value = parameters.iter().any(|parameter| parameter.default.is_none());
+    lacks_a_value
+        .then_some("the form changes, and a parameter of the main model has no value to run with")
 }
 
 impl fmt::Display for Verdict {

@@ -1,22 +1,20 @@
-//! A mapped net against the firing rule, in every reachable marking. `docs/verify.md` says what
+//! A mapped net against the firing rule, in every reachable marking. `docs/nets.md` says what
 //! this proves.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::rig::{Misbehaviour, Rig};
+use super::harness::{Harness, Misbehaviour};
 use crate::analysis::{Firing, FiringRule, Limits, StateSpace, explore};
-use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::general::WRONG_KIND;
-use crate::diagnostic::{Error, Outcome, Report};
-use crate::driver::Mapping;
-use crate::driver::{Model, why_stopped};
+use crate::diagnostic::{Outcome, Report};
 use crate::model::net::{Count, Net};
+use crate::program::Program;
 use crate::runtime::kernel::simulation::Simulation;
 use crate::simulate::{self, Interpreted};
 
-/// What [`Model::verify`] covered and found. It serializes to what `devsmith verify --json` prints.
+/// What [`Model::verify`](crate::Model::verify) covered and found. It serializes to what `devsmith verify --json` prints.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Verification {
@@ -34,56 +32,28 @@ pub struct Verification {
     pub limit: Option<String>,
 }
 
-impl Model {
-    /// Drives the mapped model of this net in each of its reachable markings, up to `max_states`
-    /// of them, and compares what it does with the firing rule.
-    pub fn verify(&self, max_states: usize) -> Result<Verification, Error> {
-        // Rivals meet at one instant only if their delays are equal, so a net with delays of its
-        // own is tried again without them.
-        let mut models = vec![self.with_equal_delays()];
-        if self.document.main_net().is_some_and(Net::is_timed) {
-            models.push(self.without_timing().with_equal_delays());
+/// Tries each translation of `net` in up to `max_states` of its markings. The result is that of the
+/// first to fail, or else of the last.
+pub(crate) fn verify(
+    net: &Net,
+    translations: &[Arc<Program>],
+    max_states: usize,
+    report: &mut Report,
+) -> Outcome<Verification> {
+    let space = explore(net, Limits { states: max_states, ..Limits::default() });
+
+    let mut result = Verification::default();
+    for program in translations {
+        result = Verification { limit: space.why_stopped(net), ..Verification::default() };
+        let simulation = simulate::start(program, 0, report)?;
+        result.failure = try_all(net, &space, simulation, &mut result).err();
+        if result.failure.is_some() {
+            break;
         }
-        self.compare(&models, max_states)
     }
 
-    /// As [`verify`](Self::verify), for a translation of this net that was saved or edited.
-    pub fn verify_against(
-        &self,
-        translation: &Model,
-        max_states: usize,
-    ) -> Result<Verification, Error> {
-        self.compare(&[translation.with_equal_delays()], max_states)
-    }
-
-    fn compare(&self, models: &[Model], max_states: usize) -> Result<Verification, Error> {
-        let compared = self.work(|report| {
-            let net = self.net("verification", report)?;
-            if models.iter().any(|model| model.mapping() == Mapping::Library) {
-                let message =
-                    "verification sets markings from outside, which pnPlace does not allow";
-                let hint = "--mapping reservation verifies the net's other mapping";
-                return Err(report.error(Diagnostic::new(WRONG_KIND, message).help(hint)));
-            }
-            let space = explore(net, Limits { states: max_states, ..Limits::default() });
-            let mut result = Verification::default();
-            for model in models {
-                result =
-                    Verification { limit: why_stopped(net, &space), ..Verification::default() };
-                result.failure = try_all(net, &space, start(model, report)?, &mut result).err();
-                if result.failure.is_some() {
-                    break;
-                }
-            }
-            let faithful = result.failure.is_none();
-            Ok(Verification { faithful, complete: faithful && result.limit.is_none(), ..result })
-        });
-        compared.map(|(result, _)| result)
-    }
-}
-
-fn start(model: &Model, report: &mut Report) -> Outcome<Simulation<Interpreted>> {
-    simulate::start(&model.lower(report)?.program, 0, report)
+    let faithful = result.failure.is_none();
+    Ok(Verification { faithful, complete: faithful && result.limit.is_none(), ..result })
 }
 
 fn try_all(
@@ -92,8 +62,10 @@ fn try_all(
     simulation: Simulation<Interpreted>,
     covered: &mut Verification,
 ) -> Result<(), Misbehaviour> {
-    let mut trial = Trial { net, rule: FiringRule::new(net), rig: Rig::new(net, simulation)? };
+    let mut trial =
+        Trial { net, rule: FiringRule::new(net), harness: Harness::new(net, simulation)? };
     trial.expect(&space.marking(0), "at the start")?;
+
     let locate = |state: usize, trial: &Trial<'_>, cause: Misbehaviour| {
         let route = match trial.ids(&space.path_to(state)).as_str() {
             "" => "the initial one".to_owned(),
@@ -101,6 +73,7 @@ fn try_all(
         };
         format!("in the marking {} ({route}): {cause}", trial.show(&space.marking(state)))
     };
+
     let mut first_enabled = BTreeMap::new();
     for (state, marking) in space.markings() {
         let Some(enabled) =
@@ -108,12 +81,14 @@ fn try_all(
         else {
             continue;
         };
+
         covered.states += 1;
         covered.edges += enabled.len() as u64;
         for transition in enabled {
             first_enabled.entry(transition).or_insert(state);
         }
     }
+
     // A transition that its last firing left stuck has not shown it yet.
     for (transition, state) in first_enabled {
         trial
@@ -123,10 +98,11 @@ fn try_all(
     Ok(())
 }
 
+/// A translation side by side with the firing rule of its net.
 struct Trial<'a> {
     net: &'a Net,
     rule: FiringRule,
-    rig: Rig<'a>,
+    harness: Harness<'a>,
 }
 
 impl Trial<'_> {
@@ -140,6 +116,7 @@ impl Trial<'_> {
         {
             return Ok(None);
         }
+
         self.experiment(marking, &[], &enabled, false)
             .map_err(|cause| format!("with the disabled transitions released, {cause}"))?;
         for &transition in &enabled {
@@ -165,13 +142,15 @@ impl Trial<'_> {
         held: &[usize],
         must_fire: bool,
     ) -> Result<(), Misbehaviour> {
-        self.rig.set_marking(marking)?;
+        self.harness.set_marking(marking)?;
         self.expect(marking, "once the places are set")?;
-        self.rig.command("release", released)?;
+
+        self.harness.command("release", released)?;
         if !held.is_empty() {
-            self.rig.command("pause", held)?;
+            self.harness.command("pause", held)?;
         }
-        let fired = self.rig.run()?;
+        let fired = self.harness.run()?;
+
         let mut expected = marking.to_vec();
         for (position, &transition) in fired.iter().enumerate() {
             let is_paused = held.contains(&transition)
@@ -190,6 +169,7 @@ impl Trial<'_> {
             };
             return Err(format!("{} fires, though {fault}", self.ids(&[transition])));
         }
+
         match fired.as_slice() {
             [] if must_fire => Err("nothing fires".to_owned()),
             [] => self.expect(&expected, "with no firing"),
@@ -199,39 +179,28 @@ impl Trial<'_> {
         }
     }
 
+    /// Checks that the places report this marking.
     fn expect(&self, expected: &[Count], when: &str) -> Result<(), Misbehaviour> {
-        let Some(at) =
-            self.rig.marking().iter().zip(expected).position(|(found, wanted)| found != wanted)
-        else {
-            return Ok(());
-        };
-        let found = if self.rig.marking()[at] < 0 {
-            "nothing".to_owned()
-        } else {
-            self.rig.marking()[at].to_string()
-        };
-        Err(format!(
-            "{when} `{}` should hold {}, and reports {found}",
-            self.net.places[at].id, expected[at]
-        ))
+        let reported = self.harness.marking();
+        for ((place, &wanted), &found) in self.net.places.iter().zip(expected).zip(reported) {
+            if found != Some(wanted) {
+                let found = found.map_or("nothing".to_owned(), |tokens| tokens.to_string());
+                let id = &place.id;
+                return Err(format!("{when} `{id}` should hold {wanted}, and reports {found}"));
+            }
+        }
+        Ok(())
     }
 
     fn ids(&self, transitions: &[usize]) -> String {
-        transitions
-            .iter()
-            .map(|&at| format!("`{}`", self.net.transitions[at].id))
-            .collect::<Vec<String>>()
-            .join(", ")
+        let quoted = |&at: &usize| format!("`{}`", self.net.transitions[at].id);
+        transitions.iter().map(quoted).collect::<Vec<_>>().join(", ")
     }
 
     fn show(&self, marking: &[Count]) -> String {
         let marked = self.net.places.iter().zip(marking).filter(|(_, tokens)| **tokens > 0);
-        format!(
-            "{{{}}}",
-            marked
-                .map(|(place, tokens)| format!("{}: {tokens}", place.id))
-                .collect::<Vec<String>>()
-                .join(", ")
-        )
+        let counts: Vec<_> =
+            marked.map(|(place, tokens)| format!("{}: {tokens}", place.id)).collect();
+        format!("{{{}}}", counts.join(", "))
     }
 }

@@ -10,6 +10,7 @@ codes! {
     VERSION = "E0007", "The file is in a format version that this release does not know.";
     TEMPLATE = "E0008", "A template cannot be rendered.";
     DENIED = "E0009", "There are warnings, and warnings are denied.";
+    CONFINED = "E0010", "A model refers to a file outside the folder of `--confine`.";
     GUESSED_ENCODING = "W0001", "The file is not UTF-8 and names no encoding; it was read as Windows-1252.";
     DROPPED = "W0002", "The target format has no place for something in the model, which was left out.";
     RENAMED = "W0003", "A name is not legal in the target format and was changed.";

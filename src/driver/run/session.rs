@@ -46,17 +46,17 @@ pub struct Session {
 impl Model {
     /// The main model at time 0, with the seed, the events and the limits of `run`.
     pub fn start(&self, run: &Run) -> Result<Session, Error> {
-        let started = self.work(|report| {
+        self.answer(|report| {
             let program = self.lower(report)?.program;
             let mut simulation =
                 super::start(&program, run.seed, &run.event_source(report)?, report)?;
             simulation.set_max_steps(run.options.max_steps.unwrap_or(DEFAULT_MAX_STEPS));
             simulation.set_threads(run.options.threads.unwrap_or(1), Sharing::WhenWorthwhile);
+
             let inputs = Inputs::of(simulation.kernel().structure());
             let until = run.options.until.unwrap_or(f64::INFINITY);
             Ok(Session { program, simulation, inputs, until, outputs: Vec::new() })
-        });
-        started.map(|(session, _)| session)
+        })
     }
 }
 
@@ -76,15 +76,13 @@ impl Session {
         if self.next_time() > self.until.min(f64::MAX) {
             return Ok(false);
         }
+
         self.drive(|Self { simulation, outputs, .. }| {
             simulation.step()?;
             let now = simulation.kernel().now();
-            let sent = simulation.kernel().outputs();
-            outputs.extend(
-                sent.map(|(port, value)| {
-                    (now, port, simulation.encode(TOP, port, value).to_string())
-                }),
-            );
+            for (port, value) in simulation.kernel().outputs() {
+                outputs.push((now, port, simulation.encode(TOP, port, value).to_string()));
+            }
             Ok(true)
         })
     }
@@ -93,12 +91,10 @@ impl Session {
     pub fn send(&mut self, time: f64, port: &str, value: &str) -> Result<(), Error> {
         self.drive(|Self { simulation, inputs, .. }| {
             let port = inputs.find(port)?;
-            let decoded = simulation.decode(port, &Data::text(value));
-            simulation.send(
-                time,
-                port,
-                decoded.map_err(|cause| error::Error::new(ErrorKind::Event, cause))?,
-            )
+            let value = simulation
+                .decode(port, &Data::text(value))
+                .map_err(|cause| error::Error::new(ErrorKind::Event, cause))?;
+            simulation.send(time, port, value)
         })
     }
 
@@ -125,24 +121,18 @@ impl Session {
     /// The state of the atomic at `path`, as a JSON object. A main model that is itself an atomic or
     /// an OOPN goes by its name.
     pub fn state(&self, path: &str) -> Result<String, Error> {
-        let found = work(&Arc::default(), |report| {
-            let state = self.simulation.state(path);
-            state.ok_or_else(|| {
-                report.error(Diagnostic::new(USAGE, format!("there is no atomic `{path}`")))
-            })
-        });
-        found.map(|(state, _)| state.to_string())
+        let (state, _) = work(&Arc::default(), |report| {
+            let missing = || Diagnostic::new(USAGE, format!("there is no atomic `{path}`"));
+            self.simulation.state(path).ok_or_else(|| report.error(missing()))
+        })?;
+        Ok(state.to_string())
     }
 
+    /// Does `task`, and points an error at the model's source.
     fn drive<T>(
         &mut self,
         task: impl FnOnce(&mut Self) -> Result<T, error::Error>,
     ) -> Result<T, Error> {
-        task(self).or_else(|error| {
-            work(&Arc::default(), |report| {
-                Err(report.error(simulate::explain(&self.program, error)))
-            })
-            .map(|(never, _)| never)
-        })
+        task(self).map_err(|error| simulate::explain(&self.program, error).into())
     }
 }

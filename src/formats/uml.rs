@@ -3,9 +3,8 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::convert::{single, warn_of_mapping};
-use super::load::Loading;
-use super::{Format, Model};
+use super::load::Loader;
+use super::{Format, Prepared};
 use crate::diagnostic::codes::uml::CHOSEN_MAIN;
 use crate::diagnostic::{Diagnostic, Outcome, Remarks, Report, Source};
 use crate::model::expr::Type;
@@ -15,17 +14,15 @@ use crate::transform::uml::{from_devs, from_oopn, to_devs};
 use crate::write::File;
 use crate::{check, read, write};
 
-pub(super) use crate::read::uml::recognise;
-
 pub(super) fn read(
-    loading: &mut Loading<'_>,
+    loader: &mut Loader<'_>,
     source: &Arc<Source>,
     report: &mut Report,
 ) -> Outcome<Document> {
     let (mut document, tops) = to_devs(&read::uml::read(source, report)?, report)?;
     if document.main.is_none() {
         document.main = tops.first().cloned();
-        if let ([main, others @ ..], None) = (&tops[..], &loading.options.main)
+        if let ([main, others @ ..], None) = (&tops[..], &loader.choices.main)
             && !others.is_empty()
         {
             let message = format!(
@@ -40,11 +37,8 @@ pub(super) fn read(
     Ok(document)
 }
 
-pub(super) fn write(model: &Model, report: &mut Report) -> Outcome<Vec<File>> {
-    let used = model.used_part();
-    model.warn_of_other_models(&used, report);
-    used.nets().for_each(|net| warn_of_mapping(net, report));
-    let mut document = model.to_devs(used, report)?;
+pub(super) fn write(prepared: Prepared<'_>, report: &mut Report) -> Outcome<Vec<File>> {
+    let mut document = prepared.document;
     let mut remarks = Remarks::default();
     let mut objects = wrap(&mut document, &mut remarks, report)?;
     let mut translated = from_devs(document, &mut remarks);
@@ -52,7 +46,7 @@ pub(super) fn write(model: &Model, report: &mut Report) -> Outcome<Vec<File>> {
         class.objects = objects.remove(class.name.as_str()).unwrap_or_default();
     }
     remarks.report(report);
-    Ok(single(Format::Uml, write::uml::write(&translated, report)?))
+    Ok(Format::Uml.one_file(write::uml::write(&translated, report)?))
 }
 
 /// Replaces each OOPN by an extern component, and gives the classes behind each of those.

@@ -1,33 +1,31 @@
 //! Pictures.
 
-use super::convert::single;
-use super::{Format, Model};
+use super::{Format, Prepared};
 use crate::diagnostic::{Outcome, Remarks, Report};
-use crate::model::Definition;
 use crate::model::devs::{Atomic, Body, Component, Enum};
 use crate::model::uml::Chart;
+use crate::model::{Definition, Document};
 use crate::transform::uml::{name_enums, state_machine};
 use crate::write::File;
 use crate::write::diagram::{self, Diagram};
 
-pub(super) fn dot(model: &Model, _: &mut Report) -> Outcome<Vec<File>> {
-    Ok(single(Format::Dot, diagram::dot::write(&diagrams(model))))
+pub(super) fn dot(prepared: Prepared<'_>, _: &mut Report) -> Outcome<Vec<File>> {
+    Ok(Format::Dot.one_file(diagram::dot::write(&diagrams(prepared.document))))
 }
 
-pub(super) fn svg(model: &Model, report: &mut Report) -> Outcome<Vec<File>> {
+pub(super) fn svg(prepared: Prepared<'_>, report: &mut Report) -> Outcome<Vec<File>> {
     let mut remarks = Remarks::default();
-    let text = diagram::svg::write(&diagrams(model), &mut remarks);
+    let text = diagram::svg::write(&diagrams(prepared.document), &mut remarks);
     remarks.report(report);
-    Ok(single(Format::Svg, text))
+    Ok(Format::Svg.one_file(text))
 }
 
-pub(super) fn plantuml(model: &Model, _: &mut Report) -> Outcome<Vec<File>> {
-    Ok(single(Format::PlantUml, diagram::plantuml::write(&diagrams(model))))
+pub(super) fn plantuml(prepared: Prepared<'_>, _: &mut Report) -> Outcome<Vec<File>> {
+    Ok(Format::PlantUml.one_file(diagram::plantuml::write(&diagrams(prepared.document))))
 }
 
 /// A diagram of the main model, and then one of each model that it uses.
-fn diagrams(model: &Model) -> Vec<Diagram> {
-    let mut document = model.used_part();
+fn diagrams(mut document: Document) -> Vec<Diagram> {
     let enums = name_enums(&mut document);
     let mut definitions: Vec<&Definition> = document.definitions.iter().collect();
     definitions.sort_by_key(|definition| Some(definition.name()) != document.main.as_ref());

@@ -1,0 +1,38 @@
+//! Generated Rust: one module, or a package around it.
+
+use super::{Format, Loaded, Lowered, Prepared, prepare_run};
+use crate::diagnostic::{Outcome, Report};
+use crate::simulate;
+use crate::write::rust::MainModel;
+use crate::write::{self, File};
+
+pub(super) fn write(prepared: Prepared<'_>, report: &mut Report) -> Outcome<Vec<File>> {
+    Ok(Format::Rust.one_file(generate(prepared, write::rust::module, report)?))
+}
+
+/// A Cargo package with one binary.
+pub(crate) fn package(loaded: &Loaded, report: &mut Report) -> Outcome<Vec<File>> {
+    generate(prepare_run(loaded, report)?, write::rust::package, report)
+}
+
+fn generate<T>(
+    prepared: Prepared<'_>,
+    write: fn(MainModel<'_>, &mut Report) -> Outcome<T>,
+    report: &mut Report,
+) -> Outcome<T> {
+    let source = prepared.path.file_name().unwrap_or_default().to_string_lossy();
+
+    // A fault in building the model is better told now than by the generated program.
+    let lowered = prepared.lower(report)?;
+    lowered.try_build(report)?;
+
+    let Lowered { program, net } = lowered;
+    let model = MainModel {
+        program: &program,
+        main: simulate::main_of(&program, report)?,
+        net: net.as_ref(),
+        limits: simulate::limits(report),
+        source: &source,
+    };
+    write(model, report)
+}
