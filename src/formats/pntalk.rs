@@ -23,7 +23,7 @@ pub(super) fn read(
     source: &Arc<Source>,
     report: &mut Report,
 ) -> Outcome<Document> {
-    let pntalk::File { mut mains, mut classes } = pntalk::read(source, report)?;
+    let pntalk::ParsedFile { mut mains, mut classes } = pntalk::read(source, report)?;
     for path in &loader.choices.further_files {
         let mut further = pntalk::read(&loader.open_given(path, report)?, report)?;
         // The same file may be given twice.
@@ -147,7 +147,7 @@ pub(super) fn restore(document: &mut Document, report: &mut Report) -> Outcome<(
 
 fn unwrap(wrapper: &Component, text: &str, report: &mut Report) -> Outcome<Oopn> {
     let source = Source::new(format!("<the annotation of {}>", wrapper.name), text);
-    let pntalk::File { mut mains, classes } = pntalk::read(&source, report)?;
+    let pntalk::ParsedFile { mut mains, classes } = pntalk::read(&source, report)?;
     let oopn = Oopn { name: wrapper.name.clone(), main: mains.pop(), classes };
 
     // The wrapper is about to be dropped, and an edit to it must not go with it in silence.

@@ -25,7 +25,7 @@ type SyntaxNode<'a> = Pair<'a, Rule>;
 
 /// What one file holds.
 #[derive(Debug, Default, PartialEq)]
-pub(crate) struct File {
+pub(crate) struct ParsedFile {
     /// The name after each `main`.
     pub mains: Vec<Name>,
     pub classes: Vec<Class>,
@@ -39,12 +39,12 @@ pub(crate) fn recognise(text: &str) -> bool {
     })
 }
 
-pub(crate) fn read(source: &Arc<Source>, report: &mut Report) -> Outcome<File> {
+pub(crate) fn read(source: &Arc<Source>, report: &mut Report) -> Outcome<ParsedFile> {
     let nodes = PntalkParser::parse(Rule::file, &source.text)
         .map_err(|error| report.error(syntax_error(&error, source, 0, describe)))?;
 
     let mut reader = ClassReader { source, report, depth: 0 };
-    let mut file = File::default();
+    let mut file = ParsedFile::default();
     for node in nodes {
         match node.as_rule() {
             Rule::main => file.mains.extend(reader.names(&node)),
