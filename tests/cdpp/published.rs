@@ -15,10 +15,12 @@ fn text(name: &str) -> String {
     String::from_utf8_lossy(&fs::read(file(name)).unwrap()).into_owned()
 }
 
+/// The fields of a line of a log.
 fn words(line: &str) -> Vec<&str> {
     line.split_whitespace().filter(|word| *word != "/").collect()
 }
 
+/// The time `h:m:s:ms`.
 fn seconds(time: &str) -> f64 {
     time.split(':')
         .zip([3600.0, 60.0, 1.0, 0.001])
@@ -35,42 +37,56 @@ fn outputs(log: &str) -> Vec<(String, f64)> {
 #[test]
 #[ignore = "needs ../shared"]
 fn every_model_is_counted_and_rewritten() {
-    for row in text("MANIFEST.tsv")
-        .lines()
-        .map(|line| Vec::from_iter(line.split('\t')))
-        .filter(|row| row[7].starts_with("ma:"))
-    {
-        let model = Model::load(file(row[0])).unwrap();
+    let manifest = text("MANIFEST.tsv");
+    let rows = manifest.lines().map(|line| Vec::from_iter(line.split('\t')));
+    for row in rows.filter(|row| row[7].starts_with("ma:")) {
+        let name = row[0];
+        let model = Model::load(file(name)).unwrap();
         let info = serde_json::to_value(model.info().unwrap()).unwrap();
-        assert_eq!(info["components"].to_string(), row[5], "{}", row[0]);
-        assert!(
-            converted(&through_ma(&model), Format::Json) == converted(&model, Format::Json),
-            "{}",
-            row[0]
-        );
+        assert_eq!(info["components"].to_string(), row[5], "{name}");
+
+        let back = through_ma(&model);
+        assert!(converted(&back, Format::Json) == converted(&model, Format::Json), "{name}");
     }
 }
 
 #[test]
 #[ignore = "needs ../shared"]
 fn recorded_delays_give_the_published_runs() {
-    for name in "elevator elevator_hpx mutual_exclusion pipeline pnTest1 pnTest1_hpx pnTest3 pnTest3_hpx pnTest4".split(' ') {
+    let names = "elevator elevator_hpx mutual_exclusion pipeline \
+                 pnTest1 pnTest1_hpx pnTest3 pnTest3_hpx pnTest4";
+    for name in names.split(' ') {
         let log = text(&format!("PETRI-NETS/{name}.log"));
-        let lines = Vec::from_iter(log.lines().map(words).filter(|words| words.len() > 4));
-        let replay = |line: &str| {
-            let Some((part, _)) = line.trim().strip_prefix("part ").and_then(|rest| rest.split_once(": pnTrans")) else {
-                return format!("{line}\n");
-            };
-            let own = lines.iter().filter(|words| words[1] == "D" && words[3].starts_with(&format!("{part}(")) && words[4] != "...");
-            let delays = Vec::from_iter(own.map(|words| seconds(words[4])));
-            format!("part {part}: pnTrans(recorded = {delays:?})\n")
-        };
-        let devs = converted(&Model::load(file(&format!("PETRI-NETS/{name}.ma"))).unwrap(), Format::Devs);
-        let model = Model::parse("replay.devs", devs.lines().map(replay).collect::<String>()).unwrap();
-        let ours = trace(&model, &Run::new().until(seconds(lines.last().unwrap()[2])).trace(TraceKind::Cdpp));
+        let messages = Vec::from_iter(log.lines().map(words).filter(|words| words.len() > 4));
+        let end = seconds(messages.last().unwrap()[2]);
+
+        let published = Model::load(file(&format!("PETRI-NETS/{name}.ma"))).unwrap();
+        let model = with_recorded_delays(&published, &messages);
+        let ours = trace(&model, &Run::new().until(end).trace(TraceKind::Cdpp));
         assert!(outputs(&ours) == outputs(&log), "{name}");
         assert_eq!(markings(&model, &ours).unwrap(), markings(&model, &log).unwrap());
     }
+}
+
+/// The model with each transition waiting as long as it did in a log, in place of a random time.
+fn with_recorded_delays(model: &Model, messages: &[Vec<&str>]) -> Model {
+    let mut text = String::new();
+    for line in converted(model, Format::Devs).lines() {
+        let part = line.trim().strip_prefix("part ").and_then(|rest| rest.split_once(": pnTrans"));
+        let Some((part, _)) = part else {
+            text += &format!("{line}\n");
+            continue;
+        };
+
+        // A `D` message has its sender's time advance, which is `...` if it is infinite.
+        let sender = format!("{part}(");
+        let waits = messages
+            .iter()
+            .filter(|words| words[1] == "D" && words[3].starts_with(&sender) && words[4] != "...");
+        let delays = Vec::from_iter(waits.map(|words| seconds(words[4])));
+        text += &format!("part {part}: pnTrans(recorded = {delays:?})\n");
+    }
+    Model::parse("replay.devs", text).unwrap()
 }
 
 #[test]

@@ -43,16 +43,19 @@ pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(2026), failure_persistence: None, ..Config::default() }
 }
 
+/// The model in a `.devs` text.
 #[track_caller]
 pub fn devs(text: &str) -> Model {
     Model::parse("test.devs", text).unwrap()
 }
 
+/// The text of the main file that `model` converts to.
 #[track_caller]
 pub fn converted(model: &Model, format: Format) -> String {
     model.convert(format).unwrap().text().to_owned()
 }
 
+/// What a run prints.
 #[track_caller]
 pub fn trace(model: &Model, run: &Run) -> String {
     let mut out = Vec::new();

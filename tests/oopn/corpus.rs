@@ -18,6 +18,7 @@ fn every_file_reads_round_trips_and_runs_unless_it_has_a_known_fault() {
     for path in files {
         let model = Options::new().from(Format::PnTalk).load(&path).unwrap();
         assert_round_trips(&model);
+
         let is_faulty = model
             .warnings()
             .iter()

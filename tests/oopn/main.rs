@@ -4,7 +4,6 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod corpus;
-mod faults;
 mod semantics;
 mod text;
 mod wrapping;

@@ -6,12 +6,14 @@ use crate::cells::{Bag, Cell, End, Event, History, Message, Spec, part_path};
 enum Processor {
     Simulator {
         cell: Cell,
+        /// The time of the last transition.
         last: f64,
     },
     Coordinator {
         children: Vec<Processor>,
         couplings: Vec<(End, End)>,
         select: Vec<usize>,
+        /// For each child, the input that is on its way to it.
         mail: Vec<Bag>,
     },
 }
@@ -30,6 +32,7 @@ impl Processor {
                     .map(|(at, part)| Self::new(part, &part_path(path, at), senders))
                     .collect(),
                 couplings: couplings.clone(),
+                // The parts that `select` leaves out follow in the order of their listing.
                 select: select.iter().copied().chain(0..parts.len()).collect(),
                 mail: vec![Bag::new(); parts.len()],
             },
@@ -56,11 +59,11 @@ impl Processor {
                 }
             }
             Self::Coordinator { children, couplings, mail, .. } => {
-                let outputs = children
-                    .iter_mut()
-                    .enumerate()
-                    .map(|(at, child)| route(couplings, Some(at), child.get_out(time), mail));
-                outputs.flatten().collect()
+                let mut leaving = Bag::new();
+                for (at, child) in children.iter_mut().enumerate() {
+                    leaving.extend(route(couplings, Some(at), child.get_out(time), mail));
+                }
+                leaving
             }
         }
     }
@@ -69,22 +72,21 @@ impl Processor {
     fn apply_delta(&mut self, time: f64, bag: Bag, history: &mut History) {
         match self {
             Self::Simulator { cell, last } if *last + cell.sigma == time => {
-                let function = if bag.is_empty() { "internal" } else { "confluent" };
-                if bag.is_empty() {
-                    cell.delta_int()
-                } else {
-                    cell.delta_con(bag)
-                }
                 *last = time;
-                cell.record(time, function, history);
+                if bag.is_empty() {
+                    cell.delta_int();
+                    cell.record(time, "internal", history);
+                } else {
+                    cell.delta_con(bag);
+                    cell.record(time, "confluent", history);
+                }
             }
             Self::Simulator { .. } => self.x_message(time, bag, history),
             Self::Coordinator { children, couplings, mail, .. } => {
                 route(couplings, None, bag, mail);
-                children
-                    .iter_mut()
-                    .zip(mail)
-                    .for_each(|(child, bag)| child.apply_delta(time, std::mem::take(bag), history));
+                for (child, bag) in children.iter_mut().zip(mail) {
+                    child.apply_delta(time, std::mem::take(bag), history);
+                }
             }
         }
     }
@@ -111,15 +113,15 @@ impl Processor {
         match self {
             Self::Simulator { .. } if bag.is_empty() => {}
             Self::Simulator { cell, last } => {
-                cell.delta_ext(time - std::mem::replace(last, time), bag);
+                cell.delta_ext(time - *last, bag);
+                *last = time;
                 cell.record(time, "external", history);
             }
             Self::Coordinator { children, couplings, mail, .. } => {
                 route(couplings, None, bag, mail);
-                children
-                    .iter_mut()
-                    .zip(mail)
-                    .for_each(|(child, bag)| child.x_message(time, std::mem::take(bag), history));
+                for (child, bag) in children.iter_mut().zip(mail) {
+                    child.x_message(time, std::mem::take(bag), history);
+                }
             }
         }
     }
@@ -138,30 +140,36 @@ fn route(couplings: &[(End, End)], source: Option<usize>, bag: Bag, mail: &mut [
 
 /// The root coordinator.
 pub fn simulate(spec: &Spec, events: &[Event], is_classic: bool) -> History {
-    let (mut root, mut history) = (Processor::new(spec, "", &mut 0), History::default());
+    let mut root = Processor::new(spec, "", &mut 0);
+    let mut history = History::default();
     let mut events = events.to_vec();
+
     loop {
         let time = events.iter().map(|event| event.0).fold(root.next_time(), f64::min);
         if time == f64::INFINITY {
             return history;
         }
+
         let due = events.extract_if(.., |event| event.0 == time).enumerate();
         let input: Bag = due
             .map(|(number, (_, port, value))| (port, Message { sender: 0, number, value }))
             .collect();
-        let mut output = match is_classic {
-            false => root.get_out(time),
-            true if input.is_empty() => root.star_message(time, &mut history),
-            true => Bag::new(),
-        };
+
+        let mut output = Bag::new();
         if is_classic {
-            root.x_message(time, input, &mut history)
+            // Input from outside takes a step of its own, before the imminent models.
+            if input.is_empty() {
+                output = root.star_message(time, &mut history);
+            }
+            root.x_message(time, input, &mut history);
         } else {
-            root.apply_delta(time, input, &mut history)
+            output = root.get_out(time);
+            root.apply_delta(time, input, &mut history);
         }
+
         output.sort();
-        history
-            .outputs
-            .extend(output.into_iter().map(|(port, message)| (time, port, message.value)));
+        for (port, message) in output {
+            history.outputs.push((time, port, message.value));
+        }
     }
 }

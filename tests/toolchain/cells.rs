@@ -12,6 +12,7 @@ use serde_json::Value;
 
 use crate::common::{devs, trace};
 
+/// A cell's confluent function.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Policy {
     InternalFirst,
@@ -30,6 +31,7 @@ pub struct CellSpec {
 /// A part, or `None` for the coupled model itself, and one of its two ports.
 pub type End = (Option<usize>, usize);
 
+/// A model, from which both forms are made.
 #[derive(Clone, Debug)]
 pub enum Spec {
     Cell(CellSpec),
@@ -46,6 +48,7 @@ pub fn spec(feedback: bool) -> impl Strategy<Value = Spec> {
         prop::sample::select(vec![Policy::InternalFirst, Policy::ExternalFirst, Policy::OwnRules]);
     let cell = ([delay(), delay(), delay()], policy, 5..40_i64)
         .prop_map(|(delays, policy, budget)| Spec::Cell(CellSpec { delays, policy, budget }));
+
     let coupled = move |part: BoxedStrategy<Spec>| {
         prop::collection::vec(part, 1..5).prop_flat_map(move |parts| {
             let end = || (prop::option::weighted(0.75, 0..parts.len()), 0..2_usize);
@@ -62,6 +65,7 @@ pub fn spec(feedback: bool) -> impl Strategy<Value = Spec> {
             })
         })
     };
+
     coupled(cell.prop_recursive(2, 8, 3, coupled).boxed())
 }
 
@@ -74,6 +78,7 @@ pub fn events() -> impl Strategy<Value = Vec<Event>> {
 
 const PORTS: &str = "in in0: int\nin in1: int\nout out0: int\nout out1: int";
 
+/// The behaviour of a cell. [`Cell`] is the same in Rust.
 const RULES: &str = "
     state hash: int = 1
     state phase: int = 0
@@ -116,6 +121,7 @@ impl Spec {
             )
             .unwrap();
         }
+
         self.define("Top", &mut text);
         text + "main Top\n"
     }
@@ -128,17 +134,22 @@ impl Spec {
             }
             Spec::Coupled { parts, couplings, select } => (parts, couplings, select),
         };
+
         let mut body = String::new();
         for (at, part) in parts.iter().enumerate() {
             writeln!(body, "part p{at}: {}", part.define(&format!("{name}_{at}"), text)).unwrap();
         }
+
         let end = |&(part, port): &End, own: &str, of_part: &str| {
             part.map_or(format!("{own}{port}"), |part| format!("p{part}.{of_part}{port}"))
         };
         for (from, to) in couplings {
             writeln!(body, "{} -> {}", end(from, "in", "out"), end(to, "out", "in")).unwrap();
         }
-        select.iter().for_each(|part| writeln!(body, "select p{part}").unwrap());
+        for part in select {
+            writeln!(body, "select p{part}").unwrap();
+        }
+
         writeln!(text, "coupled {name} {{\n{PORTS}\n{body}}}").unwrap();
         name.to_owned()
     }
@@ -180,15 +191,14 @@ pub struct Cell {
 
 impl Cell {
     pub fn new(spec: &CellSpec, path: &str, sender: usize) -> Self {
-        let (sigma, left) = (spec.delays[0], spec.budget);
         Self {
             spec: spec.clone(),
             path: path.to_owned(),
             sender,
             hash: 1,
             phase: 0,
-            left,
-            sigma,
+            left: spec.budget,
+            sigma: spec.delays[0],
             quiet: 0.0,
         }
     }
@@ -240,9 +250,11 @@ impl Cell {
         }
     }
 
+    /// Runs the `on` rules, or with `own_rules` those of the `confluent` block where it has one.
     fn receive(&mut self, elapsed: f64, mut bag: Bag, own_rules: bool) {
         self.sigma -= elapsed;
         self.quiet += elapsed;
+
         bag.sort();
         for (port, Message { value, .. }) in bag {
             let input = value + (self.quiet * 2.0) as i64;
@@ -257,9 +269,12 @@ impl Cell {
         }
     }
 
+    /// What every rule does: it sets the hash, turns the phase, and spends from the budget.
     fn act(&mut self, hash: i64, turn: i64) {
-        (self.hash, self.phase, self.left, self.quiet) =
-            (hash % 1009, (self.phase + turn) % 3, self.left - 1, 0.0);
+        self.hash = hash % 1009;
+        self.phase = (self.phase + turn) % 3;
+        self.left -= 1;
+        self.quiet = 0.0;
     }
 
     fn restart(&mut self) {
@@ -282,26 +297,26 @@ pub fn run_with(events: &[Event]) -> Run {
 
 /// What devsmith does with a model, read from its traces.
 pub fn observe(text: &str, events: &[Event]) -> History {
-    let (model, mut history) = (devs(text), History::default());
+    let model = devs(text);
+    let mut history = History::default();
+
     for line in trace(&model, &run_with(events).trace(TraceKind::Jsonl)).lines() {
         let row: Value = serde_json::from_str(line).unwrap();
-        let (path, event) = (row["model"].as_str().unwrap(), row["event"].as_str().unwrap());
-        if event != "start" && event != "output" {
-            let state = ["hash", "phase", "left"].map(|name| row["state"][name].as_i64().unwrap());
-            history.cells.entry(path.to_owned()).or_default().push((
-                row["time"].as_f64().unwrap(),
-                event.to_owned(),
-                state,
-            ));
+        let function = row["event"].as_str().unwrap();
+        if function == "start" || function == "output" {
+            continue;
         }
+
+        let path = row["model"].as_str().unwrap().to_owned();
+        let time = row["time"].as_f64().unwrap();
+        let state = ["hash", "phase", "left"].map(|name| row["state"][name].as_i64().unwrap());
+        history.cells.entry(path).or_default().push((time, function.to_owned(), state));
     }
+
     for line in trace(&model, &run_with(events)).lines().skip(1) {
         let [time, port, value] = line.split(',').collect::<Vec<_>>()[..] else { panic!("{line}") };
-        history.outputs.push((
-            time.parse().unwrap(),
-            port[3..].parse().unwrap(),
-            value.parse().unwrap(),
-        ));
+        let port = port.strip_prefix("out").unwrap().parse().unwrap();
+        history.outputs.push((time.parse().unwrap(), port, value.parse().unwrap()));
     }
     history
 }

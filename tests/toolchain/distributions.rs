@@ -25,14 +25,13 @@ fn draws_have_their_theoretical_mean_and_variance() {
     ] {
         let model = devs(&format!("atomic A {{ out x: real\n after 1 {{ emit x({draw}); }} }}"));
         let out = trace(&model, &Run::new().until(DRAWS));
-        let sample: Vec<f64> = out
-            .lines()
-            .skip(1)
-            .map(|row| row.rsplit(',').next().unwrap().parse().unwrap())
-            .collect();
+        let value = |row: &str| row.rsplit(',').next().unwrap().parse().unwrap();
+        let sample: Vec<f64> = out.lines().skip(1).map(value).collect();
+
         let found = sample.iter().sum::<f64>() / DRAWS;
         let spread = sample.iter().map(|x| (x - found).powi(2)).sum::<f64>() / DRAWS;
-        assert!((found - mean).abs() < 4.0 * (variance / DRAWS).sqrt(), "{draw}: mean {found}");
+        let standard_error = (variance / DRAWS).sqrt();
+        assert!((found - mean).abs() < 4.0 * standard_error, "{draw}: mean {found}");
         assert!((spread / variance - 1.0).abs() < 0.12, "{draw}: variance {spread}");
     }
 }

@@ -28,19 +28,21 @@ fn every_devs_example_is_valid() {
 
 #[test]
 fn every_link_leads_to_a_file_and_heading() {
+    let anchor_of =
+        |line: &str| line.replace(['#', '`'], "").trim().to_lowercase().replace(' ', "-");
+
     for (path, text) in pages() {
+        // Between backticks, `](` is code.
         let prose: String = text.lines().flat_map(|line| line.split('`').step_by(2)).collect();
         for link in prose.split("](").skip(1).map(|rest| rest.split_once(')').unwrap().0) {
             let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
             let target = if file.is_empty() { path.clone() } else { path.with_file_name(file) };
             assert!(target.exists(), "{path:?}: {link}");
-            let names = |line: &str| {
-                line.replace(['#', '`'], "").trim().to_lowercase().replace(' ', "-") == anchor
-            };
-            assert!(
-                anchor.is_empty() || read_to_string(target).unwrap().lines().any(names),
-                "{path:?}: {link}"
-            );
+
+            if !anchor.is_empty() {
+                let page = read_to_string(target).unwrap();
+                assert!(page.lines().any(|line| anchor_of(line) == anchor), "{path:?}: {link}");
+            }
         }
     }
 }
@@ -74,6 +76,7 @@ const OTHERS: &[(&str, &str)] = &[
     ("Object Oriented Petri Net", "fixtures/oopn/laundry.pntalk"),
 ];
 
+/// What becomes of `model` in the format `target`, in the words of the table.
 fn fate(model: &Model, target: Format) -> &'static str {
     let trip = model.round_trip(target).unwrap();
     match trip.verdict {
@@ -95,6 +98,7 @@ fn the_table_of_conversions_is_true() {
         (feature, Options::new().keep_net(true).parse("n.devs", text).unwrap())
     });
     let others = OTHERS.iter().map(|(kind, path)| (kind, Model::load(root().join(path)).unwrap()));
+
     let targets: Vec<Format> = Format::all().filter(|format| format.is_readable()).collect();
     let row = |cell: &dyn Fn(Format) -> String| -> String {
         targets.iter().map(|&target| format!(" {} |", cell(target))).collect()
@@ -107,6 +111,7 @@ fn the_table_of_conversions_is_true() {
     for (feature, model) in nets.chain(others) {
         table += &format!("| {feature} |{}\n", row(&|target| fate(&model, target).to_owned()));
     }
+
     assert!(
         include_str!("../../docs/conversion.md").contains(&table),
         "the table must be:\n{table}"

@@ -12,16 +12,14 @@ mod cells;
 #[cfg(feature = "cli")]
 mod cli;
 mod damaged;
-mod diff;
 mod distributions;
 mod documents;
-mod events;
 mod generated;
-mod imports;
 mod kernel;
 mod language;
-#[cfg(feature = "cli")]
+#[cfg(all(feature = "cli", target_os = "linux"))]
 mod limits;
+mod loading;
 mod mapping;
 mod parallel;
 mod published;

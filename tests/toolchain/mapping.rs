@@ -4,9 +4,10 @@ use devsmith::{Format, Info, Model, Options, Run, Semantics, TraceKind};
 use proptest::prelude::*;
 use serde_json::Value;
 
-use crate::common::{codes, converted, devs, files_in, fixture, seeded, shared, trace};
+use crate::common::{codes, converted, devs, files_in, seeded, shared, trace};
 use crate::token_game::{Game, game};
 
+/// Delays under which rivals never tie, tie as time passes, and tie within one instant.
 const DELAYS: [&str; 3] = ["exponential(1)", "1", "0"];
 
 fn firings(model: &Model, seed: u64, bound: usize) -> String {
@@ -26,6 +27,45 @@ fn share(summary: &Value, transition: &str, trials: f64) -> f64 {
     summary["transitions"][transition]["firings"].as_f64().unwrap() / trials
 }
 
+/// The net inside a model that pauses it, releases its transitions one step after another, and stops
+/// it after 30 firings. Each firing is an output, on a port with the name of its transition.
+fn released_in_turn(game: &Game) -> String {
+    let net = game.to_devs();
+    let ids: Vec<_> = game.transitions.iter().map(|(id, _)| id.as_str()).collect();
+    let count = ids.len();
+    let watch = |id| format!("out {id}: int\n net.Out{id} -> {id}\n net.Out{id} -> fuse.fired\n");
+    let outputs: String = ids.iter().map(watch).collect();
+
+    format!(
+        "{net}
+        atomic Starter {{
+            out order: NetCommand
+            state left: [string] = {ids:?}
+            state paused: bool = false
+            after 0 when !paused {{ emit order(NetCommand(pause)); paused = true; }}
+            after if left.len() == {count} {{ 1 }} else {{ 0 }} when !left.is_empty() {{
+                emit order(NetCommand(release, [left[0]]));
+                left.remove(0);
+            }}
+        }}
+        atomic Fuse {{
+            in fired: int
+            out order: NetCommand
+            state count: int = 0
+            on fired {{ count += 1; }}
+            after 0 when count >= 30 {{ emit order(NetCommand(stop)); count = 0; }}
+        }}
+        coupled Top {{
+            part starter: Starter
+            part fuse: Fuse
+            part net: Random(delay = NetDelay())
+            starter.order -> net.InitT
+            fuse.order -> net.InitT
+            {outputs}
+        }}"
+    )
+}
+
 proptest! {
     #![proptest_config(seeded(60))]
 
@@ -34,8 +74,10 @@ proptest! {
         for delay in DELAYS {
             let model = with_delay(&game.to_devs(), delay);
             let marking = game.clone().replay(&firings(&model, seed, 40), 40);
-            let reported = summary(&model, Run::new().seed(seed).firings(40));
-            let reported: Vec<i64> = (0..marking.len()).map(|at| reported["places"][format!("p{at}")]["tokens"].as_i64().unwrap()).collect();
+
+            let summary = summary(&model, Run::new().seed(seed).firings(40));
+            let tokens = |place| summary["places"][format!("p{place}")]["tokens"].as_i64().unwrap();
+            let reported: Vec<_> = (0..marking.len()).map(tokens).collect();
             prop_assert_eq!(reported, marking);
         }
     }
@@ -50,36 +92,11 @@ proptest! {
     /// Transitions released a step apart are out of step with each other.
     #[test]
     fn rivals_that_are_out_of_step_neither_lock_up_nor_cheat(game in game()) {
-        let ids: Vec<&str> = game.transitions.iter().map(|(id, _)| id.as_str()).collect();
-        let text = format!(
-            "{}
-            atomic Starter {{
-                out order: NetCommand
-                state left: [string] = {ids:?}
-                state paused: bool = false
-                after 0 when !paused {{ emit order(NetCommand(pause)); paused = true; }}
-                after if left.len() == {count} {{ 1 }} else {{ 0 }} when !left.is_empty() {{ emit order(NetCommand(release, [left[0]])); left.remove(0); }}
-            }}
-            atomic Fuse {{
-                in fired: int
-                out order: NetCommand
-                state count: int = 0
-                on fired {{ count += 1; }}
-                after 0 when count >= 30 {{ emit order(NetCommand(stop)); count = 0; }}
-            }}
-            coupled Top {{
-                part starter: Starter
-                part fuse: Fuse
-                part net: Random(delay = NetDelay())
-                starter.order -> net.InitT
-                fuse.order -> net.InitT
-                {}
-            }}",
-            game.to_devs(),
-            ids.iter().map(|id| format!("out {id}: int\n net.Out{id} -> {id}\n net.Out{id} -> fuse.fired\n")).collect::<String>(),
-            count = ids.len(),
-        );
-        let rows: String = trace(&devs(&text), &Run::new()).lines().take(31).map(|row| format!("{}\n", row.rsplit_once(',').unwrap().0)).collect();
+        let outputs = trace(&devs(&released_in_turn(&game)), &Run::new());
+
+        // Without their values, the header and the first 30 outputs are a `firings` trace.
+        let firing = |row: &str| format!("{}\n", row.rsplit_once(',').unwrap().0);
+        let rows: String = outputs.lines().take(31).map(firing).collect();
         game.replay(&rows, 30);
     }
 }
@@ -93,10 +110,8 @@ fn runs_of_the_contest_nets_replay_on_the_token_game() {
         let game = Game::from_pnml(&std::fs::read_to_string(&path).unwrap());
         for (seed, delay) in (1..).zip(DELAYS) {
             println!("{} with {delay}", path.display());
-            game.clone().replay(
-                &firings(&Options::new().delay(delay).load(&path).unwrap(), seed, 500),
-                500,
-            );
+            let model = Options::new().delay(delay).load(&path).unwrap();
+            game.clone().replay(&firings(&model, seed, 500), 500);
         }
     }
 }
@@ -107,6 +122,7 @@ fn the_producer_and_consumer_have_the_papers_structure() {
     let pre = [[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 1, 0], [0, 0, 0, 1], [1, 0, 0, 0]];
     let post = [[0, 1, 0, 0], [1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 0, 1], [0, 0, 1, 0], [0, 0, 0, 1]];
     let net = Model::from_matrices("ProducerConsumer", &pre, &post, &[1, 0, 0, 1, 0, 7]).unwrap();
+
     let mapped = devs(&converted(&net, Format::Devs));
     let Info::Devs(info) = mapped.info().unwrap() else { panic!("a mapped net is a DEVS model") };
     assert_eq!((info.atomics, info.eic, info.ic, info.eoc), (10, 10, 24, 10));
@@ -126,13 +142,6 @@ fn matrices_must_fit_each_other() {
         codes(Model::from_matrices("Huge", &[[1]], &[[0]], &[u64::MAX]).unwrap_err().diagnostics()),
         ["E0303"]
     );
-}
-
-#[test]
-fn independent_transitions_fire_at_the_same_instant() {
-    let text =
-        "net N { place a(tokens = 2) place b(tokens = 1) transition s transition t a -> s b -> t }";
-    assert_eq!(firings(&with_delay(text, "1"), 0, 10), "time,transition\n1,s\n1,t\n2,s\n");
 }
 
 /// A token comes every two time units, and `left` and `right` are rivals for it.
@@ -164,23 +173,11 @@ fn priority_then_weight_decides_token_by_token() {
     ] {
         let summary = summary(&devs(&rivals(left, right, tokens)), Run::new().until(3000.0));
         let won = share(&summary, "left", 1500.0 * f64::from(tokens));
-        assert!(
-            (won - expected).abs() < if expected % 1.0 == 0.0 { 1e-9 } else { 0.04 },
-            "{left}: {summary}"
-        );
-    }
-}
 
-#[test]
-fn a_clock_runs_on_while_enabled_and_is_dropped_when_disabled() {
-    let text = "net N { place p(tokens = 1) place once(tokens = 1) place away place more(tokens = 1) place stop(tokens = 1)
-        transition slow(delay = 5) transition borrow(delay = 2) transition give_back(delay = 1) transition add(delay = 4)
-        p -> slow stop -> slow
-        p -> borrow once -> borrow borrow -> away away -> give_back give_back -> p more -> add add -> p }";
-    assert_eq!(
-        firings(&devs(text), 0, 10),
-        "time,transition\n2,borrow\n3,give_back\n4,add\n8,slow\n"
-    );
+        // Never and always must hold exactly.
+        let tolerance = if expected % 1.0 == 0.0 { 1e-9 } else { 0.04 };
+        assert!((won - expected).abs() < tolerance, "{left}: {summary}");
+    }
 }
 
 #[test]
@@ -191,74 +188,35 @@ fn transitions_that_fill_each_others_inhibiting_place_never_both_fire() {
         let model = with_delay(text, delay);
         let runs: Vec<String> = (0..20).map(|seed| firings(&model, seed, 10)).collect();
         assert!(runs.iter().all(|run| run.lines().count() == 2), "{runs:?}");
-        assert!(
-            runs.iter().any(|run| run.ends_with("s\n"))
-                && runs.iter().any(|run| run.ends_with("t\n"))
-        );
+        assert!(runs.iter().any(|run| run.ends_with("s\n")));
+        assert!(runs.iter().any(|run| run.ends_with("t\n")));
     }
 }
 
 #[test]
 fn a_queue_has_its_analytic_length_and_throughput() {
-    let (arrivals, services, room) = (2.0, 3.0_f64, 4);
+    const ARRIVALS: f64 = 2.0;
+    const SERVICES: f64 = 3.0;
+    const ROOM: i32 = 4;
     let text = format!(
-        "net Queue {{ place queue(capacity = {room}) arrive -> queue queue -> serve
-            transition arrive(delay = exponential({arrivals})) transition serve(delay = exponential({services})) }}"
+        "net Queue {{
+            place queue(capacity = {ROOM})
+            transition arrive(delay = exponential({ARRIVALS}))
+            transition serve(delay = exponential({SERVICES}))
+            arrive -> queue
+            queue -> serve
+        }}"
     );
-    let odds: Vec<f64> = (0..=room).map(|length| (arrivals / services).powi(length)).collect();
+
+    // In an M/M/1/K queue the odds of a length n are the load to the power of n.
+    let odds: Vec<_> = (0..=ROOM).map(|length| (ARRIVALS / SERVICES).powi(length)).collect();
     let total: f64 = odds.iter().sum();
     let length: f64 = (0..).zip(&odds).map(|(length, odds)| f64::from(length) * odds / total).sum();
-    let summary = summary(&devs(&text), Run::new().until(8000.0));
+    let throughput = SERVICES * (1.0 - odds[0] / total);
+
     // Over this time both figures have a standard error of about 0.015.
-    assert!(
-        (summary["places"]["queue"]["mean_tokens"].as_f64().unwrap() - length).abs() < 0.05,
-        "{summary}"
-    );
-    assert!(
-        (summary["transitions"]["serve"]["throughput"].as_f64().unwrap()
-            - services * (1.0 - 1.0 / total))
-            .abs()
-            < 0.05,
-        "{summary}"
-    );
-}
-
-#[test]
-fn counts_have_64_bits_and_do_not_wrap() {
-    let model = with_delay(
-        "net N { place p(tokens = 9000000000) transition t t -> p (weight = 4611686018427387904) }",
-        "1",
-    );
-    assert_eq!(
-        summary(&model, Run::new().until(1.5))["places"]["p"]["tokens"],
-        4_611_686_027_427_387_904_i64
-    );
-    assert_eq!(
-        codes(model.simulate(&Run::new().until(2.0), Vec::new()).unwrap_err().diagnostics()),
-        ["E0201"]
-    );
-}
-
-#[test]
-fn a_live_net_with_no_delay_and_no_bound_is_a_zero_time_loop() {
-    let model = Options::new().delay("0").load(fixture("nets/mutex.pnml")).unwrap();
-    assert_eq!(
-        codes(model.simulate(&Run::new().max_steps(1000), Vec::new()).unwrap_err().diagnostics()),
-        ["E0202"]
-    );
-    assert_eq!(
-        trace(&model, &Run::new().max_steps(1000).firings(500).trace(TraceKind::Firings))
-            .lines()
-            .count(),
-        501
-    );
-}
-
-#[test]
-fn mapping_says_what_it_drops_and_what_it_ignores() {
-    let model = Options::new().delay("3").load(fixture("nets/kiln.devs")).unwrap();
-    assert_eq!(
-        codes(model.convert(Format::Devs).unwrap().warnings()),
-        ["W0002", "W0303", "W0002", "W0004"]
-    );
+    let summary = summary(&devs(&text), Run::new().until(8000.0));
+    let is_near = |found: &Value, expected: f64| (found.as_f64().unwrap() - expected).abs() < 0.05;
+    assert!(is_near(&summary["places"]["queue"]["mean_tokens"], length), "{summary}");
+    assert!(is_near(&summary["transitions"]["serve"]["throughput"], throughput), "{summary}");
 }

@@ -68,6 +68,7 @@ fn a_fault_on_a_thread_is_the_fault_that_one_thread_finds() {
 fn replications_give_the_mean_and_students_interval_of_the_single_runs() {
     let net = Model::load(fixture("nets/mutex.pnml")).unwrap();
     let json = |run: Run| serde_json::from_str::<Value>(&trace(&net, &run.until(50.0))).unwrap();
+
     let firings: Vec<f64> = (7..17)
         .map(|seed| {
             json(Run::new().seed(seed).trace(TraceKind::Summary))["firings"].as_f64().unwrap()
@@ -75,6 +76,7 @@ fn replications_give_the_mean_and_students_interval_of_the_single_runs() {
         .collect();
     let mean = firings.iter().sum::<f64>() / 10.0;
     let variance = firings.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / 9.0;
+
     // The tabulated t for 9 degrees of freedom.
     let half = 2.262 * (variance / 10.0).sqrt();
 
@@ -97,7 +99,8 @@ fn mpirun(program: &Path, ranks: usize, arguments: &str) -> Ran {
 #[test]
 #[ignore = "needs MPICH and libclang"]
 fn two_and_three_ranks_print_what_one_process_prints() {
-    let (folder, target) = (tempfile::tempdir().unwrap(), Path::new(env!("CARGO_TARGET_TMPDIR")));
+    let folder = tempfile::tempdir().unwrap();
+    let target = Path::new(env!("CARGO_TARGET_TMPDIR"));
     let build = |model: &Model, name: &str| {
         model.rust_package().unwrap().save_in(folder.path().join(name)).unwrap();
         let mut cargo = Command::new("cargo");
@@ -106,8 +109,12 @@ fn two_and_three_ranks_print_what_one_process_prints() {
         assert!(built.status == 0 && !built.err.contains("warning"), "{}", built.err);
         target.join("debug").join(name)
     };
-    let (ring, net) = (devs(WORKERS), Model::load(fixture("nets/mutex.pnml")).unwrap());
-    let (ring_program, net_program) = (build(&ring, "ring"), build(&net, "mutex"));
+
+    let ring = devs(WORKERS);
+    let ring_program = build(&ring, "ring");
+    let net = Model::load(fixture("nets/mutex.pnml")).unwrap();
+    let net_program = build(&net, "mutex");
+
     let until = Run::new().until(5.0).seed(3);
     for ranks in [2, 3] {
         for (model, program, arguments, expected) in [
@@ -120,6 +127,7 @@ fn two_and_three_ranks_print_what_one_process_prints() {
             let ran = mpirun(program, ranks, &format!("--until 5 --seed 3{arguments}"));
             assert_eq!(ran.ok(), trace(model, &expected), "{ranks} ranks,{arguments}");
         }
+
         let failed = mpirun(&ring_program, ranks, "--until 5 --set fails=true");
         assert!(failed.status != 0 && failed.err.contains("odd"), "{failed:?}");
         assert!(!failed.out.contains("sample"), "{failed:?}");

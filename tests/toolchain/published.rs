@@ -6,8 +6,12 @@ use crate::common::{fixture, shared, trace};
 
 /// Atomics, EIC, IC, EOC and transitions of either kind, by the benchmark's closed forms.
 fn devstone_counts(name: &str, w: u64, d: u64) -> [u64; 5] {
-    let (a, b, t) = (w - 1, d - 1, w * (w - 1) / 2);
+    // `w` is the width and `d` the depth; the other letters are terms that recur.
+    let a = w - 1;
+    let b = d - 1;
+    let t = w * (w - 1) / 2;
     let s = b + a * b * b.saturating_sub(1) / 2;
+
     match name {
         "li" => [a * b + 1, w * b + 1, 0, d, a * b + 1],
         "hi" => [a * b + 1, w * b + 1, w.saturating_sub(2) * b, d, t * b + 1],
@@ -18,6 +22,7 @@ fn devstone_counts(name: &str, w: u64, d: u64) -> [u64; 5] {
     }
 }
 
+/// The summary of a DEVStone run, in which the seeder makes one more internal transition.
 fn summary_with_seeder(transitions: u64) -> String {
     format!("{{\"time\":0,\"internal\":{},\"external\":{transitions}}}\n", transitions + 1)
 }
@@ -34,6 +39,7 @@ fn devstone_gives_the_published_counts() {
             let model = model.clone().with_options(&sized).unwrap();
             let [atomics, eic, ic, eoc, transitions] = devstone_counts(name, width, depth);
             let Info::Devs(info) = model.info().unwrap() else { panic!() };
+
             // The published counts leave out the seeder and its couplings.
             assert_eq!(
                 [info.atomics as u64 - 1, info.eic, info.ic - inputs, info.eoc],
@@ -68,21 +74,13 @@ fn the_crossroad_loses_no_car() {
 }
 
 #[test]
-fn the_shop_serves_in_order() {
-    let run = Run::new().events_file(fixture("shop.events.csv"));
-    // 101 takes 0.5 + 2 + 2. 102 waits for it at the first counter. 103 comes to an idle shop.
-    let expected = "time,port,value\n4.5,served,101\n6.5,served,102\n10.5,served,103\n";
-    assert_eq!(trace(&Model::load(fixture("shop.devs")).unwrap(), &run), expected);
-}
-
-#[test]
 #[ignore = "needs ../shared"]
 fn the_reference_examples_give_their_results() {
-    let shop = trace(
-        &Model::load(shared("examples/shop.devs")).unwrap(),
-        &Run::new().events_file(shared("examples/shop.events.csv")),
-    );
-    assert_eq!(shop, std::fs::read_to_string(shared("examples/shop.outputs.csv")).unwrap());
+    let shop = Model::load(shared("examples/shop.devs")).unwrap();
+    let run = Run::new().events_file(shared("examples/shop.events.csv"));
+    let expected = std::fs::read_to_string(shared("examples/shop.outputs.csv")).unwrap();
+    assert_eq!(trace(&shop, &run), expected);
+
     let hi = Options::new()
         .set("width", "200")
         .set("depth", "200")

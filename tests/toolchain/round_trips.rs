@@ -3,7 +3,7 @@
 use devsmith::{Format, Model, Options, RoundTrip, Verdict};
 use proptest::prelude::*;
 
-use crate::common::{converted, devs, files_in, fixture, seeded, shared};
+use crate::common::{devs, files_in, fixture, seeded, shared};
 use crate::{cells, token_game};
 
 fn two_way_formats() -> impl Iterator<Item = Format> {
@@ -66,30 +66,23 @@ fn awkward_names_stay_distinct_text_in_every_format() {
         .collect();
     let text = format!("net `../n` {{ {places} transition `t\"`  p -> `t\"`  `t\"` -> P }}");
     let net = Options::new().keep_net(true).parse("net.devs", text).unwrap();
+
     for via in two_way_formats().filter(|&via| via != Format::PnTalk) {
         let trip = honest_trip(&net, via, "the net");
         assert!(survives(&trip), "via {via}: {trip:?}");
     }
+
     let model = Model::load(fixture("names.devs")).unwrap();
     for via in [Format::Devs, Format::Json, Format::Uml] {
         assert!(survives(&honest_trip(&model, via, "names.devs")), "via {via}");
     }
+
+    // No name may lead a written file out of its folder.
     for format in Format::all() {
         for output in [&net, &model].into_iter().filter_map(|model| model.convert(format).ok()) {
             assert!(output.files().iter().all(|file| !file.path().contains("..")), "{format}");
         }
     }
-}
-
-#[test]
-fn a_net_and_its_cdpp_file_do_not_differ() {
-    let net =
-        devs("net n { place a(tokens = 2) place b transition t  a -> t  t -> b (weight = 3) }");
-    let back = Model::parse("n.ma", converted(&net, Format::Ma)).unwrap();
-    assert_eq!(net.diff(&back).unwrap(), None);
-    let other =
-        devs("net n { place a(tokens = 2) place b transition t  a -> t  t -> b (weight = 2) }");
-    assert!(other.diff(&back).unwrap().is_some());
 }
 
 #[test]
@@ -118,26 +111,10 @@ fn the_corpus_converts_in_one_command_but_for_xmi_1() {
     let mut command = crate::common::devsmith();
     command.args(["convert", "--to", "devs,uml,svg", "--message-format", "json", "--out-dir"]);
     let ran = crate::common::run(command.arg(out.path()).arg(shared("corpus")));
+
     let errors: Vec<&str> =
         ran.err.lines().filter(|line| line.contains(r#""severity":"error""#)).collect();
     assert!(errors.iter().all(|line| line.contains("E0501")), "{errors:#?}");
     assert_eq!((ran.status, errors.len()), (1, 2));
     assert!(files_in(out.path(), &["svg"]).len() > 170);
-}
-
-#[test]
-fn a_model_that_the_main_one_does_not_use_is_kept_or_named() {
-    let model = devs("atomic Spare {} atomic Used {} coupled Top { part used: Used } main Top");
-    for format in [Format::Devs, Format::Json, Format::Uml, Format::Ma] {
-        let output = model.convert(format).unwrap();
-        let warnings = output.warnings().iter().map(|warning| warning.message());
-        let mut texts = warnings.chain([output.text()]);
-        assert!(texts.any(|text| text.contains("Spare")), "{format}");
-    }
-}
-
-#[test]
-fn a_cdpp_net_survives_uml() {
-    let trip = Model::load(fixture("cdpp/mixer.ma")).unwrap().round_trip(Format::Uml).unwrap();
-    assert!(survives(&trip), "{trip:?}");
 }

@@ -6,7 +6,7 @@ use std::fmt::Write;
 use proptest::prelude::*;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Kind {
+pub enum ArcKind {
     Input,
     Output,
     Read,
@@ -15,7 +15,7 @@ pub enum Kind {
 }
 
 /// A kind, a place and a weight.
-type Arc = (Kind, usize, i64);
+type Arc = (ArcKind, usize, i64);
 
 #[derive(Clone, Debug, Default)]
 pub struct Game {
@@ -34,18 +34,26 @@ impl Game {
                 .filter(move |arc| arc.0 == wanted)
                 .map(|&(_, place, weight)| (place, weight))
         };
+
         let mut after: HashMap<usize, i64> =
             arcs.iter().map(|&(_, place, _)| (place, self.marking[place])).collect();
-        of(Kind::Input).for_each(|(place, weight)| *after.get_mut(&place).unwrap() -= weight);
-        let enabled = after.values().all(|&left| left >= 0)
-            && of(Kind::Read).all(|(place, weight)| self.marking[place] >= weight)
-            && of(Kind::Inhibitor).all(|(place, weight)| self.marking[place] < weight);
-        after.extend(of(Kind::Reset).map(|(place, _)| (place, 0)));
-        of(Kind::Output).for_each(|(place, weight)| *after.get_mut(&place).unwrap() += weight);
+        for (place, weight) in of(ArcKind::Input) {
+            *after.get_mut(&place).unwrap() -= weight;
+        }
+        let is_enabled = after.values().all(|&left| left >= 0)
+            && of(ArcKind::Read).all(|(place, weight)| self.marking[place] >= weight)
+            && of(ArcKind::Inhibitor).all(|(place, weight)| self.marking[place] < weight);
+
+        // A reset comes before the outputs, and a capacity holds for the marking after them.
+        after.extend(of(ArcKind::Reset).map(|(place, _)| (place, 0)));
+        for (place, weight) in of(ArcKind::Output) {
+            *after.get_mut(&place).unwrap() += weight;
+        }
         let fits = after
             .iter()
             .all(|(&place, &tokens)| self.capacities[place].is_none_or(|most| tokens <= most));
-        (enabled && fits).then_some(after)
+
+        (is_enabled && fits).then_some(after)
     }
 
     /// Plays a `firings` trace of at most `bound` rows, and gives the final marking.
@@ -59,12 +67,16 @@ impl Game {
             .map(|row| row.split_once(',').map(|(time, id)| (time.parse().unwrap(), id)).unwrap())
             .collect();
         assert!(rows.len() <= bound && rows.is_sorted_by_key(|row| row.0));
+
         for (number, (_, id)) in rows.iter().enumerate() {
             let after = self
                 .fire(ids[*id])
                 .unwrap_or_else(|| panic!("firing {number}: {id} is not enabled"));
-            after.into_iter().for_each(|(place, tokens)| self.marking[place] = tokens);
+            for (place, tokens) in after {
+                self.marking[place] = tokens;
+            }
         }
+
         let is_dead = (0..self.transitions.len()).all(|transition| self.fire(transition).is_none());
         assert!(
             rows.len() == bound || is_dead,
@@ -94,11 +106,15 @@ impl Game {
                 between(rest, "<text>", "</text>").unwrap().parse().unwrap()
             })
         };
-        let (places, transitions) = (elements("place"), elements("transition"));
+
+        let places = elements("place");
+        let transitions = elements("transition");
         let numbered = |nodes: &[String]| -> HashMap<String, usize> {
             nodes.iter().map(|node| attribute(node, "id")).zip(0..).collect()
         };
-        let (place_ids, transition_ids) = (numbered(&places), numbered(&transitions));
+        let place_ids = numbered(&places);
+        let transition_ids = numbered(&transitions);
+
         let mut game = Self {
             marking: places.iter().map(|place| number(place, "<initialMarking", 0)).collect(),
             capacities: vec![None; places.len()],
@@ -107,18 +123,18 @@ impl Game {
                 .map(|transition| (attribute(transition, "id"), Vec::new()))
                 .collect(),
         };
+
         for arc in elements("arc") {
-            let (source, target) = (attribute(&arc, "source"), attribute(&arc, "target"));
+            let source = attribute(&arc, "source");
+            let target = attribute(&arc, "target");
             let (kind, place, transition) = if place_ids.contains_key(&source) {
-                (Kind::Input, source, target)
+                (ArcKind::Input, source, target)
             } else {
-                (Kind::Output, target, source)
+                (ArcKind::Output, target, source)
             };
-            game.transitions[transition_ids[&transition]].1.push((
-                kind,
-                place_ids[&place],
-                number(&arc, "<inscription", 1),
-            ));
+            let weight = number(&arc, "<inscription", 1);
+            let (_, arcs) = &mut game.transitions[transition_ids[&transition]];
+            arcs.push((kind, place_ids[&place], weight));
         }
         game
     }
@@ -129,21 +145,19 @@ impl Game {
             let capacity = capacity.map(|most| format!(", capacity = {most}")).unwrap_or_default();
             writeln!(text, "place p{at}(tokens = {tokens}{capacity})").unwrap();
         }
+
         for (id, arcs) in &self.transitions {
             writeln!(text, "transition {id}").unwrap();
             for (kind, place, weight) in arcs {
-                match kind {
-                    Kind::Input => writeln!(text, "p{place} -> {id} (weight = {weight})"),
-                    Kind::Output => writeln!(text, "{id} -> p{place} (weight = {weight})"),
-                    Kind::Read => {
-                        writeln!(text, "p{place} -> {id} (kind = read, weight = {weight})")
-                    }
-                    Kind::Inhibitor => {
-                        writeln!(text, "p{place} -> {id} (kind = inhibitor, weight = {weight})")
-                    }
-                    Kind::Reset => writeln!(text, "p{place} -> {id} (kind = reset)"),
-                }
-                .unwrap();
+                let inward = format!("p{place} -> {id}");
+                let arc = match kind {
+                    ArcKind::Input => format!("{inward} (weight = {weight})"),
+                    ArcKind::Output => format!("{id} -> p{place} (weight = {weight})"),
+                    ArcKind::Read => format!("{inward} (kind = read, weight = {weight})"),
+                    ArcKind::Inhibitor => format!("{inward} (kind = inhibitor, weight = {weight})"),
+                    ArcKind::Reset => format!("{inward} (kind = reset)"),
+                };
+                writeln!(text, "{arc}").unwrap();
             }
         }
         text + "}\n"
@@ -152,28 +166,24 @@ impl Game {
 
 /// Small nets with every kind of arc, parallel arcs, self-loops and capacities.
 pub fn game() -> impl Strategy<Value = Game> {
-    use Kind::*;
-    prop::collection::vec((0..4_i64, prop::option::weighted(0.3, 0..3_i64)), 1..6).prop_flat_map(
-        |places| {
-            let kind = prop::sample::select(vec![
-                Input, Input, Input, Output, Output, Output, Read, Inhibitor, Reset,
-            ]);
-            let arcs = prop::collection::vec(
-                (kind, 0..places.len(), prop::sample::select(vec![1, 1, 1, 2, 3])),
-                0..5,
-            );
-            prop::collection::vec(arcs, 1..7).prop_map(move |transitions| Game {
-                marking: places.iter().map(|place| place.0).collect(),
-                capacities: places
-                    .iter()
-                    .map(|(tokens, room)| room.map(|room| tokens + room))
-                    .collect(),
-                transitions: transitions
-                    .into_iter()
-                    .enumerate()
-                    .map(|(at, arcs)| (format!("t{at}"), arcs))
-                    .collect(),
-            })
-        },
-    )
+    use ArcKind::*;
+    use prop::collection::vec;
+    use prop::sample::select;
+
+    // A place is its tokens and the room above them, so it never starts over its capacity.
+    let places = vec((0..4_i64, prop::option::weighted(0.3, 0..3_i64)), 1..6);
+    places.prop_flat_map(|places| {
+        let kind =
+            select(vec![Input, Input, Input, Output, Output, Output, Read, Inhibitor, Reset]);
+        let arcs = vec((kind, 0..places.len(), select(vec![1, 1, 1, 2, 3])), 0..5);
+
+        vec(arcs, 1..7).prop_map(move |transitions| Game {
+            marking: places.iter().map(|(tokens, _)| *tokens).collect(),
+            capacities: places
+                .iter()
+                .map(|(tokens, room)| room.map(|room| tokens + room))
+                .collect(),
+            transitions: (0..).map(|at| format!("t{at}")).zip(transitions).collect(),
+        })
+    })
 }

@@ -9,6 +9,20 @@ use xdevs::simulation::Simulator;
 
 use crate::cells::{Bag, Cell, History, Message, Spec, part_path};
 
+/// A message as the one word that the ports carry. A cell's values fit in 16 bits.
+fn pack(Message { sender, number, value }: Message) -> u64 {
+    (sender as u64) << 32 | (number as u64) << 16 | value as u64
+}
+
+fn unpack(word: u64) -> Message {
+    Message {
+        sender: (word >> 32) as usize,
+        number: (word >> 16) as u16 as usize,
+        value: i64::from(word as u16),
+    }
+}
+
+/// A cell as an atomic of xdevs.
 struct Adapter {
     component: Component,
     inputs: [InPort<u64>; 2],
@@ -19,19 +33,13 @@ struct Adapter {
 
 impl Adapter {
     fn bag(&self) -> Bag {
-        let unpack = |&word: &u64| Message {
-            sender: (word >> 32) as usize,
-            number: (word >> 16) as u16 as usize,
-            value: i64::from(word as u16),
-        };
-        // SAFETY: called only from this model's own transition functions.
-        (0..2)
-            .flat_map(|port| {
-                unsafe { self.inputs[port].get_values() }
-                    .iter()
-                    .map(move |word| (port, unpack(word)))
-            })
-            .collect()
+        let mut bag = Bag::new();
+        for (port, input) in self.inputs.iter().enumerate() {
+            // SAFETY: called only from this model's own transition functions.
+            let messages = unsafe { input.get_values() };
+            bag.extend(messages.iter().map(|&word| (port, unpack(word))));
+        }
+        bag
     }
 
     fn record(&self, time: f64, function: &str) {
@@ -49,12 +57,9 @@ impl Atomic for Adapter {
     }
 
     fn lambda(&self) {
-        for (port, Message { sender, number, value }) in self.cell.lambda() {
+        for (port, message) in self.cell.lambda() {
             // SAFETY: this is the model's own output function.
-            unsafe {
-                self.outputs[port]
-                    .add_value((sender as u64) << 32 | (number as u64) << 16 | value as u64)
-            };
+            unsafe { self.outputs[port].add_value(pack(message)) };
         }
     }
 
@@ -85,12 +90,14 @@ fn build(spec: &Spec, path: &str, senders: &mut usize, history: &Rc<RefCell<Hist
         coupled.add_in_port::<u64>(&format!("in{port}"));
         coupled.add_out_port::<u64>(&format!("out{port}"));
     }
+
     for (at, part) in parts.iter().enumerate() {
         let path = part_path(path, at);
         let Spec::Cell(spec) = part else {
             coupled.add_component(Box::new(build(part, &path, senders, history)));
             continue;
         };
+
         *senders += 1;
         let mut component = Component::new(&path);
         let inputs = ["in0", "in1"].map(|name| component.add_in_port(name));
@@ -104,6 +111,7 @@ fn build(spec: &Spec, path: &str, senders: &mut usize, history: &Rc<RefCell<Hist
             history: Rc::clone(history),
         }));
     }
+
     for &((from, from_port), (to, to_port)) in couplings {
         let name = |part| part_path(path, part);
         match (from.map(name), to.map(name)) {

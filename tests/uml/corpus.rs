@@ -2,9 +2,29 @@
 
 use devsmith::{Format, Model, Options, Run};
 
-use crate::common::{codes, converted, files_in, shared};
-use crate::react;
+use crate::common::{codes, converted, files_in, shared, trace};
+use crate::{uml, xmi};
 
+/// The outputs, by the time at which they come, for signals that come at 1, 2, 3 and so on.
+/// Those of one time have spaces between them, and times `|`.
+#[track_caller]
+fn react(model: &Model, signals: &str) -> String {
+    let mut events = "time,port,value\n".to_owned();
+    for (time, signal) in (1..).zip(signals.split_whitespace()) {
+        events += &format!("{time},{signal},\n");
+    }
+    let end = signals.split_whitespace().count();
+    let outputs = trace(model, &Run::new().events("events.csv", events).until(end as f64));
+
+    let mut steps = vec![Vec::new(); end + 1];
+    for line in outputs.lines().skip(1) {
+        let [time, port, ""] = line.split(',').collect::<Vec<_>>()[..] else { panic!("{line}") };
+        steps[time.parse::<usize>().unwrap()].push(port);
+    }
+    steps.iter().map(|step| step.join(" ")).collect::<Vec<_>>().join("|")
+}
+
+/// A file of the corpus, in which these guards hold.
 fn corpus(name: &str, guards: &[&str]) -> Model {
     let options = guards.iter().fold(Options::new(), |options, guard| options.set(*guard, "true"));
     options.load(shared("corpus/uml").join(name)).unwrap()
@@ -12,32 +32,32 @@ fn corpus(name: &str, guards: &[&str]) -> Model {
 
 /// The same file with an entry `inX` and an exit `outX` in each state `X`, to show their order.
 fn watched(name: &str) -> Model {
-    let text = String::from_utf8_lossy(&std::fs::read(shared("corpus/uml").join(name)).unwrap())
-        .into_owned();
-    let watch = |tag: &str| {
-        let Some((start, rest)) = tag.split_once('>').filter(|_| tag.starts_with("subvertex "))
-        else {
-            return tag.to_owned();
-        };
-        let name = start
-            .split(" name")
-            .nth(1)
-            .and_then(|rest| rest.split('"').nth(1))
-            .filter(|_| start.contains("uml:State\""));
-        let Some(name) = name else { return tag.to_owned() };
-        let actions = format!("<entry name='in{name}'/><exit name='out{name}'/>");
-        match start.strip_suffix('/') {
-            Some(start) => format!("{start}>{actions}</subvertex>{rest}"),
-            None => format!("{start}>{actions}{rest}"),
-        }
-    };
-    Model::parse(name, text.split('<').map(watch).collect::<Vec<_>>().join("<")).unwrap()
+    let bytes = std::fs::read(shared("corpus/uml").join(name)).unwrap();
+    let text = String::from_utf8_lossy(&bytes);
+    let tags = text.split('<').map(|tag| with_actions(tag).unwrap_or_else(|| tag.to_owned()));
+    Model::parse(name, tags.collect::<Vec<_>>().join("<")).unwrap()
+}
+
+/// The text from one `<` to the next with the two actions added, if it starts a named state.
+fn with_actions(tag: &str) -> Option<String> {
+    let (start, rest) = tag.split_once('>')?;
+    if !start.starts_with("subvertex ") || !start.contains("uml:State\"") {
+        return None;
+    }
+
+    let name = start.split(" name").nth(1)?.split('"').nth(1)?;
+    let actions = format!("<entry name='in{name}'/><exit name='out{name}'/>");
+    Some(match start.strip_suffix('/') {
+        Some(start) => format!("{start}>{actions}</subvertex>{rest}"),
+        None => format!("{start}>{actions}{rest}"),
+    })
 }
 
 #[test]
 #[ignore = "needs ../shared"]
 fn every_uml_2_file_becomes_a_model_that_checks_and_runs() {
-    let (mut read, mut refused) = (0, 0);
+    let mut read = 0;
+    let mut refused = 0;
     for path in files_in(&shared("corpus/uml"), &["uml", "xmi", "xml"]) {
         match Model::load(&path) {
             Ok(model) => {
@@ -133,4 +153,22 @@ fn capsules_are_coupled_by_their_protocol() {
             && text.contains("ponger.ponger_pong -> pinger.pinger_pong"),
         "{text}"
     );
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn every_pntalk_file_converts_and_reads_back() {
+    let files = files_in(&shared("corpus/pntalk"), &["pntalk", "txt"]);
+    assert_eq!(files.len(), 21);
+    for path in files {
+        let model = Options::new().from(Format::PnTalk).load(&path).unwrap();
+        let classes = converted(&model, Format::PnTalk).matches(" is_a ").count();
+
+        let text = xmi(&model);
+        let svg = model.convert(Format::Svg).unwrap();
+        assert_eq!(text.matches("xmi:type=\"uml:Class\"").count(), classes);
+        assert_eq!(svg.text().matches("\">class ").count(), classes);
+        assert!(svg.warnings().is_empty(), "{}", path.display());
+        assert!(converted(&uml(&text), Format::Devs).contains("extern atomic"));
+    }
 }

@@ -32,6 +32,7 @@ fn condition() -> impl Strategy<Value = String> {
     })
 }
 
+/// The body of a rule. Only that of an `after` rule, which `is_timed`, may emit.
 fn block(is_timed: bool) -> impl Strategy<Value = String> {
     let plain = select(
         &[
@@ -52,12 +53,14 @@ fn block(is_timed: bool) -> impl Strategy<Value = String> {
             "other = [a, b, c][n % 3];",
         ][..],
     );
+
     let statement = prop_oneof![
         6 => plain.prop_map(str::to_owned),
         1 => condition().prop_map(|condition| format!("up = {condition};")),
         1 => condition().prop_map(|condition| format!("mode = if {condition} {{ b }} else {{ c }};")),
         2 => Just(if is_timed { "emit y(string(mode) + string(up) + string(n));" } else { "n += v;" }.to_owned()),
     ];
+
     let joined = |statements: Vec<String>| statements.join(" ");
     prop::collection::vec(statement, 0..3).prop_map(joined).prop_recursive(2, 4, 2, |inner| {
         (inner.clone(), condition(), inner.clone(), inner.clone(), inner).prop_map(
@@ -79,6 +82,7 @@ fn on_rules(most: usize) -> impl Strategy<Value = String> {
     prop::collection::vec(rule, 1..most).prop_map(|rules| rules.concat())
 }
 
+/// Two instances of a random atomic, which feed each other.
 fn model() -> impl Strategy<Value = String> {
     let time = select(
         &[
@@ -90,6 +94,7 @@ fn model() -> impl Strategy<Value = String> {
             "(if armed { 3 } else { 1.0 }) / 2",
         ][..],
     );
+
     let after = (time, condition(), block(true)).prop_map(|(time, guard, body)| {
         format!("after {time} when {guard} {{ {body} emit y(string(other) + string(armed)); emit z(n % 3); }}\n")
     });
@@ -98,6 +103,7 @@ fn model() -> impl Strategy<Value = String> {
         Just("confluent external first".to_owned()),
         on_rules(2).prop_map(|rules| format!("confluent {{ {rules} }}")),
     ];
+
     (
         on_rules(4),
         prop::collection::vec(after, 1..4),
@@ -136,6 +142,7 @@ proptest! {
             format!("{time},x,{value}\n")
         });
         let run = Run::new().until(25.0).events("events.csv", format!("time,port,value\n{}", rows.collect::<String>()));
+
         let model = devs(&text);
         prop_assert_eq!(trace(&uml(&xmi(&model)), &run), trace(&model, &run));
     }

@@ -12,6 +12,7 @@ use crate::fixtures;
 fn models() -> Vec<Model> {
     let mut models: Vec<Model> = fixtures().into_iter().map(|(_, model)| model).collect();
     models.extend(["oopn/laundry.pntalk", "oopn/pair.devs"].map(crate::load));
+
     for (folder, extensions, step) in [
         ("uml", &["uml", "xmi", "xml"][..], 1),
         ("nets", &["pnml", "net", "lola"], 5),
@@ -27,6 +28,7 @@ fn models() -> Vec<Model> {
     models
 }
 
+/// Writes each of [`models`] to a file in `folder`.
 fn written(folder: &Path, format: Format, extension: &str) -> Vec<PathBuf> {
     let save = |(at, model): (usize, &Model)| {
         let path = folder.join(format!("{at}.{extension}"));
@@ -42,6 +44,7 @@ fn eclipse_loads_the_xmi_and_finds_it_well_formed() {
     let folder = tempfile::tempdir().unwrap();
     let files = written(folder.path(), Format::Uml, "uml");
     let report = run(Command::new("python3").arg(shared("tools/check_xmi.py")).args(&files));
+
     let problems: Vec<&str> = report
         .out
         .lines()
@@ -77,6 +80,7 @@ fn plantuml_accepts_its_text() {
         .collect();
     let all = folder.path().join("all");
     std::fs::write(&all, &text).unwrap();
+
     let verdicts = run(Command::new("plantuml")
         .args(["-charset", "UTF-8", "-syntax"])
         .stdin(std::fs::File::open(all).unwrap()))

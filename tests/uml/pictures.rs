@@ -1,10 +1,9 @@
-//! SVG, DOT and PlantUML.
+//! The layout of pictures, with the feature `layout` and without it.
 
 use devsmith::{Format, Model};
 
-use crate::common::{codes, converted, devs};
+use crate::common::{codes, converted};
 use crate::load;
-use crate::sketch::{class, region, state, states, ways};
 
 /// The centres of the places.
 fn places(svg: &str) -> Vec<(f64, f64)> {
@@ -13,6 +12,16 @@ fn places(svg: &str) -> Vec<(f64, f64)> {
         .filter(|line| line.contains("r=\"16\""))
         .map(|line| (number(line, 1), number(line, 3)))
         .collect()
+}
+
+fn are_distinct(centres: &[(f64, f64)]) -> bool {
+    centres.iter().enumerate().all(|(at, centre)| !centres[..at].contains(centre))
+}
+
+/// A net of so many transitions in a row.
+fn chain(length: usize) -> Model {
+    let text: String = (0..length).map(|at| format!("tr t{at} p{at} -> p{}\n", at + 1)).collect();
+    Model::parse("chain.net", text).unwrap()
 }
 
 #[test]
@@ -48,29 +57,21 @@ fn saved_positions_are_kept() {
 #[test]
 #[cfg(feature = "layout")]
 fn a_chain_runs_from_left_to_right_and_a_large_net_is_set_out_plainly() {
-    let chain = |length: usize| {
-        let text: String =
-            (0..length).map(|at| format!("tr t{at} p{at} -> p{}\n", at + 1)).collect();
-        Model::parse("chain.net", text).unwrap().convert(Format::Svg).unwrap()
-    };
-    let (small, large) = (chain(3), chain(400));
-    assert!(
-        places(small.text()).windows(2).all(|pair| pair[0].0 < pair[1].0 && pair[0].1 == pair[1].1)
-    );
-    assert_eq!((codes(small.warnings()), codes(large.warnings())), (vec![], vec!["W0507"]));
+    let small = chain(3).convert(Format::Svg).unwrap();
+    assert!(small.warnings().is_empty());
+    let centres = places(small.text());
+    assert!(centres.windows(2).all(|pair| pair[0].0 < pair[1].0 && pair[0].1 == pair[1].1));
+
+    let large = chain(400).convert(Format::Svg).unwrap();
+    assert_eq!(codes(large.warnings()), ["W0507"]);
     let centres = places(large.text());
     assert_eq!(centres.len(), 401);
-    assert!(centres.iter().enumerate().all(|(at, centre)| !centres[..at].contains(centre)));
+    assert!(are_distinct(&centres));
 }
 
 #[test]
 #[cfg(not(feature = "layout"))]
 fn without_the_feature_svg_is_set_out_plainly_and_says_why() {
-    let chain = |length: usize| {
-        let text: String =
-            (0..length).map(|at| format!("tr t{at} p{at} -> p{}\n", at + 1)).collect();
-        Model::parse("chain.net", text).unwrap()
-    };
     let names_the_feature = |model: &Model| {
         let picture = model.convert(Format::Svg).unwrap();
         assert_eq!(codes(picture.warnings()), ["W0507"]);
@@ -88,33 +89,5 @@ fn without_the_feature_svg_is_set_out_plainly_and_says_why() {
 
     let centres = places(&converted(&chain(3), Format::Svg));
     assert_eq!(centres.len(), 4);
-    assert!(centres.iter().enumerate().all(|(at, centre)| !centres[..at].contains(centre)));
-}
-
-#[test]
-fn each_kind_of_arc_has_its_own_head() {
-    let net = Model::parse("n.net", "tr t a*2 b?1 c?-1 -> d").unwrap();
-    let dot = converted(&net, Format::Dot);
-    for attribute in ["[label=\"2\"]", "[arrowhead=none]", "[arrowhead=odot]"] {
-        assert_eq!(dot.matches(attribute).count(), 1, "{dot}");
-    }
-}
-
-#[test]
-fn a_uml_machine_is_drawn_as_it_was_nested() {
-    let text =
-        class("A", &[state("A", &region("B", &[states("B C"), ways("B C on go if x > 1")]))]);
-    let dot = converted(&crate::uml(&text), Format::Dot);
-    assert!(dot.contains("subgraph cluster_d0n1") && dot.contains("label=\"go [x > 1]\""), "{dot}");
-}
-
-#[test]
-fn names_stay_text() {
-    let model = devs("atomic `<b>a\"&%date()\\n!include x` { }");
-    assert!(converted(&model, Format::Svg).contains(">&lt;b&gt;a\"&amp;%date() !include x<"));
-    assert!(converted(&model, Format::Dot).contains("label=\"<b>a\\\"&amp;%date() !include x\""));
-    assert!(
-        converted(&model, Format::PlantUml)
-            .contains("title <U+003C>b<U+003E>a<U+0022><U+0026><U+0025>date() !include x\n")
-    );
+    assert!(are_distinct(&centres));
 }

@@ -2,6 +2,7 @@
 #![allow(clippy::unwrap_used)]
 
 mod case;
+mod codes;
 mod run;
 mod self_tests;
 
@@ -13,19 +14,18 @@ use walkdir::WalkDir;
 
 use crate::run::{OnMismatch, UPDATE, check};
 
+const CASES: &str = "tests/cases";
+
 fn main() -> ExitCode {
     let on_mismatch = match std::env::var(UPDATE).as_deref() {
         Ok("1") => OnMismatch::Update,
         _ => OnMismatch::Fail,
     };
 
-    let folder = root().join("tests/cases");
-    let mut cases = files_below(&folder);
-    cases.retain(|path| path.extension().is_some_and(|extension| extension == "case"));
-
     let mut trials = self_tests::all();
-    for path in cases {
-        let name = path.strip_prefix(&folder).unwrap().display().to_string();
+    trials.push(Trial::test("every_code_has_a_case", codes::every_code_has_a_case));
+    for path in case_files() {
+        let name = path.strip_prefix(root().join(CASES)).unwrap().display().to_string();
         trials.push(Trial::test(name, move || check(&path, on_mismatch)));
     }
 
@@ -36,6 +36,12 @@ fn main() -> ExitCode {
 
 fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
+fn case_files() -> Vec<PathBuf> {
+    let mut files = files_below(&root().join(CASES));
+    files.retain(|path| path.extension().is_some_and(|extension| extension == "case"));
+    files
 }
 
 fn files_below(folder: &Path) -> Vec<PathBuf> {
