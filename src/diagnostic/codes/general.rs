@@ -15,4 +15,5 @@ codes! {
     DROPPED = "W0002", "The target format has no place for something in the model, which was left out.";
     RENAMED = "W0003", "A name is not legal in the target format and was changed.";
     UNUSED_OPTION = "W0004", "An option has no effect on this model.";
+    EXTERNAL_DTD = "W0005", "An XML file names a DTD in another file, which is never opened.";
 }

@@ -44,6 +44,11 @@ pub(super) struct Edge<'a> {
 }
 
 impl Drawing<'_> {
+    /// Renew lists tokens, where other tools count them.
+    pub fn is_renew(&self) -> bool {
+        self.net.attribute("type").is_some_and(|kind| kind.ends_with("RefNet"))
+    }
+
     /// What messages call an arc, since arc ids repeat or are missing.
     pub fn describe(&self, edge: &Edge<'_>) -> String {
         let place = &self.places[edge.place].id;

@@ -52,6 +52,11 @@ impl<'a> Label<'a> {
     }
 }
 
+/// Whether a `toolspecific` block is of a tool whose settings bear on the net.
+pub(super) fn is_read_block(block: Element<'_>) -> bool {
+    matches!(block.attribute("tool"), Some("devsmith" | "StochasticPetriNet" | "WoPeD" | "Yasper"))
+}
+
 /// The blocks that the tool called `name` has attached to `owner`.
 #[inline]
 pub(super) fn tool_blocks<'a>(owner: Element<'a>, name: &str) -> impl Iterator<Item = Element<'a>> {

@@ -1,5 +1,6 @@
 //! Everything that counts tokens: markings, weights and capacities.
 
+use hashbrown::HashSet;
 use indexmap::IndexSet;
 
 use super::Context;
@@ -20,8 +21,7 @@ pub(super) fn read<'a>(
     net: &mut Net,
     context: &mut Context<'a, '_>,
 ) -> Outcome<Option<Colours>> {
-    let renew = drawing.net.attribute("type").is_some_and(|kind| kind.ends_with("RefNet"));
-    let mut counter = Counter { renew, palette: IndexSet::new(), context };
+    let mut counter = Counter { renew: drawing.is_renew(), palette: IndexSet::new(), context };
     let mut markings = Vec::with_capacity(net.places.len());
     for (place, node) in net.places.iter_mut().zip(&drawing.places) {
         counter.context.report.unless_full()?;
@@ -81,7 +81,7 @@ struct Counter<'a, 'c, 'r> {
 }
 
 impl<'a> Counter<'a, '_, '_> {
-    /// The sum of `labels`, if there are any and they can be read.
+    /// What the first of `labels` says, or in Renew all of them together.
     fn tokens(
         &mut self,
         labels: impl Iterator<Item = Label<'a>>,
@@ -89,7 +89,7 @@ impl<'a> Counter<'a, '_, '_> {
         subject: &dyn Fn() -> String,
     ) -> Option<Tokens> {
         let mut sum = None;
-        for label in labels {
+        for label in labels.take(if self.renew { usize::MAX } else { 1 }) {
             let tokens: &mut Tokens = sum.get_or_insert_default();
             let total = if self.renew || label.text.starts_with("[]") {
                 self.listed(label, subject) as i128
@@ -143,12 +143,22 @@ impl<'a> Counter<'a, '_, '_> {
     fn final_markings(&mut self, drawing: &Drawing<'a>) -> Vec<Vec<(Name, Count)>> {
         let lists = drawing.labels.iter().filter(|label| label.is("finalmarkings"));
         let markings = lists.flat_map(|list| list.children_named("marking"));
-        markings
-            .map(|marking| {
-                let entries = marking.children_named("place");
-                entries.filter_map(|entry| self.final_tokens(entry, drawing)).collect()
-            })
-            .collect()
+        markings.map(|marking| self.final_marking(marking, drawing)).collect()
+    }
+
+    fn final_marking(&mut self, marking: Element<'a>, drawing: &Drawing<'a>) -> Vec<(Name, Count)> {
+        let mut counts = Vec::new();
+        let mut listed = HashSet::new();
+        for entry in marking.children_named("place") {
+            let Some((place, count)) = self.final_tokens(entry, drawing) else { continue };
+            if listed.insert(place.text.clone()) {
+                counts.push((place, count));
+            } else {
+                let cause = "a final marking lists a place more than once, and only one is read";
+                self.context.unmodelled(cause, place.as_str(), entry);
+            }
+        }
+        counts
     }
 
     fn final_tokens(&mut self, entry: Element<'a>, drawing: &Drawing<'a>) -> Option<(Name, Count)> {

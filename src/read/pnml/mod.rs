@@ -5,9 +5,11 @@
 
 mod annotation;
 mod drawing;
+mod foreign;
 mod label;
 mod marking;
 mod models;
+mod repeated;
 mod structure;
 mod symmetric;
 mod timing;
@@ -38,7 +40,9 @@ pub(crate) fn recognise(text: &str) -> bool {
 
 /// Reads every net of a file, the main one first. There is at least one, and their names differ.
 pub(crate) fn read(source: &Arc<Source>, report: &mut Report) -> Outcome<Vec<AnyNet>> {
-    let document = xml::parse(source, report)?;
+    let mut document = xml::parse(source, report)?;
+    foreign::hide(&mut document, report);
+
     let root = document.root();
     let mut context = Context {
         constants: constants(root),
@@ -129,5 +133,6 @@ fn read_net<'a>(
     timing::read(drawing, &mut net.transitions, context)?;
     annotation::read(drawing, &mut net, context.report)?;
     unmodelled::note(drawing, context);
+    repeated::note(drawing, context);
     Ok(AnyNet { net, colours })
 }

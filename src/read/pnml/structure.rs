@@ -74,31 +74,45 @@ fn kinds<'a>(
     let flow = if edge.from_place { &[ArcKind::Input] } else { &[ArcKind::Output] };
     let stated =
         element.children().filter(|c| LABELS.iter().any(|name| c.is(name))).filter_map(Label::of);
-    let special = stated
+    let mut special = stated
         .chain(LABELS.iter().filter_map(|name| Label::attribute(element, name)))
-        .find(|label| !ORDINARY.iter().any(|word| word.eq_ignore_ascii_case(label.text)));
-    let Some(label) = special else {
+        .filter(|label| !ORDINARY.iter().any(|word| word.eq_ignore_ascii_case(label.text)));
+    let Some(label) = special.next() else {
         return if element.is("inhibitorArc") { &[ArcKind::Inhibitor] } else { flow };
     };
-    match label.text.to_ascii_lowercase().as_str() {
+
+    // A file may state the kind in several dialects, as devsmith's own do.
+    let kinds = special_kinds(label.text);
+    if let Some(other) = special.find(|other| special_kinds(other.text) != kinds) {
+        let cause = "an arc is given two kinds, and only the first is read";
+        context.unmodelled(cause, &drawing.describe(edge), other.element);
+    }
+
+    if let Some(kinds) = kinds {
+        kinds
+    } else if label.text.eq_ignore_ascii_case("multi-ordinary") {
+        let cause = "flexible arcs are read as moving a fixed number of tokens";
+        context.unmodelled(cause, &drawing.describe(edge), label.element);
+        flow
+    } else {
+        let message =
+            format!("arc `{}` is of the unknown kind `{}`", drawing.describe(edge), label.text);
+        let hint = "the kinds are normal, inhibitor, read (or test) and reset";
+        let diagnostic = Diagnostic::new(UNKNOWN_ARC_KIND, message);
+        context.report.error(diagnostic.at(&label.span()).help(hint));
+        &[]
+    }
+}
+
+/// The arcs that `word` stands for whichever way they are drawn.
+fn special_kinds(word: &str) -> Option<&'static [ArcKind]> {
+    Some(match word.to_ascii_lowercase().as_str() {
         "inhibitor" | "tapninhibitor" => &[ArcKind::Inhibitor],
         "test" | "read" => &[ArcKind::Read],
         "reset" | "clear" => &[ArcKind::Reset],
         "both" | "biflow" => &[ArcKind::Input, ArcKind::Output],
-        "multi-ordinary" => {
-            let cause = "flexible arcs are read as moving a fixed number of tokens";
-            context.unmodelled(cause, &drawing.describe(edge), label.element);
-            flow
-        }
-        _ => {
-            let message =
-                format!("arc `{}` is of the unknown kind `{}`", drawing.describe(edge), label.text);
-            let hint = "the kinds are normal, inhibitor, read (or test) and reset";
-            let diagnostic = Diagnostic::new(UNKNOWN_ARC_KIND, message);
-            context.report.error(diagnostic.at(&label.span()).help(hint));
-            &[]
-        }
-    }
+        _ => return None,
+    })
 }
 
 fn arc(edge: &Edge<'_>, kind: ArcKind, drawing: &Drawing<'_>) -> Arc {

@@ -3,6 +3,7 @@
 mod class;
 mod code;
 mod connector;
+mod foreign;
 mod kinds;
 mod machine;
 mod types;
@@ -29,7 +30,7 @@ pub(crate) fn recognise(text: &str) -> bool {
 }
 
 pub(crate) fn read(source: &Arc<Source>, report: &mut Report) -> Outcome<Model> {
-    let document = xml::parse(source, report)?;
+    let mut document = xml::parse(source, report)?;
     let root = document.root();
     if let Some(version) = root.attribute("xmi.version") {
         let message =
@@ -37,7 +38,9 @@ pub(crate) fn read(source: &Arc<Source>, report: &mut Report) -> Outcome<Model> 
         let hint = "export the model as XMI 2.1 or later; ArgoUML and Umbrello save XMI 1.x";
         return Err(report.error(Diagnostic::new(OLD_XMI, message).at(&root.span()).help(hint)));
     }
-    let xmi = Xmi::new(root);
+
+    foreign::hide(&mut document, report)?;
+    let xmi = Xmi::new(document.root());
     let setting = |key: &str| xmi.of_kind(&["Model"]).find_map(|model| annotation(model, key));
     if let Some(version) = setting("version")
         && !version.text.parse::<u32>().is_ok_and(|number| number <= ANNOTATION_VERSION)

@@ -7,10 +7,10 @@ use crate::diagnostic::codes::uml::{BROKEN_MODEL, DANGLING, OTHER_FILE};
 use crate::diagnostic::{Code, Diagnostic, Remarks, Report};
 use crate::model::Name;
 use crate::model::uml::{ANNOTATION_SOURCE, LANGUAGE};
-use crate::read::xml::Element;
+use crate::read::xml::{Attribute, Element};
 
 /// What holds vendors' data, or no part of the model.
-const SKIPPED: [&str; 5] =
+pub(super) const SKIPPED: [&str; 5] =
     ["Extension", "extension", "Documentation", "eAnnotations", "profileApplication"];
 
 pub(super) struct Xmi<'a> {
@@ -153,10 +153,15 @@ impl<'a> Xmi<'a> {
     }
 }
 
-/// An attribute such as `xmi:id`, under any prefix.
+/// An attribute such as `xmi:id`. Those of other namespaces than XMI's have been hidden.
 fn prefixed<'a>(element: Element<'a>, name: &str) -> Option<&'a str> {
-    let is_wanted = |written: &str| written.split_once(':').is_some_and(|(_, local)| local == name);
-    element.attributes().find(|(written, _)| is_wanted(written)).map(|(_, value)| value)
+    let mut attributes = element.attributes().filter(|attribute| attribute.namespace().is_some());
+    attributes.find(|attribute| attribute.name() == name).map(Attribute::value)
+}
+
+/// Stereotype applications are called what the profile likes, and name their base.
+pub(super) fn is_stereotype_application(element: Element<'_>) -> bool {
+    element.attributes().any(|attribute| attribute.name().starts_with("base_"))
 }
 
 fn is_link(element: Element<'_>) -> bool {
@@ -179,8 +184,7 @@ pub(super) fn kind<'a>(element: Element<'a>) -> &'a str {
         (None, "ownedReception") => "Reception",
         (None, "ownedRule") => "Constraint",
         (None, "interfaceRealization") => "InterfaceRealization",
-        // Stereotype applications are called what the profile likes, and name their base.
-        _ if element.attributes().any(|(name, _)| name.starts_with("base_")) => "",
+        _ if is_stereotype_application(element) => "",
         (None, tag) => tag,
     }
 }

@@ -1,0 +1,116 @@
+//! The strings of a document. Nearly all are parts of the source, and are not copied.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::diagnostic::{Source, Span};
+
+/// A range of the source text followed by [`Strings::copied`].
+#[derive(Clone, Copy, Default)]
+pub(super) struct Slice {
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Slice {
+    fn new(start: usize, length: usize) -> Self {
+        Self { start: start as u32, end: (start + length) as u32 }
+    }
+
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    pub fn len(self) -> usize {
+        (self.end - self.start) as usize
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.start == self.end
+    }
+}
+
+pub(super) struct Strings<'a> {
+    pub source: &'a Arc<Source>,
+    /// The strings that the source does not spell out in one piece.
+    copied: String,
+    /// For each use of an entity in content: where its strings start, and the reference.
+    expansions: Vec<(u32, Span)>,
+}
+
+impl<'a> Strings<'a> {
+    pub fn new(source: &'a Arc<Source>) -> Self {
+        Self { source, copied: String::new(), expansions: Vec::new() }
+    }
+
+    /// Keeps `text`, which is copied unless it is borrowed from the source.
+    #[inline]
+    pub fn add(&mut self, text: &str) -> Slice {
+        self.locate(text).unwrap_or_else(|| {
+            let slice = Slice::new(self.end(), text.len());
+            self.copied.push_str(text);
+            slice
+        })
+    }
+
+    /// Notes that the strings added next come from the entity that `reference` names.
+    pub fn start_expansion(&mut self, reference: Span) {
+        self.expansions.push((self.end() as u32, reference));
+    }
+
+    #[inline]
+    pub fn get(&self, slice: Slice) -> &str {
+        let (text, start) = self.home(slice);
+        &text[start..start + slice.len()]
+    }
+
+    /// Whether `slice` is `word`. Most words are told apart by their length alone.
+    #[inline]
+    pub fn spells(&self, slice: Slice, word: &str) -> bool {
+        slice.len() == word.len() && {
+            let (text, start) = self.home(slice);
+            text.as_bytes()[start..start + word.len()] == *word.as_bytes()
+        }
+    }
+
+    /// Where a string is written, if the source spells it out.
+    #[inline]
+    pub fn span(&self, slice: Slice) -> Option<Span> {
+        let is_written = !slice.is_empty() && slice.range().start < self.source.text.len();
+        is_written.then(|| self.source.span(slice.range()))
+    }
+
+    /// Where the name of an element is written, or else the reference that brought it in.
+    pub fn name_span(&self, name: Slice) -> Span {
+        self.span(name).unwrap_or_else(|| {
+            let after = self.expansions.partition_point(|(start, _)| *start <= name.start);
+            self.expansions[..after].last().map(|(_, span)| span.clone()).unwrap_or_default()
+        })
+    }
+
+    /// Where `text` is written, or nowhere if it is not borrowed from the source.
+    pub fn span_of(&self, text: &str) -> Span {
+        self.locate(text).map(|slice| self.source.span(slice.range())).unwrap_or_default()
+    }
+
+    /// quick-xml and pest both lend out parts of their input, so an address gives the position.
+    #[inline]
+    fn locate(&self, text: &str) -> Option<Slice> {
+        let source = &self.source.text;
+        let start = text.as_ptr().addr().wrapping_sub(source.as_ptr().addr());
+        (start < source.len()).then(|| Slice::new(start, text.len()))
+    }
+
+    /// The text that holds `slice`, and where in it the slice starts.
+    #[inline]
+    fn home(&self, slice: Slice) -> (&str, usize) {
+        match (slice.start as usize).checked_sub(self.source.text.len()) {
+            Some(start) => (&self.copied, start),
+            None => (&self.source.text, slice.start as usize),
+        }
+    }
+
+    fn end(&self) -> usize {
+        self.source.text.len() + self.copied.len()
+    }
+}
