@@ -90,7 +90,8 @@ impl Game {
     pub fn from_pnml(text: &str) -> Self {
         let text = text.replace('\'', "\"");
         let elements = |tag: &str| -> Vec<String> {
-            let (open, close) = (format!("<{tag} "), format!("</{tag}>"));
+            let open = format!("<{tag} ");
+            let close = format!("</{tag}>");
             text.split(&open)
                 .skip(1)
                 .map(|rest| format!(" {}", rest.split(&close).next().unwrap()))

@@ -94,7 +94,8 @@ impl CaseFolder {
             .output()?;
 
         let text = |bytes| String::from_utf8_lossy(bytes).replace(folder.to_str().unwrap(), "$PWD");
-        let (stdout, stderr) = (text(&output.stdout), text(&output.stderr));
+        let stdout = text(&output.stdout);
+        let stderr = text(&output.stderr);
 
         // No update may turn a crash or a mistyped command into an expectation.
         match output.status.code() {
