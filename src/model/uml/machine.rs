@@ -87,6 +87,13 @@ pub(crate) struct Transition {
     pub is_confluent: bool,
 }
 
+impl Transition {
+    /// Whether its guard is `devs` code, and so can depend on the variables.
+    pub fn has_devs_guard(&self) -> bool {
+        matches!(self.guard, Guard::When(Opaque::Devs(_)))
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum TransitionKind {
     #[default]

@@ -116,6 +116,12 @@ pub(crate) struct SignalPort {
     pub is_behaviour: bool,
 }
 
+impl SignalPort {
+    pub fn has_one_signal(&self) -> bool {
+        self.provided.len() + self.required.len() == 1
+    }
+}
+
 /// An instance of one class inside another, or with a size, an array of them.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Part {

@@ -1,17 +1,20 @@
-//! Making, searching and changing expressions and statements.
+//! Making expressions and statements, simplified as they are made.
 
-use std::collections::HashSet;
-
-use crate::model::Name;
 use crate::model::devs::{Enum, Variable};
-use crate::model::expr::{BinaryOp, Expr, ExprKind, Sequence, Stmt, Type};
+use crate::model::expr::{BinaryOp, Expr, ExprKind, Stmt, Type};
 
 pub(super) fn boolean(value: bool) -> Expr {
     ExprKind::Bool(value).into()
 }
 
-pub(super) fn variant(of: &str, variant: &str) -> Expr {
-    ExprKind::Variant { of: of.into(), variant: variant.into() }.into()
+/// The time of what never happens.
+pub(super) fn never() -> Expr {
+    Expr::real(f64::INFINITY)
+}
+
+pub(super) fn variant(of: &Enum, at: usize) -> Expr {
+    let variant = of.variants[at].as_str().into();
+    ExprKind::Variant { of: of.name.as_str().into(), variant }.into()
 }
 
 pub(super) fn binary(left: Expr, op: BinaryOp, right: Expr) -> Expr {
@@ -22,11 +25,12 @@ pub(super) fn equal(left: Expr, right: Expr) -> Expr {
     binary(left, BinaryOp::Equal, right)
 }
 
+/// The value of a condition that is a constant.
 pub(super) fn truth(expr: &Expr) -> Option<bool> {
     if let ExprKind::Bool(value) = expr.kind { Some(value) } else { None }
 }
 
-/// Order comparisons are not turned round, which would be wrong for NaN.
+/// The negation. Order comparisons are not turned round, which would be wrong for NaN.
 pub(super) fn not(expr: Expr) -> Expr {
     match expr.kind {
         ExprKind::Bool(value) => boolean(!value),
@@ -49,7 +53,7 @@ pub(super) fn any(terms: impl IntoIterator<Item = Expr>) -> Expr {
 
 /// Joins guards, which have no effects, leaving out the constant ones.
 fn chain(terms: impl IntoIterator<Item = Expr>, op: BinaryOp, neutral: bool) -> Expr {
-    let terms: Vec<Expr> = terms.into_iter().filter(|term| truth(term) != Some(neutral)).collect();
+    let terms: Vec<_> = terms.into_iter().filter(|term| truth(term) != Some(neutral)).collect();
     if terms.iter().any(|term| truth(term).is_some()) {
         return boolean(!neutral);
     }
@@ -110,12 +114,8 @@ pub(super) fn item(list: &str, index: Expr) -> Expr {
 }
 
 pub(super) fn query(list: &str, method: &str) -> Expr {
-    ExprKind::Method {
-        receiver: Expr::name(list).into(),
-        method: method.into(),
-        arguments: Vec::new(),
-    }
-    .into()
+    let receiver = Expr::name(list).into();
+    ExprKind::Method { receiver, method: method.into(), arguments: Vec::new() }.into()
 }
 
 pub(super) fn local(name: &str, value: Expr) -> Stmt {
@@ -142,151 +142,9 @@ pub(super) fn first_of(branches: Vec<(Expr, Vec<Stmt>)>) -> Vec<Stmt> {
 
 /// Statements whose local variables stay their own, wherever they are put.
 pub(super) fn enclosed(block: Vec<Stmt>) -> Vec<Stmt> {
-    match block.iter().any(|statement| matches!(statement, Stmt::Let { .. })) {
-        true => vec![Stmt::If { condition: boolean(true), then: block, otherwise: Vec::new() }],
-        false => block,
-    }
-}
-
-/// What guards and effects call the index and the value of the signal at hand.
-#[derive(Clone)]
-pub(super) struct Binders {
-    pub index: Name,
-    pub value: Name,
-}
-
-impl Binders {
-    /// `index` and `value`, with underscores added while a variable or a variant has that name.
-    pub fn new(parameters: &[Variable], attributes: &[Variable], enums: &[Enum]) -> Self {
-        let free = |word: &str| {
-            let variables = || parameters.iter().chain(attributes).map(|variable| &variable.name);
-            let taken = || variables().chain(enums.iter().flat_map(|known| &known.variants));
-            let mut name: Name = word.into();
-            while taken().any(|known| *known == name) {
-                name.text.push('_');
-            }
-            name
-        };
-        Self { index: free("index"), value: free("value") }
-    }
-}
-
-pub(super) fn operands(expr: &mut Expr) -> Vec<&mut Expr> {
-    match &mut expr.kind {
-        ExprKind::List(items) => items.iter_mut().collect(),
-        ExprKind::Not(inner) | ExprKind::Negate(inner) | ExprKind::Field { record: inner, .. } => {
-            vec![inner]
-        }
-        ExprKind::Repeat { item: left, count: right }
-        | ExprKind::Binary { left, right, .. }
-        | ExprKind::Index { list: left, index: right } => vec![left, right],
-        ExprKind::If { condition, then, otherwise } => vec![condition, then, otherwise],
-        ExprKind::Call { arguments, .. } => {
-            arguments.iter_mut().map(|given| &mut given.value).collect()
-        }
-        ExprKind::Method { receiver, arguments, .. } => {
-            std::iter::once(&mut **receiver).chain(arguments).collect()
-        }
-        _ => Vec::new(),
-    }
-}
-
-/// The expressions of a statement, without those of the blocks in it.
-pub(super) fn expressions(statement: &mut Stmt) -> Vec<&mut Expr> {
-    match statement {
-        Stmt::Let { value, .. }
-        | Stmt::Return(value)
-        | Stmt::If { condition: value, .. }
-        | Stmt::For { over: Sequence::List(value), .. } => vec![value],
-        Stmt::Assign { target: first, value: second, .. }
-        | Stmt::For { over: Sequence::Range(first, second), .. } => vec![first, second],
-        Stmt::Update { list, arguments, .. } => std::iter::once(list).chain(arguments).collect(),
-        Stmt::Emit { port, value } => port.index.as_deref_mut().into_iter().chain(value).collect(),
-        Stmt::Assert { condition, message } => std::iter::once(condition).chain(message).collect(),
-    }
-}
-
-pub(super) fn change_expr(expr: &mut Expr, visit: &mut impl FnMut(&mut Expr)) {
-    visit(expr);
-    operands(expr).into_iter().for_each(|operand| change_expr(operand, visit));
-}
-
-pub(super) fn change_statements(block: &mut [Stmt], visit: &mut impl FnMut(&mut Stmt)) {
-    for statement in block {
-        visit(statement);
-        match statement {
-            Stmt::If { then, otherwise, .. } => {
-                change_statements(then, visit);
-                change_statements(otherwise, visit);
-            }
-            Stmt::For { body, .. } => change_statements(body, visit),
-            _ => {}
-        }
-    }
-}
-
-/// What some code does with names.
-#[derive(Default)]
-pub(super) struct Uses {
-    pub mentioned: HashSet<String>,
-    pub changed: HashSet<String>,
-    pub declared: HashSet<String>,
-    pub called: HashSet<String>,
-    pub emits: bool,
-}
-
-impl Uses {
-    pub fn of(block: &[Stmt]) -> Self {
-        let mut uses = Self::default();
-        uses.add(block);
-        uses
-    }
-
-    pub fn of_expr(expr: &Expr) -> Self {
-        let mut uses = Self::default();
-        uses.add_expr(expr);
-        uses
-    }
-
-    pub fn add(&mut self, block: &[Stmt]) {
-        change_statements(&mut block.to_vec(), &mut |statement| {
-            match statement {
-                Stmt::Let { name, .. } | Stmt::For { variable: name, .. } => {
-                    self.declared.insert(name.to_string());
-                }
-                Stmt::Assign { target, .. } | Stmt::Update { list: target, .. } => {
-                    self.changed.extend(root(target))
-                }
-                Stmt::Emit { .. } => self.emits = true,
-                _ => {}
-            }
-            expressions(statement).into_iter().for_each(|expr| self.add_expr(expr));
-        });
-    }
-
-    pub fn add_expr(&mut self, expr: &Expr) {
-        change_expr(&mut expr.clone(), &mut |expr| match &expr.kind {
-            ExprKind::Name(name) => self.mentioned.extend([name.to_string()]),
-            ExprKind::Call { function, .. } => self.called.extend([function.to_string()]),
-            _ => {}
-        });
-    }
-
-    /// Whether the code draws a random number.
-    pub fn draws(&self) -> bool {
-        crate::program::builtin::DRAWS.iter().any(|draw| self.called.contains(draw.name))
-    }
-
-    /// Whether the code can stand in the guard of an `after` rule.
-    pub fn is_timeless(&self) -> bool {
-        !self.mentioned.contains("now") && !self.mentioned.contains("elapsed")
-    }
-}
-
-fn root(target: &Expr) -> Option<String> {
-    match &target.kind {
-        ExprKind::Name(name) => Some(name.to_string()),
-        ExprKind::Field { record: inner, .. } | ExprKind::Index { list: inner, .. } => root(inner),
-        _ => None,
+    if block.iter().any(|statement| matches!(statement, Stmt::Let { .. })) {
+        vec![Stmt::If { condition: boolean(true), then: block, otherwise: Vec::new() }]
+    } else {
+        block
     }
 }

@@ -2,17 +2,67 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::diagnostic::Remarks;
+use crate::check::check;
 use crate::diagnostic::codes::general::DROPPED;
-use crate::model::Name;
+use crate::diagnostic::{Outcome, Remarks, Report};
+use crate::model::expr::Type;
 use crate::model::oopn::{Class, Oopn, Place};
 use crate::model::uml::{Bag, ObjectClass, Objects, Operation, OperationKind};
+use crate::model::{Definition, Document, Name};
+use crate::program::{self, Program};
 
 /// A place by its name, or an operation by its kind and selector.
 type MemberKey<'a> = (Option<OperationKind>, &'a str);
 
-/// The classes of an OOPN.
-pub(crate) fn from_oopn(oopn: &Oopn, remarks: &mut Remarks) -> Objects {
+/// Replaces each OOPN by an extern component, and gives the classes behind each of those.
+pub(super) fn wrap(
+    document: &mut Document,
+    remarks: &mut Remarks,
+    report: &mut Report,
+) -> Outcome<HashMap<String, Objects>> {
+    let mut objects = HashMap::new();
+    if !document.definitions.iter().any(|definition| matches!(definition, Definition::Oopn(_))) {
+        return Ok(objects);
+    }
+
+    // A mapped place has the type of what it is coupled to, which only the checker knows.
+    let program = report.without_warnings(|report| check(document, report))?;
+    let checked: HashMap<_, _> =
+        program.components.iter().map(|component| (component.name.as_str(), component)).collect();
+
+    for definition in &mut document.definitions {
+        let Definition::Oopn(oopn) = definition else { continue };
+        objects.insert(oopn.name.to_string(), classes(oopn, remarks));
+
+        let mut wrapper = oopn.interface();
+        for (port, typed) in wrapper.ports.iter_mut().zip(&checked[oopn.name.as_str()].ports) {
+            port.ty = as_written(program.port_type(typed), &program);
+        }
+        *definition = Definition::Component(wrapper);
+    }
+    Ok(objects)
+}
+
+/// A checked type as a model would declare it. None is that of a port with no value.
+fn as_written(ty: &program::Type, program: &Program) -> Option<Type> {
+    Some(match ty {
+        program::Type::Unit | program::Type::Unknown => return None,
+        program::Type::Bool => Type::named("bool"),
+        program::Type::Int => Type::named("int"),
+        program::Type::Real => Type::named("real"),
+        program::Type::String => Type::named("string"),
+        program::Type::Enum(id) => match &program.enums[*id] {
+            program::Enum { is_inline: true, variants, .. } => {
+                Type::Enum(variants.iter().map(|variant| variant.as_str().into()).collect())
+            }
+            named => Type::named(&named.name),
+        },
+        program::Type::Record(id) => Type::named(&program.records[*id].name),
+        program::Type::List(item) => Type::List(Box::new(as_written(item, program)?)),
+    })
+}
+
+fn classes(oopn: &Oopn, remarks: &mut Remarks) -> Objects {
     let cause = "UML has no place for the nets of an OOPN (transitions, arcs, guards and \
                  actions), so these are written as extern components with no behaviour";
     remarks.add(DROPPED, cause, oopn.name.as_str(), &oopn.name.span);

@@ -1,26 +1,29 @@
 //! The state machine of an atomic model: a state for each reachable value of its finite variables.
 
+use std::collections::HashSet;
+
 use indexmap::IndexMap;
 
-use super::specialise::{Finite, Obstacle, Path, PathEnd, Specialiser, Values};
+use super::fold::{FiniteVariable, Specialiser, Valuation};
+use super::paths::{Obstacle, Path, PathEnd, paths};
 use crate::diagnostic::Remarks;
 use crate::diagnostic::codes::uml::KEPT_ATTRIBUTE;
 use crate::model::Name;
-use crate::model::devs::{
-    AfterRule, Atomic, Component, Confluent, Direction, Enum, OnRule, Variable,
-};
+use crate::model::devs::{Atomic, Component, Confluent, Direction, Enum, OnRule, Variable};
 use crate::model::expr::{Expr, ExprKind, Stmt, Type};
 use crate::model::uml::{
     Event, Guard, Machine, Opaque, Region, Transition, TransitionKind, Vertex, VertexKind,
 };
 use crate::model::unique::Namespace;
+use crate::model::visit::Visitor;
+use crate::transform::uml::binders::Binders;
 use crate::transform::uml::code::{
-    Binders, Uses, all, boolean, change_expr, change_statements, conjuncts, exclude_each_other,
-    expressions, not, truth, unless_true,
+    all, boolean, conjuncts, exclude_each_other, never, not, truth, unless_true,
 };
+use crate::transform::uml::uses::Uses;
 
 const MOST_STATES: usize = 64;
-const TOO_MANY: &str = "there would be more than 64 states";
+const TOO_MANY_STATES: &str = "there would be more than 64 states";
 
 /// The machine, whose triggers name ports only, and the variables that stay attributes.
 /// Every enum must have a name.
@@ -30,136 +33,174 @@ pub(crate) fn state_machine(
     enums: &[Enum],
     remarks: &mut Remarks,
 ) -> (Machine, Vec<Variable>) {
-    let enum_of = |ty: &Type| {
-        enums.iter().find(|known| matches!(ty, Type::Named(name) if *name == known.name))
+    let enum_of = |ty: &Type| match ty {
+        Type::Named(name) => enums.iter().find(|known| known.name == *name),
+        _ => None,
     };
-    let confluent: &[OnRule] =
-        if let Confluent::Rules(rules) = &atomic.confluent { rules } else { &[] };
-    let mut uses = Uses::default();
-    for rule in confluent.iter().chain(&atomic.on) {
-        uses.add(&rule.body);
-        uses.declared.extend(rule.index.iter().chain(&rule.value).map(Name::to_string));
-    }
-    atomic.after.iter().for_each(|rule| uses.add(&rule.body));
-    let mut keep = |name: &str, cause: &str| {
+    let mut keep_as_attribute = |name: &str, cause: &str| {
         let cause = format!("a variable stays an attribute, as {cause}");
-        remarks.add(
-            KEPT_ATTRIBUTE,
-            &cause,
-            &format!("{}.{name}", component.name),
-            &component.name.span,
-        );
+        let subject = format!("{}.{name}", component.name);
+        remarks.add(KEPT_ATTRIBUTE, &cause, &subject, &component.name.span);
     };
+
+    // Folding goes by names alone, so a finite variable must be the only thing with its name.
+    let locals = local_names(atomic);
     let mut finite = Vec::new();
     for Variable { name, ty, .. } in &atomic.state {
         let of = enum_of(ty);
         if of.is_none() && *ty != Type::named("bool") {
             continue;
-        } else if uses.declared.contains(name.as_str())
-            || enums.iter().any(|known| known.variants.contains(name))
-        {
-            keep(name.as_str(), "a variant or a local variable has its name");
+        }
+        if locals.contains(name.as_str()) || enums.iter().any(|of| of.variants.contains(name)) {
+            keep_as_attribute(name.as_str(), "a variant or a local variable has its name");
         } else {
-            finite.push(Finite { name: name.as_str(), of });
+            finite.push(FiniteVariable { name: name.as_str(), of });
         }
     }
+
     let variables = component.parameters.iter().chain(&atomic.state);
-    let mut hiding = uses.declared;
-    hiding.extend(
-        variables.filter(|known| enum_of(&known.ty).is_some()).map(|known| known.name.to_string()),
-    );
+    let of_enums = variables.filter(|variable| enum_of(&variable.ty).is_some());
+    let mut hiding = locals;
+    hiding.extend(of_enums.map(|variable| variable.name.to_string()));
+
+    // Each failure gives up one variable, and with none left nothing can fail.
     loop {
-        let is_free =
-            |known: &&Variable| finite.iter().all(|finite| finite.name != known.name.text);
-        let free: Vec<Variable> = atomic.state.iter().filter(is_free).cloned().collect();
-        let binders = Binders::new(&component.parameters, &free, enums);
+        let is_finite = |name: &Name| finite.iter().any(|variable| variable.name == name.text);
+        let attributes: Vec<_> =
+            atomic.state.iter().filter(|variable| !is_finite(&variable.name)).cloned().collect();
+        let binders = Binders::new(&component.parameters, &attributes, enums);
         let mut hiding = hiding.clone();
         hiding.extend([binders.index.to_string(), binders.value.to_string()]);
+
         let explorer = Explorer {
             component,
+            atomic,
             specialiser: Specialiser { finite: &finite, hiding: &hiding },
             binders,
             machine: Machine::default(),
             states: IndexMap::new(),
             names: Namespace::default(),
         };
-        match explorer.explore(atomic, confluent, free) {
+        match explorer.explore(attributes) {
             Ok(found) => return found,
-            Err(Obstacle(at, cause)) => keep(finite.remove(at).name, cause),
+            Err(Obstacle { variable, cause }) => {
+                keep_as_attribute(finite.remove(variable).name, cause)
+            }
         }
     }
 }
 
+/// The names that the rules declare or bind.
+fn local_names(atomic: &Atomic) -> HashSet<String> {
+    let mut uses = Uses::default();
+    uses.walk_atomic(atomic);
+    for rule in atomic.on.iter().chain(confluent_rules(atomic)) {
+        uses.declared.extend(rule.index.iter().chain(&rule.value).map(Name::to_string));
+    }
+    uses.declared
+}
+
+fn confluent_rules(atomic: &Atomic) -> &[OnRule] {
+    match &atomic.confluent {
+        Confluent::Rules(rules) => rules,
+        Confluent::InternalFirst | Confluent::ExternalFirst => &[],
+    }
+}
+
+/// A breadth-first search of the valuations, which builds the machine as it goes.
 struct Explorer<'a> {
     component: &'a Component,
+    atomic: &'a Atomic,
     specialiser: Specialiser<'a>,
     binders: Binders,
     machine: Machine,
     /// The vertex of each state, in the order found.
-    states: IndexMap<Values, usize>,
+    states: IndexMap<Valuation, usize>,
     names: Namespace,
 }
 
-impl Explorer<'_> {
+/// An `after` rule that can be the first to match in the state at hand.
+struct Timeout<'a> {
+    doc: &'a Option<String>,
+    body: &'a [Stmt],
+    time: Expr,
+    guard: Expr,
+    /// The guard, with the denials of those before it.
+    terms: Vec<Expr>,
+}
+
+impl<'a> Explorer<'a> {
     fn explore(
         mut self,
-        atomic: &Atomic,
-        confluent: &[OnRule],
-        mut free: Vec<Variable>,
+        mut attributes: Vec<Variable>,
     ) -> Result<(Machine, Vec<Variable>), Obstacle> {
-        let mut start = Values::new();
-        for (at, finite) in self.specialiser.finite.iter().enumerate() {
-            let declared = atomic.state.iter().find(|known| known.name.text == finite.name);
-            let value = declared.and_then(|known| known.value.clone());
-            let value = value.and_then(|value| {
-                self.specialiser.value_of(at, &self.specialiser.fold(value, &start))
-            });
-            start.push(value.ok_or(Obstacle(at, "its first value is not a constant"))?);
+        let start = self.first_values()?;
+        for attribute in &mut attributes {
+            attribute.value =
+                attribute.value.take().map(|value| self.specialiser.fold(value, &start));
         }
-        for variable in &mut free {
-            variable.value =
-                variable.value.take().map(|value| self.specialiser.fold(value, &start));
-        }
+
         self.machine.regions.push(Region { name: "main".into(), state: None });
         let source = self.vertex("initial", VertexKind::Initial);
         let target = self.state(start)?;
         self.machine.transitions.push(Transition { source, target, ..Transition::default() });
+
         let mut next = 0;
         while let Some((values, &source)) = self.states.get_index(next) {
             let values = values.clone();
             let first = self.machine.transitions.len();
-            self.inputs(&atomic.on, false, source, &values)?;
-            self.inputs(confluent, true, source, &values)?;
-            self.timeouts(&atomic.after, first, source, &values)?;
+            self.inputs(&self.atomic.on, false, source, &values)?;
+            self.inputs(confluent_rules(self.atomic), true, source, &values)?;
+            self.timeouts(first, source, &values)?;
             next += 1;
         }
-        Ok((self.machine, free))
+        Ok((self.machine, attributes))
+    }
+
+    /// The initial valuation. A variable's first value may mention the variables before it.
+    fn first_values(&self) -> Result<Valuation, Obstacle> {
+        let specialiser = &self.specialiser;
+        let mut values = Valuation::new();
+        for (variable, finite) in specialiser.finite.iter().enumerate() {
+            let declared = self.atomic.state.iter().find(|known| known.name.text == finite.name);
+            let value = declared.and_then(|declared| declared.value.clone()).and_then(|value| {
+                specialiser.value_of(variable, &specialiser.fold(value, &values))
+            });
+            let cause = "its first value is not a constant";
+            values.push(value.ok_or(Obstacle { variable, cause })?);
+        }
+        Ok(values)
     }
 
     fn vertex(&mut self, name: &str, kind: VertexKind) -> usize {
-        let name: Name = self.names.claim(name).as_str().into();
+        let name = self.names.claim(name).as_str().into();
         self.machine.vertices.push(Vertex { name, kind, ..Vertex::default() });
         self.machine.vertices.len() - 1
     }
 
-    fn state(&mut self, values: Values) -> Result<usize, Obstacle> {
+    /// The vertex of a valuation. A new one joins the search.
+    fn state(&mut self, values: Valuation) -> Result<usize, Obstacle> {
         if let Some(known) = self.states.get(&values) {
             return Ok(*known);
-        } else if self.states.len() == MOST_STATES {
-            return Err(Obstacle(values.len() - 1, TOO_MANY));
         }
-        let word = |(finite, value): (&Finite<'_>, &usize)| match finite.of {
-            Some(of) => of.variants[*value].to_string(),
-            None => format!("{}{}", if *value == 1 { "" } else { "not " }, finite.name),
+        if self.states.len() == MOST_STATES {
+            return Err(Obstacle { variable: values.len() - 1, cause: TOO_MANY_STATES });
+        }
+
+        let word = |(variable, &value): (&FiniteVariable<'_>, &usize)| match variable.of {
+            Some(of) => of.variants[value].to_string(),
+            None if value == 1 => variable.name.to_owned(),
+            None => format!("not {}", variable.name),
         };
-        let words: Vec<String> = self.specialiser.finite.iter().zip(&values).map(word).collect();
+        let words: Vec<_> = self.specialiser.finite.iter().zip(&values).map(word).collect();
         let name = if words.is_empty() { "running".to_owned() } else { words.join(", ") };
+
         let vertex = self.vertex(&name, VertexKind::State);
         self.states.insert(values, vertex);
         Ok(vertex)
     }
 
-    fn guard(&self, guard: Option<&Expr>, values: &Values) -> Expr {
+    fn guard(&self, guard: Option<&Expr>, values: &Valuation) -> Expr {
         guard.map_or(boolean(true), |guard| self.specialiser.fold(guard.clone(), values))
     }
 
@@ -169,30 +210,27 @@ impl Explorer<'_> {
         rules: &[OnRule],
         is_confluent: bool,
         source: usize,
-        values: &Values,
+        values: &Valuation,
     ) -> Result<(), Obstacle> {
-        let component = self.component;
-        for (port, declared) in
-            component.ports.iter().enumerate().filter(|(_, port)| port.direction == Direction::In)
-        {
+        let ports = self.component.ports.iter().enumerate();
+        for (port, input) in ports.filter(|(_, port)| port.direction == Direction::In) {
             let mut denials = Vec::new();
-            for rule in rules.iter().filter(|rule| rule.port == declared.name) {
-                let rule = self.with_binders(rule);
+            for rule in rules.iter().filter(|rule| rule.port == input.name) {
+                let rule = self.binders.rebind(rule);
                 let guard = self.guard(rule.guard.as_ref(), values);
                 let Some(terms) = after_denials(&mut denials, guard) else { continue };
+
+                let kind =
+                    if rule.resume { TransitionKind::Internal } else { TransitionKind::External };
                 let pattern = Transition {
                     doc: rule.doc,
                     source,
-                    kind: if rule.resume {
-                        TransitionKind::Internal
-                    } else {
-                        TransitionKind::External
-                    },
+                    kind,
                     triggers: vec![Event::Message { signal: None, port: Some(port) }],
                     is_confluent,
                     ..Transition::default()
                 };
-                for path in self.specialiser.paths(&rule.body, values, false)? {
+                for path in paths(&self.specialiser, &rule.body, values, false)? {
                     if rule.resume {
                         self.must_stay(&path, &rule.body, values)?;
                     }
@@ -204,7 +242,7 @@ impl Explorer<'_> {
     }
 
     /// Leaving a state would stop its timer, which `resume` keeps running.
-    fn must_stay(&self, path: &Path, body: &[Stmt], values: &Values) -> Result<(), Obstacle> {
+    fn must_stay(&self, path: &Path, body: &[Stmt], values: &Valuation) -> Result<(), Obstacle> {
         let moved = match &path.end {
             PathEnd::State(next) => next.iter().zip(values).position(|(new, old)| new != old),
             PathEnd::Choice(..) => {
@@ -212,64 +250,59 @@ impl Explorer<'_> {
                 self.specialiser.finite.iter().position(|finite| changed.contains(finite.name))
             }
         };
-        moved.map_or(Ok(()), |at| Err(Obstacle(at, "a rule that resumes changes it")))
+        match moved {
+            Some(variable) => Err(Obstacle { variable, cause: "a rule that resumes changes it" }),
+            None => Ok(()),
+        }
     }
 
     /// The state's other transitions start at `first`.
     fn timeouts(
         &mut self,
-        rules: &[AfterRule],
         first: usize,
         source: usize,
-        values: &Values,
+        values: &Valuation,
     ) -> Result<(), Obstacle> {
-        let mut denials = Vec::new();
-        let mut live = Vec::new();
-        for rule in rules {
-            let guard = self.guard(rule.guard.as_ref(), values);
-            if let Some(terms) = after_denials(&mut denials, guard.clone()) {
-                live.push((rule, guard, terms, self.time(rule.time.clone(), values)));
-            }
-        }
+        let live = self.live_timeouts(values);
+
         // If an internal transition can change which rule is due, the rules must share one timer.
-        let unsettles = |transition: &Transition| {
-            let held = if let Guard::When(Opaque::Devs(guard)) = &transition.guard {
-                conjuncts(guard)
-            } else {
-                Vec::new()
+        let others = &self.machine.transitions[first..];
+        let is_unsettled = others.iter().any(|transition| unsettles(transition, &live));
+        let shared = is_unsettled.then(|| time_advance(&live));
+
+        for timeout in live {
+            let when = shared.clone().unwrap_or(timeout.time);
+            if when == never() {
+                continue;
+            }
+            let pattern = Transition {
+                doc: timeout.doc.clone(),
+                source,
+                triggers: vec![Event::Time { when: Opaque::Devs(when), is_relative: true }],
+                ..Transition::default()
             };
-            transition.kind == TransitionKind::Internal
-                && !transition.effect.is_empty()
-                && !matches!(live.as_slice(), [(_, _, terms, _)] if terms.iter().all(|term| held.contains(term)))
-        };
-        let never = Expr::real(f64::INFINITY);
-        let shared = self.machine.transitions[first..].iter().any(unsettles).then(|| {
-            live.iter().rfold(never.clone(), |otherwise, (_, guard, _, time)| match truth(guard) {
-                Some(_) => time.clone(),
-                None => ExprKind::If {
-                    condition: guard.clone().into(),
-                    then: time.clone().into(),
-                    otherwise: otherwise.into(),
-                }
-                .into(),
-            })
-        });
-        for (rule, _, terms, time) in live {
-            let when = shared.clone().unwrap_or(time);
-            if when != never {
-                let triggers = vec![Event::Time { when: Opaque::Devs(when), is_relative: true }];
-                let pattern =
-                    Transition { doc: rule.doc.clone(), source, triggers, ..Transition::default() };
-                for path in self.specialiser.paths(&rule.body, values, true)? {
-                    self.add(&pattern, &terms, path)?;
-                }
+            for path in paths(&self.specialiser, timeout.body, values, true)? {
+                self.add(&pattern, &timeout.terms, path)?;
             }
         }
         Ok(())
     }
 
-    /// A time is a real whichever branch gives it.
-    fn time(&self, time: Expr, values: &Values) -> Expr {
+    fn live_timeouts(&self, values: &Valuation) -> Vec<Timeout<'a>> {
+        let mut denials = Vec::new();
+        let mut live = Vec::new();
+        for rule in &self.atomic.after {
+            let guard = self.guard(rule.guard.as_ref(), values);
+            if let Some(terms) = after_denials(&mut denials, guard.clone()) {
+                let time = self.time(rule.time.clone(), values);
+                live.push(Timeout { doc: &rule.doc, body: &rule.body, time, guard, terms });
+            }
+        }
+        live
+    }
+
+    /// Folds further than elsewhere: a time is a real whichever branch gives it.
+    fn time(&self, time: Expr, values: &Valuation) -> Expr {
         let mut time = self.specialiser.fold(time, values);
         while let ExprKind::If { condition, then, otherwise } = &time.kind
             && let Some(holds) = truth(condition)
@@ -279,25 +312,28 @@ impl Explorer<'_> {
         time
     }
 
-    fn add(
-        &mut self,
-        pattern: &Transition,
-        terms: &[Expr],
-        mut path: Path,
-    ) -> Result<(), Obstacle> {
+    /// Adds a transition like `pattern` for a path, unless its conditions contradict `terms`.
+    fn add(&mut self, pattern: &Transition, terms: &[Expr], path: Path) -> Result<(), Obstacle> {
         let mut terms = terms.to_vec();
-        for condition in std::mem::take(&mut path.conditions) {
-            if !strengthen(&mut terms, &condition) {
+        for condition in &path.conditions {
+            if !strengthen(&mut terms, condition) {
                 return Ok(());
             }
         }
-        let guard =
-            unless_true(all(terms)).map_or(Guard::Always, |guard| Guard::When(Opaque::Devs(guard)));
+
+        let guard = match unless_true(all(terms)) {
+            Some(guard) => Guard::When(Opaque::Devs(guard)),
+            None => Guard::Always,
+        };
         self.follow(Transition { guard, ..pattern.clone() }, path)
     }
 
+    /// Completes a transition with the effect and the end of a path.
     fn follow(&mut self, mut transition: Transition, path: Path) -> Result<(), Obstacle> {
-        transition.effect.extend((!path.effect.is_empty()).then_some(Opaque::Devs(path.effect)));
+        if !path.effect.is_empty() {
+            transition.effect.push(Opaque::Devs(path.effect));
+        }
+
         match path.end {
             PathEnd::State(values) => {
                 let target = self.state(values)?;
@@ -305,48 +341,49 @@ impl Explorer<'_> {
             }
             PathEnd::Choice(condition, branches) => {
                 let name = format!("{} choice", self.machine.vertices[transition.source].name);
-                let source = self.vertex(&name, VertexKind::Choice);
-                self.machine.transitions.push(Transition { target: source, ..transition });
-                for (guard, branch) in
-                    [Guard::When(Opaque::Devs(condition)), Guard::Else].into_iter().zip(*branches)
-                {
-                    self.follow(Transition { source, guard, ..Transition::default() }, branch)?;
+                let choice = self.vertex(&name, VertexKind::Choice);
+                self.machine.transitions.push(Transition { target: choice, ..transition });
+
+                let guards = [Guard::When(Opaque::Devs(condition)), Guard::Else];
+                for (guard, branch) in guards.into_iter().zip(*branches) {
+                    let onward = Transition { source: choice, guard, ..Transition::default() };
+                    self.follow(onward, branch)?;
                 }
             }
         }
         Ok(())
     }
+}
 
-    /// The rule with the standard names for index and value. Swapping names captures none.
-    fn with_binders(&self, rule: &OnRule) -> OnRule {
-        let mut rule = rule.clone();
-        for (is_index, standard) in [(true, &self.binders.index), (false, &self.binders.value)] {
-            let Some(own) = (if is_index { &rule.index } else { &rule.value }).clone() else {
-                continue;
-            };
-            let swap = |name: &mut Name| {
-                if *name == own {
-                    name.clone_from(standard);
-                } else if name == standard {
-                    name.clone_from(&own);
-                }
-            };
-            let mut in_expr = |expr: &mut Expr| {
-                if let ExprKind::Name(name) = &mut expr.kind {
-                    swap(name);
-                }
-            };
-            rule.index.iter_mut().chain(&mut rule.value).for_each(swap);
-            rule.guard.iter_mut().for_each(|guard| change_expr(guard, &mut in_expr));
-            change_statements(&mut rule.body, &mut |statement| {
-                if let Stmt::Let { name, .. } | Stmt::For { variable: name, .. } = statement {
-                    swap(name);
-                }
-                expressions(statement).into_iter().for_each(|expr| change_expr(expr, &mut in_expr));
-            });
-        }
-        rule
+/// Whether a transition keeps the timer running and may change which timeout applies.
+fn unsettles(transition: &Transition, live: &[Timeout<'_>]) -> bool {
+    if transition.kind != TransitionKind::Internal || transition.effect.is_empty() {
+        return false;
     }
+
+    // If there is one timeout and the guard implies that it applied, its timer is running already.
+    let held = match &transition.guard {
+        Guard::When(Opaque::Devs(guard)) => conjuncts(guard),
+        _ => Vec::new(),
+    };
+    !matches!(live, [only] if only.terms.iter().all(|term| held.contains(term)))
+}
+
+/// The time of the first timeout whose guard holds, as one expression.
+fn time_advance(live: &[Timeout<'_>]) -> Expr {
+    let mut advance = never();
+    for Timeout { guard, time, .. } in live.iter().rev() {
+        advance = match truth(guard) {
+            // A guard that is always false has no live timeout.
+            Some(_) => time.clone(),
+            None => {
+                let condition = guard.clone().into();
+                ExprKind::If { condition, then: time.clone().into(), otherwise: advance.into() }
+                    .into()
+            }
+        };
+    }
+    advance
 }
 
 /// The terms under which a rule is the first to match, unless it never is. Adds its own denial.

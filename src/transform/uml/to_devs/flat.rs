@@ -3,21 +3,139 @@
 //! Such a machine has simple states and two-way choices, only `devs` code, output only on timed
 //! transitions, and in each state one timer that matters at a time.
 
+use super::Translation;
 use super::interface::{Channel, Interface};
-use super::{Context, identifier, variable_names};
+use super::names::{identifier, variable_names};
 use crate::model::Name;
-use crate::model::devs::{AfterRule, Atomic, Confluent, OnRule};
+use crate::model::devs::{AfterRule, Atomic, Confluent, Enum, OnRule, Port};
 use crate::model::expr::{Expr, Stmt, Type};
 use crate::model::uml::{
     Class, Collision, Event, Guard, Machine, Opaque, Transition, TransitionKind, Vertex, VertexKind,
 };
+use crate::model::visit::Visitor;
+use crate::transform::uml::binders::Binders;
 use crate::transform::uml::code::{
-    Binders, Uses, all, assign, conjuncts, equal, exclude_each_other, unless_true, variable,
-    variant,
+    all, assign, conjuncts, equal, exclude_each_other, unless_true, variable, variant,
 };
+use crate::transform::uml::uses::Uses;
 
 /// The most choices that one transition may lead through.
 const MOST_CHOICES: usize = 64;
+
+/// The rules of a machine, if it is of this kind.
+pub(super) fn rules(
+    translation: &mut Translation<'_>,
+    class: &Class,
+    machine: &Machine,
+    interface: &Interface,
+) -> Option<Atomic> {
+    let flat = FlatMachine { machine, outgoing: machine.outgoing(), interface };
+    let (start, rules) = flat.rules()?;
+
+    let mut atomic = Atomic::default();
+    let current = StateVariable::new(translation, class, machine);
+    if let Some(current) = &current {
+        let ty = Type::Named(current.of.name.clone());
+        atomic.state.push(variable(&current.name, ty, current.value(start)));
+    }
+    atomic.state.extend(class.attributes.iter().cloned());
+
+    let enums = &translation.model.enumerations;
+    let binders = Binders::new(&class.parameters, &class.attributes, enums);
+    let mut confluent = Vec::new();
+    for FlatRule { transition, cause, mut guard, step } in rules {
+        if let Some(current) = &current {
+            guard.insert(0, equal(Expr::name(&current.name), current.value(transition.source)));
+        }
+        let guard = unless_true(all(guard));
+        let body = step.statements(transition.source, current.as_ref());
+
+        match cause {
+            Cause::Timer(time) => {
+                let doc = transition.doc.clone();
+                atomic.after.push(AfterRule { doc, time: time.clone(), guard, body });
+            }
+            Cause::Input(channel) => {
+                let rules = if transition.is_confluent { &mut confluent } else { &mut atomic.on };
+                rules.push(on_rule(transition, &channel.devs, &binders, guard, body));
+            }
+        }
+    }
+
+    atomic.confluent = match class.collision {
+        Collision::InternalFirst if confluent.is_empty() => Confluent::InternalFirst,
+        Collision::ExternalFirst if confluent.is_empty() => Confluent::ExternalFirst,
+        _ => Confluent::Rules(confluent),
+    };
+    Some(atomic)
+}
+
+/// The rule binds the index and the value only if its code mentions them.
+fn on_rule(
+    transition: &Transition,
+    port: &Port,
+    binders: &Binders,
+    guard: Option<Expr>,
+    body: Vec<Stmt>,
+) -> OnRule {
+    let mut uses = Uses::of(&body);
+    uses.walk_optional(&guard);
+    let bound = |name: &Name| uses.mentioned.contains(name.as_str()).then(|| name.clone());
+
+    OnRule {
+        doc: transition.doc.clone(),
+        port: port.name.clone(),
+        index: port.size.as_ref().and(bound(&binders.index)),
+        value: port.ty.as_ref().and(bound(&binders.value)),
+        guard,
+        body,
+        resume: transition.kind == TransitionKind::Internal,
+    }
+}
+
+/// The variable that holds the active state.
+struct StateVariable {
+    name: String,
+    of: Enum,
+    /// The vertex of each variant, in rising order.
+    states: Vec<usize>,
+}
+
+impl StateVariable {
+    /// A machine with one state needs none.
+    fn new(translation: &mut Translation<'_>, class: &Class, machine: &Machine) -> Option<Self> {
+        let vertices = &machine.vertices;
+        let states: Vec<_> =
+            (0..vertices.len()).filter(|&at| vertices[at].kind.is_state()).collect();
+        if states.len() <= 1 {
+            return None;
+        }
+
+        let words: Vec<_> =
+            states.iter().map(|&at| identifier(vertices[at].name.as_str())).collect();
+        let of = translation.enumeration(&format!("{}State", class.name), &words);
+        let name = variable_names(class, translation.model).claim("current");
+        Some(Self { name, of, states })
+    }
+
+    fn value(&self, state: usize) -> Expr {
+        variant(&self.of, self.states.partition_point(|&at| at < state))
+    }
+}
+
+/// A transition from a state, in the terms of a rule.
+struct FlatRule<'m> {
+    transition: &'m Transition,
+    cause: Cause<'m>,
+    /// The terms of a conjunction.
+    guard: Vec<Expr>,
+    step: Step,
+}
+
+enum Cause<'m> {
+    Input(&'m Channel),
+    Timer(&'m Expr),
+}
 
 /// What a transition does, through to the states in which it can end.
 struct Step {
@@ -30,97 +148,19 @@ enum Next {
     Choice(Expr, Box<[Step; 2]>),
 }
 
-enum Cause<'m> {
-    Input(&'m Channel),
-    Timer(&'m Expr),
-}
-
-struct Rule<'m> {
-    transition: &'m Transition,
-    cause: Cause<'m>,
-    guard: Vec<Expr>,
-    step: Step,
-}
-
-/// The rules of a machine, if it is of this kind.
-pub(super) fn rules(
-    context: &mut Context<'_>,
-    class: &Class,
-    machine: &Machine,
-    interface: &Interface,
-) -> Option<Atomic> {
-    let (start, rules) = Analysis { machine, outgoing: machine.outgoing(), interface }.rules()?;
-    let states: Vec<usize> =
-        (0..machine.vertices.len()).filter(|at| machine.vertices[*at].kind.is_state()).collect();
-    let words: Vec<String> =
-        states.iter().map(|at| identifier(machine.vertices[*at].name.as_str())).collect();
-    let of = (states.len() > 1).then(|| {
-        context.enumeration(&format!("{}State", class.name), words.iter().map(String::as_str))
-    });
-    let name = variable_names(class, context.model).0.claim("current");
-    let value = |state: usize| {
-        of.as_ref().map(|of| {
-            variant(
-                of.name.as_str(),
-                of.variants[states.partition_point(|at| *at < state)].as_str(),
-            )
-        })
-    };
-    let mut atomic = Atomic::default();
-    atomic.state.extend(
-        of.as_ref()
-            .zip(value(start))
-            .map(|(of, start)| variable(&name, Type::Named(of.name.clone()), start)),
-    );
-    atomic.state.extend(class.attributes.iter().cloned());
-    let binders = Binders::new(&class.parameters, &class.attributes, &context.model.enumerations);
-    let mut confluent = Vec::new();
-    for Rule { transition, cause, guard, step } in rules {
-        let is_there = value(transition.source).map(|state| equal(Expr::name(&name), state));
-        let guard = unless_true(all(is_there.into_iter().chain(guard)));
-        let go = |state: usize| {
-            value(state).filter(|_| state != transition.source).map(|state| assign(&name, state))
-        };
-        let (doc, body) = (transition.doc.clone(), step.statements(&go));
-        match cause {
-            Cause::Timer(time) => {
-                atomic.after.push(AfterRule { doc, time: time.clone(), guard, body })
+impl Step {
+    fn statements(self, source: usize, current: Option<&StateVariable>) -> Vec<Stmt> {
+        let mut statements = self.effect;
+        match (self.next, current) {
+            (Next::State(target), Some(current)) if target != source => {
+                statements.push(assign(&current.name, current.value(target)));
             }
-            Cause::Input(Channel { devs: port, .. }) => {
-                let mut uses = Uses::of(&body);
-                guard.iter().for_each(|guard| uses.add_expr(guard));
-                let bound = |name: &Name, exists: bool| {
-                    (exists && uses.mentioned.contains(name.as_str())).then(|| name.clone())
-                };
-                let (index, value) = (
-                    bound(&binders.index, port.size.is_some()),
-                    bound(&binders.value, port.ty.is_some()),
-                );
-                let resume = transition.kind == TransitionKind::Internal;
-                let rule =
-                    OnRule { doc, port: port.name.clone(), index, value, guard, body, resume };
-                if transition.is_confluent { &mut confluent } else { &mut atomic.on }.push(rule);
+            (Next::State(_), _) => {}
+            (Next::Choice(condition, branches), _) => {
+                let [then, otherwise] = branches.map(|branch| branch.statements(source, current));
+                statements.push(Stmt::If { condition, then, otherwise });
             }
         }
-    }
-    atomic.confluent = match class.collision {
-        Collision::InternalFirst if confluent.is_empty() => Confluent::InternalFirst,
-        Collision::ExternalFirst if confluent.is_empty() => Confluent::ExternalFirst,
-        _ => Confluent::Rules(confluent),
-    };
-    Some(atomic)
-}
-
-impl Step {
-    fn statements(self, go: &dyn Fn(usize) -> Option<Stmt>) -> Vec<Stmt> {
-        let mut statements = self.effect;
-        statements.extend(match self.next {
-            Next::State(state) => go(state),
-            Next::Choice(condition, branches) => {
-                let [then, otherwise] = branches.map(|branch| branch.statements(go));
-                Some(Stmt::If { condition, then, otherwise })
-            }
-        });
         statements
     }
 
@@ -130,41 +170,44 @@ impl Step {
     }
 }
 
-struct Analysis<'m> {
+/// A machine that may be flat. Each method gives `None` on finding that it is not.
+struct FlatMachine<'m> {
     machine: &'m Machine,
     outgoing: Vec<Vec<&'m Transition>>,
     interface: &'m Interface,
 }
 
-impl<'m> Analysis<'m> {
+impl<'m> FlatMachine<'m> {
     /// The first state and the rules.
-    fn rules(&self) -> Option<(usize, Vec<Rule<'m>>)> {
+    fn rules(&self) -> Option<(usize, Vec<FlatRule<'m>>)> {
         let is_bare = |vertex: &Vertex| {
             vertex.entry.is_empty() && vertex.exit.is_empty() && vertex.deferred.is_empty()
         };
         if self.machine.regions.len() != 1 || !self.machine.vertices.iter().all(is_bare) {
             return None;
         }
+
+        let is_plain = |transition: &Transition| {
+            transition.effect.is_empty()
+                && transition.guard == Guard::Always
+                && transition.triggers.is_empty()
+        };
         let mut start = None;
         let mut rules = Vec::new();
         for (vertex, outgoing) in self.machine.vertices.iter().zip(&self.outgoing) {
             match (vertex.kind, &outgoing[..]) {
-                (VertexKind::Initial, [only])
-                    if start.is_none()
-                        && only.effect.is_empty()
-                        && only.guard == Guard::Always
-                        && only.triggers.is_empty() =>
-                {
-                    start = Some(only.target)
-                        .filter(|target| self.machine.vertices[*target].kind.is_state());
+                (VertexKind::Initial, [only]) if start.is_none() && is_plain(only) => {
+                    start = Some(only.target).filter(|&target| self.is_state(target));
                 }
                 (VertexKind::State, _) => {
-                    let own: Vec<Rule<'m>> = outgoing
-                        .iter()
-                        .map(|transition| self.rule(transition))
-                        .collect::<Option<_>>()?;
-                    rules.extend(has_one_timer(&own).then_some(own)?);
+                    let own = outgoing.iter().map(|transition| self.rule(transition));
+                    let own = own.collect::<Option<Vec<_>>>()?;
+                    if !has_one_timer(&own) {
+                        return None;
+                    }
+                    rules.extend(own);
                 }
+                // A choice is looked at from the transitions that lead to it.
                 (VertexKind::Final, []) | (VertexKind::Choice, _) => {}
                 _ => return None,
             }
@@ -172,21 +215,26 @@ impl<'m> Analysis<'m> {
         Some((start?, rules))
     }
 
-    fn rule(&self, transition: &'m Transition) -> Option<Rule<'m>> {
-        let step = self.step(transition, &mut { MOST_CHOICES })?;
+    fn is_state(&self, vertex: usize) -> bool {
+        self.machine.vertices[vertex].kind.is_state()
+    }
+
+    fn rule(&self, transition: &'m Transition) -> Option<FlatRule<'m>> {
+        let mut budget = MOST_CHOICES;
+        let step = self.step(transition, &mut budget)?;
         let guard = match &transition.guard {
             Guard::Always => Vec::new(),
             Guard::When(Opaque::Devs(guard)) => conjuncts(guard),
             _ => return None,
         };
+
         let cause = match &transition.triggers[..] {
+            // An `on` rule has one port, and gives no output.
             [Event::Message { signal: signal @ Some(_), port }] if !step.emits() => {
-                let mut channels = self
-                    .interface
-                    .channels
-                    .iter()
-                    .filter(|channel| channel.matches(*signal, *port));
-                Cause::Input(channels.next().filter(|_| channels.next().is_none())?)
+                let channels = self.interface.channels.iter();
+                let mut awaited = channels.filter(|channel| channel.matches(*signal, *port));
+                let (Some(only), None) = (awaited.next(), awaited.next()) else { return None };
+                Cause::Input(only)
             }
             [Event::Time { when: Opaque::Devs(time), is_relative: true }]
                 if transition.kind != TransitionKind::Internal =>
@@ -195,24 +243,27 @@ impl<'m> Analysis<'m> {
             }
             _ => return None,
         };
-        let fits = |term: &Expr| {
+
+        let fits_guard = |term: &Expr| {
             let uses = Uses::of_expr(term);
-            !uses.draws() && (matches!(cause, Cause::Input(_)) || uses.is_timeless())
+            !uses.draws && (matches!(cause, Cause::Input(_)) || uses.is_timeless())
         };
-        guard.iter().all(fits).then_some(Rule { transition, cause, guard, step })
+        guard.iter().all(fits_guard).then_some(FlatRule { transition, cause, guard, step })
     }
 
+    /// `budget` is the number of choices left, which also ends a loop of them.
     fn step(&self, transition: &Transition, budget: &mut usize) -> Option<Step> {
         let effect = match &transition.effect[..] {
             [] => Vec::new(),
             [Opaque::Devs(effect)] => effect.clone(),
             _ => return None,
         };
-        if self.machine.vertices[transition.target].kind.is_state() {
+        if self.is_state(transition.target) {
             return Some(Step { effect, next: Next::State(transition.target) });
         }
+
         *budget = budget.checked_sub(1)?;
-        let [first, second] = self.outgoing[transition.target][..].try_into().ok()?;
+        let [first, second] = self.outgoing[transition.target][..] else { return None };
         let (condition, then, otherwise) = match (&first.guard, &second.guard) {
             (Guard::When(Opaque::Devs(condition)), Guard::Else) => (condition, first, second),
             (Guard::Else, Guard::When(Opaque::Devs(condition))) => (condition, second, first),
@@ -224,18 +275,17 @@ impl<'m> Analysis<'m> {
 }
 
 /// Whether any two timed transitions of a state share their timer, or are never both enabled.
-fn has_one_timer(rules: &[Rule<'_>]) -> bool {
-    let timed: Vec<(&Expr, &[Expr])> = rules
-        .iter()
-        .filter_map(|rule| {
-            if let Cause::Timer(time) = rule.cause { Some((time, &rule.guard[..])) } else { None }
-        })
-        .collect();
-    let agree = |first: &(&Expr, &[Expr]), second: &(&Expr, &[Expr])| {
-        first.0 == second.0 || exclude_each_other(first.1, second.1)
-    };
-    timed
-        .iter()
-        .enumerate()
-        .all(|(at, first)| timed[..at].iter().all(|second| agree(first, second)))
+fn has_one_timer(rules: &[FlatRule<'_>]) -> bool {
+    let mut earlier: Vec<(&Expr, &[Expr])> = Vec::new();
+    for FlatRule { cause, guard, .. } in rules {
+        let Cause::Timer(time) = *cause else { continue };
+        let agrees = |&(other_time, other_guard): &(&Expr, &[Expr])| {
+            time == other_time || exclude_each_other(guard, other_guard)
+        };
+        if !earlier.iter().all(agrees) {
+            return false;
+        }
+        earlier.push((time, guard));
+    }
+    true
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::{identifier, variable_names};
+use super::names::{identifier, variable_names};
 use crate::model::Name;
 use crate::model::devs::{Body, Component, Direction, Port, Variable};
 use crate::model::expr::{Expr, Type};
@@ -15,14 +15,17 @@ pub(super) struct Channel {
     pub port: Option<usize>,
     /// None for the output of a foreign action, and for what a part has left loose.
     pub signal: Option<usize>,
+    /// The DEVS port that carries it.
     pub devs: Port,
 }
 
+/// What a class shows as a DEVS model. It grows as the class is translated.
 pub(super) struct Interface {
     pub channels: Vec<Channel>,
     pub parameters: Vec<Variable>,
     /// How many of the parameters the class declares. The others stand for foreign code.
-    pub declared: usize,
+    declared: usize,
+    /// The names of its parameters, and of the variables of its atomic model.
     pub variables: Namespace,
     ports: Namespace,
     /// The positions in `channels` of each UML port's.
@@ -36,23 +39,28 @@ impl Interface {
             channels: Vec::new(),
             parameters: class.parameters.clone(),
             declared: class.parameters.len(),
-            variables: variable_names(class, model).0,
+            variables: variable_names(class, model),
             ports: Namespace::default(),
             by_port: HashMap::new(),
         };
+
         for (at, port) in class.ports.iter().enumerate() {
-            let inputs = port.provided.iter().map(|signal| (*signal, Direction::In));
-            for (signal, direction) in
-                inputs.chain(port.required.iter().map(|signal| (*signal, Direction::Out)))
-            {
-                let name = match port.provided.len() + port.required.len() {
-                    1 => port.name.to_string(),
-                    _ => identifier(&format!("{} {}", port.name, model.signals[signal].name)),
+            let inputs = port.provided.iter().map(|&signal| (signal, Direction::In));
+            let outputs = port.required.iter().map(|&signal| (signal, Direction::Out));
+            for (signal, direction) in inputs.chain(outputs) {
+                let carried = &model.signals[signal];
+                let mut name = port.name.clone();
+                if !port.has_one_signal() {
+                    name.text = identifier(&format!("{name} {}", carried.name));
+                }
+
+                let devs = Port {
+                    name,
+                    doc: port.doc.clone(),
+                    direction,
+                    size: port.size.clone(),
+                    ty: carried.value.clone(),
                 };
-                let (name, ty) =
-                    (Name::new(name, port.name.span.clone()), model.signals[signal].value.clone());
-                let devs =
-                    Port { name, doc: port.doc.clone(), direction, size: port.size.clone(), ty };
                 interface.add(Channel { port: Some(at), signal: Some(signal), devs });
             }
         }
@@ -74,6 +82,12 @@ impl Interface {
         self.by_port.get(&port).into_iter().flatten().map(|&at| &self.channels[at])
     }
 
+    /// The parameters that stand for foreign code.
+    pub fn stand_in_parameters(&self) -> &[Variable] {
+        &self.parameters[self.declared..]
+    }
+
+    /// Adds a parameter under a name that is free, and gives that name.
     pub fn add_parameter(
         &mut self,
         wanted: &str,
@@ -81,18 +95,17 @@ impl Interface {
         value: Option<Expr>,
         doc: Option<String>,
     ) -> Name {
-        let name: Name = self.variables.claim(wanted).as_str().into();
+        let name = Name::from(self.variables.claim(wanted).as_str());
         self.parameters.push(Variable { name: name.clone(), doc, ty, value });
         name
     }
 
     pub fn component(&self, name: Name, body: Body) -> Component {
-        let ports: Vec<Port> = self.channels.iter().map(|channel| channel.devs.clone()).collect();
         Component {
             name,
             doc: None,
             parameters: self.parameters.clone(),
-            ports,
+            ports: self.channels.iter().map(|channel| channel.devs.clone()).collect(),
             annotations: Default::default(),
             body,
         }
@@ -103,7 +116,7 @@ impl Channel {
     /// Whether a trigger with this signal and port waits for it.
     pub fn matches(&self, signal: Option<usize>, port: Option<usize>) -> bool {
         self.devs.direction == Direction::In
-            && signal.is_none_or(|_| self.signal == signal)
-            && port.is_none_or(|_| self.port == port)
+            && (signal.is_none() || signal == self.signal)
+            && (port.is_none() || port == self.port)
     }
 }

@@ -1,250 +1,219 @@
-//! Parts and connectors as a coupled model.
+//! A class with parts, as a coupled model.
 //!
 //! What a part leaves loose (inputs at no port, outputs and parameters for foreign code) is passed
 //! up as `part_name`, so that the top model can be driven and watched.
 
 use std::collections::HashSet;
 
+use super::couplings::{Coupling, Side, connect, relay};
 use super::interface::{Channel, Interface};
-use super::{Context, Refusal, identifier};
+use super::names::identifier;
+use super::{Refusal, Translation};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::general::{DROPPED, LIMIT};
 use crate::diagnostic::codes::uml::ILL_FORMED;
-use crate::model::devs::{self, Body, Direction, Endpoint, Member, Port, Variable};
-use crate::model::expr::{Argument, Expr, Indexed, Sequence};
-use crate::model::uml::{Class, Connector, Enclosure, End, Part};
+use crate::model::devs::{self, Body, Member, Port, Variable};
+use crate::model::expr::{Argument, Expr};
+use crate::model::uml::{Class, Enclosure, End, Part};
 use crate::model::unique::Namespace;
 use crate::model::{Definition, Name};
 
 /// The most ports and parameters that a model may pass up.
 const MOST_LOOSE: usize = 10_000;
 
-/// `is_done` tells whether a class has been translated: if not, it contains this one.
-pub(super) fn members(
-    context: &mut Context<'_>,
-    own: usize,
-    interfaces: &mut [Interface],
+/// The members of the coupled model, and its interface with all that it passes up.
+///
+/// `interfaces` are those of all classes. `is_done` tells whether a class has been translated: if
+/// not, it contains this one.
+pub(super) fn coupled(
+    translation: &mut Translation<'_>,
+    class: &Class,
+    interfaces: &[Interface],
     is_done: &dyn Fn(usize) -> bool,
-) -> Refusal<Vec<Member>> {
-    let class = &context.model.classes[own];
-    let mut outer = Interface::new(class, context.model);
-    let mut members = Vec::new();
-    let mut couplings = Vec::new();
-    let mut taken = Namespace::default();
-    let mut names = Vec::new();
-    for part in &class.parts {
-        // Only a condition or an array's size can end a recursion.
-        if !is_done(part.class) && part.arguments.is_empty() {
-            context.remarks.add(
-                ILL_FORMED,
-                "a part that would contain itself is left out",
-                part.name.as_str(),
-                &part.name.span,
-            );
-            names.push(None);
-            continue;
-        }
-        let name = if part.enclosures.is_empty() {
-            taken.claim(part.name.as_str())
-        } else {
-            part.name.to_string()
-        };
-        let part = Part { name: Name::new(name, part.name.span.clone()), ..part.clone() };
-        let model = context.model.classes[part.class].name.clone();
-        let prefix = format!("{} ", part.name);
-        add_part(
-            &part,
-            model,
-            &prefix,
-            &interfaces[part.class],
-            &mut outer,
-            &mut members,
-            &mut couplings,
-        );
-        names.push(Some(part.name));
-        if outer.channels.len() + outer.parameters.len()
-            > MOST_LOOSE + interfaces[own].channels.len()
-        {
-            let message = format!(
-                "the parts of `{}` leave more than {MOST_LOOSE} ports and parameters loose",
-                class.name
-            );
-            return Err(Diagnostic::new(LIMIT, message).at(&class.name.span).into());
+) -> Refusal<(Vec<Member>, Interface)> {
+    let mut builder = CoupledBuilder {
+        class,
+        interfaces,
+        outer: Interface::new(class, translation.model),
+        taken: Namespace::default(),
+        part_names: Vec::new(),
+        behaviour: None,
+        members: Vec::new(),
+        couplings: Vec::new(),
+    };
+
+    builder.add_parts(translation, is_done)?;
+    if class.machine.is_some() {
+        builder.add_behaviour(translation)?;
+    } else {
+        for Variable { name, .. } in &class.attributes {
+            let cause = "a coupled model has no state, so an attribute is left out";
+            translation.remarks.add(DROPPED, cause, name.as_str(), &name.span);
         }
     }
-    let mut behaviour = None;
-    if class.machine.is_some() {
-        let mut inner = Interface::new(class, context.model);
-        let atomic = context.atomic(class, &mut inner)?;
-        let model = Name::new(
-            context.names.claim(&format!("{}Behaviour", class.name)),
-            class.name.span.clone(),
-        );
-        let pass = |parameter: &Variable| {
-            Argument::named(parameter.name.as_str(), Expr::name(parameter.name.as_str()))
-        };
+    builder.add_connectors(translation);
+    Ok(builder.finish())
+}
+
+struct CoupledBuilder<'a> {
+    class: &'a Class,
+    interfaces: &'a [Interface],
+    /// The coupled model's own interface.
+    outer: Interface,
+    /// The names of its parts.
+    taken: Namespace,
+    /// For each part of the class its DEVS name, unless it is left out.
+    part_names: Vec<Option<Name>>,
+    /// The name and the interface of the part that runs the class's own machine.
+    behaviour: Option<(Name, Interface)>,
+    members: Vec<Member>,
+    /// They join the members last, after every part that they name.
+    couplings: Vec<Coupling>,
+}
+
+impl CoupledBuilder<'_> {
+    fn add_parts(
+        &mut self,
+        translation: &mut Translation<'_>,
+        is_done: &dyn Fn(usize) -> bool,
+    ) -> Refusal<()> {
+        let declared_ports = self.outer.channels.len();
+        for part in &self.class.parts {
+            // With no arguments, nothing could end the recursion.
+            if !is_done(part.class) && part.arguments.is_empty() {
+                let cause = "a part that would contain itself is left out";
+                translation.remarks.add(ILL_FORMED, cause, part.name.as_str(), &part.name.span);
+                self.part_names.push(None);
+                continue;
+            }
+
+            // The branches of an `if` may each have a part of one name.
+            let mut part = part.clone();
+            if part.enclosures.is_empty() {
+                part.name.text = self.taken.claim(part.name.as_str());
+            }
+            let model = translation.model.classes[part.class].name.clone();
+            let prefix = format!("{} ", part.name);
+            self.add_part(&part, model, &self.interfaces[part.class], &prefix);
+            self.part_names.push(Some(part.name));
+
+            // What is passed up can multiply with each level of nesting.
+            let count = self.outer.channels.len() + self.outer.parameters.len();
+            if count > MOST_LOOSE + declared_ports {
+                let name = &self.class.name;
+                let message = format!(
+                    "the parts of `{name}` leave more than {MOST_LOOSE} ports and parameters loose"
+                );
+                return Err(Diagnostic::new(LIMIT, message).at(&name.span).into());
+            }
+        }
+        Ok(())
+    }
+
+    /// A coupled model has no behaviour of its own, so the class's machine becomes one more part.
+    fn add_behaviour(&mut self, translation: &mut Translation<'_>) -> Refusal<()> {
+        let class = self.class;
+        let mut inner = Interface::new(class, translation.model);
+        let atomic = translation.atomic(class, &mut inner)?;
+        let model = translation.names.claim(&format!("{}Behaviour", class.name));
+        let model = Name::new(model, class.name.span.clone());
+        let component = inner.component(model.clone(), Body::Atomic(atomic));
+        translation.definitions.push(Definition::Component(component));
+
         let part = Part {
-            name: taken.claim("behaviour").as_str().into(),
-            arguments: class.parameters.iter().map(pass).collect(),
+            name: self.taken.claim("behaviour").as_str().into(),
+            arguments: class.parameters.iter().map(|own| pass(&own.name, &own.name)).collect(),
             ..Part::default()
         };
-        add_part(&part, model.clone(), "", &inner, &mut outer, &mut members, &mut couplings);
-        let delegated: HashSet<usize> = class
-            .connectors
-            .iter()
-            .flat_map(|connector| &connector.ends)
-            .filter(|end| end.part.is_none())
-            .map(|end| end.port)
-            .collect();
-        for channel in inner.channels.iter().filter(|channel| {
-            channel
-                .port
-                .is_some_and(|port| class.ports[port].is_behaviour || !delegated.contains(&port))
-        }) {
-            couplings.push(relay(&part, &channel.devs, &channel.devs.name));
+        self.add_part(&part, model, &inner, "");
+
+        // The machine gets the behaviour ports, and those that no connector leads to a part.
+        let ends = class.connectors.iter().flat_map(|connector| &connector.ends);
+        let delegated: HashSet<_> =
+            ends.filter(|end| end.part.is_none()).map(|end| end.port).collect();
+        let is_for_machine =
+            |port: usize| class.ports[port].is_behaviour || !delegated.contains(&port);
+        for channel in &inner.channels {
+            if channel.port.is_some_and(is_for_machine) {
+                self.couplings.push(relay(&part, &channel.devs, &channel.devs.name));
+            }
         }
-        let component = inner.component(model, Body::Atomic(atomic));
-        context.made.push(Definition::Component(component));
-        behaviour = Some((part.name, inner));
-    } else {
-        for attribute in &class.attributes {
-            context.remarks.add(
-                DROPPED,
-                "a coupled model has no state, so an attribute is left out",
-                attribute.name.as_str(),
-                &attribute.name.span,
-            );
+
+        self.behaviour = Some((part.name, inner));
+        Ok(())
+    }
+
+    /// Adds a part whose model has the interface `inner`, and passes up what that leaves loose,
+    /// under names that start with `prefix`.
+    fn add_part(&mut self, part: &Part, model: Name, inner: &Interface, prefix: &str) {
+        let outer_name = |name: &Name| identifier(&format!("{prefix}{name}"));
+
+        let mut arguments = part.arguments.clone();
+        for Variable { name, doc, ty, value } in inner.stand_in_parameters().iter().cloned() {
+            let passed = self.outer.add_parameter(&outer_name(&name), ty, value, doc);
+            arguments.push(pass(&name, &passed));
+        }
+
+        for channel in inner.channels.iter().filter(|channel| channel.port.is_none()) {
+            let name = outer_name(&channel.devs.name).as_str().into();
+            let devs = Port { name, ..channel.devs.clone() };
+            let passed = self.outer.add(Channel { port: None, signal: None, devs });
+            self.couplings.push(relay(part, &channel.devs, &passed));
+        }
+
+        let member = Member::Part(devs::Part {
+            name: part.name.clone(),
+            doc: part.doc.clone(),
+            size: part.size.clone().map(Box::new),
+            index: part.index.clone(),
+            model,
+            arguments,
+        });
+        Enclosure::insert(&mut self.members, &part.enclosures, member);
+    }
+
+    fn add_connectors(&mut self, translation: &mut Translation<'_>) {
+        for connector in &self.class.connectors {
+            let sides = connector.ends.each_ref().map(|end| self.side(end));
+            let [Some(first), Some(second)] = sides else { continue };
+
+            let couplings = connect(&first, &second, &connector.enclosures);
+            if couplings.is_empty() {
+                let cause = "a connector is left out, as no signal can pass between its ends";
+                let subject = format!("{}.{}", self.class.name, connector.name);
+                translation.remarks.add(DROPPED, cause, &subject, &connector.name.span);
+            }
+            self.couplings.extend(couplings);
         }
     }
-    for connector in &class.connectors {
-        let side = |end: &'_ End| -> Option<(Option<&Name>, &Interface)> {
-            Some(match (end.part, &behaviour) {
-                (Some(part), _) => {
-                    (Some(names[part].as_ref()?), &interfaces[class.parts[part].class])
-                }
-                (None, Some((name, inner))) if class.ports[end.port].is_behaviour => {
-                    (Some(name), inner)
-                }
-                (None, _) => (None, &outer),
-            })
+
+    /// What a connector's end leads to, unless that is a part which was left out.
+    fn side<'s>(&'s self, end: &'s End) -> Option<Side<'s>> {
+        let (part, size, interface) = match (end.part, &self.behaviour) {
+            (Some(at), _) => {
+                let Part { class, size, .. } = &self.class.parts[at];
+                (Some(self.part_names[at].as_ref()?), size.as_ref(), &self.interfaces[*class])
+            }
+            (None, Some((name, inner))) if self.class.ports[end.port].is_behaviour => {
+                (Some(name), None, inner)
+            }
+            (None, _) => (None, None, &self.outer),
         };
-        let [Some(first), Some(second)] = connector.ends.each_ref().map(side) else { continue };
-        let found = connect(class, connector, [first, second]);
-        if found.is_empty() {
-            let cause = "a connector is left out, as no signal can pass between its ends";
-            context.remarks.add(
-                DROPPED,
-                cause,
-                &format!("{}.{}", class.name, connector.name),
-                &connector.name.span,
-            );
+        Some(Side { end, part, size, channels: interface.channels_of(end.port).collect() })
+    }
+
+    fn finish(mut self) -> (Vec<Member>, Interface) {
+        for Coupling { from, to, enclosures } in self.couplings {
+            Enclosure::insert(&mut self.members, &enclosures, Member::Coupling { from, to });
         }
-        couplings.extend(found);
-    }
-    couplings.extend(
-        Enclosure::flatten(&class.select)
-            .into_iter()
-            .map(|(enclosures, select)| (enclosures, select.clone())),
-    );
-    couplings
-        .into_iter()
-        .for_each(|(enclosures, member)| Enclosure::insert(&mut members, &enclosures, member));
-    interfaces[own] = outer;
-    Ok(members)
-}
-
-fn add_part(
-    part: &Part,
-    model: Name,
-    prefix: &str,
-    inner: &Interface,
-    outer: &mut Interface,
-    members: &mut Vec<Member>,
-    couplings: &mut Vec<(Vec<Enclosure>, Member)>,
-) {
-    let mut arguments = part.arguments.clone();
-    for Variable { name, doc, ty, value } in inner.parameters[inner.declared..].iter().cloned() {
-        let passed = outer.add_parameter(&identifier(&format!("{prefix}{name}")), ty, value, doc);
-        arguments.push(Argument::named(name.as_str(), Expr::name(passed.as_str())));
-    }
-    for Channel { devs: port, .. } in inner.channels.iter().filter(|channel| channel.port.is_none())
-    {
-        let name: Name = identifier(&format!("{prefix}{}", port.name)).as_str().into();
-        let name =
-            outer.add(Channel { port: None, signal: None, devs: Port { name, ..port.clone() } });
-        couplings.push(relay(part, port, &name));
-    }
-    let Part { name, doc, size, index, .. } = part.clone();
-    Enclosure::insert(
-        members,
-        &part.enclosures,
-        Member::Part(devs::Part { name, doc, size: size.map(Box::new), index, model, arguments }),
-    );
-}
-
-/// Couples a part's port with the port of the whole that stands for it.
-fn relay(part: &Part, port: &Port, outer: &Name) -> (Vec<Enclosure>, Member) {
-    let mut enclosures = part.enclosures.clone();
-    let (element, pin) =
-        (each(part.size.as_ref(), &mut enclosures), each(port.size.as_ref(), &mut enclosures));
-    let inside = Endpoint {
-        part: Some(indexed(&part.name, element)),
-        port: indexed(&port.name, pin.clone()),
-    };
-    let outside = Endpoint { part: None, port: indexed(outer, pin) };
-    let (from, to) =
-        if port.direction == Direction::In { (outside, inside) } else { (inside, outside) };
-    (enclosures, Member::Coupling { from, to })
-}
-
-/// The index of a new loop over an array, if it is one.
-fn each(size: Option<&Expr>, enclosures: &mut Vec<Enclosure>) -> Option<Expr> {
-    let name = format!("each_{}", enclosures.len());
-    enclosures
-        .push(Enclosure::For(name.as_str().into(), Sequence::Range(Expr::int(0), size?.clone())));
-    Some(Expr::name(&name))
-}
-
-fn indexed(name: &Name, index: Option<Expr>) -> Indexed {
-    Indexed { name: name.clone(), index: index.map(Box::new) }
-}
-
-/// A coupling for each signal that one end sends and the other takes. Ports with one signal each
-/// need only agree on its value.
-fn connect(
-    class: &Class,
-    connector: &Connector,
-    sides: [(Option<&Name>, &Interface); 2],
-) -> Vec<(Vec<Enclosure>, Member)> {
-    let channels: [Vec<&Channel>; 2] =
-        [0, 1].map(|at| sides[at].1.channels_of(connector.ends[at].port).collect());
-    let is_simple = channels.iter().all(|channels| channels.len() == 1);
-    let sends = |at: usize, channel: &Channel| {
-        (channel.devs.direction == Direction::Out) == sides[at].0.is_some()
-    };
-    let mut couplings = Vec::new();
-    for (from, to) in
-        [(0, 1), (1, 0)].into_iter().filter(|_| sides.iter().any(|side| side.0.is_some()))
-    {
-        for source in channels[from].iter().filter(|channel| sends(from, channel)) {
-            let fits = |target: &&&Channel| {
-                !sends(to, target)
-                    && (target.signal == source.signal
-                        || is_simple && target.devs.ty == source.devs.ty)
-            };
-            let Some(target) = channels[to].iter().find(fits) else { continue };
-            let mut enclosures = connector.enclosures.clone();
-            let [from, to] = [(from, source), (to, target)].map(|(at, channel)| {
-                let end = &connector.ends[at];
-                let size = end.part.and_then(|part| class.parts[part].size.as_ref());
-                let element = end.part_index.clone().or_else(|| each(size, &mut enclosures));
-                Endpoint {
-                    part: sides[at].0.map(|name| indexed(name, element)),
-                    port: indexed(&channel.devs.name, end.port_index.clone()),
-                }
-            });
-            couplings.push((enclosures, Member::Coupling { from, to }));
+        for (enclosures, select) in Enclosure::flatten(&self.class.select) {
+            Enclosure::insert(&mut self.members, &enclosures, select.clone());
         }
+        (self.members, self.outer)
     }
-    couplings
+}
+
+/// The argument that gives a part's parameter the value of one of the whole.
+fn pass(inner: &Name, outer: &Name) -> Argument {
+    Argument::named(inner.as_str(), Expr::name(outer.as_str()))
 }

@@ -1,57 +1,68 @@
 //! The rules that hand an event to the transitions waiting for it, the innermost first.
 
+use std::cmp::Reverse;
 use std::collections::HashSet;
 
-use super::{Chart, at_once};
+use indexmap::IndexSet;
+
+use super::{Block, Branch, ChartCompiler, at_once};
+use crate::model::Name;
 use crate::model::devs::{AfterRule, Atomic, Direction, OnRule, Port};
 use crate::model::expr::{Argument, BinaryOp, Expr, ExprKind, Sequence, Stmt, Type};
-use crate::model::uml::{Event, Transition};
+use crate::model::uml::{Event, Transition, VertexKind};
+use crate::transform::uml::binders::Binders;
 use crate::transform::uml::code::{
-    Binders, all, assign, binary, boolean, equal, first_of, increment, item, joined, local, not,
+    all, assign, binary, boolean, equal, first_of, increment, item, joined, local, never, not,
     query, update, variant, when,
 };
+use crate::transform::uml::to_devs::Refusal;
 use crate::transform::uml::to_devs::interface::Channel;
-use crate::transform::uml::to_devs::{Refusal, identifier};
+use crate::transform::uml::to_devs::names::identifier;
 
 /// The variables of the queue of inputs.
-struct Queue {
+struct EventQueue {
     events: String,
-    /// How many events at its head are deferred.
+    /// How many events at its head are deferred, which is where the next one stands.
     next: String,
-    /// Local to a step: how many states have taken or deferred the event, and how many deferred it.
+    /// Local to a step: how many states have taken or deferred the event.
     taken: String,
+    /// Local to a step: how many of those deferred it.
     held: String,
 }
 
-impl<'c> Chart<'c, '_> {
+/// One input, as it is offered to the active states.
+struct Offer<'a> {
+    input: &'a Channel,
+    /// The states that take or defer it, with those around them.
+    concerned: HashSet<usize>,
+    queue: &'a EventQueue,
+}
+
+impl ChartCompiler<'_, '_> {
     pub(super) fn completion_rules(&mut self) -> Refusal<Vec<AfterRule>> {
         let mut rules = Vec::new();
         for (state, vertex) in self.machine.vertices.iter().enumerate() {
             let Some(flag) = self.completions.get(&state).cloned() else { continue };
+            let candidates =
+                self.candidates(state, &|transition| transition.triggers.is_empty())?;
+
             let mut body = vec![assign(&flag, boolean(false))];
-            body.extend(first_of(
-                self.candidates(state, |transition| transition.triggers.is_empty())?,
-            ));
-            rules.push(at_once(
-                format!("`{}` has completed.", vertex.name),
-                Expr::name(&flag),
-                body,
-            ));
+            body.extend(first_of(candidates));
+            let doc = format!("`{}` has completed.", vertex.name);
+            rules.push(at_once(doc, Expr::name(&flag), body));
         }
         Ok(rules)
     }
 
+    /// A branch for each wanted transition from a state, in the order written.
     fn candidates(
         &mut self,
         state: usize,
-        is_wanted: impl Fn(&Transition) -> bool,
-    ) -> Refusal<Vec<(Expr, Vec<Stmt>)>> {
-        let outgoing = self.tree.outgoing[state].clone();
-        outgoing
-            .into_iter()
-            .filter(|transition| is_wanted(transition))
-            .map(|transition| self.fire(transition))
-            .collect()
+        is_wanted: &dyn Fn(&Transition) -> bool,
+    ) -> Refusal<Vec<Branch>> {
+        let mut outgoing = self.tree.outgoing[state].clone();
+        outgoing.retain(|transition| is_wanted(transition));
+        outgoing.into_iter().map(|transition| self.fire(transition)).collect()
     }
 
     /// Adds the rules for inputs and timers. Those of completion must be there already.
@@ -61,38 +72,37 @@ impl<'c> Chart<'c, '_> {
             atomic.after.extend(self.timer_rule()?);
             return Ok(());
         }
-        let of = self.context.enumeration(
-            &format!("{}Event", self.class.name),
-            inputs.iter().map(|input| input.devs.name.as_str()),
-        );
-        let queue = Queue {
-            events: self.declare(
-                "events",
-                Type::List(Type::Named(of.name.clone()).into()),
-                Expr::list([]),
-            ),
+
+        let names: Vec<_> = inputs.iter().map(|input| input.devs.name.to_string()).collect();
+        let of = self.translation.enumeration(&format!("{}Event", self.class.name), &names);
+        let queue = EventQueue {
+            events: self.declare_list("events", Type::Named(of.name.clone())),
             next: self.declare("deferred", Type::named("int"), Expr::int(0)),
-            taken: self.interface.variables.claim("taken"),
-            held: self.interface.variables.claim("held"),
+            taken: self.fresh_name("taken"),
+            held: self.fresh_name("held"),
         };
+
         let mut steps = Vec::new();
-        for (input, event) in inputs.iter().zip(&of.variants) {
-            let (on, step) =
-                self.input_rules(input, variant(of.name.as_str(), event.as_str()), &queue)?;
+        for (at, input) in inputs.iter().enumerate() {
+            let (on, step) = self.input_rules(input, variant(&of, at), &queue)?;
             atomic.on.push(on);
             steps.push(step);
         }
-        let mut timer = self.timer_rule()?;
+
         // Any step can end a deferral, so deferred events are looked at again after each.
+        let mut timer = self.timer_rule()?;
         if self.defers() {
-            atomic
-                .after
-                .iter_mut()
-                .chain(&mut timer)
-                .for_each(|rule| rule.body.push(assign(&queue.next, Expr::int(0))));
+            for rule in atomic.after.iter_mut().chain(&mut timer) {
+                rule.body.push(assign(&queue.next, Expr::int(0)));
+            }
         }
-        atomic.after.extend(steps.into_iter().chain(timer));
+        atomic.after.extend(steps);
+        atomic.after.extend(timer);
         Ok(())
+    }
+
+    fn declare_list(&mut self, wanted: &str, item: Type) -> String {
+        self.declare(wanted, Type::List(item.into()), Expr::list([]))
     }
 
     fn defers(&self) -> bool {
@@ -101,195 +111,206 @@ impl<'c> Chart<'c, '_> {
 
     /// The inputs that some trigger waits for. A signal that no port provides gets an input of its own.
     fn inputs(&mut self) -> Vec<Channel> {
-        let machine = self.machine;
-        let triggers = machine
-            .transitions
-            .iter()
-            .filter(|transition| machine.vertices[transition.source].kind.is_state())
-            .flat_map(|transition| &transition.triggers);
-        let awaited: indexmap::IndexSet<(Option<usize>, Option<usize>)> = (triggers
-            .chain(machine.vertices.iter().flat_map(|vertex| &vertex.deferred)))
-        .filter_map(|event| {
-            if let Event::Message { signal, port } = event { Some((*signal, *port)) } else { None }
-        })
-        .collect();
+        let awaited = self.awaited_messages();
         for &(signal, port) in &awaited {
-            if self.interface.channels.iter().all(|channel| !channel.matches(signal, port)) {
-                let known = signal.map(|signal| &self.context.model.signals[signal]);
-                let name = identifier(known.map_or("any", |known| known.name.as_str()));
-                let ty = known.and_then(|known| known.value.clone());
-                let devs = Port {
-                    name: name.as_str().into(),
-                    doc: None,
-                    direction: Direction::In,
-                    size: None,
-                    ty,
-                };
-                self.interface.add(Channel { port, signal, devs });
+            if self.interface.channels.iter().any(|channel| channel.matches(signal, port)) {
+                continue;
             }
+            let known = signal.map(|signal| &self.translation.model.signals[signal]);
+            let name = identifier(known.map_or("any", |known| known.name.as_str())).as_str().into();
+            let ty = known.and_then(|known| known.value.clone());
+            let devs = Port { name, doc: None, direction: Direction::In, size: None, ty };
+            self.interface.add(Channel { port, signal, devs });
         }
+
         let is_awaited = |channel: &&Channel| {
-            awaited.iter().any(|(signal, port)| channel.matches(*signal, *port))
+            awaited.iter().any(|&(signal, port)| channel.matches(signal, port))
         };
         self.interface.channels.iter().filter(is_awaited).cloned().collect()
     }
 
-    /// The rule that queues an input, and the step that handles it.
+    /// The signal and the port of each message that a state takes or defers.
+    fn awaited_messages(&self) -> IndexSet<(Option<usize>, Option<usize>)> {
+        let transitions = self.machine.transitions.iter();
+        let from_states = transitions.filter(|transition| self.kind(transition.source).is_state());
+        let triggers = from_states.flat_map(|transition| &transition.triggers);
+        let deferred = self.machine.vertices.iter().flat_map(|vertex| &vertex.deferred);
+
+        let message = |event: &Event| match *event {
+            Event::Message { signal, port } => Some((signal, port)),
+            Event::Time { .. } => None,
+        };
+        triggers.chain(deferred).filter_map(message).collect()
+    }
+
+    /// The rule that queues an input, and the step that handles it. `event` stands for it in the queue.
     fn input_rules(
         &mut self,
         input: &Channel,
         event: Expr,
-        queue: &Queue,
+        queue: &EventQueue,
     ) -> Refusal<(OnRule, AfterRule)> {
         let port = &input.devs;
-        let binders = Binders::new(
-            &self.class.parameters,
-            &self.class.attributes,
-            &self.context.model.enumerations,
-        );
-        let (index, value) =
-            (port.size.as_ref().map(|_| binders.index), port.ty.as_ref().map(|_| binders.value));
-        let (next, taken, held) =
-            (Expr::name(&queue.next), Expr::name(&queue.taken), Expr::name(&queue.held));
-        let mut queued = vec![update(&queue.events, "push", event.clone())];
-        let mut consumed = vec![update(&queue.events, "remove", next.clone())];
+        let (index, value) = self.bound_names(port);
+        let next = Expr::name(&queue.next);
+        let taken = Expr::name(&queue.taken);
+        let held = Expr::name(&queue.held);
+
+        let mut enqueue = vec![update(&queue.events, "push", event.clone())];
+        let mut dequeue = vec![update(&queue.events, "remove", next.clone())];
         let mut body = vec![local(&queue.taken, Expr::int(0))];
-        let mut position = Expr::int(0);
         if self.defers() {
             body.push(local(&queue.held, Expr::int(0)));
-            consumed.extend(when(
-                binary(taken.clone(), BinaryOp::Greater, Expr::int(0)),
-                vec![assign(&queue.next, Expr::int(0))],
-            ));
+            // Taking an event can end a deferral.
+            dequeue.extend(when(is_positive(&taken), vec![assign(&queue.next, Expr::int(0))]));
         }
-        if self.defers() && (index.is_some() || value.is_some()) {
-            let [count, each] =
-                ["position", "each"].map(|word| self.interface.variables.claim(word));
-            let counted = when(
-                equal(item(&queue.events, Expr::name(&each)), event.clone()),
-                vec![increment(&count)],
-            );
-            let over = Sequence::Range(Expr::int(0), next.clone());
-            body.extend([
-                local(&count, Expr::int(0)),
-                Stmt::For { variable: each.as_str().into(), over, body: counted },
-            ]);
-            position = Expr::name(&count);
-        }
-        for (name, ty) in
-            index.iter().zip([Type::named("int")]).chain(value.iter().zip(port.ty.clone()))
-        {
-            let list = self.declare(
-                &format!("{} {name} queue", port.name),
-                Type::List(ty.into()),
-                Expr::list([]),
-            );
-            queued.push(update(&list, "push", Expr::name(name.as_str())));
-            consumed.insert(0, update(&list, "remove", position.clone()));
+
+        // The index and the value wait in lists of their own, which hold this input's only.
+        let position = if self.defers() && (index.is_some() || value.is_some()) {
+            self.count_deferred(&event, queue, &mut body)
+        } else {
+            Expr::int(0)
+        };
+        let carried =
+            [index.clone().zip(Some(Type::named("int"))), value.clone().zip(port.ty.clone())];
+        for (name, ty) in carried.into_iter().flatten() {
+            let list = self.declare_list(&format!("{} {name} queue", port.name), ty);
+            enqueue.push(update(&list, "push", Expr::name(name.as_str())));
+            dequeue.insert(0, update(&list, "remove", position.clone()));
             body.push(local(name.as_str(), item(&list, position.clone())));
         }
-        let concerned = self.concerned(input);
+
+        let offer = Offer { input, concerned: self.concerned(input), queue };
         for region in self.tree.regions_of(None) {
-            body.extend(self.offer(region, input, &concerned, queue)?);
+            body.extend(self.offer_to_region(region, &offer)?);
         }
-        let is_deferred = all([
-            boolean(self.defers()),
-            binary(held.clone(), BinaryOp::Greater, Expr::int(0)),
-            equal(held, taken),
-        ]);
-        body.extend(first_of(vec![
-            (is_deferred, vec![increment(&queue.next)]),
-            (boolean(true), consumed),
-        ]));
-        let length = query(&queue.events, "len");
+
+        // The event stays in the queue if some state deferred it and none took it.
+        let is_deferred = all([boolean(self.defers()), is_positive(&held), equal(held, taken)]);
+        let skip = vec![increment(&queue.next)];
+        body.extend(first_of(vec![(is_deferred, skip), (boolean(true), dequeue)]));
+
         let is_next = all([
-            binary(next.clone(), BinaryOp::Less, length),
+            binary(next.clone(), BinaryOp::Less, query(&queue.events, "len")),
             equal(item(&queue.events, next), event),
         ]);
-        let on = OnRule {
-            doc: None,
-            port: port.name.clone(),
-            index,
-            value,
-            guard: None,
-            body: queued,
-            resume: false,
-        };
-        Ok((on, at_once(format!("`{}` is the next event.", port.name), is_next, body)))
+        let step = at_once(format!("`{}` is the next event.", port.name), is_next, body);
+        let port = port.name.clone();
+        Ok((
+            OnRule { doc: None, port, index, value, guard: None, body: enqueue, resume: false },
+            step,
+        ))
+    }
+
+    /// What code calls the index and the value at a port, where it has them.
+    fn bound_names(&self, port: &Port) -> (Option<Name>, Option<Name>) {
+        let enums = &self.translation.model.enumerations;
+        let binders = Binders::new(&self.class.parameters, &self.class.attributes, enums);
+        (port.size.is_some().then_some(binders.index), port.ty.is_some().then_some(binders.value))
+    }
+
+    /// Adds code that counts the deferred events which are `event` too, and gives that count.
+    fn count_deferred(&mut self, event: &Expr, queue: &EventQueue, body: &mut Vec<Stmt>) -> Expr {
+        let count = self.fresh_name("position");
+        let each = self.fresh_name("each");
+        let is_same = equal(item(&queue.events, Expr::name(&each)), event.clone());
+
+        body.push(local(&count, Expr::int(0)));
+        body.push(Stmt::For {
+            variable: each.as_str().into(),
+            over: Sequence::Range(Expr::int(0), Expr::name(&queue.next)),
+            body: when(is_same, vec![increment(&count)]),
+        });
+        Expr::name(&count)
     }
 
     /// The states that take or defer an input, with those around them.
     fn concerned(&self, input: &Channel) -> HashSet<usize> {
-        let takers = self
-            .machine
-            .transitions
-            .iter()
-            .filter(|transition| awaits(&transition.triggers, input))
-            .map(|transition| transition.source);
-        let holders = (0..self.machine.vertices.len())
-            .filter(|state| awaits(&self.machine.vertices[*state].deferred, input));
-        let states = takers.chain(holders).filter(|state| {
-            self.machine.vertices[*state].kind == crate::model::uml::VertexKind::State
-        });
-        states.flat_map(|state| self.tree.lineage(state)).collect()
+        let is_concerned = |state: usize| {
+            awaits(&self.machine.vertices[state].deferred, input)
+                || self.tree.outgoing[state].iter().any(|out| awaits(&out.triggers, input))
+        };
+        (0..self.machine.vertices.len())
+            .filter(|&vertex| self.kind(vertex) == VertexKind::State && is_concerned(vertex))
+            .flat_map(|state| self.tree.lineage(state))
+            .collect()
     }
 
-    /// Offers an input to the active state of a region: first to its own regions, then to itself.
-    fn offer(
-        &mut self,
-        region: usize,
-        input: &Channel,
-        concerned: &HashSet<usize>,
-        queue: &Queue,
-    ) -> Refusal<Vec<Stmt>> {
+    fn offer_to_region(&mut self, region: usize, offer: &Offer<'_>) -> Block {
         let mut branches = Vec::new();
-        for state in
-            self.tree.states[region].clone().into_iter().filter(|state| concerned.contains(state))
-        {
-            let departure = self.departures.get(&state).cloned();
-            let mut body = Vec::new();
-            for inner in self.tree.regions_of(Some(state)) {
-                let is_there = departure
-                    .as_deref()
-                    .filter(|_| !body.is_empty())
-                    .map_or(boolean(true), |flag| not(Expr::name(flag)));
-                body.extend(when(is_there, self.offer(inner, input, concerned, queue)?));
+        for state in self.tree.states[region].clone() {
+            if offer.concerned.contains(&state) {
+                branches.push((self.is_active(state), self.offer_to_state(state, offer)?));
             }
-            // A trigger for any signal gives way to one that names it.
-            let names_it = |transition: &Transition| {
-                transition.triggers.iter().any(|event| matches!(event, Event::Message { signal: signal @ Some(_), port } if input.matches(*signal, *port)))
-            };
-            let is_named = self.tree.outgoing[state].iter().any(|transition| names_it(transition));
-            let mut own = self.candidates(state, |transition| {
-                if is_named { names_it(transition) } else { awaits(&transition.triggers, input) }
-            })?;
-            if awaits(&self.machine.vertices[state].deferred, input) {
-                own.push((boolean(true), vec![increment(&queue.held)]));
-            }
-            own.iter_mut().for_each(|branch| branch.1.push(increment(&queue.taken)));
-            let mut is_free = boolean(true);
-            if !body.is_empty() {
-                body.splice(0..0, departure.map(|flag| assign(&flag, boolean(false))));
-            }
-            if !body.is_empty() && !own.is_empty() {
-                let before = self.interface.variables.claim("before");
-                body.insert(0, local(&before, Expr::name(&queue.taken)));
-                is_free = equal(Expr::name(&queue.taken), Expr::name(&before));
-            }
-            body.extend(when(is_free, first_of(own)));
-            branches.push((self.is_active(state), body));
         }
         Ok(self.one_of(region, branches))
     }
 
+    /// Offers an input to an active state: first to its regions, and if none takes it, to itself.
+    fn offer_to_state(&mut self, state: usize, offer: &Offer<'_>) -> Block {
+        // A transition in one region can leave the whole state, and the later regions with it.
+        let departure = self.departures.get(&state).cloned();
+        let mut body = Vec::new();
+        for region in self.tree.regions_of(Some(state)) {
+            let is_there = match &departure {
+                Some(has_left) if !body.is_empty() => not(Expr::name(has_left)),
+                _ => boolean(true),
+            };
+            body.extend(when(is_there, self.offer_to_region(region, offer)?));
+        }
+
+        let own = self.reactions(state, offer)?;
+        if body.is_empty() {
+            return Ok(first_of(own));
+        }
+        if let Some(has_left) = &departure {
+            body.insert(0, assign(has_left, boolean(false)));
+        }
+        if !own.is_empty() {
+            let taken = Expr::name(&offer.queue.taken);
+            let before = self.fresh_name("before");
+            body.insert(0, local(&before, taken.clone()));
+            body.extend(when(equal(taken, Expr::name(&before)), first_of(own)));
+        }
+        Ok(body)
+    }
+
+    /// What a state itself can do with an input: take a transition, or else defer it.
+    fn reactions(&mut self, state: usize, offer: &Offer<'_>) -> Refusal<Vec<Branch>> {
+        let Offer { input, queue, .. } = *offer;
+
+        // A trigger for any signal gives way to one that names it.
+        let names_it = |transition: &Transition| {
+            transition.triggers.iter().any(|event| match *event {
+                Event::Message { signal, port } => signal.is_some() && input.matches(signal, port),
+                Event::Time { .. } => false,
+            })
+        };
+        let mut branches = if self.tree.outgoing[state].iter().any(|out| names_it(out)) {
+            self.candidates(state, &names_it)?
+        } else {
+            self.candidates(state, &|transition| awaits(&transition.triggers, input))?
+        };
+
+        if awaits(&self.machine.vertices[state].deferred, input) {
+            branches.push((boolean(true), vec![increment(&queue.held)]));
+        }
+        for (_, block) in &mut branches {
+            block.push(increment(&queue.taken));
+        }
+        Ok(branches)
+    }
+
     /// Branches on the active state of a region. Many are set side by side, to keep nesting shallow.
-    fn one_of(&mut self, region: usize, branches: Vec<(Expr, Vec<Stmt>)>) -> Vec<Stmt> {
+    fn one_of(&mut self, region: usize, branches: Vec<Branch>) -> Vec<Stmt> {
         const LONGEST_CHAIN: usize = 8;
         if branches.len() <= LONGEST_CHAIN {
             return first_of(branches);
         }
-        let was = self.interface.variables.claim("was");
-        let mut body = vec![local(&was, Expr::name(&self.regions[region].0))];
+
+        // A branch can change the active state, so the conditions test a copy of it.
+        let was = self.fresh_name("was");
+        let mut body = vec![local(&was, Expr::name(&self.regions[region].name))];
         for (mut condition, block) in branches {
             if let ExprKind::Binary { left, .. } = &mut condition.kind {
                 **left = Expr::name(&was);
@@ -301,45 +322,44 @@ impl<'c> Chart<'c, '_> {
 
     /// One rule for all timers. Of those due at one instant the innermost goes first.
     fn timer_rule(&mut self) -> Refusal<Option<AfterRule>> {
-        let call = |function: &str, left: Expr, right: Expr| {
-            Expr::call(function, [left, right].map(Argument::positional))
-        };
-        let dues: Vec<Expr> = self.timers.iter().map(|timer| Expr::name(&timer.due)).collect();
-        let Some(first) = joined(dues, &|left, right| call("min", left, right)) else {
+        let dues = self.timers.iter().map(|timer| Expr::name(&timer.due)).collect();
+        let Some(first_due) = joined(dues, &|left, right| call("min", left, right)) else {
             return Ok(None);
         };
-        let (earliest, never) =
-            (self.interface.variables.claim("earliest"), Expr::real(f64::INFINITY));
-        let mut body = vec![local(&earliest, first.clone())];
-        let mut order: Vec<usize> = (0..self.timers.len()).collect();
-        order
-            .sort_by_key(|at| std::cmp::Reverse(self.tree.lineage(self.timers[*at].state).count()));
-        for at in order {
-            let (state, event, due) =
-                (self.timers[at].state, self.timers[at].event, self.timers[at].due.clone());
-            let mut step = vec![assign(&earliest, Expr::real(-1.0)), assign(&due, never.clone())];
-            step.extend(first_of(
-                self.candidates(state, |transition| transition.triggers.contains(event))?,
-            ));
+        let earliest = self.fresh_name("earliest");
+        let mut body = vec![local(&earliest, first_due.clone())];
+
+        let mut timers: Vec<_> =
+            self.timers.iter().map(|timer| (timer.state, timer.event, timer.due.clone())).collect();
+        timers.sort_by_key(|&(state, ..)| Reverse(self.tree.lineage(state).count()));
+        for (state, event, due) in timers {
+            // No timer is due at -1, so only one runs out in a step.
+            let mut step = vec![assign(&earliest, Expr::real(-1.0)), assign(&due, never())];
+            step.extend(first_of(self.candidates(state, &|out| out.triggers.contains(event))?));
             body.extend(when(equal(Expr::name(&due), Expr::name(&earliest)), step));
         }
-        let time = call(
-            "max",
-            binary(first.clone(), BinaryOp::Subtract, Expr::name("now")),
-            Expr::real(0.0),
-        );
-        let guard = Some(binary(first, BinaryOp::Less, never));
+
+        let remaining = binary(first_due.clone(), BinaryOp::Subtract, Expr::name("now"));
         Ok(Some(AfterRule {
             doc: Some("The earliest timer runs out.".to_owned()),
-            time,
-            guard,
+            time: call("max", remaining, Expr::real(0.0)),
+            guard: Some(binary(first_due, BinaryOp::Less, never())),
             body,
         }))
     }
 }
 
 fn awaits(events: &[Event], input: &Channel) -> bool {
-    events.iter().any(
-        |event| matches!(event, Event::Message { signal, port } if input.matches(*signal, *port)),
-    )
+    events.iter().any(|event| match *event {
+        Event::Message { signal, port } => input.matches(signal, port),
+        Event::Time { .. } => false,
+    })
+}
+
+fn is_positive(count: &Expr) -> Expr {
+    binary(count.clone(), BinaryOp::Greater, Expr::int(0))
+}
+
+fn call(function: &str, left: Expr, right: Expr) -> Expr {
+    Expr::call(function, [left, right].map(Argument::positional))
 }

@@ -2,12 +2,16 @@
 
 use crate::model::uml::{Machine, Transition, TransitionKind, VertexKind};
 
-pub(super) struct Tree<'m> {
+/// A machine, with lists that lead from each element to those in and around it.
+pub(super) struct StateTree<'m> {
     machine: &'m Machine,
+    /// For each vertex, the transitions that leave it.
     pub outgoing: Vec<Vec<&'m Transition>>,
+    /// For each vertex, the transitions that lead to it.
     pub incoming: Vec<Vec<&'m Transition>>,
     /// For each region, its states in order.
     pub states: Vec<Vec<usize>>,
+    /// For each region, its pseudostates in order.
     pseudostates: Vec<Vec<usize>>,
     /// For each vertex its regions, and last the machine's.
     regions: Vec<Vec<usize>>,
@@ -20,7 +24,7 @@ pub(super) struct Reach {
     pub enters: Option<usize>,
 }
 
-impl<'m> Tree<'m> {
+impl<'m> StateTree<'m> {
     pub fn new(machine: &'m Machine) -> Self {
         let mut tree = Self {
             machine,
@@ -30,10 +34,10 @@ impl<'m> Tree<'m> {
             pseudostates: vec![Vec::new(); machine.regions.len()],
             regions: vec![Vec::new(); machine.vertices.len() + 1],
         };
-        machine
-            .transitions
-            .iter()
-            .for_each(|transition| tree.incoming[transition.target].push(transition));
+
+        for transition in &machine.transitions {
+            tree.incoming[transition.target].push(transition);
+        }
         for (at, vertex) in machine.vertices.iter().enumerate() {
             let lists =
                 if vertex.kind.is_state() { &mut tree.states } else { &mut tree.pseudostates };
@@ -76,41 +80,52 @@ impl<'m> Tree<'m> {
 
     /// Whether a history pseudostate can ask what was last active in a region.
     pub fn has_history(&self, region: usize) -> bool {
-        let outer =
-            self.machine.regions[region].state.into_iter().flat_map(|state| self.lineage(state));
-        let mut around = outer.map(|state| self.machine.vertices[state].region).chain([region]);
-        self.find(region, VertexKind::ShallowHistory).is_some()
-            || around.any(|region| self.find(region, VertexKind::DeepHistory).is_some())
+        let has = |region: usize, kind: VertexKind| self.find(region, kind).is_some();
+        if has(region, VertexKind::ShallowHistory) || has(region, VertexKind::DeepHistory) {
+            return true;
+        }
+
+        let Some(owner) = self.machine.regions[region].state else { return false };
+        self.regions_around(owner).any(|outer| has(outer, VertexKind::DeepHistory))
+    }
+
+    /// The regions that contain a vertex, the innermost first.
+    fn regions_around(&self, vertex: usize) -> impl Iterator<Item = usize> {
+        self.lineage(vertex).map(|at| self.machine.vertices[at].region)
+    }
+
+    /// The state of which `vertex` is an entry or an exit point, if it is of that `kind`.
+    fn state_of_point(&self, vertex: usize, kind: VertexKind) -> Option<usize> {
+        let vertex = &self.machine.vertices[vertex];
+        vertex.border_of.filter(|_| vertex.kind == kind)
     }
 
     pub fn reach(&self, transition: &Transition) -> Reach {
         let Transition { source, target, kind, .. } = *transition;
-        let point = |vertex: usize, kind: VertexKind| {
-            self.machine.vertices[vertex]
-                .border_of
-                .filter(|_| self.machine.vertices[vertex].kind == kind)
-        };
-        let (entered, left) =
-            (point(source, VertexKind::EntryPoint), point(target, VertexKind::ExitPoint));
+        let entered = self.state_of_point(source, VertexKind::EntryPoint);
+        let left = self.state_of_point(target, VertexKind::ExitPoint);
+
+        // A transition to an exit point goes as far as the border. The next one leaves the state.
+        if let Some(state) = left {
+            if let Some(region) = self.region_holding(state, source) {
+                return Reach { exits: vec![region], enters: None };
+            }
+            if entered == left || state == source {
+                return Reach { exits: Vec::new(), enters: None };
+            }
+        }
+
+        // One from an entry point, or a local one, stays inside the state at its outer end.
         let local = |vertex: usize| (kind == TransitionKind::Local).then_some(vertex);
-        if let Some(region) = left.and_then(|state| self.region_holding(state, source)) {
-            return Reach { exits: vec![region], enters: None };
-        } else if left.is_some() && (left == entered || left == Some(source)) {
-            return Reach { exits: Vec::new(), enters: None };
+        let inward = || self.region_holding(entered.or(local(source))?, target);
+        let outward = || self.region_holding(local(target)?, source);
+        let holds_target = |region: &usize| self.ancestor_in(*region, target).is_some();
+        let common = || self.regions_around(source).find(holds_target);
+        if let Some(region) = inward().or_else(outward).or_else(common) {
+            return Reach { exits: vec![region], enters: Some(region) };
         }
-        let inner =
-            (entered.or(local(source)).and_then(|state| self.region_holding(state, target)))
-                .or_else(|| local(target).and_then(|state| self.region_holding(state, source)));
-        let regions =
-            |vertex: usize| self.lineage(vertex).map(|at| self.machine.vertices[at].region);
-        match inner
-            .or_else(|| regions(source).find(|region| self.ancestor_in(*region, target).is_some()))
-        {
-            Some(region) => Reach { exits: vec![region], enters: Some(region) },
-            None => Reach {
-                exits: regions(source).last().into_iter().chain(regions(target).last()).collect(),
-                enters: regions(target).last(),
-            },
-        }
+
+        let [from, to] = [source, target].map(|end| self.regions_around(end).last());
+        Reach { exits: from.into_iter().chain(to).collect(), enters: to }
     }
 }
