@@ -6,6 +6,7 @@ mod delay;
 pub(crate) mod devs;
 mod document;
 pub(crate) mod expr;
+pub(crate) mod figure;
 mod merge;
 mod name;
 pub(crate) mod net;

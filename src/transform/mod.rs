@@ -1,6 +1,7 @@
 //! Passes from IR to IR.
 
 pub(crate) mod cdpp;
+pub(crate) mod figures;
 pub(crate) mod oopn;
 pub(crate) mod reservation;
 pub(crate) mod uml;

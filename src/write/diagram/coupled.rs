@@ -2,93 +2,117 @@
 
 use std::collections::HashMap;
 
-use super::{Diagram, Edge, Node, Notation, Shape, abridged, shortened};
-use crate::model::devs::{Component, Direction, Endpoint, Member, Part};
-use crate::model::expr::Indexed;
+use super::{Diagram, DiagramNode, Edge, Notation, Shape, abridged, shortened};
+use crate::model::Name;
+use crate::model::devs::{Direction, Endpoint, Member, Part, Port};
 use crate::model::uml::Enclosure;
 
+/// The most lines shown inside a block, and beside a line.
+const MOST_DETAILS: usize = 4;
+const MOST_LABELS: usize = 3;
+
 /// Parts show the ports that are in use.
-pub(crate) fn coupled(component: &Component, members: &[Member]) -> Diagram {
-    let mut diagram = Diagram {
-        title: shortened(component.name.as_str()),
-        notation: Notation::Blocks,
-        ..Diagram::default()
-    };
+pub(super) fn coupled(name: &Name, ports: &[Port], members: &[Member]) -> Diagram {
     let flat = Enclosure::flatten(members);
-    let terminals: HashMap<&str, usize> = component
-        .ports
-        .iter()
-        .map(|port| {
-            (port.name.as_str(), diagram.add(Node::new(Shape::Terminal, port.name.as_str())))
-        })
-        .collect();
-    let mut parts: HashMap<&str, Vec<(&[Enclosure], usize)>> = HashMap::new();
+    let diagram = Diagram::new(shortened(name.as_str()), Notation::Blocks);
+    let mut blocks = BlockDiagram { diagram, ..BlockDiagram::default() };
+
+    for port in ports {
+        let node = blocks.diagram.add(DiagramNode::new(Shape::Terminal, port.name.as_str()));
+        blocks.terminals.insert(port.name.as_str(), node);
+    }
     for (enclosures, member) in &flat {
         if let Member::Part(part) = member {
-            parts
-                .entry(part.name.as_str())
-                .or_default()
-                .push((enclosures, diagram.add(block(part, enclosures))));
+            blocks.add_part(part, enclosures);
         }
     }
-    let mut depths = vec![0; diagram.nodes.len()];
-    parts.values().flatten().for_each(|(enclosures, node)| depths[*node] = enclosures.len());
-    let mut pins = HashMap::new();
     for (enclosures, member) in &flat {
-        let Member::Coupling { from, to } = member else { continue };
-        let ends = [(from, Direction::Out), (to, Direction::In)].map(|(end, direction)| {
-            let port = end.port.name.as_str();
-            let Some(part) = &end.part else { return Some((*terminals.get(port)?, None)) };
-            let node = parts
-                .get(part.name.as_str())?
-                .iter()
-                .rfind(|known| enclosures.starts_with(known.0))?
-                .1;
-            let side = &mut diagram.nodes[node].ports[usize::from(direction == Direction::Out)];
-            let pin = *pins.entry((node, direction, port)).or_insert_with(|| {
-                side.push(shortened(port));
-                side.len() - 1
-            });
-            Some((node, Some(pin)))
-        });
-        if let [Some(source), Some(target)] = ends {
-            // The conditions that a part at either end shows already are not repeated.
-            let own = &enclosures[depths[source.0].max(depths[target.0])..];
-            let label = abridged(indices(from, to).into_iter().chain(own.iter().map(enclosure)), 3);
-            let is_dashed = own.iter().any(|enclosure| !matches!(enclosure, Enclosure::For(..)));
-            diagram.edges.push(Edge {
-                from: source.0,
-                to: target.0,
-                ports: [source.1, target.1],
-                label,
-                is_dashed,
-                ..Edge::default()
-            });
+        if let Member::Coupling { from, to } = member {
+            blocks.add_coupling(from, to, enclosures);
         }
     }
-    diagram
+    blocks.diagram
 }
 
-fn block(part: &Part, enclosures: &[Enclosure]) -> Node {
-    let size = part.size.as_ref().map(|size| format!("[{size}]")).unwrap_or_default();
-    let details =
-        enclosures.iter().map(enclosure).chain(part.arguments.iter().map(ToString::to_string));
-    Node {
-        details: abridged(details, 4),
-        ..Node::new(Shape::Block, &format!("{}{size}: {}", part.name, part.model))
+#[derive(Default)]
+struct BlockDiagram<'a> {
+    diagram: Diagram,
+    /// The nodes of the model's own ports.
+    terminals: HashMap<&'a str, usize>,
+    /// The nodes of the parts. The branches of an `if` can each have a part of one name.
+    parts: HashMap<&'a str, Vec<(&'a [Enclosure], usize)>>,
+    /// Where each port that is in use stands on its side of its block.
+    rows: HashMap<(usize, Direction, &'a str), usize>,
+}
+
+/// Where a line starts or ends.
+struct Anchor {
+    node: usize,
+    port: Option<usize>,
+    /// How many enclosures the node shows.
+    depth: usize,
+}
+
+impl<'a> BlockDiagram<'a> {
+    fn add_part(&mut self, part: &'a Part, enclosures: &'a [Enclosure]) {
+        let size = part.size.as_ref().map(|size| format!("[{size}]")).unwrap_or_default();
+        let mut block =
+            DiagramNode::new(Shape::Block, &format!("{}{size}: {}", part.name, part.model));
+        let arguments = part.arguments.iter().map(ToString::to_string);
+        block.details = abridged(enclosures.iter().map(enclosure).chain(arguments), MOST_DETAILS);
+
+        let node = self.diagram.add(block);
+        self.parts.entry(part.name.as_str()).or_default().push((enclosures, node));
+    }
+
+    fn add_coupling(&mut self, from: &'a Endpoint, to: &'a Endpoint, enclosures: &[Enclosure]) {
+        let source = self.anchor(from, Direction::Out, enclosures);
+        let target = self.anchor(to, Direction::In, enclosures);
+        let (Some(source), Some(target)) = (source, target) else { return };
+
+        // The conditions that a part at either end shows already are not repeated.
+        let own = &enclosures[source.depth.max(target.depth)..];
+        let label = indices(from, to).into_iter().chain(own.iter().map(enclosure));
+        self.diagram.edges.push(Edge {
+            from: source.node,
+            to: target.node,
+            ports: [source.port, target.port],
+            label: abridged(label, MOST_LABELS),
+            is_dashed: own.iter().any(|enclosure| !matches!(enclosure, Enclosure::For(..))),
+            ..Edge::default()
+        });
+    }
+
+    /// Finds the node of an endpoint, and gives a block the port if it is the first to use it.
+    fn anchor(
+        &mut self,
+        end: &'a Endpoint,
+        direction: Direction,
+        enclosures: &[Enclosure],
+    ) -> Option<Anchor> {
+        let port = end.port.name.as_str();
+        let Some(part) = &end.part else {
+            return Some(Anchor { node: *self.terminals.get(port)?, port: None, depth: 0 });
+        };
+
+        let namesakes = self.parts.get(part.name.as_str())?;
+        let &(around, node) =
+            namesakes.iter().rfind(|(around, _)| enclosures.starts_with(around))?;
+        let side = &mut self.diagram.nodes[node].ports[usize::from(direction == Direction::Out)];
+        let row = *self.rows.entry((node, direction, port)).or_insert_with(|| {
+            side.push(shortened(port));
+            side.len() - 1
+        });
+        Some(Anchor { node, port: Some(row), depth: around.len() })
     }
 }
 
 /// Which elements a coupling joins, if it joins arrays.
 fn indices(from: &Endpoint, to: &Endpoint) -> Option<String> {
-    let of = |end: &Endpoint| {
-        end.part
-            .iter()
-            .chain([&end.port])
-            .filter_map(|Indexed { index, .. }| Some(format!("[{}]", index.as_ref()?)))
-            .collect()
-    };
-    let (from, to): (String, String) = (of(from), of(to));
+    let [from, to] = [from, to].map(|end| -> String {
+        let indices = end.part.iter().chain([&end.port]).filter_map(|name| name.index.as_ref());
+        indices.map(|index| format!("[{index}]")).collect()
+    });
     match (from.is_empty(), to.is_empty()) {
         (true, true) => None,
         (true, false) => Some(format!("to {to}")),

@@ -1,35 +1,31 @@
 //! Graphviz: one graph, with a cluster for each diagram if there are several.
 
-use super::{Diagram, Edge, Head, Node, Notation, Shape};
+use super::{Arrowhead, Diagram, DiagramNode, Edge, Notation, Shape};
 use crate::write::lines::Lines;
 use crate::write::xml::{Within, escape};
 
 pub(crate) fn write(diagrams: &[Diagram]) -> String {
+    let title = quoted(diagrams.first().map(|diagram| diagram.title.as_str()));
+    // The clusters of a graph cannot differ in direction.
+    let are_machines = diagrams.iter().all(|diagram| diagram.notation == Notation::States);
+    let direction = if are_machines { "TB" } else { "LR" };
+
     let mut out = Lines::default();
-    out.open(format_args!(
-        "digraph {} {{",
-        quoted(diagrams.first().map(|diagram| diagram.title.as_str()))
-    ));
-    let direction = if diagrams.iter().all(|diagram| diagram.notation == Notation::States) {
-        "TB"
-    } else {
-        "LR"
-    };
+    out.open(format_args!("digraph {title} {{"));
     out.line(format_args!(
         "graph [rankdir={direction}, fontname=Helvetica, labelloc=t, labeljust=l];"
     ));
     out.line("node [fontname=Helvetica, fontsize=12, style=filled, fillcolor=white];");
     out.line("edge [fontname=Helvetica, fontsize=10, arrowsize=0.7];");
+
     for (number, diagram) in diagrams.iter().enumerate() {
         let prefix = format!("d{number}n");
         out.gap();
-        if diagrams.len() > 1 {
+        if diagrams.len() == 1 {
+            graph(diagram, &prefix, &mut out);
+        } else {
             out.open(format_args!("subgraph cluster_{number} {{"));
-        }
-        out.line(format_args!("label={};", quoted([diagram.title.as_str()])));
-        nodes(diagram, &diagram.members(), diagram.nodes.len(), &prefix, &mut out);
-        diagram.edges.iter().for_each(|item| out.line(edge(item, &prefix)));
-        if diagrams.len() > 1 {
+            graph(diagram, &prefix, &mut out);
             out.close("}");
         }
     }
@@ -37,29 +33,40 @@ pub(crate) fn write(diagrams: &[Diagram]) -> String {
     out.finish()
 }
 
+/// The statements of one diagram. A node's id is `prefix` and its number.
+fn graph(diagram: &Diagram, prefix: &str, out: &mut Lines) {
+    out.line(format_args!("label={};", quoted([diagram.title.as_str()])));
+    nodes(diagram, &diagram.members(), diagram.nodes.len(), prefix, out);
+    for item in &diagram.edges {
+        out.line(edge(item, prefix));
+    }
+}
+
 fn nodes(diagram: &Diagram, members: &[Vec<usize>], within: usize, prefix: &str, out: &mut Lines) {
     for &at in &members[within] {
         let node = &diagram.nodes[at];
         if members[at].is_empty() {
-            // Graphviz has y upwards. `neato -n` goes by these positions, and `dot` passes over them.
-            let position = node
-                .position
-                .map(|point| format!(", pos=\"{},{}\"", point.0, 0.0 - point.1))
-                .unwrap_or_default();
-            out.line(format_args!("{prefix}{at} [{}{position}];", look(node)));
-        } else {
-            out.open(format_args!("subgraph cluster_{prefix}{at} {{"));
-            out.line(format_args!(
-                "label={};\n{prefix}{at} [shape=point, style=invis];",
-                quoted(node.lines())
-            ));
-            nodes(diagram, members, at, prefix, out);
-            out.close("}");
+            out.line(format_args!("{prefix}{at} [{}{}];", look(node), position(node)));
+            continue;
         }
+
+        out.open(format_args!("subgraph cluster_{prefix}{at} {{"));
+        out.line(format_args!("label={};", quoted(node.lines())));
+        // An edge cannot end at a cluster, so a hidden node stands for it.
+        out.line(format_args!("{prefix}{at} [shape=point, style=invis];"));
+        nodes(diagram, members, at, prefix, out);
+        out.close("}");
     }
 }
 
-fn look(node: &Node) -> String {
+/// `neato -n` goes by these positions, and `dot` passes over them.
+fn position(node: &DiagramNode) -> String {
+    // Graphviz has y upwards. Subtracting, unlike negating, does not turn 0 into -0.
+    node.position.map(|at| format!(", pos=\"{},{}\"", at.0, 0.0 - at.1)).unwrap_or_default()
+}
+
+/// The attributes that give a node its shape and its text.
+fn look(node: &DiagramNode) -> String {
     let text = quoted(node.lines());
     match node.shape {
         Shape::Place { tokens } => {
@@ -91,54 +98,61 @@ fn look(node: &Node) -> String {
 }
 
 /// A block as a table, with a cell for each port.
-fn table(node: &Node) -> String {
-    let escape = |text: &str| {
-        escape(text, Within::Element)
-            .replace('\\', "\\\\")
-            .replace('[', "&#91;")
-            .replace(']', "&#93;")
-    };
-    let mut rows = format!("<tr><td colspan=\"2\"><b>{} </b></td></tr>", escape(&node.name));
-    rows.extend(
-        node.details.iter().map(|line| format!("<tr><td colspan=\"2\">{}</td></tr>", escape(line))),
-    );
-    for row in 0..node.ports[0].len().max(node.ports[1].len()) {
-        let [left, right] = node
-            .ports
-            .each_ref()
-            .map(|side| side.get(row).map(|port| escape(port)).unwrap_or_default());
+fn table(node: &DiagramNode) -> String {
+    let mut rows = format!("<tr><td colspan=\"2\"><b>{} </b></td></tr>", cell(&node.name));
+    for line in &node.details {
+        rows += &format!("<tr><td colspan=\"2\">{}</td></tr>", cell(line));
+    }
+
+    let [inputs, outputs] = &node.ports;
+    for row in 0..inputs.len().max(outputs.len()) {
+        let [left, right] =
+            [inputs, outputs].map(|side| cell(side.get(row).map_or("", |port| port)));
         rows += &format!(
-            "<tr><td port=\"i{row}\" align=\"left\">{left}</td><td port=\"o{row}\" align=\"right\">{right}</td></tr>"
+            "<tr><td port=\"i{row}\" align=\"left\">{left}</td>\
+             <td port=\"o{row}\" align=\"right\">{right}</td></tr>"
         );
     }
+
     format!(
         "<table border=\"1\" cellborder=\"0\" cellspacing=\"0\" cellpadding=\"3\">{rows}</table>"
     )
 }
 
+/// Text for a cell of a table, which is XML with Graphviz's own escapes on top.
+fn cell(text: &str) -> String {
+    escape(text, Within::Element).replace('\\', "\\\\").replace('[', "&#91;").replace(']', "&#93;")
+}
+
 fn edge(edge: &Edge, prefix: &str) -> String {
     let tail = edge.ports[0].map(|port| format!(":o{port}:e")).unwrap_or_default();
     let tip = edge.ports[1].map(|port| format!(":i{port}:w")).unwrap_or_default();
-    let head = match edge.head {
-        Head::Arrow => None,
-        Head::DoubleArrow => Some("normalnormal"),
-        Head::Circle => Some("odot"),
-        Head::None => Some("none"),
-    };
-    let attributes = [
-        (!edge.label.is_empty())
-            .then(|| format!("label={}", quoted(edge.label.iter().map(String::as_str)))),
-        head.map(|head| format!("arrowhead={head}")),
-        edge.is_dashed.then(|| "style=dashed".to_owned()),
-    ];
-    let attributes: Vec<String> = attributes.into_iter().flatten().collect();
-    let attributes =
-        if attributes.is_empty() { String::new() } else { format!(" [{}]", attributes.join(", ")) };
-    format!("{prefix}{}{tail} -> {prefix}{}{tip}{attributes};", edge.from, edge.to)
+    let link = format!("{prefix}{}{tail} -> {prefix}{}{tip}", edge.from, edge.to);
+
+    let mut attributes = Vec::new();
+    if !edge.label.is_empty() {
+        attributes.push(format!("label={}", quoted(edge.label.iter().map(String::as_str))));
+    }
+    match edge.head {
+        Arrowhead::Arrow => {}
+        Arrowhead::DoubleArrow => attributes.push("arrowhead=normalnormal".to_owned()),
+        Arrowhead::Circle => attributes.push("arrowhead=odot".to_owned()),
+        Arrowhead::None => attributes.push("arrowhead=none".to_owned()),
+    }
+    if edge.is_dashed {
+        attributes.push("style=dashed".to_owned());
+    }
+
+    if attributes.is_empty() {
+        format!("{link};")
+    } else {
+        format!("{link} [{}];", attributes.join(", "))
+    }
 }
 
+/// Lines as one string. Graphviz reads entities even there.
 fn quoted<'t>(lines: impl IntoIterator<Item = &'t str>) -> String {
-    let lines: Vec<String> = lines
+    let lines: Vec<_> = lines
         .into_iter()
         .map(|line| line.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;"))
         .collect();

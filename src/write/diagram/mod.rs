@@ -1,24 +1,30 @@
-//! Pictures. A model becomes [`Diagram`]s, which know nothing of models, and those become text.
+//! Pictures. A figure becomes [`Diagram`]s, which know nothing of models, and those become text.
 
-mod arcs;
 mod coupled;
 pub(crate) mod dot;
-#[cfg(feature = "layout")]
-mod layered;
+mod geometry;
 mod layout;
 mod machine;
+mod metrics;
 mod net;
 mod oopn;
-mod panels;
 pub(crate) mod plantuml;
 pub(crate) mod svg;
 
-pub(crate) use self::coupled::coupled;
-pub(crate) use self::machine::machine;
-pub(crate) use self::net::net;
-pub(crate) use self::oopn::oopn;
 use super::lines::is_unprintable;
+use super::xml::is_xml_char;
+use crate::model::figure::Figure;
 use crate::model::net::Point;
+
+/// One diagram, or for an OOPN one for each class.
+pub(crate) fn draw(figure: &Figure) -> Vec<Diagram> {
+    match figure {
+        Figure::Net(net) => vec![net::net(net)],
+        Figure::Oopn(oopn) => oopn::oopn(oopn),
+        Figure::Blocks { name, ports, members } => vec![coupled::coupled(name, ports, members)],
+        Figure::Machine { name, chart } => vec![machine::machine(name, chart)],
+    }
+}
 
 /// One titled graph. A picture shows several, one below the other.
 #[derive(Debug, Default)]
@@ -26,10 +32,11 @@ pub(crate) struct Diagram {
     pub title: String,
     pub notation: Notation,
     /// A cluster comes before the nodes in it.
-    pub nodes: Vec<Node>,
+    pub nodes: Vec<DiagramNode>,
     pub edges: Vec<Edge>,
 }
 
+/// The kind of a diagram, which decides how it is laid out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Notation {
     /// Left to right, with straight lines.
@@ -44,7 +51,7 @@ pub(crate) enum Notation {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Node {
+pub(crate) struct DiagramNode {
     pub shape: Shape,
     /// It stands inside a shape that has room, and below any other.
     pub name: String,
@@ -93,14 +100,14 @@ pub(crate) struct Edge {
     /// Which right-hand port of `from` it leaves, and which left-hand port of `to` it enters.
     pub ports: [Option<usize>; 2],
     pub label: Vec<String>,
-    pub head: Head,
+    pub head: Arrowhead,
     pub is_dashed: bool,
     /// Its saved corners.
     pub bends: Vec<Point>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Head {
+pub(crate) enum Arrowhead {
     #[default]
     Arrow,
     DoubleArrow,
@@ -109,8 +116,12 @@ pub(crate) enum Head {
 }
 
 impl Diagram {
+    fn new(title: String, notation: Notation) -> Self {
+        Self { title, notation, ..Self::default() }
+    }
+
     /// Adds a node, and gives its number.
-    pub fn add(&mut self, node: Node) -> usize {
+    pub fn add(&mut self, node: DiagramNode) -> usize {
         self.nodes.push(node);
         self.nodes.len() - 1
     }
@@ -125,11 +136,12 @@ impl Diagram {
     }
 }
 
-impl Node {
+impl DiagramNode {
     pub fn new(shape: Shape, name: &str) -> Self {
         Self { shape, name: shortened(name), ..Self::default() }
     }
 
+    /// Its name and its details.
     fn lines(&self) -> impl Iterator<Item = &str> {
         std::iter::once(&self.name)
             .chain(&self.details)
@@ -139,11 +151,10 @@ impl Node {
 }
 
 /// Text on one line of a length that a picture can bear.
-pub(crate) fn shortened(text: &str) -> String {
+fn shortened(text: &str) -> String {
     const LONGEST: usize = 48;
-    let text =
-        text.replace(|c: char| is_unprintable(c) || matches!(c, '\u{fffe}' | '\u{ffff}'), " ");
-    let line = text.split_whitespace().collect::<Vec<&str>>().join(" ");
+    let text = text.replace(|c| is_unprintable(c) || !is_xml_char(c), " ");
+    let line = text.split_whitespace().collect::<Vec<_>>().join(" ");
     if line.chars().count() <= LONGEST {
         line
     } else {
@@ -152,9 +163,8 @@ pub(crate) fn shortened(text: &str) -> String {
 }
 
 /// The first `most` lines, shortened, with a mark if there are more.
-pub(crate) fn abridged(lines: impl IntoIterator<Item = String>, most: usize) -> Vec<String> {
-    let mut lines: Vec<String> =
-        lines.into_iter().take(most + 1).map(|line| shortened(&line)).collect();
+fn abridged(lines: impl IntoIterator<Item = String>, most: usize) -> Vec<String> {
+    let mut lines: Vec<_> = lines.into_iter().take(most + 1).map(|line| shortened(&line)).collect();
     if lines.len() > most {
         lines[most] = "…".to_owned();
     }

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::{Diagram, Edge, Head, Node, Notation, Shape, abridged, shortened};
+use super::{Arrowhead, Diagram, DiagramNode, Edge, Notation, Shape, abridged, shortened};
 use crate::model::devs::Direction;
 use crate::model::oopn::{
     Class, Clauses, CountedToken, Expr, Net, Oopn, Place, ROOT_CLASS, SyncPort, Term,
@@ -16,10 +16,11 @@ const LABEL_WIDTH: usize = 24;
 const MOST_LINES: usize = 12;
 
 /// The main class comes first.
-pub(crate) fn oopn(oopn: &Oopn) -> Vec<Diagram> {
+pub(super) fn oopn(oopn: &Oopn) -> Vec<Diagram> {
     let is_main = |class: &Class| oopn.main.as_ref() == Some(&class.name);
-    let mut classes: Vec<&Class> = oopn.classes.iter().collect();
+    let mut classes: Vec<_> = oopn.classes.iter().collect();
     classes.sort_by_key(|class| !is_main(class));
+
     let draw = |class: &Class| {
         let mut title = format!("class {}", shortened(class.name.as_str()));
         if class.superclass.text != ROOT_CLASS {
@@ -34,22 +35,22 @@ pub(crate) fn oopn(oopn: &Oopn) -> Vec<Diagram> {
 }
 
 fn nets(class: &Class, title: String) -> Diagram {
-    let mut diagram = Diagram { title, notation: Notation::Nets, ..Diagram::default() };
-    let shared: HashSet<&str> =
-        class.object.places.iter().map(|place| place.name.as_str()).collect();
+    let mut diagram = Diagram::new(title, Notation::Nets);
+    let shared: HashSet<_> = class.object.places.iter().map(|place| place.name.as_str()).collect();
+
     if class.object != Net::default() || !class.ports.is_empty() {
-        Cluster::add(&mut diagram, "object", &class.object, &class.ports, &shared);
+        NetCluster::add(&mut diagram, "object", &class.object, &class.ports, &shared);
     }
     for method in &class.methods {
         let keyword = if method.constructor { "constructor" } else { "method" };
         let name = format!("{keyword} {}", pattern(&method.selector, &method.parameters));
-        Cluster::add(&mut diagram, &name, &method.net, &[], &shared);
+        NetCluster::add(&mut diagram, &name, &method.net, &[], &shared);
     }
     diagram
 }
 
 /// One net, as it is drawn.
-struct Cluster<'a> {
+struct NetCluster<'a> {
     diagram: &'a mut Diagram,
     node: usize,
     /// The nodes of its places.
@@ -58,7 +59,7 @@ struct Cluster<'a> {
     shared: &'a HashSet<&'a str>,
 }
 
-impl<'a> Cluster<'a> {
+impl<'a> NetCluster<'a> {
     fn add(
         diagram: &'a mut Diagram,
         name: &str,
@@ -66,10 +67,11 @@ impl<'a> Cluster<'a> {
         ports: &'a [SyncPort],
         shared: &'a HashSet<&'a str>,
     ) {
-        let node = diagram.add(Node::new(Shape::Region, name));
+        let node = diagram.add(DiagramNode::new(Shape::Region, name));
         let mut cluster = Self { diagram, node, places: HashMap::new(), shared };
+
         for item in &net.places {
-            let at = cluster.diagram.add(Node { cluster: Some(node), ..place(item) });
+            let at = cluster.diagram.add(DiagramNode { cluster: Some(node), ..place(item) });
             cluster.places.insert(item.name.as_str(), at);
         }
         for transition in &net.transitions {
@@ -86,12 +88,13 @@ impl<'a> Cluster<'a> {
     fn event(&mut self, name: &str, is_port: bool, clauses: &'a Clauses) {
         let mut details = bracketed(&clauses.guard, ['[', ']'], CODE_WIDTH);
         details.extend(action(&clauses.action));
-        let node = Node::new(Shape::Inscribed { is_port }, name);
-        let event = self.diagram.add(Node { details, cluster: Some(self.node), ..node });
+        let node = DiagramNode::new(Shape::Inscribed { is_port }, name);
+        let event = self.diagram.add(DiagramNode { details, cluster: Some(self.node), ..node });
+
         for (arcs, head, is_output) in [
-            (&clauses.cond, Head::None, false),
-            (&clauses.precond, Head::Arrow, false),
-            (&clauses.postcond, Head::Arrow, true),
+            (&clauses.cond, Arrowhead::None, false),
+            (&clauses.precond, Arrowhead::Arrow, false),
+            (&clauses.postcond, Arrowhead::Arrow, true),
         ] {
             for arc in arcs {
                 let place = self.place(arc.place.as_str());
@@ -108,30 +111,32 @@ impl<'a> Cluster<'a> {
     /// The node of a place. One that another net declares is repeated here, to save long lines.
     fn place(&mut self, name: &'a str) -> usize {
         *self.places.entry(name).or_insert_with(|| {
-            let home = if self.shared.contains(name) { "«object»" } else { "«inherited»" };
-            let node = Node::new(Shape::Place { tokens: 0 }, name);
-            self.diagram.add(Node {
+            let origin = if self.shared.contains(name) { "«object»" } else { "«inherited»" };
+            let node = DiagramNode::new(Shape::Place { tokens: 0 }, name);
+            self.diagram.add(DiagramNode {
                 cluster: Some(self.node),
-                details: vec![home.to_owned()],
+                details: vec![origin.to_owned()],
                 ..node
             })
         })
     }
 }
 
-fn place(place: &Place) -> Node {
-    let role = place.direction.map(|direction| match direction {
-        Direction::In => "«input»",
-        Direction::Out => "«output»",
-    });
-    let mut details: Vec<String> = role.into_iter().map(str::to_owned).collect();
+fn place(place: &Place) -> DiagramNode {
+    let mut details = match place.direction {
+        Some(Direction::In) => vec!["«input»".to_owned()],
+        Some(Direction::Out) => vec!["«output»".to_owned()],
+        None => Vec::new(),
+    };
+
     let tokens = black_tokens(&place.marking);
     if tokens.is_none() {
         details.extend(wrapped([multiset(&place.marking)], LABEL_WIDTH));
     }
     details.extend(bracketed(&place.init, ['{', '}'], LABEL_WIDTH));
+
     let shape = Shape::Place { tokens: tokens.unwrap_or(0) };
-    Node { details, ..Node::new(shape, place.name.as_str()) }
+    DiagramNode { details, ..DiagramNode::new(shape, place.name.as_str()) }
 }
 
 /// How many tokens there are, if all are `#e`.
@@ -168,7 +173,7 @@ fn wrapped(texts: impl IntoIterator<Item = String>, width: usize) -> Vec<String>
         for word in text.split_whitespace() {
             match lines.last_mut() {
                 Some(line) if line.chars().count() + word.chars().count() < width => {
-                    line.extend([" ", word])
+                    line.extend([" ", word]);
                 }
                 _ => lines.push(word.to_owned()),
             }
