@@ -9,6 +9,7 @@ use crate::diagnostic::codes::language::NO_MAIN;
 use crate::diagnostic::{Diagnostic, Outcome, Report};
 use crate::model::net::Net;
 use crate::model::{Definition, Document, Name};
+use crate::transform::cdpp::graphs::IntactGraphs;
 use crate::transform::cdpp::recognise::Recognised;
 
 /// A checked document, with where it came from and what the user chose for it.
@@ -17,6 +18,7 @@ pub(crate) struct Loaded {
     pub document: Document,
     pub path: PathBuf,
     pub choices: Choices,
+    pub(super) graphs: IntactGraphs,
     /// If the main model has pnPlace or pnTrans parts: the net that it stands for, or why it is none.
     recognition: Option<Result<Recognised, String>>,
 }
@@ -39,7 +41,8 @@ impl Loaded {
         // A model that cannot be built is no net. Whatever goes on to build it will say why.
         let recognition =
             report.attempt(|report| ma::recognise_net(&document, path, choices, report)).flatten();
-        Ok(Self { document, path: path.to_owned(), choices: choices.clone(), recognition })
+        let graphs = ma::intact_graphs(&document, report);
+        Ok(Self { document, path: path.to_owned(), choices: choices.clone(), graphs, recognition })
     }
 
     /// The input, as messages call it.

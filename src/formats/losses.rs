@@ -146,7 +146,9 @@ fn refuse_delays(net: &Net, delay: Option<Delay>, report: &mut Report) {
     let message = format!(
         "the stock pnTrans always waits 1 to 60 s, and cannot express the delay of `{name}`"
     );
-    report.error(Diagnostic::new(BEYOND_LIBRARY, message).at(&name.span).help(library::WAY_OUT));
+    report.error(
+        Diagnostic::new(BEYOND_LIBRARY, message).at(&name.span).help(library::USE_RESERVATION),
+    );
 }
 
 /// Warns if the reservation protocol will run one atomic at a time, so that rivals never meet.

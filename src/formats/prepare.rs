@@ -21,6 +21,7 @@ pub(crate) struct Prepared<'a> {
     pub document: Document,
     /// The input, which outputs are named after.
     pub path: &'a Path,
+    pub(super) graphs: &'a cdpp::graphs::IntactGraphs,
     /// For a run: the net that the main model stands for, and by which mapping.
     traced: Option<(Net, Mapping)>,
 }
@@ -76,7 +77,7 @@ pub(super) fn prepare<'a>(
 
     losses::semantics(&document, row, report);
     report.checkpoint()?;
-    Ok(Prepared { document, path: &loaded.path, traced })
+    Ok(Prepared { document, path: &loaded.path, graphs: &loaded.graphs, traced })
 }
 
 /// The document as it was written, or the net that it stands for where the target needs that.

@@ -1,11 +1,13 @@
-//! From a program to its instance tree.
+//! From a program to its instances: the one walk over the members of coupled models.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
-use super::interpreter::{Behaviour, Interpreted, Ruled};
+use super::interpreter::{Behaviour, Interpreted, RuleAtomic};
+use super::tree::{CouplingEnd, PartId, Recorder};
 use crate::program::eval::Eval;
 use crate::program::{
-    Atomic, Body, Component, Coupled, Endpoint, IndexedId, Member, MemberKind, Part, Program, Value,
+    Atomic, Body, Coupled, Endpoint, IndexedId, Member, MemberKind, Part, Program, Value,
 };
 use crate::runtime::error::Fault;
 use crate::runtime::kernel::builder::{self, Builder, Instance, Instances, Limits, Site};
@@ -14,47 +16,64 @@ use crate::runtime::oopn::code::CompiledOopn;
 use crate::runtime::oopn::wrapper::Oopn;
 use crate::runtime::values::random::Random;
 
-/// Builds `main` with these arguments. An `extern atomic` gets no rules, so that a model that has
-/// one can still be counted and checked.
+/// Builds `main` with these arguments, and tells `recorder` of each step.
 pub(super) fn instantiate(
     program: &Arc<Program>,
     main: usize,
     arguments: Vec<Value>,
     seed: u64,
     limits: Limits,
+    recorder: Option<&mut Recorder>,
 ) -> Result<Builder<Interpreted>, Fault> {
-    let idle = Arc::new(Atomic {
-        state: Vec::new(),
-        on: Vec::new(),
-        after: Vec::new(),
-        collision: Collision::InternalFirst,
-    });
-    let behaviour = |(component, item): (usize, &Component)| {
-        let rules = if let Body::Atomic(rules) = &item.body { rules } else { &idle };
-        Arc::new(Behaviour { program: Arc::clone(program), component, rules: Arc::clone(rules) })
-    };
-    let code = |item: &Component| {
-        let Body::Oopn(table) = &item.body else { return Ok(None) };
-        CompiledOopn::of_rows(table.iter().map(Some)).map(Some)
-    };
+    let blueprints = (0..program.components.len()).map(|id| Blueprint::of(program, id));
+
+    // The checker allows no draw in a model's structure, so this stream is never read.
     let random = Random::new(0);
     let factory = Factory {
         program,
-        behaviours: program.components.iter().enumerate().map(behaviour).collect(),
-        oopns: program.components.iter().map(code).collect::<Result<_, _>>()?,
+        blueprints: blueprints.collect::<Result<_, _>>()?,
         eval: Eval::new(program, &random, 0.0, 0.0),
+        recorder: recorder.map(RefCell::new),
     };
+
     let mut builder = Builder::new(program.kinds(), limits);
     factory.build(&mut builder, Site::top(seed), main, arguments)?;
     Ok(builder)
 }
 
+/// What the instances of one component are made from.
+enum Blueprint<'a> {
+    Rules(Arc<Behaviour>),
+    Oopn(Arc<CompiledOopn>),
+    Coupled(&'a Coupled),
+}
+
+impl<'a> Blueprint<'a> {
+    fn of(program: &'a Arc<Program>, component: usize) -> Result<Self, Fault> {
+        let rules = match &program.components[component].body {
+            Body::Coupled(coupled) => return Ok(Self::Coupled(coupled)),
+            Body::Oopn(table) => {
+                return CompiledOopn::of_rows(table.iter().map(Some)).map(Self::Oopn);
+            }
+            Body::Atomic(rules) => Arc::clone(rules),
+            // It gets no rules, so that a model that has one can still be counted and checked.
+            Body::Extern => Arc::new(Atomic {
+                state: Vec::new(),
+                on: Vec::new(),
+                after: Vec::new(),
+                collision: Collision::InternalFirst,
+            }),
+        };
+        Ok(Self::Rules(Arc::new(Behaviour { program: Arc::clone(program), component, rules })))
+    }
+}
+
 struct Factory<'a> {
     program: &'a Arc<Program>,
-    /// For each component that is an OOPN, its classes.
-    oopns: Vec<Option<Arc<CompiledOopn>>>,
-    behaviours: Vec<Arc<Behaviour>>,
+    /// One for each component.
+    blueprints: Vec<Blueprint<'a>>,
     eval: Eval<'a>,
+    recorder: Option<RefCell<&'a mut Recorder>>,
 }
 
 /// A coupled model under construction.
@@ -62,16 +81,24 @@ struct Assembly<'a> {
     builder: &'a mut Builder<Interpreted>,
     this: Instance,
     declared: &'a [Part],
-    built: Vec<Option<Built>>,
+    /// For each declared part, what has been built of it.
+    built: Vec<Option<BuiltPart>>,
 }
 
 #[derive(Clone)]
-enum Built {
+enum BuiltPart {
     One(Instance),
     Array(Instances),
 }
 
 impl Factory<'_> {
+    fn record(&self, step: impl FnOnce(&mut Recorder)) {
+        if let Some(recorder) = &self.recorder {
+            step(&mut recorder.borrow_mut());
+        }
+    }
+
+    /// Builds an instance of the component `id`. `variables` starts as its arguments.
     fn build(
         &self,
         builder: &mut Builder<Interpreted>,
@@ -81,31 +108,30 @@ impl Factory<'_> {
     ) -> Result<Instance, Fault> {
         let component = &self.program.components[id];
         variables.resize(component.variables.len(), Value::Unit);
+
         let sizes = component.ports.iter().filter_map(|port| port.size.as_ref());
-        let sizes: Vec<i64> =
+        let sizes: Vec<_> =
             sizes.map(|size| self.eval.int(size, &variables)).collect::<Result<_, _>>()?;
-        let Body::Coupled(Coupled { parts, members }) = &component.body else {
-            let create = |random: Random| {
-                let Some(code) = &self.oopns[id] else {
-                    return Ruled::new(&self.behaviours[id], variables, random)
-                        .map(Interpreted::Ruled);
-                };
-                let types: Vec<usize> =
-                    component.ports.iter().map(|port| port.message_type).collect();
-                Ok(Interpreted::Oopn(Box::new(Oopn::new(
-                    Arc::clone(code),
-                    random,
-                    Arc::clone(self.program),
-                    &types,
-                ))))
-            };
-            return builder.atomic(site, id as u32, &sizes, create);
-        };
-        builder.coupled(site, id as u32, &sizes, |builder, this| {
-            let mut assembly =
-                Assembly { builder, this, declared: parts, built: vec![None; parts.len()] };
-            self.members(members, &mut assembly, &mut variables)
-        })
+        self.record(|recorder| recorder.size_ports(component, &sizes));
+
+        let kind = id as u32;
+        match &self.blueprints[id] {
+            Blueprint::Rules(behaviour) => builder.atomic(site, kind, &sizes, |random| {
+                RuleAtomic::new(behaviour, variables, random).map(Interpreted::Rules)
+            }),
+            Blueprint::Oopn(code) => builder.atomic(site, kind, &sizes, |random| {
+                let types: Vec<_> = component.ports.iter().map(|port| port.message_type).collect();
+                let oopn = Oopn::new(Arc::clone(code), random, Arc::clone(self.program), &types);
+                Ok(Interpreted::Oopn(Box::new(oopn)))
+            }),
+            Blueprint::Coupled(Coupled { parts, members }) => {
+                builder.coupled(site, kind, &sizes, |builder, this| {
+                    let built = vec![None; parts.len()];
+                    let mut assembly = Assembly { builder, this, declared: parts, built };
+                    self.members(members, &mut assembly, &mut variables)
+                })
+            }
+        }
     }
 
     fn members(
@@ -114,9 +140,10 @@ impl Factory<'_> {
         assembly: &mut Assembly<'_>,
         variables: &mut [Value],
     ) -> Result<(), Fault> {
-        members.iter().try_for_each(|Member { kind, origin }| {
-            self.member(kind, assembly, variables).map_err(|fault| fault.with_origin(*origin))
-        })
+        for Member { kind, origin } in members {
+            self.member(kind, assembly, variables).map_err(|fault| fault.with_origin(*origin))?;
+        }
+        Ok(())
     }
 
     fn member(
@@ -127,84 +154,113 @@ impl Factory<'_> {
     ) -> Result<(), Fault> {
         match member {
             MemberKind::Part(id) => {
-                assembly.built[*id] = Some(self.part(*id, assembly, variables)?)
+                assembly.built[*id] = Some(self.part(*id, assembly, variables)?);
+                Ok(())
             }
-            MemberKind::Coupling(from, to) => {
-                let (from, to) = (
-                    self.endpoint(from, assembly, variables)?,
-                    self.endpoint(to, assembly, variables)?,
-                );
-                assembly.builder.connect(from, to)?;
-            }
-            MemberKind::Select(part) => match &assembly.built[part.id] {
-                Some(Built::Array(all)) if part.index.is_none() => {
-                    assembly.builder.select(all.all())
-                }
-                _ => assembly.builder.select(&[self.instance(part, assembly, variables)?]),
-            },
+            MemberKind::Coupling(from, to) => self.couple(from, to, assembly, variables),
+            MemberKind::Select(part) => self.select(part, assembly, variables),
             MemberKind::If(condition, then, otherwise) => {
-                self.members(
-                    if self.eval.holds(Some(condition), variables)? { then } else { otherwise },
-                    assembly,
-                    variables,
-                )?;
+                let holds = self.eval.holds(Some(condition), variables)?;
+                self.members(if holds { then } else { otherwise }, assembly, variables)
             }
             MemberKind::For(slot, over, body) => {
                 self.eval.repeat::<()>(*slot, over, variables, |variables| {
                     self.members(body, assembly, variables).map(|()| None)
                 })?;
+                Ok(())
             }
         }
+    }
+
+    /// Builds a declared part, or every element of a part array.
+    fn part(
+        &self,
+        declaration: usize,
+        assembly: &mut Assembly<'_>,
+        variables: &mut [Value],
+    ) -> Result<BuiltPart, Fault> {
+        let part = &assembly.declared[declaration];
+        let size = part.size.as_ref().map(|size| self.eval.int(size, variables)).transpose()?;
+
+        let mut build = |site: Site<'_>, index: Option<i64>| {
+            if let (Some(slot), Some(index)) = (part.index, index) {
+                variables[slot] = Value::Int(index);
+            }
+            let arguments: Vec<_> = self.eval.values(&part.arguments, variables)?;
+
+            self.record(|recorder| recorder.enter(PartId { declaration, index }, part, &arguments));
+            let instance = self.build(assembly.builder, site, part.component, arguments)?;
+            self.record(Recorder::leave);
+            Ok(instance)
+        };
+
+        let this = assembly.this;
+        match size {
+            None => build(this.part(&part.name), None).map(BuiltPart::One),
+            Some(size) => this
+                .parts(&part.name, size, |site, index| build(site, Some(index)))
+                .map(BuiltPart::Array),
+        }
+    }
+
+    fn couple(
+        &self,
+        from: &Endpoint,
+        to: &Endpoint,
+        assembly: &mut Assembly<'_>,
+        variables: &[Value],
+    ) -> Result<(), Fault> {
+        let (source, source_end) = self.endpoint(from, assembly, variables)?;
+        let (target, target_end) = self.endpoint(to, assembly, variables)?;
+        assembly.builder.connect(source, target)?;
+        self.record(|recorder| recorder.couple([source_end, target_end]));
         Ok(())
     }
 
-    fn part(
-        &self,
-        id: usize,
-        assembly: &mut Assembly<'_>,
-        variables: &mut [Value],
-    ) -> Result<Built, Fault> {
-        let Part { name, component, size, index, arguments, .. } = &assembly.declared[id];
-        let Some(size) = size else {
-            let arguments = self.eval.values(arguments, variables)?;
-            return self
-                .build(assembly.builder, assembly.this.part(name), *component, arguments)
-                .map(Built::One);
-        };
-        let size = self.eval.int(size, variables)?;
-        let element = |site: Site<'_>, at: i64| -> Result<Instance, Fault> {
-            index.iter().for_each(|&slot| variables[slot] = Value::Int(at));
-            self.build(assembly.builder, site, *component, self.eval.values(arguments, variables)?)
-        };
-        assembly.this.parts(name, size, element).map(Built::Array)
-    }
-
-    fn instance(
+    fn select(
         &self,
         part: &IndexedId,
-        assembly: &Assembly<'_>,
+        assembly: &mut Assembly<'_>,
         variables: &[Value],
-    ) -> Result<Instance, Fault> {
-        match (&assembly.built[part.id], &part.index) {
-            (Some(Built::One(instance)), None) => Ok(*instance),
-            (Some(Built::Array(all)), Some(index)) => all.at(self.eval.int(index, variables)?),
-            _ => unreachable!(
-                "a checked part is built before its use, and indexed if it is an array"
-            ),
+    ) -> Result<(), Fault> {
+        let part = self.part_id(part, variables)?;
+        match (&assembly.built[part.declaration], part.index) {
+            (Some(BuiltPart::Array(array)), None) => assembly.builder.select(array.all()),
+            _ => assembly.builder.select(&[assembly.instance(part)?]),
         }
+        self.record(|recorder| recorder.select(part));
+        Ok(())
     }
 
+    /// One end of a coupling, for the builder and for the recorder.
     fn endpoint(
         &self,
         end: &Endpoint,
         assembly: &Assembly<'_>,
         variables: &[Value],
-    ) -> Result<builder::Endpoint, Fault> {
-        let owner = end
-            .part
-            .as_ref()
-            .map_or(Ok(assembly.this), |part| self.instance(part, assembly, variables))?;
+    ) -> Result<(builder::Endpoint, CouplingEnd), Fault> {
+        let part = end.part.as_ref().map(|part| self.part_id(part, variables)).transpose()?;
+        let owner = part.map_or(Ok(assembly.this), |part| assembly.instance(part))?;
+
         let port = self.eval.port(&end.port, variables)?;
-        owner.port_at(port.id, i64::from(port.index))
+        let endpoint = owner.port_at(port.id, i64::from(port.index))?;
+        Ok((endpoint, CouplingEnd { part, port: port.id, index: port.index }))
+    }
+
+    fn part_id(&self, part: &IndexedId, variables: &[Value]) -> Result<PartId, Fault> {
+        let index = part.index.as_ref().map(|index| self.eval.int(index, variables)).transpose()?;
+        Ok(PartId { declaration: part.id, index })
+    }
+}
+
+impl Assembly<'_> {
+    fn instance(&self, part: PartId) -> Result<Instance, Fault> {
+        match (&self.built[part.declaration], part.index) {
+            (Some(BuiltPart::One(instance)), None) => Ok(*instance),
+            (Some(BuiltPart::Array(array)), Some(index)) => array.at(index),
+            _ => unreachable!(
+                "a checked part is built before its use, and indexed if it is an array"
+            ),
+        }
     }
 }

@@ -23,11 +23,12 @@ pub(super) struct Behaviour {
 
 /// Any atomic of a program.
 pub(crate) enum Interpreted {
-    Ruled(Ruled),
+    Rules(RuleAtomic),
     Oopn(Box<Oopn<Value>>),
 }
 
 impl Interpreted {
+    /// How many transitions have fired, if it is an OOPN.
     pub fn firings(&self) -> Option<u64> {
         if let Self::Oopn(oopn) = self { Some(oopn.firings()) } else { None }
     }
@@ -36,7 +37,7 @@ impl Interpreted {
 macro_rules! dispatch {
     ($self:ident.$method:ident($($argument:expr),*)) => {
         match $self {
-            Self::Ruled(model) => model.$method($($argument),*),
+            Self::Rules(model) => model.$method($($argument),*),
             Self::Oopn(model) => model.$method($($argument),*),
         }
     };
@@ -71,13 +72,13 @@ impl atomic::Atomic for Interpreted {
 
 /// An atomic that is written as rules.
 #[derive(Clone, Debug)]
-pub(crate) struct Ruled {
+pub(crate) struct RuleAtomic {
     behaviour: Arc<Behaviour>,
     variables: Box<[Value]>,
     random: Random,
 }
 
-impl Ruled {
+impl RuleAtomic {
     /// An instance in its initial state. `variables` starts with the parameters.
     pub(super) fn new(
         behaviour: &Arc<Behaviour>,
@@ -92,6 +93,7 @@ impl Ruled {
     }
 }
 
+/// The first `after` rule whose guard holds.
 #[inline]
 fn due_rule<'r>(
     rules: &'r Atomic,
@@ -99,17 +101,15 @@ fn due_rule<'r>(
     variables: &[Value],
 ) -> Result<Option<&'r AfterRule>, Fault> {
     for rule in &rules.after {
-        if eval
-            .holds(rule.guard.as_ref(), variables)
-            .map_err(|fault| fault.with_origin(rule.origin))?
-        {
+        let holds = eval.holds(rule.guard.as_ref(), variables);
+        if holds.map_err(|fault| fault.with_origin(rule.origin))? {
             return Ok(Some(rule));
         }
     }
     Ok(None)
 }
 
-impl Rules for Ruled {
+impl Rules for RuleAtomic {
     type Message = Value;
 
     fn collision(&self) -> Collision {
@@ -121,6 +121,7 @@ impl Rules for Ruled {
         let Some(rule) = due_rule(&self.behaviour.rules, &eval, &self.variables)? else {
             return Ok(f64::INFINITY);
         };
+
         // The kernel would refuse a bad advance too, but could not say which rule gave it.
         let advance =
             eval.value(&rule.time, &self.variables).and_then(|time| Clock::advance(time.real()));
@@ -141,33 +142,34 @@ impl Rules for Ruled {
         port: Port,
         message: &Value,
     ) -> Result<Reaction, Fault> {
-        let eval = Eval::new(
-            &self.behaviour.program,
-            &self.random,
-            timer.clock.now,
-            timer.clock.elapsed(),
-        );
+        let clock = &timer.clock;
+        let eval = Eval::new(&self.behaviour.program, &self.random, clock.now, clock.elapsed());
+
         for rule in &self.behaviour.rules.on {
             if rule.port != port.id as usize || rule.is_confluent && !timer.collided {
                 continue;
             }
+
+            // The guard may read what the rule binds.
             if let Some(slot) = rule.index {
                 self.variables[slot] = Value::Int(i64::from(port.index));
             }
             if let Some(slot) = rule.value {
                 self.variables[slot] = message.clone();
             }
-            if eval
-                .holds(rule.guard.as_ref(), &self.variables)
-                .map_err(|fault| fault.with_origin(rule.origin))?
-            {
-                if rule.resume {
-                    timer.settle(self)?;
-                }
-                eval.run(&rule.body, &mut self.variables, &mut Outbox::discarding())?;
-                return Ok(if rule.resume { Reaction::Resume } else { Reaction::Restart });
+            let holds = eval.holds(rule.guard.as_ref(), &self.variables);
+            if !holds.map_err(|fault| fault.with_origin(rule.origin))? {
+                continue;
             }
+
+            // The deadline that is resumed is that of the state before the rule changes it.
+            if rule.resume {
+                timer.settle(self)?;
+            }
+            eval.run(&rule.body, &mut self.variables, &mut Outbox::discarding())?;
+            return Ok(if rule.resume { Reaction::Resume } else { Reaction::Restart });
         }
+
         Ok(Reaction::Ignored)
     }
 

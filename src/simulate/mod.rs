@@ -2,19 +2,23 @@
 
 mod instantiate;
 mod interpreter;
+mod tree;
 
 use std::sync::Arc;
 
+use self::instantiate::instantiate;
 pub(crate) use self::interpreter::Interpreted;
+use self::tree::Recorder;
+pub(crate) use self::tree::{Instance, InstanceTree, Pin};
 use crate::diagnostic::codes::cdpp::CELL_DEVS;
 use crate::diagnostic::codes::general::{IO, LIMIT};
 use crate::diagnostic::codes::language::{
     ARGUMENTS, EVENT, EXTERN, FAULT, NO_MAIN, USAGE, ZERO_TIME_LOOP,
 };
-use crate::diagnostic::{Diagnostic, Limit, Outcome, Report, Span};
+use crate::diagnostic::{Diagnostic, Limit, Outcome, Report};
 use crate::model::Semantics;
 use crate::model::cdpp::CELL;
-use crate::program::{Body, Parameter, Program};
+use crate::program::{Body, Component, Parameter, Program, Value};
 use crate::runtime::error::{Error, ErrorKind};
 use crate::runtime::kernel::builder::{Builder, Limits};
 use crate::runtime::kernel::simulation::Simulation;
@@ -23,17 +27,11 @@ use crate::runtime::kernel::{self, Kernel};
 /// The main model of a program, or the error that there is none.
 pub(crate) fn main_of(program: &Program, report: &mut Report) -> Outcome<usize> {
     program.main.ok_or_else(|| {
+        let last = program.components.last();
+        let span = last.map(|last| program.origins[last.origin].clone()).unwrap_or_default();
+        let message = "the file does not say which model is the main one";
         let hint = "end the file with `main NAME`, or give --main NAME";
-        let span = program
-            .components
-            .last()
-            .map(|last| program.origins[last.origin].clone())
-            .unwrap_or_default();
-        report.error(
-            Diagnostic::new(NO_MAIN, "the file does not say which model is the main one")
-                .at(&span)
-                .help(hint),
-        )
+        report.error(Diagnostic::new(NO_MAIN, message).at(&span).help(hint))
     })
 }
 
@@ -43,21 +41,43 @@ pub(crate) fn build(
     seed: u64,
     report: &mut Report,
 ) -> Outcome<Builder<Interpreted>> {
-    let id = main_of(program, report)?;
-    let main = &program.components[id];
+    build_main(program, seed, None, report)
+}
+
+/// The instances that [`build`] makes with the seed 0, as data. It fails where `build` does.
+pub(crate) fn instance_tree(program: &Arc<Program>, report: &mut Report) -> Outcome<InstanceTree> {
+    let main = main_of(program, report)?;
+    let mut recorder = Recorder::new(main, default_arguments(program, main, report)?, 0);
+    build_main(program, 0, Some(&mut recorder), report)?;
+    Ok(recorder.finish())
+}
+
+fn build_main(
+    program: &Arc<Program>,
+    seed: u64,
+    recorder: Option<&mut Recorder>,
+    report: &mut Report,
+) -> Outcome<Builder<Interpreted>> {
+    let main = main_of(program, report)?;
+    let arguments = default_arguments(program, main, report)?;
+
+    instantiate(program, main, arguments, seed, limits(report), recorder).map_err(|fault| {
+        let span = &program.origins[program.components[main].origin];
+        report.error(explain(program, fault.at(None)).or_at(span))
+    })
+}
+
+fn default_arguments(program: &Program, main: usize, report: &mut Report) -> Outcome<Vec<Value>> {
+    let main = &program.components[main];
     let default = |Parameter { name, default, .. }: &Parameter| {
         default.clone().ok_or_else(|| {
             let message = format!("the main model's parameter `{name}` has no value");
             let hint = format!("give it a default, or --set {name}=VALUE");
-            report.error(
-                Diagnostic::new(ARGUMENTS, message).at(&program.origins[main.origin]).help(hint),
-            )
+            let span = &program.origins[main.origin];
+            report.error(Diagnostic::new(ARGUMENTS, message).at(span).help(hint))
         })
     };
-    let arguments = main.parameters.iter().map(default).collect::<Outcome<_>>()?;
-    instantiate::instantiate(program, id, arguments, seed, limits(report)).map_err(|fault| {
-        report.error(explain(program, fault.at(None)).or_at(&program.origins[main.origin]))
-    })
+    main.parameters.iter().map(default).collect()
 }
 
 /// The limits that a model is built under.
@@ -71,27 +91,25 @@ pub(crate) fn start(
     seed: u64,
     report: &mut Report,
 ) -> Outcome<Simulation<Interpreted>> {
-    for component in
-        program.components.iter().filter(|component| matches!(component.body, Body::Extern))
-    {
-        if component.annotations.contains_key(CELL) {
-            let message = format!(
-                "`{}` is a Cell-DEVS space, which devsmith does not simulate",
-                component.name
-            );
-            report
-                .error(Diagnostic::new(CELL_DEVS, message).at(&program.origins[component.origin]));
-            continue;
+    for component in &program.components {
+        if matches!(component.body, Body::Extern) {
+            report.error(refusal_of_extern(component).at(&program.origins[component.origin]));
         }
-        let message =
-            format!("`{}` is an extern atomic, so only generated code can run it", component.name);
-        let hint = "convert the model with `--to rust` and implement its trait";
-        report.error(
-            Diagnostic::new(EXTERN, message).at(&program.origins[component.origin]).help(hint),
-        );
     }
     report.checkpoint()?;
+
     start_without_externs(program, seed, report)
+}
+
+fn refusal_of_extern(Component { name, annotations, .. }: &Component) -> Diagnostic {
+    if annotations.contains_key(CELL) {
+        let message = format!("`{name}` is a Cell-DEVS space, which devsmith does not simulate");
+        return Diagnostic::new(CELL_DEVS, message);
+    }
+
+    let message = format!("`{name}` is an extern atomic, so only generated code can run it");
+    let hint = "convert the model with `--to rust` and implement its trait";
+    Diagnostic::new(EXTERN, message).help(hint)
 }
 
 /// The main model at time 0, in which any `extern atomic` does nothing.
@@ -104,11 +122,11 @@ pub(crate) fn start_without_externs(
         Semantics::Parallel => kernel::Semantics::Parallel,
         Semantics::Classic => kernel::Semantics::Classic,
     };
-    let kernel = Kernel::new(build(program, seed, report)?, semantics);
-    Ok(Simulation::new(
-        kernel.map_err(|error| report.error(explain(program, error)))?,
-        Arc::clone(program),
-    ))
+
+    let built = build(program, seed, report)?;
+    let kernel =
+        Kernel::new(built, semantics).map_err(|error| report.error(explain(program, error)))?;
+    Ok(Simulation::new(kernel, Arc::clone(program)))
 }
 
 /// An error of the runtime as a diagnostic, which for a fault points at the source.
@@ -124,9 +142,13 @@ pub(crate) fn explain(
         ErrorKind::Usage => USAGE,
         ErrorKind::Io => IO,
     };
-    let span = origin
-        .filter(|_| matches!(kind, ErrorKind::Fault | ErrorKind::Limit))
-        .map(|origin| &program.origins[origin]);
-    let diagnostic = Diagnostic::new(code, message).at(span.unwrap_or(&Span::default()));
-    hint.into_iter().fold(diagnostic, Diagnostic::help)
+
+    let mut diagnostic = Diagnostic::new(code, message);
+    if let (Some(origin), ErrorKind::Fault | ErrorKind::Limit) = (origin, kind) {
+        diagnostic = diagnostic.at(&program.origins[origin]);
+    }
+    if let Some(hint) = hint {
+        diagnostic = diagnostic.help(hint);
+    }
+    diagnostic
 }

@@ -20,6 +20,7 @@ macro_rules! built_in {
 const BUILT_IN: &[(&str, &str)] = built_in![
     "cdpp/atomics.cpp.j2",
     "cdpp/extern.h.j2",
+    "cdpp/model.ma.j2",
     "pnml/nets.pnml.j2",
     "rust/Cargo.toml.j2",
     "rust/externs.rs.j2",

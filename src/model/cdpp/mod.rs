@@ -1,8 +1,15 @@
-//! CD++ model files as sections of keys and words, and the annotations that carry them in the IR.
+//! The trees of CD++, its spelling, and the annotations that carry its extras in the IR.
 
-use indexmap::IndexMap;
+mod file;
+mod log;
+pub(crate) mod project;
 
+pub(crate) use self::file::{Clause, MaFile, Section};
+pub(crate) use self::log::{LoggedFiring, LoggedOutput, MarkingHistory};
 use super::Name;
+
+/// The name of the outermost coupled model.
+pub(crate) const TOP: &str = "top";
 
 /// On an `extern atomic`: the C++ class that it stands for.
 pub(crate) const CLASS: &str = "cdpp.class";
@@ -14,49 +21,6 @@ pub(crate) const GRAPH: &str = "cdpp.graph";
 pub(crate) const SECTIONS: &str = "cdpp.sections";
 /// Before the name of an output that had to make way for an input: its name in CD++.
 pub(crate) const PORT: &str = "cdpp.port.";
-
-/// A `.ma` file with its macros expanded. Repeated sections and keys are merged.
-#[derive(Debug, Default)]
-pub(crate) struct Sheet {
-    /// By name, in lower case.
-    pub sections: IndexMap<String, Section>,
-}
-
-#[derive(Debug, Default)]
-pub(crate) struct Section {
-    pub name: Name,
-    /// By key, in lower case.
-    pub entries: IndexMap<String, Entry>,
-    /// All below the heading, without comments and empty lines.
-    pub text: String,
-}
-
-#[derive(Debug)]
-pub(crate) struct Entry {
-    pub key: Name,
-    /// In the letter case of the file.
-    pub words: Vec<Name>,
-}
-
-impl Section {
-    pub fn words(&self, key: &str) -> &[Name] {
-        self.entries.get(key).map_or(&[], |entry| &entry.words)
-    }
-
-    pub fn is_cell_space(&self) -> bool {
-        let kind = self.words("type").first().map(|word| folded(word).text);
-        matches!(kind.as_deref(), Some("cell" | "flat"))
-    }
-}
-
-/// One message of a log: an output of an atomic model.
-#[derive(Debug)]
-pub(crate) struct Output {
-    pub time: f64,
-    pub sender: String,
-    pub port: String,
-    pub value: f64,
-}
 
 /// A word as CD++ sees it.
 pub(crate) fn folded(word: &Name) -> Name {
@@ -73,6 +37,15 @@ pub(crate) fn legal(name: &str) -> String {
     if name.is_empty() { "_".to_owned() } else { name.chars().take(LONGEST).map(repair).collect() }
 }
 
+/// A name that is harmless in C++, in a `.ma` file and as a file's name. It may be a keyword.
+pub(crate) fn identifier(name: &str) -> String {
+    const LONGEST: usize = 60;
+    let words = name.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+    let mut joined = words.collect::<Vec<_>>().join("_").to_ascii_lowercase();
+    joined.truncate(LONGEST);
+    if joined.starts_with(char::is_alphabetic) { joined } else { format!("n{joined}") }
+}
+
 /// `h:m:s:ms` in seconds. Missing fields are the last ones; a fifth is a fraction of a millisecond.
 pub(crate) fn seconds(time: &str) -> Option<f64> {
     let mut fields = time.split(':');
@@ -80,7 +53,8 @@ pub(crate) fn seconds(time: &str) -> Option<f64> {
     for (unit, field) in [3_600_000.0, 60_000.0, 1000.0, 1.0].into_iter().zip(fields.by_ref()) {
         millis += unit * f64::from(field.parse::<u32>().ok()?);
     }
+
     let fraction = fields.next().map_or(Some(0.0), |field| field.parse().ok())?;
-    ((0.0..1.0).contains(&fraction) && fields.next().is_none())
-        .then_some((millis + fraction) / 1000.0)
+    let is_well_formed = (0.0..1.0).contains(&fraction) && fields.next().is_none();
+    is_well_formed.then_some((millis + fraction) / 1000.0)
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::stock::{PLACE, TRANSITION};
+use super::stock::{INPUT_PLACES, PLACE, TRANSITION};
 use super::{endpoint, part, port};
 use crate::diagnostic::codes::cdpp::BEYOND_LIBRARY;
 use crate::diagnostic::codes::general::DROPPED;
@@ -10,7 +10,7 @@ use crate::diagnostic::codes::net::{ENCODED, UNMODELLED};
 use crate::diagnostic::{Diagnostic, Outcome, Remarks, Report};
 use crate::model::devs::{Body, Component, Direction, Member, Port};
 use crate::model::expr::{Argument, Expr};
-use crate::model::net::{Count, Link, Net, Place, Transition};
+use crate::model::net::{Count, Link, Net, Place};
 use crate::model::{Definition, Delay, Document, Name};
 use crate::transform::reservation::out_port;
 
@@ -19,8 +19,10 @@ const HEAVIEST: Count = 4;
 /// The heaviest output arc that is written as a sum of links.
 const HEAVIEST_SUM: Count = 10_000;
 /// What `inputplaces` is when no section gives it.
-const INPUT_PLACES: usize = 10;
-pub(crate) const WAY_OUT: &str = "--mapping reservation can express any net";
+const DEFAULT_INPUT_PLACES: usize = 10;
+/// The number that CD++ gives the first component of a model.
+pub(super) const FIRST_ID: i64 = 2;
+pub(crate) const USE_RESERVATION: &str = "--mapping reservation can express any net";
 
 /// Replaces each net by a coupled model with no ports. `delay` is for nets with no timing.
 pub(crate) fn map_nets(
@@ -33,16 +35,25 @@ pub(crate) fn map_nets(
         .definitions
         .retain(|item| !item.is_model() || [PLACE, TRANSITION].contains(&item.name().as_str()));
     let renamed = document.absorb(library, "Library");
-    let class = |name: &str| renamed.get(name).map_or(name, String::as_str).into();
+    let class = |name: &str| Name::from(renamed.get(name).map_or(name, String::as_str));
+
     for definition in &mut document.definitions {
-        if let Definition::Net(net) = definition {
-            *definition = Definition::Component(component(
-                net,
-                [class(PLACE), class(TRANSITION)],
-                delay,
-                report,
-            )?);
-        }
+        let Definition::Net(net) = definition else { continue };
+        let links = net.links();
+        refuse_obstacles(net, &links, report)?;
+        warn_of_changes(net, &links, report);
+
+        let mut members = places(net, &class(PLACE));
+        members.extend(transitions(net, &links, &class(TRANSITION), delay));
+        members.extend(couplings(net, &links));
+        *definition = Definition::Component(Component {
+            name: net.name.clone(),
+            doc: net.doc.clone(),
+            parameters: Vec::new(),
+            ports: Vec::new(),
+            annotations: BTreeMap::new(),
+            body: Body::Coupled(members),
+        });
     }
     Ok(())
 }
@@ -52,79 +63,54 @@ pub(crate) fn observe(model: &mut Component, net: &Net) {
     let Body::Coupled(members) = &mut model.body else { return };
     let inert = |name: &str| Port { size: Some(Expr::int(0)), ..port(name.into(), Direction::In) };
     model.ports = vec![inert("InitP"), inert("InitT")];
+
     // `out1` speaks once in each firing, and `fired` once for each input place.
     let places = net.places.iter().map(|place| (&place.id, "out"));
-    for (id, report) in
-        places.chain(net.transitions.iter().map(|transition| (&transition.id, "out1")))
-    {
-        let out: Name = out_port(id).as_str().into();
+    let transitions = net.transitions.iter().map(|transition| (&transition.id, "out1"));
+    for (id, watched) in places.chain(transitions) {
+        let out = Name::from(out_port(id).as_str());
         model.ports.push(port(out.clone(), Direction::Out));
         members.push(Member::Coupling {
-            from: endpoint(Some(id), report.into()),
+            from: endpoint(Some(id), watched.into()),
             to: endpoint(None, out),
         });
     }
 }
 
-fn component(
-    net: &Net,
-    [place_class, transition_class]: [Name; 2],
-    delay: Option<Delay>,
-    report: &mut Report,
-) -> Outcome<Component> {
-    let links = net.links();
-    refuse(net, &links, report)?;
-    remark(net, &links, report);
-    let is_input = |link: &&Link| link.take > 0 || link.read > 0 || link.inhibit.is_some();
-    // CD++ keeps one `inputplaces` for all transitions.
-    let most = links
-        .iter()
-        .map(|links| links.iter().filter(is_input).count())
-        .fold(INPUT_PLACES, usize::max);
-    let mut members = Vec::new();
-    for (id, place) in (2..).zip(&net.places) {
-        let mut arguments = vec![Argument::named("id", Expr::int(id))];
-        arguments
-            .extend((place.tokens > 0).then(|| Argument::named("tokens", Expr::int(place.tokens))));
-        members.push(part(place.id.clone(), place_class.clone(), arguments));
-    }
-    let otherwise = if net.is_timed() { Some(Delay::Constant(0.0)) } else { delay };
-    for transition in &net.transitions {
-        let mut arguments = vec![Argument::named("inputplaces", Expr::int(most as i64))];
-        arguments.extend(transition.delay.or(otherwise).into_iter().flat_map(law));
-        members.push(part(transition.id.clone(), transition_class.clone(), arguments));
-    }
-    let mut couple = |from: &Name, out: &str, to: &Name, input: &str| {
-        members.push(Member::Coupling {
-            from: endpoint(Some(from), out.into()),
-            to: endpoint(Some(to), input.into()),
-        });
-    };
-    for (Transition { id, .. }, links) in net.transitions.iter().zip(&links) {
-        for link in links {
-            let place = &net.places[link.place].id;
-            let needed = link.take.max(link.read);
-            if is_input(&link) {
-                couple(place, "out", id, &format!("in{needed}"));
-                couple(id, "fired", place, "in");
-            }
-            let given = link.give + needed - link.take;
-            for done in (0..given).step_by(HEAVIEST as usize) {
-                couple(id, &format!("out{}", HEAVIEST.min(given - done)), place, "in");
-            }
-        }
-    }
-    Ok(Component {
-        name: net.name.clone(),
-        doc: net.doc.clone(),
-        parameters: Vec::new(),
-        ports: Vec::new(),
-        annotations: BTreeMap::new(),
-        body: Body::Coupled(members),
-    })
+/// Whether the place's marking bears on the transition's enabling.
+fn is_input(link: &Link) -> bool {
+    link.take > 0 || link.read > 0 || link.inhibit.is_some()
 }
 
-fn law(delay: Delay) -> Vec<Argument> {
+fn places(net: &Net, class: &Name) -> Vec<Member> {
+    let place = |(id, place): (i64, &Place)| {
+        let mut arguments = vec![Argument::named("id", Expr::int(id))];
+        if place.tokens > 0 {
+            arguments.push(Argument::named("tokens", Expr::int(place.tokens)));
+        }
+        part(place.id.clone(), class.clone(), arguments)
+    };
+    (FIRST_ID..).zip(&net.places).map(place).collect()
+}
+
+fn transitions(net: &Net, links: &[Vec<Link>], class: &Name, delay: Option<Delay>) -> Vec<Member> {
+    // CD++ keeps one `inputplaces` for all transitions.
+    let input_counts = links.iter().map(|links| links.iter().filter(|link| is_input(link)).count());
+    let most_inputs = input_counts.fold(DEFAULT_INPUT_PLACES, usize::max);
+    let default_delay = if net.is_timed() { Some(Delay::Constant(0.0)) } else { delay };
+
+    let mut parts = Vec::new();
+    for transition in &net.transitions {
+        let mut arguments = vec![Argument::named(INPUT_PLACES, Expr::int(most_inputs as i64))];
+        if let Some(delay) = transition.delay.or(default_delay) {
+            arguments.extend(delay_arguments(delay));
+        }
+        parts.push(part(transition.id.clone(), class.clone(), arguments));
+    }
+    parts
+}
+
+fn delay_arguments(delay: Delay) -> Vec<Argument> {
     let (law, parameters) = match delay {
         Delay::Interval { earliest, latest: Some(latest), .. } => {
             ("uniform", vec![earliest, latest])
@@ -132,44 +118,89 @@ fn law(delay: Delay) -> Vec<Argument> {
         Delay::Interval { earliest, .. } => ("exponential", vec![1.0, earliest]),
         _ => delay.law(),
     };
-    let parameters = ["a", "b", "c"]
-        .into_iter()
-        .zip(parameters)
-        .map(|(name, value)| Argument::named(name, Expr::real(value)));
-    [Argument::named("law", Expr::string(law))].into_iter().chain(parameters).collect()
+
+    let mut arguments = vec![Argument::named("law", Expr::string(law))];
+    for (name, value) in ["a", "b", "c"].into_iter().zip(parameters) {
+        arguments.push(Argument::named(name, Expr::real(value)));
+    }
+    arguments
 }
 
-fn refuse(net: &Net, links: &[Vec<Link>], report: &mut Report) -> Outcome<()> {
-    let mut found = BTreeMap::new();
-    let places = net
-        .places
-        .iter()
-        .filter_map(|place| Some((place_obstacle(place)?, format!("`{}`", place.id), &place.id)));
-    let arcs = net.transitions.iter().zip(links).flat_map(|(transition, links)| {
-        links.iter().filter_map(|link| {
-            let what = arc_obstacle(link)?;
-            Some((
-                what,
-                format!("between `{}` and `{}`", net.places[link.place].id, transition.id),
-                &transition.id,
-            ))
-        })
-    });
-    for (what, subject, name) in places.chain(arcs) {
-        found.entry(what).or_insert((subject, name, 0)).2 += 1;
+fn couplings(net: &Net, links: &[Vec<Link>]) -> Vec<Member> {
+    let mut couplings = Vec::new();
+    let mut couple = |from: &Name, output: &str, to: &Name, input: &str| {
+        couplings.push(Member::Coupling {
+            from: endpoint(Some(from), output.into()),
+            to: endpoint(Some(to), input.into()),
+        });
+    };
+
+    for (transition, links) in net.transitions.iter().zip(links) {
+        for link in links {
+            // The number in a port's name is the arc's weight, and `in0` is an inhibitor arc.
+            let place = &net.places[link.place].id;
+            let needed = link.take.max(link.read);
+            if is_input(link) {
+                couple(place, "out", &transition.id, &format!("in{needed}"));
+                couple(&transition.id, "fired", place, "in");
+            }
+
+            // A firing takes all that it needs, so what was only to be read is given back.
+            let given = link.give + needed - link.take;
+            for done in (0..given).step_by(HEAVIEST as usize) {
+                let weight = HEAVIEST.min(given - done);
+                couple(&transition.id, &format!("out{weight}"), place, "in");
+            }
+        }
     }
-    for (what, (subject, name, count)) in found {
+    couplings
+}
+
+/// The cases of one thing that the library cannot express.
+struct Obstacle<'a> {
+    /// The first case, in words and by its node.
+    first: String,
+    node: &'a Name,
+    count: usize,
+}
+
+/// Gives one error for each sort of thing in `net` that the library cannot express.
+fn refuse_obstacles<'a>(net: &'a Net, links: &[Vec<Link>], report: &mut Report) -> Outcome<()> {
+    let mut obstacles = BTreeMap::new();
+    let mut note = |what: &'static str, first: String, node: &'a Name| {
+        obstacles.entry(what).or_insert(Obstacle { first, node, count: 0 }).count += 1;
+    };
+
+    for place in &net.places {
+        if let Some(what) = place_obstacle(place) {
+            note(what, format!("`{}`", place.id), &place.id);
+        }
+    }
+    for (transition, links) in net.transitions.iter().zip(links) {
+        for link in links {
+            if let Some(what) = arc_obstacle(link) {
+                let place = &net.places[link.place].id;
+                note(what, format!("between `{place}` and `{}`", transition.id), &transition.id);
+            }
+        }
+    }
+
+    for (what, Obstacle { first, node, count }) in obstacles {
         let others = if count > 1 { format!(", and {} more", count - 1) } else { String::new() };
-        let message =
-            format!("the CD++ Petri net library cannot express {what}: {subject}{others}");
-        report.error(Diagnostic::new(BEYOND_LIBRARY, message).at(&name.span).help(WAY_OUT));
+        let message = format!("the CD++ Petri net library cannot express {what}: {first}{others}");
+        report.error(Diagnostic::new(BEYOND_LIBRARY, message).at(&node.span).help(USE_RESERVATION));
     }
     report.checkpoint()
 }
 
 fn place_obstacle(place: &Place) -> Option<&'static str> {
-    let too_full = (place.tokens > Count::from(i32::MAX)).then_some("a marking beyond 32 bits");
-    place.capacity.map(|_| "a capacity").or(too_full)
+    if place.capacity.is_some() {
+        Some("a capacity")
+    } else if place.tokens > Count::from(i32::MAX) {
+        Some("a marking beyond 32 bits")
+    } else {
+        None
+    }
 }
 
 fn arc_obstacle(link: &Link) -> Option<&'static str> {
@@ -184,25 +215,24 @@ fn arc_obstacle(link: &Link) -> Option<&'static str> {
     obstacles.into_iter().find_map(|(applies, what)| applies.then_some(what))
 }
 
-fn remark(net: &Net, links: &[Vec<Link>], report: &mut Report) {
+/// Says what the mapping expresses in another way, or not at all.
+fn warn_of_changes(net: &Net, links: &[Vec<Link>], report: &mut Report) {
     let mut remarks = Remarks::default();
     for (transition, links) in net.transitions.iter().zip(links) {
         let Name { text, span } = &transition.id;
         if links.iter().any(|link| link.read > 0) {
             remarks.add(ENCODED, "a read arc becomes an input and an output arc", text, span);
         }
+
         if transition.priority != 0 || transition.weight.is_some() {
-            remarks.add(DROPPED, "the library settles ties by listing order, and has no place for the priority or weight of", text, span);
+            let cause = "the library settles ties by listing order, \
+                and has no place for the priority or weight of";
+            remarks.add(DROPPED, cause, text, span);
         }
-        if transition.delay.is_some()
-            && links.iter().any(|link| link.take + link.read > 0 || link.inhibit.is_some())
-        {
-            remarks.add(
-                UNMODELLED,
-                "under the library, a delay starts anew whenever an input place is touched",
-                text,
-                span,
-            );
+
+        if transition.delay.is_some() && links.iter().any(is_input) {
+            let cause = "under the library, a delay starts anew whenever an input place is touched";
+            remarks.add(UNMODELLED, cause, text, span);
         }
     }
     remarks.report(report);

@@ -1,15 +1,21 @@
 //! Between CD++ and the IR. The behaviour of the stock classes is in `templates/devs/cdpp.devs`.
 
+pub(crate) mod export;
+pub(crate) mod graphs;
 pub(crate) mod import;
 pub(crate) mod library;
-mod links;
+pub(crate) mod markings;
 pub(crate) mod recognise;
 pub(crate) mod stock;
-pub(crate) mod tree;
 
 use crate::model::Name;
-use crate::model::devs::{Direction, Endpoint, Member, Part, Port};
+use crate::model::devs::{Component, Direction, Endpoint, Member, Part, Port};
 use crate::model::expr::{Argument, Indexed, Type};
+
+/// Whether two components differ at most in their names, docs and annotations.
+fn behave_alike(a: &Component, b: &Component) -> bool {
+    a.ports == b.ports && a.parameters == b.parameters && a.body == b.body
+}
 
 /// Every port of CD++ carries a number.
 fn port(name: Name, direction: Direction) -> Port {

@@ -1,19 +1,18 @@
-//! The C++ files that go with a `.ma`.
+//! The C++ files that go with a `.ma`: the variables of their templates.
 
-use indexmap::IndexMap;
 use serde::Serialize;
 
-use super::class::{Class, Origin};
-use super::code::{Code, function_name, numbered, quoted, type_name};
+use super::code::{CppPrinter, function_name, numbered, quoted, type_name};
 use crate::diagnostic::{Outcome, Report};
-use crate::program::{Body, Component, Expr, OnRule, Program, Type};
+use crate::model::cdpp::project::CppClass;
+use crate::program::{AfterRule, Body, Expr, OnRule, Program, Slot, Type};
 use crate::write::File;
 use crate::write::template::Template;
 
 const RUNTIME: &str = include_str!("../../../templates/cdpp/devsmith_cdpp.h");
 
 #[derive(Serialize)]
-struct Unit<'a> {
+struct TranslationUnit<'a> {
     stem: &'a str,
     enums: Vec<TypeView>,
     records: Vec<TypeView>,
@@ -25,12 +24,12 @@ struct Unit<'a> {
 #[derive(Serialize)]
 struct TypeView {
     name: String,
-    members: Vec<Named>,
+    members: Vec<MemberView>,
 }
 
 /// A variant, a field or a parameter.
 #[derive(Serialize)]
-struct Named {
+struct MemberView {
     name: String,
     ty: String,
     /// The literal of what it is called outside C++.
@@ -47,7 +46,7 @@ struct FunctionView {
 struct AtomicView {
     class: String,
     collision: String,
-    parameters: Vec<Named>,
+    parameters: Vec<MemberView>,
     ports: Vec<PortView>,
     state: Vec<StateView>,
     on: Vec<RuleView>,
@@ -79,51 +78,27 @@ struct RuleView {
 }
 
 pub(super) fn files(
-    program: &Program,
-    classes: &IndexMap<usize, Class>,
     stem: &str,
+    classes: &[CppClass],
+    program: &Program,
     report: &mut Report,
 ) -> Outcome<Vec<File>> {
-    let views = |origin: Origin| {
-        let chosen = classes.iter().filter(|(_, class)| class.origin == origin);
-        chosen.map(|(&id, class)| atomic(program, &program.components[id], class)).collect()
+    let views = |is_outline: bool| {
+        let chosen = classes.iter().filter(|class| class.is_outline == is_outline);
+        chosen.map(|class| atomic(program, class)).collect()
     };
-    let named = |at: usize, name: &str, ty: &Type| Named {
-        name: numbered(name, at),
-        ty: type_name(program, ty),
-        label: quoted(name),
-    };
-    let enums = program.enums.iter().enumerate().map(|(id, item)| TypeView {
-        name: type_name(program, &Type::Enum(id)),
-        members: item
-            .variants
-            .iter()
-            .enumerate()
-            .map(|(at, variant)| named(at, variant, &Type::Unit))
-            .collect(),
-    });
-    let records = program.records.iter().enumerate().map(|(id, item)| TypeView {
-        name: type_name(program, &Type::Record(id)),
-        members: item
-            .fields
-            .iter()
-            .enumerate()
-            .map(|(at, field)| named(at, &field.name, &field.ty))
-            .collect(),
-    });
-    let unit = Unit {
+    let unit = TranslationUnit {
         stem,
-        enums: enums.collect(),
-        records: records.collect(),
+        enums: (0..program.enums.len()).map(|id| enumeration(program, id)).collect(),
+        records: (0..program.records.len()).map(|id| record(program, id)).collect(),
         functions: (0..program.functions.len()).map(|id| function(program, id)).collect(),
-        atomics: views(Origin::Generated),
-        outlines: views(Origin::Outline),
+        atomics: views(false),
+        outlines: views(true),
     };
+
+    let atomics = Template("cdpp/atomics.cpp.j2").render(&unit, report)?;
     let mut files = vec![
-        File::new(
-            format!("{stem}_atomics.cpp"),
-            Template("cdpp/atomics.cpp.j2").render(&unit, report)?,
-        ),
+        File::new(format!("{stem}_atomics.cpp"), atomics),
         File::new("devsmith_cdpp.h", RUNTIME.to_owned()),
     ];
     for outline in &unit.outlines {
@@ -133,79 +108,105 @@ pub(super) fn files(
     Ok(files)
 }
 
-fn function(program: &Program, id: usize) -> FunctionView {
-    let function = &program.functions[id];
-    let code = Code { program, variables: &function.variables };
-    let parameters: Vec<String> =
-        (0..function.parameters.len()).map(|slot| code.declaration(slot)).collect();
-    FunctionView {
-        signature: format!(
-            "{} {}({})",
-            type_name(program, &function.result),
-            function_name(program, id),
-            parameters.join(", ")
-        ),
-        body: code.block(&function.body, 1),
+fn member(program: &Program, position: usize, name: &str, ty: &Type) -> MemberView {
+    MemberView { name: numbered(name, position), ty: type_name(program, ty), label: quoted(name) }
+}
+
+fn enumeration(program: &Program, id: usize) -> TypeView {
+    let variants = program.enums[id].variants.iter().enumerate();
+    TypeView {
+        name: type_name(program, &Type::Enum(id)),
+        members: variants.map(|(at, name)| member(program, at, name, &Type::Unit)).collect(),
     }
 }
 
-fn atomic(program: &Program, component: &Component, class: &Class) -> AtomicView {
-    let code = Code { program, variables: &component.variables };
-    let parameters =
-        component.parameters.iter().zip(&class.keys).enumerate().map(|(slot, (parameter, key))| {
-            Named {
-                name: code.variable(slot),
-                ty: type_name(program, &parameter.ty),
-                label: quoted(key),
-            }
-        });
+fn record(program: &Program, id: usize) -> TypeView {
+    let fields = program.records[id].fields.iter().enumerate();
+    TypeView {
+        name: type_name(program, &Type::Record(id)),
+        members: fields.map(|(at, field)| member(program, at, &field.name, &field.ty)).collect(),
+    }
+}
+
+fn function(program: &Program, id: usize) -> FunctionView {
+    let function = &program.functions[id];
+    let cpp = CppPrinter { program, variables: &function.variables };
+
+    let result = type_name(program, &function.result);
+    let parameters: Vec<_> =
+        (0..function.parameters.len()).map(|slot| cpp.declaration(slot)).collect();
+    let signature = format!("{result} {}({})", function_name(program, id), parameters.join(", "));
+    FunctionView { signature, body: cpp.block(&function.body, 1) }
+}
+
+fn atomic(program: &Program, class: &CppClass) -> AtomicView {
+    let component = &program.components[class.component];
+    let cpp = CppPrinter { program, variables: &component.variables };
+
+    let parameters = class.keys.iter().enumerate().map(|(slot, key)| MemberView {
+        name: cpp.variable(slot),
+        ty: type_name(program, &component.parameters[slot].ty),
+        label: quoted(key),
+    });
     let ports = component.ports.iter().zip(&class.ports).map(|(port, name)| PortView {
         label: quoted(name),
         is_input: port.is_input,
-        size: port.size.as_ref().map(|size| code.expr(size)),
+        size: port.size.as_ref().map(|size| cpp.expr(size)),
     });
-    let mut view = AtomicView {
+    let interface = AtomicView {
         class: class.name.clone(),
         parameters: parameters.collect(),
         ports: ports.collect(),
         ..AtomicView::default()
     };
-    let Body::Atomic(rules) = &component.body else { return view };
-    let guard =
-        |guard: &Option<Expr>| guard.as_ref().map_or("true".to_owned(), |guard| code.expr(guard));
-    let on = |rule: &OnRule| {
-        let index = rule.index.map(|slot| format!("{} = input.index;", code.declaration(slot)));
-        let value = rule.value.map(|slot| {
-            format!(
-                "{} = input.as<{}>();",
-                code.declaration(slot),
-                type_name(program, &component.variables[slot].ty)
-            )
-        });
-        RuleView {
-            head: format!(
-                "input.port == {}{}",
-                rule.port,
-                if rule.is_confluent { " && timer.collided" } else { "" }
-            ),
-            bindings: index.into_iter().chain(value).collect(),
-            guard: guard(&rule.guard),
-            body: code.block(&rule.body, 4),
-            resume: rule.resume,
-        }
-    };
-    view.collision = format!("{:?}", rules.collision);
-    view.on = rules.on.iter().map(on).collect();
-    view.state.extend(rules.state.iter().map(|(slot, initial)| StateView {
-        declaration: code.declaration(*slot),
-        name: code.variable(*slot),
-        initial: code.expr(initial),
-    }));
-    view.after.extend(rules.after.iter().map(|rule| RuleView {
-        head: code.expr(&rule.time),
-        guard: guard(&rule.guard),
-        body: code.block(&rule.body, 3),
+
+    let Body::Atomic(rules) = &component.body else { return interface };
+    AtomicView {
+        // The variants of `Collision` have the same names in `devsmith_cdpp.h`.
+        collision: format!("{:?}", rules.collision),
+        state: rules.state.iter().map(|(slot, initial)| state(&cpp, *slot, initial)).collect(),
+        on: rules.on.iter().map(|rule| on_rule(&cpp, rule)).collect(),
+        after: rules.after.iter().map(|rule| after_rule(&cpp, rule)).collect(),
+        ..interface
+    }
+}
+
+fn state(cpp: &CppPrinter<'_>, slot: Slot, initial: &Expr) -> StateView {
+    StateView {
+        declaration: cpp.declaration(slot),
+        name: cpp.variable(slot),
+        initial: cpp.expr(initial),
+    }
+}
+
+fn on_rule(cpp: &CppPrinter<'_>, rule: &OnRule) -> RuleView {
+    let mut head = format!("input.port == {}", rule.port);
+    if rule.is_confluent {
+        head += " && timer.collided";
+    }
+
+    let mut bindings = Vec::new();
+    if let Some(slot) = rule.index {
+        bindings.push(format!("{} = input.index;", cpp.declaration(slot)));
+    }
+    if let Some(slot) = rule.value {
+        let ty = type_name(cpp.program, &cpp.variables[slot].ty);
+        bindings.push(format!("{} = input.as<{ty}>();", cpp.declaration(slot)));
+    }
+
+    let guard = guard(cpp, rule.guard.as_ref());
+    RuleView { head, bindings, guard, body: cpp.block(&rule.body, 4), resume: rule.resume }
+}
+
+fn after_rule(cpp: &CppPrinter<'_>, rule: &AfterRule) -> RuleView {
+    RuleView {
+        head: cpp.expr(&rule.time),
+        guard: guard(cpp, rule.guard.as_ref()),
+        body: cpp.block(&rule.body, 3),
         ..RuleView::default()
-    }));
-    view
+    }
+}
+
+fn guard(cpp: &CppPrinter<'_>, guard: Option<&Expr>) -> String {
+    guard.map_or("true".to_owned(), |guard| cpp.expr(guard))
 }
