@@ -7,6 +7,7 @@ use super::{Options, Output, work};
 use crate::diagnostic::{Diagnostic, Error, Outcome, Report, Settings};
 use crate::formats::{self, Format, Loaded, Lowered, prepare_run};
 use crate::model::Document;
+use crate::write::rust::{Layout, Module};
 
 /// A model of any kind, read and checked, with the [`Options`] that it was read under.
 #[derive(Clone, Debug)]
@@ -63,6 +64,11 @@ impl Model {
     /// A Cargo package with one binary, which takes the options of `devsmith simulate`.
     pub fn rust_package(&self) -> Result<Output, Error> {
         self.work(|report| formats::rust::package(&self.loaded, report)).map(Output::new)
+    }
+
+    /// A Rust module as a build script asks for it, and the warnings.
+    pub(crate) fn rust_module(&self, layout: Layout) -> Result<(Module, Vec<Diagnostic>), Error> {
+        self.work(|report| formats::rust::module(&self.loaded, layout, report))
     }
 
     /// The marking after each firing in the CD++ message log at `log`, in the layout of pnmark.

@@ -131,7 +131,7 @@ fn reporters(net: &Net, structure: &Structure) -> Result<Vec<Option<Reporter>>, 
     let places = net.places.iter().map(|it| &it.id).zip((0..).map(Reporter::Place));
     let transitions = net.transitions.iter().map(|it| &it.id).zip((0..).map(Reporter::Transition));
 
-    let mut reporters = vec![None; structure.kind(TOP).ports.len()];
+    let mut reporters = vec![None; structure.model_type(TOP).ports.len()];
     for (id, reporter) in places.chain(transitions) {
         let name = out_port(id);
         let missing = || format!("the model has no output port `{name}`");

@@ -3,11 +3,19 @@
 use super::{Format, Loaded, Lowered, Prepared, prepare_run};
 use crate::diagnostic::{Outcome, Report};
 use crate::simulate;
-use crate::write::rust::MainModel;
+use crate::write::rust::{Layout, MainModel, Module};
 use crate::write::{self, File};
 
 pub(super) fn write(prepared: Prepared<'_>, report: &mut Report) -> Outcome<Vec<File>> {
-    Ok(Format::Rust.one_file(generate(prepared, write::rust::module, report)?))
+    let write =
+        |model: MainModel<'_>, report: &mut _| write::rust::module(model, Layout::WHOLE, report);
+    Ok(Format::Rust.one_file(generate(prepared, write, report)?.code))
+}
+
+/// A module as a build script asks for it.
+pub(crate) fn module(loaded: &Loaded, layout: Layout, report: &mut Report) -> Outcome<Module> {
+    let write = |model: MainModel<'_>, report: &mut _| write::rust::module(model, layout, report);
+    generate(prepare_run(loaded, report)?, write, report)
 }
 
 /// A Cargo package with one binary.
@@ -17,7 +25,7 @@ pub(crate) fn package(loaded: &Loaded, report: &mut Report) -> Outcome<Vec<File>
 
 fn generate<T>(
     prepared: Prepared<'_>,
-    write: fn(MainModel<'_>, &mut Report) -> Outcome<T>,
+    write: impl FnOnce(MainModel<'_>, &mut Report) -> Outcome<T>,
     report: &mut Report,
 ) -> Outcome<T> {
     let source = prepared.path.file_name().unwrap_or_default().to_string_lossy();

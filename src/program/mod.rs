@@ -143,7 +143,7 @@ pub(crate) struct TypedPort {
 pub(crate) enum Body {
     Atomic(Arc<Atomic>),
     Extern,
-    /// The rows of the table that `runtime::oopn::code` loads.
+    /// The rows of the table that `runtime::oopn::load` loads.
     Oopn(Vec<Data>),
     Coupled(Coupled),
 }

@@ -1,6 +1,7 @@
 //! The build-script API, called directly and from a real build script.
 
 use std::fs;
+use std::path::Path;
 use std::process::Command;
 
 use devsmith::build_script::Config;
@@ -49,6 +50,110 @@ fn two_models_never_share_a_module_and_warnings_can_be_denied() {
         codes(config.deny_warnings(true).generate(&other).unwrap_err().diagnostics()),
         ["W0101", "E0009"]
     );
+}
+
+const NET: &str = "pl full (4)\ntr pour [2,2] full*2 -> poured\n";
+const OOPN: &str = "main Twice class Twice is_a PN method of: x place x() place return()
+                    trans t precond x(x) action { y := x * 2 } postcond return(y)";
+
+/// Runs `rustc` on `source` with warnings denied, as Cargo would after a build script.
+fn rustc(source: &Path, out: &Path, arguments: &[&str]) {
+    let mut rustc = Command::new("rustc");
+    rustc.arg(source).args(["-D", "warnings"]).args(arguments);
+    run(rustc.arg("--out-dir").arg(out).env("OUT_DIR", out)).ok();
+}
+
+#[test]
+fn models_in_one_include_file_share_the_runtime_and_its_types() {
+    let folder = tempfile::tempdir().unwrap();
+    let write = |name: &str, text: &str| {
+        fs::write(folder.path().join(name), text).unwrap();
+        folder.path().join(name)
+    };
+    let models = [
+        fixture("shop.devs"),
+        write("Two-Tanks.net", NET),
+        write("twice.pntalk", OOPN),
+        write("type.devs", "extern atomic Sensor { out level: real }"),
+        write("runtime.devs", "atomic Error { state n: int = 0 after 2 { n = 1 / n; } }"),
+        fixture("errors/../shop.devs"),
+    ];
+    let header =
+        write("header.j2", "// Of {{ source }}.\n{% include 'built-in/rust/module.rs.j2' %}");
+
+    let out = folder.path().join("out");
+    let config = Config::new().out_dir(&out).cargo_directives(false).include_file("models.rs");
+    config.template("rust/module.rs.j2", header).compile(models).unwrap();
+    assert_eq!(fs::read_dir(&out).unwrap().count(), 1);
+    let code = fs::read_to_string(out.join("models.rs")).unwrap();
+    assert_eq!(code.matches("pub struct Kernel<").count(), 1);
+    assert_eq!(code.matches("\n// Of ").count(), 5);
+
+    let program = root().join("tests/toolchain/programs/bundle.rs");
+    rustc(&program, &out, &["--edition=2021", "--emit=metadata"]);
+    rustc(&program, &out, &["--edition=2024"]);
+    let expected = "\
+[(4.5, Served(1))]
+time,transition
+2,pour
+4,pour
+[(1.0, Level(2.5))]
+42
+in `Error` at time 2: 1 / 0 divides by zero
+";
+    assert_eq!(run(&mut Command::new(out.join("bundle"))).ok(), expected);
+}
+
+#[test]
+fn no_include_file_is_written_for_a_bad_model_or_for_two_of_one_name() {
+    let folder = tempfile::tempdir().unwrap();
+    let [first, second] = ["a-b.net", "aB.net"].map(|name| folder.path().join(name));
+    fs::write(&first, NET).unwrap();
+    fs::write(&second, NET).unwrap();
+
+    let config =
+        Config::new().out_dir(folder.path()).cargo_directives(false).include_file("all.rs");
+    let error = config.compile([first, fixture("errors/cycle.devs"), second]).unwrap_err();
+    assert_eq!(codes(error.diagnostics()), ["E0108", "E0001"]);
+    assert!(error.to_string().contains("would both become a_b"), "{error}");
+    assert!(!folder.path().join("all.rs").exists());
+}
+
+#[test]
+fn a_module_has_the_parts_of_the_runtime_that_it_needs_and_no_others() {
+    let parts = [
+        ("rules", "pub trait Rules"),
+        ("part tables", "pub fn fill<"),
+        ("net", "struct NetSummary"),
+        ("oopn", "struct CompiledOopn"),
+        ("command line", "--deny-warnings"),
+        ("mpi", "fn all_gather"),
+    ];
+    let large_net: String = (0..60).map(|at| format!("tr t{at} p{at} -> p0\n")).collect();
+    let cases = [
+        ("empty.devs", "coupled Empty {}", false, vec![]),
+        ("clock.devs", "atomic Clock { after 1 {} }", true, vec!["rules", "command line", "mpi"]),
+        ("small.net", NET, false, vec!["rules", "net"]),
+        ("large.net", &large_net, false, vec!["rules", "part tables", "net"]),
+        ("twice.pntalk", OOPN, false, vec!["oopn"]),
+    ];
+
+    let folder = tempfile::tempdir().unwrap();
+    let mut library = String::new();
+    for (file, text, has_main, expected) in cases {
+        let path = folder.path().join(file);
+        fs::write(&path, text).unwrap();
+        let code = Config::new().command_line(has_main).generate(&path).unwrap().code;
+
+        let present = parts.iter().filter(|(_, sign)| code.contains(sign));
+        assert_eq!(present.map(|&(part, _)| part).collect::<Vec<_>>(), expected, "{file}");
+        assert_eq!(code.contains("pub fn main("), has_main, "{file}");
+        library += &format!("mod {} {{\n{code}}}\n", file.replace('.', "_"));
+    }
+
+    let source = folder.path().join("all.rs");
+    fs::write(&source, library).unwrap();
+    rustc(&source, folder.path(), &["--edition=2021", "--crate-type=lib", "--emit=metadata"]);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Checks an OOPN, and compiles it to the table that `runtime::oopn::code` loads.
+//! Checks an OOPN, and compiles it to the table that `runtime::oopn::load` loads.
 //!
 //! PNtalk is typed at run time, and published models have faults in parts that never run. So what
 //! would only stop a run that reaches it is a warning here.

@@ -102,7 +102,7 @@ impl Checker<'_> {
         self.program.port_type(&self.program.components[component].ports[port]).clone()
     }
 
-    /// How tokens cross a port of this type: see `runtime::oopn::wrapper`.
+    /// How tokens cross a port of this type: see `runtime::oopn::form`.
     fn form(&self, ty: &Type) -> Data {
         match ty {
             Type::Unit | Type::Unknown => Data::text("signal"),

@@ -4,10 +4,12 @@ use super::atomic::Clock;
 use super::messages::{Inbox, NONE};
 use super::schedule::Schedule;
 
-/// What the kernel keeps for each atomic: 32 bytes.
+/// What the kernel keeps for each atomic, as the simulator of DEVS does: 32 bytes.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Processor {
+    /// When it last acted.
     pub(crate) last: f64,
+    /// When its next internal event is due.
     pub(crate) next: f64,
     pub(crate) inbox: Inbox,
     /// The first cell of its routes.
@@ -19,7 +21,7 @@ pub(crate) struct Processor {
 }
 
 impl Processor {
-    pub(crate) fn new(routes: u32) -> Self {
+    pub(super) fn new(routes: u32) -> Self {
         Self {
             last: 0.0,
             next: f64::INFINITY,
@@ -31,7 +33,7 @@ impl Processor {
     }
 
     #[inline]
-    pub(crate) fn clock(&self, now: f64) -> Clock {
+    pub(super) fn clock(&self, now: f64) -> Clock {
         Clock { now, last: self.last, next: self.next }
     }
 }
@@ -53,7 +55,7 @@ pub(crate) struct Agenda {
 }
 
 impl Agenda {
-    pub(crate) fn new(atomics: usize, ranks: Option<Vec<u32>>) -> Self {
+    pub(super) fn new(atomics: usize, ranks: Option<Vec<u32>>) -> Self {
         Self {
             schedule: Schedule::new(atomics),
             ready: Vec::new(),
@@ -75,7 +77,7 @@ impl Agenda {
 
     /// Fills `imminent` with the atomics that act at `now`, in listing order.
     #[inline]
-    pub(crate) fn take_due(
+    pub(super) fn take_due(
         &mut self,
         now: f64,
         has_input: bool,
@@ -83,9 +85,12 @@ impl Agenda {
         imminent: &mut Vec<u32>,
     ) {
         imminent.clear();
+
+        // A classic step has one cause. Input goes first, and so may another process's atomic.
         if self.is_classic && (has_input || self.elsewhere < self.first_own(now)) {
             return;
         }
+
         std::mem::swap(imminent, &mut self.ready);
         while let Some(atomic) = self.schedule.pop_due(now) {
             processors[atomic as usize].scheduled = false;
@@ -99,30 +104,27 @@ impl Agenda {
 
     /// Gives an atomic the times of `clock`.
     #[inline(always)]
-    pub(crate) fn update(
-        &mut self,
-        atomic: u32,
-        processor: &mut Processor,
-        Clock { now, last, next }: Clock,
-    ) {
+    pub(super) fn update(&mut self, atomic: u32, processor: &mut Processor, clock: Clock) {
+        let Clock { now, last, next } = clock;
         let is_ready = next == now && !self.is_classic;
         if is_ready {
             self.ready.push(atomic);
         }
+
         if !is_ready && next < f64::INFINITY {
+            // A deadline that stands costs no work on the heap.
             if !processor.scheduled || next != processor.next {
-                self.schedule.set(
-                    atomic,
-                    self.ranks.get(atomic as usize).copied().unwrap_or(atomic),
-                    next,
-                );
+                let rank = self.ranks.get(atomic as usize).copied().unwrap_or(atomic);
+                self.schedule.set(atomic, rank, next);
                 processor.scheduled = true;
             }
         } else if processor.scheduled {
             self.schedule.cancel(atomic);
             processor.scheduled = false;
         }
-        (processor.last, processor.next) = (last, next);
+
+        processor.last = last;
+        processor.next = next;
     }
 
     /// Drops the events of the atomics that are not `wanted`.

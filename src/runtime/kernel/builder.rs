@@ -44,8 +44,8 @@ pub struct Site<'a> {
 /// One end of a coupling.
 #[derive(Clone, Copy, Debug)]
 pub struct Endpoint {
-    pub(crate) node: u32,
-    pub(crate) port: Port,
+    pub(super) node: u32,
+    pub(super) port: Port,
 }
 
 impl Site<'_> {
@@ -68,11 +68,12 @@ impl Instance {
         count: i64,
         mut build: impl FnMut(Site<'_>, i64) -> Result<Instance, Fault>,
     ) -> Result<Instances, Fault> {
-        let site = |index: u32| Site { parent: self, name, index: Some(index) };
-        let items: Result<Vec<Instance>, Fault> = (0..array_size(name, count, MOST_LINKS)?)
-            .map(|index| build(site(index), i64::from(index)))
-            .collect();
-        Ok(Instances { name: name.to_owned(), items: items? })
+        let mut items = Vec::new();
+        for index in 0..array_size(name, count)? {
+            let site = Site { parent: self, name, index: Some(index) };
+            items.push(build(site, i64::from(index))?);
+        }
+        Ok(Instances { name: name.to_owned(), items })
     }
 
     /// A port of this instance.
@@ -96,7 +97,8 @@ pub struct Instances {
 impl Instances {
     /// The element at `index`.
     pub fn at(&self, index: i64) -> Result<Instance, Fault> {
-        let (name, size) = (&self.name, self.items.len());
+        let name = &self.name;
+        let size = self.items.len();
         ops::position(index, size).map(|at| self.items[at]).map_err(|_| {
             Fault::new(format!("there is no part `{name}[{index}]`: the array's size is {size}"))
         })
@@ -108,13 +110,15 @@ impl Instances {
     }
 }
 
-fn array_size(name: &str, size: i64, most: usize) -> Result<u32, Fault> {
-    u32::try_from(size).ok().filter(|&size| size as usize <= most).ok_or_else(|| {
-        Fault::new(format!("the array `{name}` has the size {size}; a size is from 0 to {most}"))
+fn array_size(name: &str, size: i64) -> Result<u32, Fault> {
+    u32::try_from(size).ok().filter(|&size| size as usize <= MOST_LINKS).ok_or_else(|| {
+        Fault::new(format!(
+            "the array `{name}` has the size {size}; a size is from 0 to {MOST_LINKS}"
+        ))
     })
 }
 
-pub(crate) fn within_limit(count: usize, most: usize, what: &str) -> Result<(), Fault> {
+pub(super) fn within_limit(count: usize, most: usize, what: &str) -> Result<(), Fault> {
     if count <= most {
         Ok(())
     } else {
@@ -125,30 +129,40 @@ pub(crate) fn within_limit(count: usize, most: usize, what: &str) -> Result<(), 
 /// Collects instances of atomics of type `A`, and their couplings.
 #[derive(Debug)]
 pub struct Builder<A> {
-    pub(crate) structure: Structure,
-    pub(crate) models: Vec<A>,
+    pub(super) structure: Structure,
+    pub(super) models: Vec<A>,
     /// Each coupling, from a pin.
-    pub(crate) edges: Vec<(u32, Endpoint)>,
+    pub(super) edges: Vec<(u32, Endpoint)>,
     /// The nodes named by `select`, in the order named.
-    pub(crate) selected: Vec<u32>,
+    pub(super) selected: Vec<u32>,
+    /// The position of each of [`Structure::names`].
     name_numbers: HashMap<String, u32>,
+    /// How many coupled models are being filled.
     levels: usize,
     limits: Limits,
 }
 
 impl<A> Builder<A> {
     /// A builder for models of these types.
-    pub fn new(kinds: Vec<ModelType>, limits: Limits) -> Self {
+    pub fn new(model_types: Vec<ModelType>, limits: Limits) -> Self {
         let structure = Structure {
-            kinds,
+            model_types,
             nodes: Vec::new(),
             names: Vec::new(),
             first_pins: vec![0],
             atomics: Vec::new(),
             couplings: Couplings::default(),
         };
-        let (models, edges, selected) = (Vec::new(), Vec::new(), Vec::new());
-        Self { structure, models, edges, selected, name_numbers: HashMap::new(), levels: 0, limits }
+
+        Self {
+            structure,
+            models: Vec::new(),
+            edges: Vec::new(),
+            selected: Vec::new(),
+            name_numbers: HashMap::new(),
+            levels: 0,
+            limits,
+        }
     }
 
     /// What has been built so far.
@@ -156,15 +170,15 @@ impl<A> Builder<A> {
         &self.structure
     }
 
-    /// Adds an atomic of type `kind`, whose port arrays have these `sizes`.
+    /// Adds an atomic of type `model_type`, whose port arrays have these `sizes`.
     pub fn atomic(
         &mut self,
         site: Site<'_>,
-        kind: u32,
+        model_type: u32,
         sizes: &[i64],
         create: impl FnOnce(Random) -> Result<A, Fault>,
     ) -> Result<Instance, Fault> {
-        self.add(site, kind, sizes, |builder, instance| {
+        self.add(site, model_type, sizes, |builder, instance| {
             let structure = &mut builder.structure;
             structure.nodes[instance.node as usize].atomic = structure.atomics();
             structure.atomics.push(instance.node);
@@ -173,11 +187,11 @@ impl<A> Builder<A> {
         })
     }
 
-    /// Adds a coupled model of type `kind`; `fill` adds its parts and couplings.
+    /// Adds a coupled model of type `model_type`; `fill` adds its parts and couplings.
     pub fn coupled(
         &mut self,
         site: Site<'_>,
-        kind: u32,
+        model_type: u32,
         sizes: &[i64],
         fill: impl FnOnce(&mut Self, Instance) -> Result<(), Fault>,
     ) -> Result<Instance, Fault> {
@@ -186,11 +200,12 @@ impl<A> Builder<A> {
                 "it is nested more than {} levels deep; --limit levels=N raises this limit",
                 self.levels
             );
-            return Err(Fault::past_limit(cause)
-                .within(|| self.structure.kinds[kind as usize].name.clone()));
+            let name = &self.structure.model_types[model_type as usize].name;
+            return Err(Fault::past_limit(cause).within(|| name.clone()));
         }
+
         self.levels += 1;
-        let built = self.add(site, kind, sizes, fill);
+        let built = self.add(site, model_type, sizes, fill);
         self.levels -= 1;
         built
     }
@@ -200,6 +215,8 @@ impl<A> Builder<A> {
         let structure = &mut self.structure;
         let pin = structure.pin(from.node, from.port).map_err(Fault::new)?;
         structure.pin(to.node, to.port).map_err(Fault::new)?;
+
+        // Only a coupled model's own input can be a source, and only its own output a target.
         if structure.port_spec(from.node, from.port).is_input {
             structure.couplings.eic += 1;
         } else if structure.port_spec(to.node, to.port).is_input {
@@ -207,6 +224,7 @@ impl<A> Builder<A> {
         } else {
             structure.couplings.eoc += 1;
         }
+
         self.edges.push((pin, to));
         within_limit(self.edges.len(), MOST_LINKS, "couplings")
     }
@@ -216,10 +234,11 @@ impl<A> Builder<A> {
         self.selected.extend(parts.iter().map(|part| part.node));
     }
 
+    /// Adds what all instances have, and leaves the rest to `complete`.
     fn add(
         &mut self,
         site: Site<'_>,
-        kind: u32,
+        model_type: u32,
         sizes: &[i64],
         complete: impl FnOnce(&mut Self, Instance) -> Result<(), Fault>,
     ) -> Result<Instance, Fault> {
@@ -229,32 +248,33 @@ impl<A> Builder<A> {
                 "the model has more than {node} instances; --limit instances=N raises this limit"
             )));
         }
-        let name = self.name_number(site.name);
-        let first_port = self.structure.first_pins.len() as u32 - 1;
-        let (parent, index) = (site.parent.node, site.index.unwrap_or(NONE));
-        self.structure.nodes.push(TreeEntry {
-            parent,
-            kind,
-            name,
-            index,
-            first_port,
+
+        let entry = TreeEntry {
+            parent: site.parent.node,
+            model_type,
+            name: self.name_number(site.name),
+            index: site.index.unwrap_or(NONE),
+            first_port: self.structure.first_pins.len() as u32 - 1,
             atomic: NONE,
-        });
+        };
+        self.structure.nodes.push(entry);
+
+        // The seed depends on the path alone, so adding a part changes no other part's draws.
         let seed = derive_seed(site.parent.seed, site.name, site.index);
         let instance = Instance { node, seed };
-        self.add_pins(kind, sizes)
+        self.add_pins(model_type, sizes)
             .and_then(|()| complete(self, instance))
             .map_err(|fault| fault.within(|| self.structure.path(node)))?;
         Ok(instance)
     }
 
-    fn add_pins(&mut self, kind: u32, sizes: &[i64]) -> Result<(), Fault> {
-        let Structure { kinds, first_pins, .. } = &mut self.structure;
+    fn add_pins(&mut self, model_type: u32, sizes: &[i64]) -> Result<(), Fault> {
+        let Structure { model_types, first_pins, .. } = &mut self.structure;
         let mut sizes = sizes.iter().copied();
         let mut pins = first_pins.last().copied().unwrap_or(0);
-        for port in &kinds[kind as usize].ports {
+        for port in &model_types[model_type as usize].ports {
             let size = if port.is_array { sizes.next().unwrap_or(0) } else { 1 };
-            pins += array_size(&port.name, size, MOST_LINKS)?;
+            pins += array_size(&port.name, size)?;
             first_pins.push(pins);
             within_limit(first_pins.len().max(pins as usize), MOST_LINKS, "ports")?;
         }

@@ -30,15 +30,15 @@ pub(crate) const INPUT_ROUTES: u32 = 0;
 
 impl Routes {
     /// The table, and the first cell of each atomic's block.
-    pub(crate) fn new(
+    pub(super) fn new(
         structure: &Structure,
         edges: Vec<(u32, Endpoint)>,
     ) -> Result<(Self, Vec<u32>), Fault> {
         let mut tracer = Tracer::new(structure, edges);
         tracer.block(TOP, true)?;
-        let blocks: Result<Vec<u32>, Fault> =
-            structure.atomics.iter().map(|&node| tracer.block(node, false)).collect();
-        Ok((Self(tracer.cells), blocks?))
+        let blocks = structure.atomics.iter().map(|&node| tracer.block(node, false));
+        let blocks = blocks.collect::<Result<_, _>>()?;
+        Ok((Self(tracer.cells), blocks))
     }
 
     /// Drops the routes to the atomics that are not `wanted`.
@@ -70,6 +70,7 @@ struct Tracer<'a> {
     structure: &'a Structure,
     /// By pin.
     edges: Vec<(u32, Endpoint)>,
+    /// Where each pin's edges start, and last the number of edges.
     first_edges: Vec<u32>,
     pending: Vec<Endpoint>,
     visits: usize,
@@ -79,24 +80,33 @@ struct Tracer<'a> {
 impl<'a> Tracer<'a> {
     fn new(structure: &'a Structure, mut edges: Vec<(u32, Endpoint)>) -> Self {
         edges.sort_unstable_by_key(|&(pin, to)| (pin, to.node, to.port));
+
+        // Each pin's edges are counted, and the running sums are where they start.
         let pins = structure.first_pins.last().map_or(0, |&pins| pins as usize);
-        let mut first_edges: Vec<u32> = vec![0; pins + 1];
-        edges.iter().for_each(|&(pin, _)| first_edges[pin as usize + 1] += 1);
-        (0..pins).for_each(|pin| first_edges[pin + 1] += first_edges[pin]);
+        let mut first_edges = vec![0; pins + 1];
+        for &(pin, _) in &edges {
+            first_edges[pin as usize + 1] += 1;
+        }
+        for pin in 0..pins {
+            first_edges[pin + 1] += first_edges[pin];
+        }
+
         Self { structure, edges, first_edges, pending: Vec::new(), visits: 0, cells: Vec::new() }
     }
 
     /// Adds the block of a node's inputs, or of its outputs.
     fn block(&mut self, node: u32, inputs: bool) -> Result<u32, Fault> {
-        let ports = &self.structure.kind(node).ports;
+        let ports = &self.structure.model_type(node).ports;
         let block = self.reserve(ports.len());
-        for (id, kind) in (0..).zip(ports).filter(|(_, kind)| kind.is_input == inputs) {
+
+        for (id, spec) in (0..).zip(ports).filter(|(_, spec)| spec.is_input == inputs) {
             let size = self.structure.pins(node, id).len() as u32;
             let mut first = block + id;
-            if kind.is_array {
+            if spec.is_array {
                 first = self.reserve(size as usize);
                 self.cells[(block + id) as usize] = Route::Array(first, first + size);
             }
+
             for index in 0..size {
                 self.cells[(first + index) as usize] =
                     self.follow(Endpoint { node, port: Port { id, index } })?;
@@ -111,8 +121,10 @@ impl<'a> Tracer<'a> {
         start as u32
     }
 
+    /// The route to every port that a value from `source` reaches.
     fn follow(&mut self, source: Endpoint) -> Result<Route, Fault> {
         let start = self.cells.len();
+
         self.pending.push(source);
         while let Some(Endpoint { node, port }) = self.pending.pop() {
             let atomic = self.structure.nodes[node as usize].atomic;
@@ -121,17 +133,19 @@ impl<'a> Tracer<'a> {
                 false if node == TOP => self.cells.push(Route::To(NONE, port)),
                 _ => {
                     let pin = (self.structure.pins(node, port.id).start + port.index) as usize;
-                    let onward = &self.edges
-                        [self.first_edges[pin] as usize..self.first_edges[pin + 1] as usize];
-                    self.pending.extend(onward.iter().rev().map(|&(_, to)| to));
+                    let onward = self.first_edges[pin] as usize..self.first_edges[pin + 1] as usize;
+                    self.pending.extend(self.edges[onward].iter().rev().map(|&(_, to)| to));
                 }
             }
+
             // Paths can multiply at each level and still lead nowhere, so steps count too.
             self.visits += 1;
             within_limit(self.cells.len().max(self.visits / 20), MOST_LINKS, "routes")?;
         }
+
         Ok(match self.cells.len() - start {
             0 => Route::Nowhere,
+            // A lone target moves into the port's own cell.
             1 => self.cells.swap_remove(start),
             _ => Route::Fork(start as u32, self.cells.len() as u32),
         })
@@ -141,7 +155,7 @@ impl<'a> Tracer<'a> {
 /// Each atomic's place in the tie-breaking order of Classic DEVS.
 ///
 /// At every level the parts in `selected` come first, in that order, and the rest as listed.
-pub(crate) fn select_ranks(structure: &Structure, selected: &[u32]) -> Vec<u32> {
+pub(super) fn select_ranks(structure: &Structure, selected: &[u32]) -> Vec<u32> {
     let nodes = structure.nodes.len();
     let mut children = vec![Vec::new(); nodes];
     let mut placed = vec![false; nodes];
@@ -150,13 +164,15 @@ pub(crate) fn select_ranks(structure: &Structure, selected: &[u32]) -> Vec<u32> 
             children[structure.nodes[node as usize].parent as usize].push(node);
         }
     }
-    let mut ranks: Vec<u32> = vec![0; structure.atomics.len()];
+
+    // The ranks are the order of a depth-first walk. A coupled model, at `NONE`, gets none.
+    let mut ranks = vec![0; structure.atomics.len()];
     let mut pending = vec![TOP];
-    let mut rank: u32 = 0;
+    let mut rank = 0;
     while let Some(node) = pending.pop() {
         pending.extend(children[node as usize].iter().rev());
-        if let Some(processor) = ranks.get_mut(structure.nodes[node as usize].atomic as usize) {
-            *processor = rank;
+        if let Some(own) = ranks.get_mut(structure.nodes[node as usize].atomic as usize) {
+            *own = rank;
             rank += 1;
         }
     }

@@ -22,6 +22,7 @@ pub struct Sent<M> {
 pub struct Outbox<M> {
     pub(crate) sent: Vec<Sent<M>>,
     pub(crate) sender: u32,
+    /// False where an output function runs only for what else it does.
     keeps: bool,
 }
 
@@ -44,10 +45,11 @@ impl<M> Outbox<M> {
     }
 }
 
-/// One delivery: a link in a receiver's chain.
+/// A value's arrival at a port: a link in a receiver's chain.
 #[derive(Clone, Copy, Debug)]
 struct Delivery {
     port: Port,
+    /// The value's position in the outbox.
     sent: u32,
     next: u32,
 }
@@ -56,6 +58,7 @@ struct Delivery {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Inbox {
     first: u32,
+    /// Whether the chain is sorted by port, as a bag must be.
     in_order: bool,
 }
 
@@ -75,6 +78,7 @@ impl Inbox {
 #[derive(Debug, Default)]
 pub(crate) struct Inboxes {
     deliveries: Vec<Delivery>,
+    /// Room for sorting one chain.
     sorting: Vec<(Port, u32)>,
 }
 
@@ -107,15 +111,19 @@ impl Inboxes {
         Bag { deliveries: &self.deliveries, sent, next: inbox.first }
     }
 
-    /// An inbox of this inboxes with copies of the values in `bag`, which are added to `sent`.
+    /// A new inbox with copies of the values in `bag`, which are added to `sent`.
     pub(crate) fn copy<M: Clone>(&mut self, bag: Bag<'_, M>, sent: &mut Vec<Sent<M>>) -> Inbox {
         let start = sent.len();
         sent.extend(bag.map(|(port, value)| Sent { sender: NONE, port, value: value.clone() }));
+
         let mut inbox = Inbox::AWAKE;
-        (start..sent.len()).rev().for_each(|at| self.deliver(&mut inbox, sent[at].port, at as u32));
+        for at in (start..sent.len()).rev() {
+            self.deliver(&mut inbox, sent[at].port, at as u32);
+        }
         inbox
     }
 
+    /// Sorts a chain by port and then by sender. The links stay, and the contents move.
     #[inline(never)]
     fn sort(&mut self, first: u32) {
         self.sorting.clear();
@@ -124,7 +132,9 @@ impl Inboxes {
             self.sorting.push((delivery.port, delivery.sent));
             at = delivery.next;
         }
+
         self.sorting.sort_unstable();
+
         at = first;
         for &(port, sent) in &self.sorting {
             let delivery = &mut self.deliveries[at as usize];

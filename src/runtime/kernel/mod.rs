@@ -7,6 +7,7 @@ pub mod atomic;
 pub mod builder;
 pub mod flatten;
 pub mod messages;
+pub mod parts;
 pub mod phases;
 pub mod rules;
 pub mod schedule;
@@ -60,6 +61,7 @@ pub struct Counts {
 pub struct Kernel<A: Atomic> {
     structure: Structure,
     pub(crate) routes: Routes,
+    /// A model is missing only while a worker has it.
     models: Vec<Option<A>>,
     pub(crate) processors: Vec<Processor>,
     pub(crate) agenda: Agenda,
@@ -81,6 +83,7 @@ impl<A: Atomic> Kernel<A> {
         let Builder { structure, models, edges, selected, .. } = builder;
         let ranks = (semantics == Semantics::Classic).then(|| select_ranks(&structure, &selected));
         let (routes, blocks) = Routes::new(&structure, edges)?;
+
         let mut kernel = Self {
             routes,
             processors: blocks.into_iter().map(Processor::new).collect(),
@@ -97,14 +100,13 @@ impl<A: Atomic> Kernel<A> {
             foreign_states: HashMap::new(),
             foreign_transitions: Vec::new(),
         };
-        kernel.start().map_err(|blamed| kernel.blame(blamed))?;
+        kernel.start().map_err(|fault| kernel.blame(fault))?;
         Ok(kernel)
     }
 
     fn start(&mut self) -> Result<(), AtomicFault> {
-        for (atomic, (model, processor)) in
-            (0..).zip(self.models.iter_mut().flatten().zip(&mut self.processors))
-        {
+        let atomics = self.models.iter_mut().flatten().zip(&mut self.processors);
+        for (atomic, (model, processor)) in (0..).zip(atomics) {
             let mut clock = processor.clock(0.0);
             model.start(&mut clock).map_err(|fault| (atomic, fault))?;
             self.agenda.update(atomic, processor, clock);
@@ -120,7 +122,8 @@ impl<A: Atomic> Kernel<A> {
     /// When the next internal event is due, or infinity.
     #[inline]
     pub fn next_time(&self) -> f64 {
-        let (own, elsewhere) = (self.agenda.first_own(self.now).0, self.agenda.elsewhere.0);
+        let (own, _) = self.agenda.first_own(self.now);
+        let (elsewhere, _) = self.agenda.elsewhere;
         if elsewhere < own { elsewhere } else { own }
     }
 
@@ -145,18 +148,19 @@ impl<A: Atomic> Kernel<A> {
     ) -> Result<(), Error> {
         debug_assert!(self.now <= time && time <= self.next_time());
         self.now = time;
+
         self.outbox.sent.clear();
         self.outbox.sender = NONE;
-        inputs.into_iter().for_each(|(port, value)| self.outbox.emit(port, value));
-        self.agenda.take_due(
-            time,
-            !self.outbox.sent.is_empty(),
-            &mut self.processors,
-            &mut self.imminent,
-        );
+        for (port, value) in inputs {
+            self.outbox.emit(port, value);
+        }
+
+        let has_input = !self.outbox.sent.is_empty();
+        self.agenda.take_due(time, has_input, &mut self.processors, &mut self.imminent);
         self.counts.internal += self.imminent.len() as u64;
+
         self.phase(Phase::Output, self.imminent.len(), Self::collect_outputs)
-            .map_err(|blamed| self.blame(blamed))
+            .map_err(|fault| self.blame(fault))
     }
 
     /// The second half of a step, which delivers what is in the outbox.
@@ -164,12 +168,14 @@ impl<A: Atomic> Kernel<A> {
     pub(crate) fn end_step(&mut self) -> Result<(), Error> {
         let Self { outbox, structure, routes, processors, inboxes, routed, .. } = self;
         phases::route(&outbox.sent, structure, routes, processors, inboxes, routed)
-            .map_err(|blamed| self.blame(blamed))?;
+            .map_err(|fault| self.blame(fault))?;
+
         let atomics = self.imminent.len() + self.routed.woken.len();
         self.phase(Phase::Transition, atomics, Self::make_transitions)
-            .map_err(|blamed| self.blame(blamed))
+            .map_err(|fault| self.blame(fault))
     }
 
+    /// Runs a phase of so many `atomics`: on the workers if that pays, and otherwise `alone`.
     #[inline(always)]
     fn phase(
         &mut self,
@@ -182,6 +188,7 @@ impl<A: Atomic> Kernel<A> {
         if let Plan::Shared = plan {
             return self.share(phase, atomics);
         }
+
         alone(self)?;
         if let (Plan::Timed(start), Some(workers)) = (plan, &mut self.workers) {
             workers.measured(phase, atomics, start.elapsed().as_secs_f64());
@@ -202,25 +209,19 @@ impl<A: Atomic> Kernel<A> {
 
     #[inline]
     fn make_transitions(&mut self) -> Result<(), AtomicFault> {
-        let Self {
-            now, imminent, routed, models, processors, inboxes, outbox, agenda, counts, ..
-        } = self;
-        counts.external += phases::make_transitions::<A, true>(
-            *now,
-            imminent,
-            models,
-            processors,
-            inboxes,
-            &outbox.sent,
-            agenda,
+        let Self { now, imminent, routed, models, processors, inboxes, outbox, agenda, .. } = self;
+        let sent = &outbox.sent;
+
+        self.counts.external += phases::make_transitions::<A, true>(
+            *now, imminent, models, processors, inboxes, sent, agenda,
         )?;
-        counts.external += phases::make_transitions::<A, false>(
+        self.counts.external += phases::make_transitions::<A, false>(
             *now,
             &routed.woken,
             models,
             processors,
             inboxes,
-            &outbox.sent,
+            sent,
             agenda,
         )?;
         Ok(())
@@ -229,57 +230,43 @@ impl<A: Atomic> Kernel<A> {
     /// Has the workers do what `collect_outputs` or `make_transitions` does.
     #[inline(never)]
     fn share(&mut self, phase: Phase, atomics: usize) -> Result<(), AtomicFault> {
-        let Self {
-            workers: Some(workers),
-            processors,
-            models,
-            agenda,
-            inboxes,
-            outbox,
-            imminent,
-            routed,
-            counts,
-            now,
-            ..
-        } = self
-        else {
-            unreachable!("only a workers plans to share")
-        };
+        let Some(workers) = &mut self.workers else { unreachable!("only workers plan to share") };
+
         workers.share(phase, atomics, |position, batch| {
-            let atomic = imminent
-                .get(position)
-                .copied()
-                .unwrap_or_else(|| routed.woken[position - imminent.len()]);
-            let processor = &mut processors[atomic as usize];
+            let imminent = position < self.imminent.len();
+            let atomic = if imminent {
+                self.imminent[position]
+            } else {
+                self.routed.woken[position - self.imminent.len()]
+            };
+
+            let processor = &mut self.processors[atomic as usize];
             let inbox = if phase == Phase::Output {
                 std::mem::replace(&mut processor.inbox, Inbox::AWAKE)
             } else {
-                let copy = batch
-                    .inboxes
-                    .copy(open(processor, inboxes, &outbox.sent), &mut batch.outbox.sent);
-                counts.external += u64::from(processor.had_input);
-                copy
+                // A batch owns all that it needs, so it gets copies of its atomics' input.
+                let bag = open(processor, &mut self.inboxes, &self.outbox.sent);
+                self.counts.external += u64::from(processor.had_input);
+                batch.inboxes.copy(bag, &mut batch.outbox.sent)
             };
-            let model = present(models[atomic as usize].take());
-            Task {
-                atomic,
-                model,
-                clock: processor.clock(*now),
-                imminent: position < imminent.len(),
-                inbox,
-            }
+
+            let model = present(self.models[atomic as usize].take());
+            Task { atomic, model, clock: processor.clock(self.now), imminent, inbox }
         });
+
+        // Every model comes back, even after a fault, and in the order in which it left.
         for batch in &mut workers.batches {
             for Task { atomic, model, clock, .. } in batch.tasks.drain(..) {
-                models[atomic as usize] = Some(model);
+                self.models[atomic as usize] = Some(model);
                 if phase == Phase::Transition {
-                    agenda.update(atomic, &mut processors[atomic as usize], clock);
+                    self.agenda.update(atomic, &mut self.processors[atomic as usize], clock);
                 }
             }
             if phase == Phase::Output {
-                outbox.sent.append(&mut batch.outbox.sent);
+                self.outbox.sent.append(&mut batch.outbox.sent);
             }
         }
+
         workers.batches.iter_mut().find_map(|batch| batch.fault.take()).map_or(Ok(()), Err)
     }
 
@@ -338,8 +325,9 @@ impl<A: Atomic> Kernel<A> {
             (atomic, if collided { Transition::Confluent } else { Transition::Internal })
         });
         let woken = self.routed.woken.iter().map(|&atomic| (atomic, Transition::External));
-        let mut transitions: Vec<(u32, Transition)> =
-            imminent.chain(woken).chain(self.foreign_transitions.iter().copied()).collect();
+        let foreign = self.foreign_transitions.iter().copied();
+
+        let mut transitions: Vec<_> = imminent.chain(woken).chain(foreign).collect();
         transitions.sort_unstable_by_key(|&(atomic, _)| atomic);
         transitions
     }

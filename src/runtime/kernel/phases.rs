@@ -12,23 +12,24 @@ use super::structure::Structure;
 use crate::runtime::error::Fault;
 
 /// A fault, with the atomic that it happened in.
-pub(crate) type AtomicFault = (u32, Fault);
+pub(super) type AtomicFault = (u32, Fault);
 
-/// A model is missing only while a thread of the workers has it.
+/// A model is missing only while a worker has it.
 #[inline(always)]
-pub(crate) fn present<T>(model: Option<T>) -> T {
-    model.unwrap_or_else(|| unreachable!("the workers returns every model within the phase"))
+pub(super) fn present<T>(model: Option<T>) -> T {
+    model.unwrap_or_else(|| unreachable!("the workers return every model within the phase"))
 }
 
 /// `imminent` is in listing order, which gives every bag its order of senders.
 #[inline(never)]
-pub(crate) fn collect_outputs<A: Atomic>(
+pub(super) fn collect_outputs<A: Atomic>(
     now: f64,
     imminent: &[u32],
     models: &mut [Option<A>],
     processors: &mut [Processor],
     outbox: &mut Outbox<A::Message>,
 ) -> Result<(), AtomicFault> {
+    // With equal lengths, one check of an index serves both slices.
     let processors = &mut processors[..models.len()];
     for &atomic in imminent {
         let processor = &mut processors[atomic as usize];
@@ -43,15 +44,16 @@ pub(crate) fn collect_outputs<A: Atomic>(
 
 /// Where the values of a step have gone, besides into inboxes.
 #[derive(Debug, Default)]
-pub(crate) struct Routed {
+pub(super) struct Routed {
     /// The receivers that are not imminent.
-    pub(crate) woken: Vec<u32>,
+    pub(super) woken: Vec<u32>,
     /// The top model's outputs, each with its place in the outbox.
-    pub(crate) outputs: Vec<(Port, u32)>,
+    pub(super) outputs: Vec<(Port, u32)>,
 }
 
+/// Delivers what was sent. It goes backwards, since a delivery joins the head of its chain.
 #[inline(never)]
-pub(crate) fn route<M>(
+pub(super) fn route<M>(
     sent: &[Sent<M>],
     structure: &Structure,
     routes: &Routes,
@@ -62,17 +64,21 @@ pub(crate) fn route<M>(
     inboxes.clear();
     woken.clear();
     outputs.clear();
+
     let mut number = sent.len() as u32;
     for &Sent { sender, port, .. } in sent.iter().rev() {
         number -= 1;
+
         let block =
             processors.get(sender as usize).map_or(INPUT_ROUTES, |processor| processor.routes);
         let Some(routes) = routes.from(block, port).filter(|_| inboxes.deliveries() <= MOST_LINKS)
         else {
             return Err(undeliverable(structure, sender, port));
         };
+
         for route in routes.iter().rev() {
             let Route::To(atomic, port) = *route else { continue };
+            // `NONE` is past every processor, and stands for the top model.
             let Some(processor) = processors.get_mut(atomic as usize) else {
                 outputs.push((port, number));
                 continue;
@@ -83,25 +89,25 @@ pub(crate) fn route<M>(
             inboxes.deliver(&mut processor.inbox, port, number);
         }
     }
+
     woken.reverse();
     outputs.sort_unstable();
     Ok(())
 }
 
+/// The sender's port array has no such element, or else the step has reached the limit.
 #[cold]
 fn undeliverable(structure: &Structure, sender: u32, port: Port) -> AtomicFault {
-    let missing = structure.pin(structure.sender_node(sender), port).err();
-    (
-        sender,
-        Fault::new(
-            missing.unwrap_or_else(|| format!("one step delivers more than {MOST_LINKS} values")),
-        ),
-    )
+    let cause = match structure.pin(structure.sender_node(sender), port) {
+        Ok(_) => format!("one step delivers more than {MOST_LINKS} values"),
+        Err(missing) => missing,
+    };
+    (sender, Fault::new(cause))
 }
 
 /// Gives how many of `atomics`, which are all imminent or all not, had input.
 #[inline(never)]
-pub(crate) fn make_transitions<A: Atomic, const IMMINENT: bool>(
+pub(super) fn make_transitions<A: Atomic, const IMMINENT: bool>(
     now: f64,
     atomics: &[u32],
     models: &mut [Option<A>],
@@ -110,12 +116,14 @@ pub(crate) fn make_transitions<A: Atomic, const IMMINENT: bool>(
     sent: &[Sent<A::Message>],
     agenda: &mut Agenda,
 ) -> Result<u64, AtomicFault> {
+    // With equal lengths, one check of an index serves both slices.
     let processors = &mut processors[..models.len()];
-    let mut external: u64 = 0;
+    let mut external = 0;
     for &atomic in atomics {
         let processor = &mut processors[atomic as usize];
         let bag = open(processor, inboxes, sent);
         external += u64::from(processor.had_input);
+
         let mut clock = processor.clock(now);
         present(models[atomic as usize].as_mut())
             .transition(&mut clock, IMMINENT, bag)
@@ -127,7 +135,7 @@ pub(crate) fn make_transitions<A: Atomic, const IMMINENT: bool>(
 
 /// Takes an atomic's input.
 #[inline(always)]
-pub(crate) fn open<'a, M>(
+pub(super) fn open<'a, M>(
     processor: &mut Processor,
     inboxes: &'a mut Inboxes,
     sent: &'a [Sent<M>],

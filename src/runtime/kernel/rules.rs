@@ -105,10 +105,12 @@ impl<R: Rules> Atomic for R {
         let internal_done = imminent && collision == Collision::InternalFirst;
         let internal_due = imminent && !internal_done;
         let collided = imminent && collision == Collision::OwnRules && !bag.is_empty();
+
         let mut timer = Timer { clock: *clock, restart: internal_done, collided };
         if internal_done {
             timer.clock.last = clock.now;
         }
+
         for (port, message) in bag {
             let reaction = self.receive(&mut timer, port, message)?;
             timer.restart |= reaction == Reaction::Restart;
@@ -116,6 +118,8 @@ impl<R: Rules> Atomic for R {
                 timer.clock.last = clock.now;
             }
         }
+
+        // The output has been sent by a copy, so what the body emits now is dropped.
         if internal_due {
             if !collided {
                 self.expire(&timer.clock, &mut Outbox::discarding())?;
@@ -123,6 +127,7 @@ impl<R: Rules> Atomic for R {
             timer.clock.last = clock.now;
             timer.restart = true;
         }
+
         timer.settle(self)?;
         *clock = timer.clock;
         Ok(())

@@ -6,8 +6,6 @@ use super::atomic::{Atomic, Port};
 use super::structure::TOP;
 use super::{Counts, Kernel, Transition};
 use crate::runtime::error::{Error, ErrorKind};
-use crate::runtime::parallel::cluster::{Cluster, Partition};
-use crate::runtime::parallel::ranks::Ranks;
 use crate::runtime::parallel::workers::Sharing;
 use crate::runtime::values::data::{Data, Real};
 
@@ -20,26 +18,42 @@ pub trait Codec<M>: Send {
     fn decode(&self, type_id: usize, data: &Data) -> Result<M, String>;
 }
 
+/// Makes a kernel's steps together with other processes.
+pub(crate) trait Coordinator<A: Atomic>: Send {
+    /// Does what [`Kernel::step`] does for a model that is all in one process.
+    fn step(
+        &mut self,
+        kernel: &mut Kernel<A>,
+        codec: &dyn Codec<A::Message>,
+        time: f64,
+        inputs: &mut dyn Iterator<Item = (Port, A::Message)>,
+    ) -> Result<(), Error>;
+
+    /// From now on, tells every process what each atomic does.
+    fn share_all(&mut self);
+}
+
 /// The steps at one instant after which a model counts as looping, unless the user says otherwise.
 pub const DEFAULT_MAX_STEPS: u64 = 1_000_000;
 
 /// What has happened since time last advanced.
 #[derive(Clone, Copy, Debug, Default)]
-struct Instant {
+struct Cascade {
     steps: u64,
+    /// The kernel's count of internal transitions when it began.
     internal_before: u64,
 }
 
 /// A model that can be given input and stepped.
 pub struct Simulation<A: Atomic> {
-    kernel: Kernel<A>,
+    pub(crate) kernel: Kernel<A>,
     codec: Box<dyn Codec<A::Message>>,
     /// By time, and at one time in the order sent.
     events: VecDeque<(f64, Port, A::Message)>,
-    instant: Instant,
+    cascade: Cascade,
     max_steps: u64,
     failure: Option<Error>,
-    cluster: Option<Cluster>,
+    pub(crate) coordinator: Option<Box<dyn Coordinator<A>>>,
     firings_of: fn(&A) -> Option<u64>,
 }
 
@@ -50,10 +64,10 @@ impl<A: Atomic> Simulation<A> {
             kernel,
             codec: Box::new(codec),
             events: VecDeque::new(),
-            instant: Instant::default(),
+            cascade: Cascade::default(),
             max_steps: DEFAULT_MAX_STEPS,
             failure: None,
-            cluster: None,
+            coordinator: None,
             firings_of: |_| None,
         }
     }
@@ -66,14 +80,6 @@ impl<A: Atomic> Simulation<A> {
     /// Uses this many threads from now on, the calling one among them.
     pub fn set_threads(&mut self, threads: usize, sharing: Sharing) {
         self.kernel.set_threads(threads, sharing);
-    }
-
-    /// Before the first step, divides the model among `ranks`, each of which must do the same.
-    /// `shares_all` is for a trace that shows the values and states of all atomics.
-    pub fn join(&mut self, ranks: Box<dyn Ranks>, shares_all: bool) -> Result<Partition, Error> {
-        let (cluster, partition) = Cluster::join(&mut self.kernel, ranks, shares_all)?;
-        self.cluster = Some(cluster);
-        Ok(partition)
     }
 
     /// Sets how many steps at one instant count as a loop.
@@ -97,13 +103,16 @@ impl<A: Atomic> Simulation<A> {
     pub fn send(&mut self, time: f64, port: Port, message: A::Message) -> Result<(), Error> {
         let refuse = |cause: String| Error::new(ErrorKind::Event, cause);
         self.kernel.structure().pin(TOP, port).map_err(refuse)?;
+
         let now = self.kernel.now();
         if !(now..f64::INFINITY).contains(&time) {
-            let (time, now) = (Real(time), Real(now));
             return Err(refuse(format!(
-                "an event's time is {time}; it must be finite, from {now} on"
+                "an event's time is {}; it must be finite, from {} on",
+                Real(time),
+                Real(now)
             )));
         }
+
         // Adding zero turns a negative zero into the zero that the schedule knows.
         let event = (time + 0.0, port, message);
         self.events.insert(self.events.partition_point(|queued| queued.0 <= time), event);
@@ -145,14 +154,17 @@ impl<A: Atomic> Simulation<A> {
         if let Some(failure) = &self.failure {
             return Err(failure.clone());
         }
+
         let time = self.next_time();
         if time == f64::INFINITY {
             return Ok(());
         }
+
         if time > self.kernel.now() {
             self.note_progress();
         }
-        self.instant.steps += 1;
+        self.cascade.steps += 1;
+
         let stepped =
             if self.is_looping() { Err(self.describe_loop()) } else { self.step_at(time) };
         stepped.inspect_err(|error| self.failure = Some(error.clone()))
@@ -161,7 +173,7 @@ impl<A: Atomic> Simulation<A> {
     /// Tells the guard that the run is getting somewhere, even if time is not.
     #[inline]
     pub fn note_progress(&mut self) {
-        self.instant = Instant { steps: 0, internal_before: self.kernel.counts().internal };
+        self.cascade = Cascade { steps: 0, internal_before: self.kernel.counts().internal };
     }
 
     #[inline]
@@ -171,8 +183,11 @@ impl<A: Atomic> Simulation<A> {
             events.front().filter(|event| event.0 == time)?;
             events.pop_front().map(|(_, port, message)| (port, message))
         });
-        match &mut self.cluster {
-            Some(cluster) => cluster.step(&mut self.kernel, self.codec.as_ref(), time, &mut due),
+
+        match &mut self.coordinator {
+            Some(coordinator) => {
+                coordinator.step(&mut self.kernel, self.codec.as_ref(), time, &mut due)
+            }
             None => self.kernel.step(time, due),
         }
     }
@@ -182,11 +197,11 @@ impl<A: Atomic> Simulation<A> {
     #[inline]
     fn is_looping(&self) -> bool {
         let atomics = u64::from(self.kernel.structure().atomics());
-        let steps = self.instant.steps.saturating_sub(atomics);
+        let steps = self.cascade.steps.saturating_sub(atomics);
         let Counts { internal, .. } = self.kernel.counts();
         steps > self.max_steps / 100
             && (steps > self.max_steps
-                || (internal - self.instant.internal_before) / 10 > self.max_steps)
+                || (internal - self.cascade.internal_before) / 10 > self.max_steps)
     }
 
     /// Runs on a little, to see who takes part.
@@ -194,29 +209,38 @@ impl<A: Atomic> Simulation<A> {
     fn describe_loop(&mut self) -> Error {
         const STEPS_WATCHED: usize = 100;
         const MOST_NAMED: usize = 8;
+
+        // The loop may run through the atomics of other processes.
+        if let Some(coordinator) = &mut self.coordinator {
+            coordinator.share_all();
+        }
+
         let now = self.kernel.now();
-        self.cluster.iter_mut().for_each(|cluster| cluster.shares_all = true);
         let mut active = BTreeSet::new();
         for _ in 0..STEPS_WATCHED {
             if self.next_time() != now || self.step_at(now).is_err() {
                 break;
             }
-            active.extend(
-                self.kernel
-                    .transitions()
-                    .into_iter()
-                    .filter_map(|(atomic, how)| (how != Transition::External).then_some(atomic)),
-            );
+            for (atomic, transition) in self.kernel.transitions() {
+                if transition != Transition::External {
+                    active.insert(atomic);
+                }
+            }
         }
+
         let structure = self.kernel.structure();
         let name = |&atomic: &u32| format!("`{}`", structure.path(structure.node_of(atomic)));
-        let mut names: Vec<String> = active.iter().take(MOST_NAMED).map(name).collect();
+        let mut names: Vec<_> = active.iter().take(MOST_NAMED).map(name).collect();
         if active.len() > MOST_NAMED {
             names.push(format!("and {} more", active.len() - MOST_NAMED));
         }
-        let (now, steps, names) = (Real(now), self.instant.steps, names.join(", "));
-        let message =
-            format!("zero-time loop: time is still {now} after {steps} steps, among {names}");
+
+        let message = format!(
+            "zero-time loop: time is still {} after {} steps, among {}",
+            Real(now),
+            self.cascade.steps,
+            names.join(", ")
+        );
         Error::new(ErrorKind::ZeroTimeLoop, message)
             .help("put a delay in the loop, or raise --max-steps if the cascade does end")
     }

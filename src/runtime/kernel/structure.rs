@@ -29,16 +29,18 @@ pub struct ModelType {
     pub ports: Vec<PortSpec>,
 }
 
+/// One instance, atomic or coupled. Its position in the tree's list is its *node*.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct TreeEntry {
     pub(crate) parent: u32,
-    pub(crate) kind: u32,
+    /// An index into [`Structure::model_types`].
+    pub(super) model_type: u32,
     /// An index into [`Structure::names`].
-    pub(crate) name: u32,
+    pub(super) name: u32,
     /// The index in a part array, or [`NONE`].
-    pub(crate) index: u32,
+    pub(super) index: u32,
     /// Where the node's ports start in [`Structure::first_pins`].
-    pub(crate) first_port: u32,
+    pub(super) first_port: u32,
     /// Its number among the atomics, or [`NONE`] for a coupled model.
     pub(crate) atomic: u32,
 }
@@ -57,15 +59,15 @@ pub struct Couplings {
 /// All instances, numbered depth first from the top model, which is [`TOP`].
 #[derive(Debug)]
 pub struct Structure {
-    pub(crate) kinds: Vec<ModelType>,
+    pub(super) model_types: Vec<ModelType>,
     pub(crate) nodes: Vec<TreeEntry>,
-    pub(crate) names: Vec<String>,
+    pub(super) names: Vec<String>,
     /// Each element of each port of each instance is a pin, and pins are numbered in a row. This
     /// has the first pin of every port, and last the number of pins.
-    pub(crate) first_pins: Vec<u32>,
+    pub(super) first_pins: Vec<u32>,
     /// The node of each atomic.
-    pub(crate) atomics: Vec<u32>,
-    pub(crate) couplings: Couplings,
+    pub(super) atomics: Vec<u32>,
+    pub(super) couplings: Couplings,
 }
 
 /// The node of the top model.
@@ -98,20 +100,20 @@ impl Structure {
     }
 
     /// The type of a node.
-    pub fn kind(&self, node: u32) -> &ModelType {
-        &self.kinds[self.nodes[node as usize].kind as usize]
+    pub fn model_type(&self, node: u32) -> &ModelType {
+        &self.model_types[self.nodes[node as usize].model_type as usize]
     }
 
     /// The declaration of a node's port.
     pub fn port_spec(&self, node: u32, port: Port) -> &PortSpec {
-        &self.kind(node).ports[port.id as usize]
+        &self.model_type(node).ports[port.id as usize]
     }
 
     /// A node's name within its parent, such as `line[2]`. The top model goes by its type.
     pub fn name(&self, node: u32) -> String {
         let TreeEntry { name, index, .. } = self.nodes[node as usize];
         match index {
-            _ if node == TOP => self.kind(TOP).name.clone(),
+            _ if node == TOP => self.model_type(TOP).name.clone(),
             NONE => self.names[name as usize].clone(),
             _ => format!("{}[{index}]", self.names[name as usize]),
         }
@@ -130,27 +132,28 @@ impl Structure {
 
     /// A port's name, such as `done` or `reply[3]`.
     pub fn port_name(&self, node: u32, port: Port) -> String {
-        let kind = self.port_spec(node, port);
-        if kind.is_array { format!("{}[{}]", kind.name, port.index) } else { kind.name.clone() }
+        let spec = self.port_spec(node, port);
+        if spec.is_array { format!("{}[{}]", spec.name, port.index) } else { spec.name.clone() }
     }
 
     /// Every input, or every output, of a node, with each element of an array on its own.
     pub fn ports(&self, node: u32, inputs: bool) -> impl Iterator<Item = Port> + '_ {
-        let kinds = (0..).zip(&self.kind(node).ports);
-        kinds.filter(move |(_, kind)| kind.is_input == inputs).flat_map(move |(id, _)| {
+        let specs = (0..).zip(&self.model_type(node).ports);
+        specs.filter(move |(_, spec)| spec.is_input == inputs).flat_map(move |(id, _)| {
             (0..self.pins(node, id).len() as u32).map(move |index| Port { id, index })
         })
     }
 
+    /// The pins of a port, of which an array has one for each element.
     #[inline]
-    pub(crate) fn pins(&self, node: u32, id: u32) -> Range<u32> {
+    pub(super) fn pins(&self, node: u32, id: u32) -> Range<u32> {
         let at = (self.nodes[node as usize].first_port + id) as usize;
         self.first_pins[at]..self.first_pins[at + 1]
     }
 
     /// The pin of a port, or why the node has no such port.
     #[inline]
-    pub(crate) fn pin(&self, node: u32, port: Port) -> Result<u32, String> {
+    pub(super) fn pin(&self, node: u32, port: Port) -> Result<u32, String> {
         let pins = self.pins(node, port.id);
         if port.index < pins.end - pins.start {
             Ok(pins.start + port.index)
@@ -161,7 +164,8 @@ impl Structure {
 
     #[cold]
     fn no_such_port(&self, node: u32, port: Port) -> String {
-        let (name, size) = (self.port_name(node, port), self.pins(node, port.id).len());
+        let name = self.port_name(node, port);
+        let size = self.pins(node, port.id).len();
         format!("`{}` has no port `{name}`: the array's size is {size}", self.name(node))
     }
 }

@@ -23,8 +23,9 @@ pub fn parse(text: &str) -> Result<(&'static str, Vec<f64>), String> {
             |_: String| Data::text(text).mismatch("a number or a law such as exponential(2)");
         return Ok(("constant", vec![number(text).map_err(wanted)?]));
     };
+
     let (law, parameters) = LAWS[Data::text(name.trim()).to_variant(&LAWS.map(|(law, _)| law))?];
-    let values: Vec<f64> = arguments.split(',').map(number).collect::<Result<_, _>>()?;
+    let values: Vec<_> = arguments.split(',').map(number).collect::<Result<_, _>>()?;
     if values.len() == parameters.len() {
         Ok((law, values))
     } else {

@@ -1,43 +1,66 @@
 //! The traces that speak of a net's places and transitions.
 
 use super::view::{Effect, NetView, Reporter};
-use crate::runtime::kernel::atomic::Atomic;
+use crate::runtime::kernel::atomic::{Atomic, Port};
 use crate::runtime::kernel::simulation::Simulation;
 use crate::runtime::kernel::structure::TOP;
-use crate::runtime::traces::{Trace, TraceBuffer, totals};
+use crate::runtime::traces::outputs::totals;
+use crate::runtime::traces::{MappedNet, Trace, TraceBuffer, TraceKind};
 use crate::runtime::values::csv;
 use crate::runtime::values::data::{Data, Real};
+
+impl MappedNet for NetView {
+    fn trace<A: Atomic>(&self, kind: TraceKind) -> Option<Box<dyn Trace<A> + '_>> {
+        match kind {
+            TraceKind::Markings => Some(Box::new(Markings::new(self))),
+            TraceKind::Firings => Some(Box::new(Firings(self))),
+            TraceKind::Summary => Some(Box::new(NetSummary::new(self))),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    fn transition_of(&self, port: Port) -> Option<usize> {
+        match self.reporter(port) {
+            Reporter::Transition(transition) => Some(transition),
+            Reporter::Place(_) => None,
+        }
+    }
+}
 
 /// The marking, followed through a run, with each place's tokens integrated over time.
 #[derive(Debug)]
 struct Marking<'a> {
     net: &'a NetView,
-    places: Vec<Level>,
+    places: Vec<Occupancy>,
 }
 
+/// The tokens of one place.
 #[derive(Clone, Copy, Debug)]
-struct Level {
+struct Occupancy {
     tokens: i64,
+    /// When they last changed.
     since: f64,
+    /// Their integral over the time until then.
     area: f64,
 }
 
-impl Level {
+impl Occupancy {
     fn area_until(&self, time: f64) -> f64 {
         self.area + self.tokens as f64 * (time - self.since)
     }
 
     fn set(&mut self, time: f64, tokens: i64) {
         if tokens != self.tokens {
-            *self = Level { tokens, since: time, area: self.area_until(time) };
+            *self = Occupancy { tokens, since: time, area: self.area_until(time) };
         }
     }
 }
 
 impl<'a> Marking<'a> {
     fn new(net: &'a NetView) -> Self {
-        let level = |tokens: i64| Level { tokens, since: 0.0, area: 0.0 };
-        Self { net, places: net.places.iter().map(|place| level(place.tokens)).collect() }
+        let occupancy = |tokens: i64| Occupancy { tokens, since: 0.0, area: 0.0 };
+        Self { net, places: net.places.iter().map(|place| occupancy(place.tokens)).collect() }
     }
 
     /// Takes in what places reported in this step, which is the marking before its firings.
@@ -55,8 +78,9 @@ impl<'a> Marking<'a> {
 
     fn fire(&mut self, time: f64, transition: usize) {
         for &Effect { place, reset, change } in &self.net.transitions[transition].effects {
-            let level = &mut self.places[place];
-            level.set(time, if reset { change } else { level.tokens.saturating_add(change) });
+            let occupancy = &mut self.places[place];
+            occupancy
+                .set(time, if reset { change } else { occupancy.tokens.saturating_add(change) });
         }
     }
 }
@@ -68,25 +92,27 @@ fn printable(label: &str) -> String {
 
 /// The `markings` trace.
 #[derive(Debug)]
-pub struct Markings<'a> {
+struct Markings<'a> {
     marking: Marking<'a>,
+    /// That of the column `fired`.
     width: usize,
 }
 
 impl<'a> Markings<'a> {
-    /// The trace of `net`.
-    pub fn new(net: &'a NetView) -> Self {
+    fn new(net: &'a NetView) -> Self {
         let widths = net.transitions.iter().map(|transition| transition.label.chars().count());
         Self { marking: Marking::new(net), width: widths.max().unwrap_or(0).clamp(9, 32) }
     }
 
     fn write(&self, time: f64, cause: &str, buffer: &mut TraceBuffer) {
         let places = self.marking.net.places.iter().zip(&self.marking.places);
-        let marked: Vec<String> = places
-            .filter(|(_, level)| level.tokens != 0)
-            .map(|(place, level)| format!("{}: {}", printable(&place.label), level.tokens))
+        let marked: Vec<_> = places
+            .filter(|(_, occupancy)| occupancy.tokens != 0)
+            .map(|(place, occupancy)| format!("{}: {}", printable(&place.label), occupancy.tokens))
             .collect();
-        let (cause, width) = (printable(cause), self.width);
+
+        let cause = printable(cause);
+        let width = self.width;
         buffer.line(format_args!("{time:>10.4}  {cause:width$}  {{{}}}", marked.join(", ")));
     }
 }
@@ -116,7 +142,7 @@ impl<A: Atomic> Trace<A> for Markings<'_> {
 
 /// The `firings` trace.
 #[derive(Debug)]
-pub struct Firings<'a>(pub &'a NetView);
+struct Firings<'a>(&'a NetView);
 
 impl<A: Atomic> Trace<A> for Firings<'_> {
     fn start(&mut self, _: &Simulation<A>, buffer: &mut TraceBuffer) {
@@ -133,14 +159,13 @@ impl<A: Atomic> Trace<A> for Firings<'_> {
 
 /// The `summary` trace of a net.
 #[derive(Debug)]
-pub struct NetSummary<'a> {
+struct NetSummary<'a> {
     marking: Marking<'a>,
     firings: Vec<i64>,
 }
 
 impl<'a> NetSummary<'a> {
-    /// The summary of `net`.
-    pub fn new(net: &'a NetView) -> Self {
+    fn new(net: &'a NetView) -> Self {
         Self { marking: Marking::new(net), firings: vec![0; net.transitions.len()] }
     }
 }
@@ -156,23 +181,18 @@ impl<A: Atomic> Trace<A> for NetSummary<'_> {
 
     fn finish(&mut self, simulation: &Simulation<A>, time: f64, buffer: &mut TraceBuffer) {
         let net = self.marking.net;
-        let per_time = |amount: f64| {
-            if time > 0.0 { Data::Real(amount / time) } else { Data::Unit }
-        };
-        let places = net.places.iter().zip(&self.marking.places).map(|(place, level)| {
-            let mean = per_time(level.area_until(time));
-            (
-                place.id.as_str(),
-                Data::record([("tokens", Data::Int(level.tokens)), ("mean_tokens", mean)]),
-            )
+        let per_time = |amount| if time > 0.0 { Data::Real(amount / time) } else { Data::Unit };
+
+        let places = net.places.iter().zip(&self.marking.places).map(|(place, occupancy)| {
+            let mean = per_time(occupancy.area_until(time));
+            let figures = [("tokens", Data::Int(occupancy.tokens)), ("mean_tokens", mean)];
+            (place.id.as_str(), Data::record(figures))
         });
         let transitions = net.transitions.iter().zip(&self.firings).map(|(transition, &count)| {
-            let rate = per_time(count as f64);
-            (
-                transition.id.as_str(),
-                Data::record([("firings", Data::Int(count)), ("throughput", rate)]),
-            )
+            let figures = [("firings", Data::Int(count)), ("throughput", per_time(count as f64))];
+            (transition.id.as_str(), Data::record(figures))
         });
+
         let mut fields = totals(simulation.kernel(), time);
         fields.push(("firings", Data::Int(self.firings.iter().sum())));
         fields.push(("places", Data::record(places)));

@@ -17,19 +17,23 @@ impl World {
         self.until_collection -= 1;
         if self.until_collection == 0 {
             let (reached, work) = self.reachable();
-            let lost: Vec<Id> = self.objects.ids().filter(|id| !reached.contains(id)).collect();
-            lost.into_iter().for_each(|id| self.discard(id));
+            let lost: Vec<_> = self.objects.ids().filter(|id| !reached.contains(id)).collect();
+            for id in lost {
+                self.discard(id);
+            }
             self.until_collection = work.max(SHORTEST_PERIOD);
         }
         self.drop_orphans();
     }
 
+    /// Drops the objects that no token refers to. Dropping one may orphan more.
     pub fn drop_orphans(&mut self) {
         while let Some(orphan) = self.next_orphan() {
             self.discard(orphan);
         }
     }
 
+    /// The lock must be free again before the orphan goes, as its tokens report orphans too.
     fn next_orphan(&self) -> Option<Id> {
         self.orphans.lock().ok()?.pop()
     }
@@ -45,12 +49,14 @@ impl World {
         let mut reached = HashSet::new();
         let mut pending = vec![&self.initial];
         let mut work = 0;
+
         while let Some(token) = pending.pop() {
             work += 1;
             token.for_each_object(&mut |id| {
                 if !reached.insert(id) {
                     return;
                 }
+
                 let Object { items, nets, .. } = &self.objects[id];
                 pending.extend(items);
                 for NetInstance { places, firings, .. } in nets.iter().map(|&net| &self.nets[net]) {
@@ -62,6 +68,7 @@ impl World {
                 }
             });
         }
+
         (reached, work)
     }
 }

@@ -1,7 +1,7 @@
 //! Firing: inputs first, then the action, which may wait for a method or the clock, then outputs.
 
-use super::code::{CompiledOopn, Environment, Member, Op, Rule, Send, Step, Term};
-use super::search::TokenMove;
+use super::code::{CompiledOopn, Environment, Member, MessageSend, Op, Rule, Step, Term};
+use super::search::{Binding, TokenMove};
 use super::slab::Id;
 use super::token::Token;
 use super::world::{Caller, Choice, Firing, World};
@@ -12,10 +12,11 @@ enum Wait {
     /// For the clock to reach this time.
     Until(f64),
     /// For a method net, with the slot for its result.
-    Call { object: Id, shape: usize, arguments: Vec<Token>, result: Option<usize> },
+    Call { object: Id, method: usize, arguments: Vec<Token>, result: Option<usize> },
 }
 
 impl World {
+    /// Starts a firing or resumes one, and runs its action until it ends or has to wait.
     pub fn execute(
         &mut self,
         code: &CompiledOopn,
@@ -24,29 +25,18 @@ impl World {
     ) -> Result<(), Fault> {
         let this = self.token_of(object);
         let (mut firing, mark) = match choice {
-            Choice::Fire(net, rule, binding) => {
-                self.fired += 1;
-                for TokenMove { net, place, token, count } in binding.taken {
-                    self.change(net, place).take(&token, count);
-                }
-                for TokenMove { net, place, token, count } in binding.given {
-                    let put = self.change(net, place).put(token, count);
-                    put.map_err(|cause| {
-                        Fault::new(format!("{}: {cause}", code.rules[rule].title))
-                    })?;
-                }
-                (Firing { net, rule, next: 0, slots: binding.slots, alarm: None }, "")
-            }
+            Choice::Fire(net, rule, binding) => (self.start_firing(code, net, rule, binding)?, ""),
             Choice::Resume(id, _) => {
                 let Some(firing) = self.firings.remove(id) else { return Ok(()) };
                 self.nets[firing.net].firings.remove(&id);
                 (firing, "@")
             }
         };
-        let rule = &code.rules[firing.rule];
         if this == self.initial {
             self.latest.record(mark, firing.rule, &firing.slots);
         }
+
+        let rule = &code.rules[firing.rule];
         while let Some(step) = rule.action.get(firing.next) {
             firing.next += 1;
             let fault = |cause: String| rule.fault(step, &cause);
@@ -54,10 +44,32 @@ impl World {
                 return self.wait(code, firing, wait).map_err(fault);
             }
         }
+
         self.return_if_done(code, firing.net);
         Ok(())
     }
 
+    /// Moves the tokens of a binding: the transition's inputs, and the arcs of the ports it calls.
+    #[inline]
+    fn start_firing(
+        &mut self,
+        code: &CompiledOopn,
+        net: Id,
+        rule: usize,
+        binding: Binding,
+    ) -> Result<Firing, Fault> {
+        self.fired += 1;
+        for TokenMove { net, place, token, count } in binding.taken {
+            self.change(net, place).take(&token, count);
+        }
+        for TokenMove { net, place, token, count } in binding.given {
+            let put = self.change(net, place).put(token, count);
+            put.map_err(|cause| Fault::new(format!("{}: {cause}", code.rules[rule].title)))?;
+        }
+        Ok(Firing { net, rule, next: 0, slots: binding.slots, alarm: None })
+    }
+
+    /// Does one step of an action, and gives what the firing must then wait for.
     fn perform(
         &mut self,
         code: &CompiledOopn,
@@ -67,6 +79,7 @@ impl World {
     ) -> Result<Option<Wait>, String> {
         let environment =
             Environment { rule: &code.rules[firing.rule], slots: &firing.slots, this };
+
         match &step.op {
             Op::Send(send) => {
                 let (result, wait) = self.send(code, environment, send)?;
@@ -76,12 +89,10 @@ impl World {
             Op::Assign(slot, value) => firing.slots[*slot] = Some(environment.value(value)?),
             Op::Branch(test, truth, to) if environment.truth(test)? == *truth => firing.next = *to,
             Op::Put(inscription) => {
-                let (token, count) = (
-                    environment.value(&inscription.token)?,
-                    environment.count(&inscription.count)?,
-                );
-                self.change(self.home(firing.net, inscription.is_local), inscription.place)
-                    .put(token, count)?;
+                let token = environment.value(&inscription.token)?;
+                let count = environment.count(&inscription.count)?;
+                let net = self.net_of_place(firing.net, inscription.is_local);
+                self.change(net, inscription.place).put(token, count)?;
             }
             Op::Fail(cause) => return Err(cause.clone()),
             Op::Branch(..) | Op::Take(_) | Op::Read(_) | Op::Release | Op::Require(_) => {}
@@ -94,7 +105,7 @@ impl World {
         &self,
         code: &CompiledOopn,
         rule: &Rule,
-        send: &Send,
+        send: &MessageSend,
         receiver: &Token,
     ) -> Option<(Id, Id, Member)> {
         let (object, class, net) = self.body_of(receiver)?;
@@ -108,31 +119,30 @@ impl World {
         &mut self,
         code: &CompiledOopn,
         environment: Environment<'_>,
-        send: &Send,
+        send: &MessageSend,
     ) -> Result<(Token, Option<Wait>), String> {
-        let (receiver, arguments) =
-            (environment.value(&send.receiver)?, environment.values(&send.arguments)?);
+        let receiver = environment.value(&send.receiver)?;
+        let arguments = environment.values(&send.arguments)?;
         let selector = &send.selector;
-        let stand_in = |receiver: Token| {
-            if receiver == *environment.this { Token::Nil } else { receiver }
-        };
+        let stand_in = |receiver| if receiver == *environment.this { Token::Nil } else { receiver };
+
+        // What the receiver's class defines hides any primitive of that name.
         match self.look_up(code, environment.rule, send, &receiver) {
-            Some((object, _, Member::Method(shape) | Member::Constructor(shape))) => {
-                let result = Some(send.result);
-                return Ok((
-                    stand_in(receiver),
-                    Some(Wait::Call { object, shape, arguments, result }),
-                ));
+            Some((object, _, Member::Method(method) | Member::Constructor(method))) => {
+                let call = Wait::Call { object, method, arguments, result: Some(send.result) };
+                return Ok((stand_in(receiver), Some(call)));
             }
             Some(_) => return Err(format!("`{selector}` is a port, which only a guard can call")),
             None => {}
         }
+
         if let Token::Class(name) = &receiver {
             let class = code.class_ids.get(name).copied();
             match (class, code.member(class, selector)) {
-                (Some(class), Some(Member::Constructor(shape))) => {
+                (Some(class), Some(Member::Constructor(method))) => {
+                    // The result is the new object, whatever its constructor returns.
                     let new = self.create(code, class)?;
-                    let call = Wait::Call { object: new.id, shape, arguments, result: None };
+                    let call = Wait::Call { object: new.id, method, arguments, result: None };
                     return Ok((Token::Object(new), Some(call)));
                 }
                 (Some(class), _) if selector == "new" => {
@@ -146,9 +156,11 @@ impl World {
             })?;
             return Ok((stand_in(receiver), Some(Wait::Until(self.now + delay))));
         }
+
         Ok((self.tell(code, &receiver, selector, &arguments)?, None))
     }
 
+    /// Puts a firing aside until the clock or a method resumes it.
     fn wait(&mut self, code: &CompiledOopn, firing: Firing, wait: Wait) -> Result<(), String> {
         let id = self.suspend(firing)?;
         match wait {
@@ -157,8 +169,8 @@ impl World {
                 self.firings[id].alarm = Some(alarm);
                 self.calendar.insert(alarm, id);
             }
-            Wait::Call { object, shape, arguments, result } => {
-                self.instantiate(code, object, shape, arguments, Caller::Firing(id, result))?;
+            Wait::Call { object, method, arguments, result } => {
+                self.instantiate(code, object, method, arguments, Caller::Firing(id, result))?;
             }
         }
         Ok(())
@@ -166,10 +178,12 @@ impl World {
 
     /// Ends a method whose `return` place is marked, and hands the token to its caller.
     pub fn return_if_done(&mut self, code: &CompiledOopn, net: Id) {
-        let Some(place) = code.shapes[self.nets[net].shape].result else { return };
+        let Some(place) = code.nets[self.nets[net].compiled].result else { return };
         let Some(entry) = self.nets[net].places[place].entries.first() else { return };
         let token = entry.token.clone();
+
         match self.destroy(net) {
+            // The caller may have gone meanwhile, with its own method or object.
             Caller::Firing(firing, slot) if self.firings.get(firing).is_some() => {
                 if let Some(slot) = slot {
                     self.firings[firing].slots[slot] = Some(token);
@@ -199,6 +213,7 @@ impl LatestEvent {
             token.for_each_object(&mut |_| refers = true);
             if refers { Token::Class(token.to_string().into()) } else { token.clone() }
         };
+
         self.event = Some((mark, rule));
         self.slots.clear();
         self.slots.extend(slots.iter().map(|slot| slot.as_ref().map(detached)));

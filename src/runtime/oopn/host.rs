@@ -1,8 +1,8 @@
 //! Calls from host code. They enter by the top model's port `call` and come back by `answer`.
 
+use super::form::to_token;
 use super::literal;
 use super::token::Token;
-use super::wrapper::to_token;
 use crate::runtime::error::{Error, ErrorKind};
 use crate::runtime::kernel::atomic::{Atomic, Port};
 use crate::runtime::kernel::simulation::Simulation;
@@ -18,29 +18,30 @@ pub fn call<A: Atomic>(
     mut observe: impl FnMut(f64, Port, &A::Message, &Data),
 ) -> Result<String, Error> {
     let structure = simulation.kernel().structure();
-    let (entrance, exit) = (port(structure, "call", true)?, port(structure, "answer", false)?);
+    let call_port = port(structure, "call", true)?;
+    let answer_port = port(structure, "answer", false)?;
+
     // Every call makes a step, so no two get the same tag.
     let counts = simulation.kernel().counts();
     let tag = format!("host{} := ", counts.internal + counts.external);
-    let request =
-        simulation.decode(entrance, &Data::Text(format!("{tag}{message}"))).map_err(refusal)?;
-    if literal::call(message).filter(|call| call.tag.is_none()).is_none()
-        || until < simulation.kernel().now()
-    {
+    let request = Data::Text(format!("{tag}{message}"));
+    let request = simulation.decode(call_port, &request).map_err(refusal)?;
+
+    let now = simulation.kernel().now();
+    let is_message = literal::call(message).is_some_and(|call| call.tag.is_none());
+    if !is_message || until < now {
         return Err(refusal(format!("`{message}` is not a message, or its time limit has passed")));
     }
-    simulation.send(simulation.kernel().now(), entrance, request)?;
+    simulation.send(now, call_port, request)?;
+
+    // A model at rest has its next step at infinity, which is past any `until`.
     while simulation.next_time() <= until.min(f64::MAX) {
         simulation.step()?;
         let mut answer = None;
         for (port, value) in simulation.kernel().outputs() {
             let data = simulation.encode(TOP, port, value);
-            match data
-                .to_text()
-                .ok()
-                .filter(|_| port == exit)
-                .and_then(|text| text.strip_prefix(&tag))
-            {
+            let text = data.to_text().ok().filter(|_| port == answer_port);
+            match text.and_then(|text| text.strip_prefix(&tag)) {
                 Some(result) => answer = Some(result.to_owned()),
                 None => observe(simulation.kernel().now(), port, value, &data),
             }
@@ -49,6 +50,7 @@ pub fn call<A: Atomic>(
             return Ok(answer);
         }
     }
+
     Err(refusal(if simulation.next_time() == f64::INFINITY {
         format!("the model came to rest without answering `{message}`")
     } else {
@@ -58,16 +60,21 @@ pub fn call<A: Atomic>(
 
 /// The text of a message, from a selector such as `x:y:` and its arguments.
 pub fn message(selector: &str, arguments: &[Data]) -> Result<String, Error> {
-    let parts: Vec<&str> = selector.split_inclusive(':').collect();
     let is_unary = selector.chars().all(literal::in_word);
-    if arguments.len() != if is_unary { 0 } else { parts.len() } {
+    let keywords: Vec<_> = selector.split_inclusive(':').collect();
+    let arity = if is_unary { 0 } else { keywords.len() };
+    if arguments.len() != arity {
         return Err(refusal(format!("`{selector}` does not take {} arguments", arguments.len())));
+    } else if is_unary {
+        return Ok(selector.to_owned());
     }
-    let part = |(keyword, argument): (&&str, &Data)| -> Result<String, Error> {
-        Ok(format!("{keyword} {}", to_token(argument, &Data::text("literal")).map_err(refusal)?))
-    };
-    let written: Vec<String> = parts.iter().zip(arguments).map(part).collect::<Result<_, _>>()?;
-    Ok(if is_unary { selector.to_owned() } else { written.join(" ") })
+
+    let mut parts = Vec::new();
+    for (keyword, argument) in keywords.iter().zip(arguments) {
+        let token = to_token(argument, &Data::text("literal")).map_err(refusal)?;
+        parts.push(format!("{keyword} {token}"));
+    }
+    Ok(parts.join(" "))
 }
 
 /// A result as data. What is no number, truth value or tuple stays in PNtalk's notation.

@@ -20,6 +20,7 @@ pub(super) struct Call {
     pub arguments: Vec<Token>,
 }
 
+/// The message that all of `text` spells.
 pub(super) fn call(text: &str) -> Option<Call> {
     let mut scanner = Scanner(text);
     let first = scanner.word(in_word);
@@ -27,20 +28,25 @@ pub(super) fn call(text: &str) -> Option<Call> {
     if tag.is_none() {
         scanner = Scanner(text);
     }
+
     let mut call = Call { tag, selector: String::new(), arguments: Vec::new() };
     while !scanner.0.trim().is_empty() {
         let operator = scanner.word(|letter| "+-*/\\<>=~,@%&|?!".contains(letter));
         call.selector += if operator.is_empty() { scanner.word(in_word) } else { operator };
+
         if scanner.eat(":") {
             call.selector.push(':');
         } else if operator.is_empty() {
+            // A word with no colon is a unary message, and must be all there is.
             return (call.arguments.is_empty() && scanner.0.is_empty()).then_some(call);
         }
         call.arguments.push(scanner.token(DEEPEST_TUPLE)?);
     }
+
     (!call.selector.is_empty()).then_some(call)
 }
 
+/// The text that is still to be read.
 struct Scanner<'a>(&'a str);
 
 impl<'a> Scanner<'a> {
@@ -56,11 +62,14 @@ impl<'a> Scanner<'a> {
         word
     }
 
+    /// `depth` is how much deeper tuples may nest.
     fn token(&mut self, depth: usize) -> Option<Token> {
         if self.eat("(") {
             let mut items = Vec::new();
             while !self.eat(")") {
-                (items.is_empty() || self.eat(",")).then_some(())?;
+                if !items.is_empty() && !self.eat(",") {
+                    return None;
+                }
                 items.push(self.token(depth.checked_sub(1)?)?);
             }
             Token::tuple(items).ok()
@@ -86,6 +95,7 @@ impl<'a> Scanner<'a> {
         loop {
             let (part, rest) = self.0.split_once('\'')?;
             text.push_str(part);
+            // A doubled quote stands for one.
             self.0 = rest.strip_prefix('\'').unwrap_or(rest);
             if !rest.starts_with('\'') {
                 return Some(text);
@@ -95,9 +105,11 @@ impl<'a> Scanner<'a> {
     }
 }
 
+/// A number, a truth value or `nil`.
 fn plain(word: &str) -> Option<Token> {
     if let Some((above, below)) = word.split_once('/') {
-        let (above, below): (i64, i64) = (above.parse().ok()?, below.parse().ok()?);
+        let above: i64 = above.parse().ok()?;
+        let below: i64 = below.parse().ok()?;
         return number::ratio(above.into(), below.into()).ok();
     }
     match word {

@@ -3,8 +3,10 @@
 pub mod code;
 pub mod collect;
 pub mod fire;
+pub mod form;
 pub mod host;
 pub mod literal;
+pub mod load;
 pub mod number;
 pub mod place;
 pub mod primitive;

@@ -19,11 +19,15 @@ pub(super) fn ratio(above: i128, below: i128) -> Result<Token, String> {
     if below == 0 {
         return Err(BY_ZERO.to_owned());
     }
-    let (mut divisor, mut rest) = (below.abs(), above.abs());
+
+    // Euclid's algorithm. The sign goes to the numerator.
+    let mut divisor = below.abs();
+    let mut rest = above.abs();
     while rest != 0 && divisor != 1 {
         (divisor, rest) = (rest, divisor % rest);
     }
     let divisor = divisor * below.signum();
+
     match (i64::try_from(above / divisor), i64::try_from(below / divisor)) {
         (Ok(whole), Ok(1)) => Ok(Token::Int(whole)),
         (Err(_), Ok(1)) => Err(OVERFLOW.to_owned()),
@@ -32,6 +36,7 @@ pub(super) fn ratio(above: i128, below: i128) -> Result<Token, String> {
     }
 }
 
+/// Numerator and denominator, wide enough for the product of two.
 fn exact(token: &Token) -> Option<(i128, i128)> {
     match *token {
         Token::Int(value) => Some((value.into(), 1)),
@@ -40,6 +45,7 @@ fn exact(token: &Token) -> Option<(i128, i128)> {
     }
 }
 
+/// None for tokens that have no order between them.
 pub(super) fn compare(a: &Token, b: &Token) -> Option<Ordering> {
     match (a, b, exact(a), exact(b)) {
         (_, _, Some((a, b)), Some((c, d))) => Some((a * d).cmp(&(c * b))),
@@ -54,8 +60,12 @@ pub(super) fn compare(a: &Token, b: &Token) -> Option<Ordering> {
 fn floor(number: &Token, value: f64) -> Result<Token, String> {
     match exact(number) {
         Some((above, below)) => ratio(above.div_euclid(below), 1),
-        None => Token::Real(value.floor()).whole().map(Token::Int).ok_or_else(|| OVERFLOW.into()),
+        None => floor_real(value),
     }
+}
+
+fn floor_real(value: f64) -> Result<Token, String> {
+    Token::Real(value.floor()).whole().map(Token::Int).ok_or_else(|| OVERFLOW.into())
 }
 
 pub(super) fn unary(number: &Token, selector: &str) -> Reply {
@@ -64,6 +74,7 @@ pub(super) fn unary(number: &Token, selector: &str) -> Reply {
     let then = |result: Result<Token, String>, selector: &str| {
         result.map_or_else(|cause| Some(Err(cause)), |token| unary(&token, selector))
     };
+
     Some(match selector {
         "negated" => binary(number, "*", &Token::Int(-1))?,
         "abs" if value < 0.0 => unary(number, "negated")?,
@@ -72,11 +83,11 @@ pub(super) fn unary(number: &Token, selector: &str) -> Reply {
         "reciprocal" => binary(&Token::Int(1), "/", number)?,
         "sign" => Ok(Token::Int(i64::from(value > 0.0) - i64::from(value < 0.0))),
         "floor" => floor(number, value),
-        "ceiling" if exact(number).is_none() => floor(number, value.ceil()),
+        "ceiling" if exact(number).is_none() => floor_real(value.ceil()),
         "ceiling" => then(then(unary(number, "negated")?, "floor")?, "negated")?,
         "truncated" | "asInteger" => unary(number, if value < 0.0 { "ceiling" } else { "floor" })?,
         "rounded" if matches!(number, Token::Int(_)) => same(),
-        "rounded" => floor(&Token::Nil, value.round()),
+        "rounded" => floor_real(value.round()),
         "asFloat" => real(value),
         "sqrt" => real(value.sqrt()),
         "exp" => real(value.exp()),
@@ -99,51 +110,60 @@ pub(super) fn unary(number: &Token, selector: &str) -> Reply {
 }
 
 pub(super) fn binary(left: &Token, selector: &str, right: &Token) -> Reply {
+    const SELECTORS: [&str; 11] =
+        ["+", "-", "*", "/", "//", "\\\\", "%", "quo:", "rem:", "raisedTo:", "**"];
     let x = left.real()?;
-    if !["+", "-", "*", "/", "//", "\\\\", "%", "quo:", "rem:", "raisedTo:", "**"]
-        .contains(&selector)
-    {
+    if !SELECTORS.contains(&selector) {
         return None;
     }
+
     let Some(y) = right.real() else { return Some(Err(format!("{right} is not a number"))) };
     if y == 0.0 && !matches!(selector, "+" | "-" | "*" | "raisedTo:" | "**") {
         return Some(Err(BY_ZERO.to_owned()));
     }
+
     let Some(((a, b), (c, d))) = exact(left).zip(exact(right)) else {
         return Some(match selector {
             "+" => real(x + y),
             "-" => real(x - y),
             "*" => real(x * y),
             "/" => real(x / y),
-            "//" => floor(&Token::Nil, x / y),
-            "quo:" => floor(&Token::Nil, (x / y).trunc()),
+            "//" => floor_real(x / y),
+            "quo:" => floor_real((x / y).trunc()),
             "rem:" => real(x % y),
             "\\\\" | "%" => real(x - (x / y).floor() * y),
             _ => real(x.powf(y)),
         });
     };
-    let (above, below) = (a * d, b * c);
-    let floored = || (above * below.signum()).div_euclid(below.abs());
+
+    // The numerators of a/b and c/d over their common denominator, b * d.
+    let first = a * d;
+    let second = b * c;
+    let floored = || (first * second.signum()).div_euclid(second.abs());
     Some(match selector {
-        "+" => ratio(above + below, b * d),
-        "-" => ratio(above - below, b * d),
+        "+" => ratio(first + second, b * d),
+        "-" => ratio(first - second, b * d),
         "*" => ratio(a * c, b * d),
-        "/" => ratio(above, below),
+        "/" => ratio(first, second),
         "//" => ratio(floored(), 1),
-        "quo:" => ratio(above / below, 1),
-        "rem:" => ratio(above % below, b * d),
-        "\\\\" | "%" => ratio(above - floored() * below, b * d),
+        "quo:" => ratio(first / second, 1),
+        "rem:" => ratio(first % second, b * d),
+        "\\\\" | "%" => ratio(first - floored() * second, b * d),
         _ if d != 1 => real(x.powf(y)),
-        _ => {
-            let power = |base: i128| -> Option<i128> {
-                base.checked_pow(u32::try_from(c.abs()).ok()?).filter(|power| *power != i128::MIN)
-            };
-            match power(a).zip(power(b)) {
-                Some((above, below)) if c < 0 => ratio(below, above),
-                Some((above, below)) => ratio(above, below),
-                None if b == 1 && c > 0 => Err(OVERFLOW.to_owned()),
-                None => real(x.powf(y)),
-            }
-        }
+        _ => exact_power(a, b, c).unwrap_or_else(|| real(x.powf(y))),
     })
+}
+
+/// A fraction to a whole power, or None if only a real can hold that.
+fn exact_power(above: i128, below: i128, exponent: i128) -> Option<Result<Token, String>> {
+    // `ratio` takes magnitudes, and the least i128 has none.
+    let power = |base: i128| {
+        base.checked_pow(u32::try_from(exponent.abs()).ok()?).filter(|power| *power != i128::MIN)
+    };
+    match power(above).zip(power(below)) {
+        Some((above, below)) if exponent < 0 => Some(ratio(below, above)),
+        Some((above, below)) => Some(ratio(above, below)),
+        None if below == 1 && exponent > 0 => Some(Err(OVERFLOW.to_owned())),
+        None => None,
+    }
 }

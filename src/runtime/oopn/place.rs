@@ -9,6 +9,7 @@ use super::token::Token;
 /// Up to this many different tokens are searched in a row.
 const MOST_UNINDEXED: usize = 8;
 
+/// A token, and how many times a place holds it.
 pub(super) struct TokenCount {
     pub token: Token,
     pub count: i64,
@@ -35,6 +36,7 @@ pub(super) struct Place {
 }
 
 impl Place {
+    /// The position of a token's entry.
     pub fn find(&self, token: &Token) -> Option<usize> {
         match &self.index {
             Some(index) => index.get(token).copied(),
@@ -54,6 +56,8 @@ impl Place {
             if let Some(index) = &mut self.index {
                 index.insert(token.clone(), self.entries.len());
             }
+
+            // A first push would make room for four entries.
             self.entries.reserve_exact(usize::from(self.entries.is_empty()));
             self.entries.push(TokenCount { token, count, claimed: 0 });
         }
@@ -64,6 +68,8 @@ impl Place {
     pub fn take(&mut self, token: &Token, count: i64) {
         let Some(at) = self.find(token) else { return };
         self.entries[at].count -= count;
+
+        // The last entry moves into the gap, and the index must follow it.
         if self.entries[at].count == 0 {
             self.entries.swap_remove(at);
             let Some(index) = &mut self.index else { return };

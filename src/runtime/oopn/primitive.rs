@@ -54,15 +54,13 @@ impl World {
         selector: &str,
         arguments: &[Token],
     ) -> Result<Token, String> {
-        explain(code, receiver, selector, self.query(receiver, selector, arguments)).map_err(
-            |cause| {
-                if COMMANDS.contains(&selector) {
-                    format!("a guard cannot send `{selector}`")
-                } else {
-                    cause
-                }
-            },
-        )
+        let reply = self.query(receiver, selector, arguments);
+        match explain(code, receiver, selector, reply) {
+            Err(_) if COMMANDS.contains(&selector) => {
+                Err(format!("a guard cannot send `{selector}`"))
+            }
+            answer => answer,
+        }
     }
 
     /// Answers a message from an action.
@@ -74,14 +72,11 @@ impl World {
         arguments: &[Token],
     ) -> Result<Token, String> {
         let reply = self.query(receiver, selector, arguments);
-        explain(
-            code,
-            receiver,
-            selector,
-            reply.or_else(|| self.command(receiver, selector, arguments)),
-        )
+        let reply = reply.or_else(|| self.command(receiver, selector, arguments));
+        explain(code, receiver, selector, reply)
     }
 
+    /// The items of the collection that a token refers to, if it refers to one.
     pub(super) fn items_of(&self, token: &Token) -> Option<&VecDeque<Token>> {
         let Token::Object(handle) = token else { return None };
         self.objects
@@ -90,6 +85,7 @@ impl World {
             .map(|object| &object.items)
     }
 
+    /// Answers one of the [`QUERIES`].
     fn query(&self, receiver: &Token, selector: &str, arguments: &[Token]) -> Reply {
         let truth = |value: bool| Some(Ok(Token::Bool(value)));
         match (receiver, selector, arguments) {
@@ -101,18 +97,19 @@ impl World {
                     ">" => Token::Bool(order.is_gt()),
                     "<=" => Token::Bool(order.is_le()),
                     ">=" => Token::Bool(order.is_ge()),
-                    _ => {
-                        if order.is_gt() == (selector == "max:") { receiver } else { other }.clone()
-                    }
+                    _ if order.is_gt() == (selector == "max:") => receiver.clone(),
+                    _ => other.clone(),
                 }))
             }
             (_, "between:and:", [low, high]) => Some(order(receiver, low).and_then(|above| {
                 Ok(Token::Bool(above.is_ge() && order(receiver, high)?.is_le()))
             })),
+
             (Token::Bool(a), "not", []) => truth(!a),
             (Token::Bool(a), "&" | "and:", [Token::Bool(b)]) => truth(*a && *b),
             (Token::Bool(a), "|" | "or:", [Token::Bool(b)]) => truth(*a || *b),
             (Token::Bool(a), "xor:", [Token::Bool(b)]) => truth(a != b),
+
             (_, "isNil", []) => truth(matches!(receiver, Token::Nil)),
             (_, "notNil", []) => truth(!matches!(receiver, Token::Nil)),
             (_, "isNumber", []) => truth(receiver.real().is_some()),
@@ -122,6 +119,7 @@ impl World {
             (_, "error:", [cause]) => Some(Err(cause.bare())),
             (_, "printString", []) => Some(text(receiver.to_string())),
             (_, "asString" | "displayString", []) => Some(text(receiver.bare())),
+
             (Token::Object(handle), "class", []) => {
                 Some(Ok(Token::Class(Arc::clone(&handle.class))))
             }
@@ -129,12 +127,13 @@ impl World {
                 Some(Ok(Token::Real(self.now).whole().map_or(Token::Real(self.now), Token::Int)))
             }
             (Token::Class(class), ..) => construct(class, selector, arguments),
+
             (Token::Text(a) | Token::Symbol(a), "asSymbol", []) => {
                 Some(Ok(Token::Symbol(Arc::clone(a))))
             }
             (Token::Text(a) | Token::Symbol(a), ",", [b]) => Some(text(format!("{a}{}", b.bare()))),
             (Token::Text(a) | Token::Symbol(a), ..) => {
-                let letters: Vec<char> = a.chars().collect();
+                let letters: Vec<_> = a.chars().collect();
                 sequence(letters.len(), |at| Token::Char(letters[at]), selector, arguments)
             }
             (Token::Tuple(a), ",", [Token::Tuple(b)]) => {
@@ -147,60 +146,50 @@ impl World {
                 let items = self.items_of(receiver)?;
                 sequence(items.len(), |at| items[at].clone(), selector, arguments)
             }
+
             (_, _, []) => number::unary(receiver, selector),
             (_, _, [right]) => number::binary(receiver, selector, right),
             _ => None,
         }
     }
 
+    /// Carries out one of the [`COMMANDS`].
     fn command(&mut self, receiver: &Token, selector: &str, arguments: &[Token]) -> Reply {
         let drawn = |draw: Result<Token, Fault>| Some(draw.map_err(|fault| fault.at(None).message));
+
         match (receiver, selector, arguments) {
             (Token::Int(most), "atRandom", []) => {
                 drawn(self.random.uniform_int(1, *most).map(Token::Int))
             }
             (Token::Law(law), "next", []) => {
-                let value = match &*law.0 {
-                    "Normal" => self.random.normal(law.1, law.2),
-                    "Exponential" => self.random.exponential(1.0 / law.1),
-                    _ => self.random.uniform(law.1, law.2),
+                let [a, b] = law.parameters;
+                let value = match &*law.class {
+                    "Normal" => self.random.normal(a, b),
+                    "Exponential" => self.random.exponential(1.0 / a),
+                    _ => self.random.uniform(a, b),
                 };
                 drawn(value.and_then(|value| number::real(value).map_err(Fault::new)))
             }
+            (Token::Class(class), ..) if &**class == "Transcript" => {
+                Some(self.write(selector, arguments)?.map(|()| receiver.clone()))
+            }
+            (Token::Class(class), "new", []) if &**class == "Random" => {
+                Some(Ok(Token::law(class, [0.0, 1.0])))
+            }
             (Token::Class(class), ..) => {
-                let items = match (&**class, selector, arguments) {
-                    ("Transcript", ..) => {
-                        return self
-                            .write(selector, arguments)
-                            .map(|done| done.map(|()| receiver.clone()));
-                    }
-                    ("Random", "new", []) => {
-                        return Some(Ok(Token::Law(Arc::new((Arc::clone(class), 0.0, 1.0)))));
-                    }
-                    ("OrderedCollection", "new" | "new:", _) | ("Array", "new", []) => {
-                        VecDeque::new()
-                    }
-                    ("OrderedCollection", ..) if selector.starts_with("with:") => {
-                        arguments.iter().cloned().collect()
-                    }
-                    ("Array", "new:", [size]) => match size.whole().map(usize::try_from) {
-                        Some(Ok(size)) if size <= LONGEST => vec![Token::Nil; size].into(),
-                        _ => {
-                            return Some(Err(format!("a size is from 0 to {LONGEST}, not {size}")));
-                        }
-                    },
-                    _ => return None,
-                };
-                Some(self.allocate(class, items).map(Token::Object))
+                let items = initial_items(class, selector, arguments)?;
+                Some(items.and_then(|items| self.allocate(class, items)).map(Token::Object))
             }
             (Token::Object(handle), ..) if self.items_of(receiver).is_some() => {
-                self.stir();
+                // Guards may have read the collection.
+                self.wake_volatile();
                 update(&mut self.objects[handle.id].items, selector, arguments)
             }
             _ => None,
         }
     }
 
+    /// Carries out a message to `Transcript`.
     fn write(&mut self, selector: &str, arguments: &[Token]) -> Option<Result<(), String>> {
         match (selector, arguments) {
             ("show:", [token]) => self.unfinished_line += &token.bare(),
@@ -214,6 +203,7 @@ impl World {
     }
 }
 
+/// The reply, or an error that names the message and its receiver.
 fn explain(
     code: &CompiledOopn,
     receiver: &Token,
@@ -252,22 +242,41 @@ fn construct(class: &Arc<str>, selector: &str, arguments: &[Token]) -> Reply {
         ("Array", _) if selector.starts_with("with:") => Some(Token::tuple(arguments.to_vec())),
         ("Uniform", "from:to:") | ("Normal", "mean:deviation:") | ("Exponential", "mean:") => {
             let numbers = arguments[0].real().zip(arguments.last()?.real());
-            let law = numbers.map(|(a, b)| Token::Law(Arc::new((Arc::clone(class), a, b))));
+            let law = numbers.map(|(a, b)| Token::law(class, [a, b]));
             Some(law.ok_or_else(|| "it takes numbers".to_owned()))
         }
         _ => None,
     }
 }
 
-/// Smalltalk counts from 1.
-fn position(index: &Token, size: usize) -> Result<usize, String> {
-    let index_in_range = |whole: &i64| (1..=size as i64).contains(whole);
-    let found = index.whole().filter(index_in_range);
-    found
-        .map(|whole| whole as usize - 1)
-        .ok_or_else(|| format!("there is no item {index} among {size}"))
+/// The items of the collection that a message to a built-in class makes, if it makes one.
+fn initial_items(
+    class: &str,
+    selector: &str,
+    arguments: &[Token],
+) -> Option<Result<VecDeque<Token>, String>> {
+    Some(match (class, selector, arguments) {
+        ("OrderedCollection", "new" | "new:", _) | ("Array", "new", []) => Ok(VecDeque::new()),
+        ("OrderedCollection", ..) if selector.starts_with("with:") => {
+            Ok(arguments.iter().cloned().collect())
+        }
+        ("Array", "new:", [size]) => match size.whole().map(usize::try_from) {
+            Some(Ok(size)) if size <= LONGEST => Ok(vec![Token::Nil; size].into()),
+            _ => Err(format!("a size is from 0 to {LONGEST}, not {size}")),
+        },
+        _ => return None,
+    })
 }
 
+/// Smalltalk counts from 1.
+fn position(index: &Token, size: usize) -> Result<usize, String> {
+    match index.whole() {
+        Some(whole) if (1..=size as i64).contains(&whole) => Ok(whole as usize - 1),
+        _ => Err(format!("there is no item {index} among {size}")),
+    }
+}
+
+/// Answers what strings, tuples and collections all understand.
 fn sequence(
     size: usize,
     item: impl Fn(usize) -> Token,
@@ -287,18 +296,19 @@ fn sequence(
     })
 }
 
+/// Changes a collection. What adds or replaces an item answers with that item.
 fn update(items: &mut VecDeque<Token>, selector: &str, arguments: &[Token]) -> Reply {
     let present =
         |item: Option<Token>| Some(item.ok_or_else(|| "there is no such item".to_owned()));
+
     match (selector, arguments) {
         ("add:" | "addLast:", [item]) => items.push_back(item.clone()),
         ("addFirst:", [item]) => items.push_front(item.clone()),
         ("removeFirst", []) => return present(items.pop_front()),
         ("removeLast", []) => return present(items.pop_back()),
         ("remove:", [item]) => {
-            return present(
-                items.iter().position(|held| held == item).and_then(|at| items.remove(at)),
-            );
+            let at = items.iter().position(|held| held == item);
+            return present(at.and_then(|at| items.remove(at)));
         }
         ("at:put:", [index, item]) => match position(index, items.len()) {
             Ok(at) => items[at] = item.clone(),
@@ -306,5 +316,6 @@ fn update(items: &mut VecDeque<Token>, selector: &str, arguments: &[Token]) -> R
         },
         _ => return None,
     }
+
     Some(within_length(items.len()).and(Ok(arguments.last()?.clone())))
 }

@@ -2,7 +2,7 @@
 //!
 //! Calls and alternatives are kept on the heap, so ports may recurse to any depth.
 
-use super::code::{CompiledOopn, Environment, Inscription, Member, Op, Rule, Send, Term};
+use super::code::{CompiledOopn, Environment, Inscription, Member, MessageSend, Op, Rule, Term};
 use super::place::{Place, TokenCount};
 use super::slab::Id;
 use super::token::Token;
@@ -45,6 +45,7 @@ struct Frame {
     call: Option<usize>,
 }
 
+/// Tokens that an arc has matched, and that no other arc of the binding may match.
 struct Claim {
     net: Id,
     place: usize,
@@ -63,6 +64,7 @@ struct Mark {
     given: usize,
 }
 
+/// A point to backtrack to.
 #[derive(Clone, Copy)]
 enum Alternative {
     /// The arc may match `left` more entries, from `next` on and round the end.
@@ -71,12 +73,13 @@ enum Alternative {
     Call { is_negative: bool, has_succeeded: bool },
 }
 
+/// The stacks of a search, which are kept from one to the next.
 #[derive(Default)]
 pub(super) struct Search {
     /// The places that were looked at.
     pub seen: Vec<(Id, usize)>,
     /// Whether the clock or a collection was.
-    pub is_restless: bool,
+    pub is_volatile: bool,
     frames: Vec<Frame>,
     slots: Vec<Option<Token>>,
     /// The slots that were set, with what they held.
@@ -105,14 +108,16 @@ impl Search {
         rule: usize,
     ) -> Result<Option<Binding>, Fault> {
         self.seen.clear();
-        self.is_restless = false;
+        self.is_volatile = false;
         self.enter(code, rule, net, world.token_of(world.nets[net].object), None);
+
         let mut next = Some(Position { frame: 0, step: 0 });
         let binding = loop {
             let (at, progress) = match next {
                 Some(at) if at.step < self.rule(code, at).search.len() => {
                     (at, self.step(world, code, at))
                 }
+                // The rule's body has a binding: a port returns, and the transition is enabled.
                 Some(at) => match self.frames[at.frame].call {
                     Some(call) => {
                         (self.alternatives[call].0, self.leave(world, code, at.frame, call))
@@ -132,6 +137,7 @@ impl Search {
                 rule.fault(&rule.search[at.step], &cause)
             })?;
         };
+
         self.alternatives.clear();
         self.undo(world, Mark::default());
         Ok(binding)
@@ -146,8 +152,10 @@ impl Search {
         Environment { rule: &code.rules[*rule], slots: &self.slots[*first_slot..], this }
     }
 
+    /// Takes the step at `at` for the first time.
     fn step(&mut self, world: &mut World, code: &CompiledOopn, at: Position) -> Progress {
         let environment = self.environment(code, at.frame);
+
         match &self.rule(code, at).search[at.step].op {
             Op::Take(inscription) | Op::Read(inscription) => {
                 return self.arc(world, code, at, inscription);
@@ -161,20 +169,17 @@ impl Search {
             Op::Fail(cause) => return Err(cause.clone()),
             Op::Assign(slot, value) => self.set(at.frame, *slot, environment.value(value)?),
             Op::Put(inscription) => {
-                let net = world.home(self.frames[at.frame].net, inscription.is_local);
-                let (token, count) = (
-                    environment.value(&inscription.token)?,
-                    environment.count(&inscription.count)?,
-                );
+                let net = world.net_of_place(self.frames[at.frame].net, inscription.is_local);
+                let token = environment.value(&inscription.token)?;
+                let count = environment.count(&inscription.count)?;
                 self.given.push(TokenMove { net, place: inscription.place, token, count });
             }
             Op::Release => {
+                // A claim is cancelled by its opposite, so that backtracking restores it.
                 for at in self.frames[at.frame].first_claim..self.claims.len() {
                     if !self.claims[at].consumes {
-                        self.claim(
-                            world,
-                            Claim { count: -self.claims[at].count, ..self.claims[at] },
-                        );
+                        let opposite = Claim { count: -self.claims[at].count, ..self.claims[at] };
+                        self.claim(world, opposite);
                     }
                 }
             }
@@ -190,15 +195,18 @@ impl Search {
         at: Position,
         inscription: &Inscription,
     ) -> Progress {
-        let net = world.home(self.frames[at.frame].net, inscription.is_local);
+        let net = world.net_of_place(self.frames[at.frame].net, inscription.is_local);
         self.seen.push((net, inscription.place));
-        let (environment, place) =
-            (self.environment(code, at.frame), &world.nets[net].places[inscription.place]);
+
+        let environment = self.environment(code, at.frame);
+        let place = &world.nets[net].places[inscription.place];
         if inscription.count.is_bound(environment.slots)
             && environment.count(&inscription.count)? == 0
         {
             return Ok(Some(at.next()));
         }
+
+        // A token that is known can match only its own entry.
         let (next, left) = if inscription.token.is_bound(environment.slots) {
             place.find(&environment.value(&inscription.token)?).map_or((0, 0), |entry| (entry, 1))
         } else {
@@ -211,6 +219,7 @@ impl Search {
         }
     }
 
+    /// Takes the step at `at` by way of an alternative.
     fn retry(
         &mut self,
         world: &mut World,
@@ -227,21 +236,21 @@ impl Search {
                 Alternative::Arc { next: entry, left },
                 Op::Take(inscription) | Op::Read(inscription),
             ) => {
-                let net = world.home(self.frames[at.frame].net, inscription.is_local);
+                let net = world.net_of_place(self.frames[at.frame].net, inscription.is_local);
                 let Place { entries, .. } = &world.nets[net].places[inscription.place];
                 if left > 1 {
                     let next = (entry + 1) % entries.len();
-                    self.alternatives.push((
-                        at,
-                        self.mark(),
-                        Alternative::Arc { next, left: left - 1 },
-                    ));
+                    let rest = Alternative::Arc { next, left: left - 1 };
+                    self.alternatives.push((at, self.mark(), rest));
                 }
+
                 let TokenCount { token, count, claimed } = &entries[entry];
                 let free = count - claimed;
                 if free == 0 || !self.unify(at.frame, &inscription.token, token) {
                     return Ok(None);
                 }
+
+                // A count that is not bound takes all that are free.
                 if !inscription.count.is_bound(self.environment(code, at.frame).slots) {
                     self.unify(at.frame, &inscription.count, &Token::Int(free));
                 }
@@ -249,6 +258,7 @@ impl Search {
                 if count > free {
                     return Ok(None);
                 }
+
                 let consumes = matches!(op, Op::Take(_));
                 self.claim(world, Claim { net, place: inscription.place, entry, count, consumes });
             }
@@ -257,15 +267,17 @@ impl Search {
         Ok(Some(at.next()))
     }
 
+    /// Answers a primitive at once, and enters a port or a negative predicate.
     fn send(
         &mut self,
         world: &mut World,
         code: &CompiledOopn,
         at: Position,
-        send: &Send,
+        send: &MessageSend,
     ) -> Progress {
         let environment = self.environment(code, at.frame);
         let receiver = environment.value(&send.receiver)?;
+
         let (net, rule, is_negative) = match world.look_up(code, environment.rule, send, &receiver)
         {
             Some((_, net, Member::Port(rule))) => (net, rule, false),
@@ -275,7 +287,7 @@ impl Search {
             }
             None => {
                 let arguments = environment.values(&send.arguments)?;
-                self.is_restless |= send.selector == "time" || world.items_of(&receiver).is_some();
+                self.is_volatile |= send.selector == "time" || world.items_of(&receiver).is_some();
                 let result = world.ask(code, &receiver, &send.selector, &arguments)?;
                 self.set(at.frame, send.result, result);
                 return Ok(Some(at.next()));
@@ -284,22 +296,23 @@ impl Search {
         if self.frames.len() > MOST_PORT_CALLS {
             return Err(format!("one firing calls over {MOST_PORT_CALLS} ports"));
         }
+
+        // An argument that is not bound is for the port to bind.
         let known = |term: &Term| {
             term.is_bound(environment.slots).then(|| environment.value(term)).transpose()
         };
         let arguments: Vec<Option<Token>> =
             send.arguments.iter().map(known).collect::<Result<_, _>>()?;
-        self.alternatives.push((
-            at,
-            self.mark(),
-            Alternative::Call { is_negative, has_succeeded: false },
-        ));
+
+        let call = Alternative::Call { is_negative, has_succeeded: false };
+        self.alternatives.push((at, self.mark(), call));
         let first = self.slots.len();
         self.enter(code, rule, net, receiver, Some(self.alternatives.len() - 1));
         self.slots[first..first + arguments.len()].clone_from_slice(&arguments);
         Ok(Some(Position { frame: self.frames.len() - 1, step: 0 }))
     }
 
+    /// Pushes a frame for a rule, with all its variables unbound.
     fn enter(
         &mut self,
         code: &CompiledOopn,
@@ -308,7 +321,8 @@ impl Search {
         this: Token,
         call: Option<usize>,
     ) {
-        let (first_slot, first_claim) = (self.slots.len(), self.claims.len());
+        let first_slot = self.slots.len();
+        let first_claim = self.claims.len();
         self.slots.resize(first_slot + code.rules[rule].slots, None);
         self.frames.push(Frame { rule, net, this, first_slot, first_claim, call });
     }
@@ -324,10 +338,13 @@ impl Search {
         let (at, mark, alternative) = self.alternatives[call];
         let Op::Send(send) = &self.rule(code, at).search[at.step].op else { return Ok(None) };
         let is_negative = matches!(alternative, Alternative::Call { is_negative: true, .. });
+
         if is_negative {
+            // One binding is enough to make it false, and none of its effects stays.
             self.alternatives.truncate(call);
             self.undo(world, mark);
         } else {
+            // What the port has bound its parameters to goes back to the caller.
             for (slot, argument) in (self.frames[frame].first_slot..).zip(&send.arguments) {
                 let value = self.slots[slot].clone();
                 if value.is_some_and(|value| !self.unify(at.frame, argument, &value)) {
@@ -336,10 +353,12 @@ impl Search {
             }
             self.alternatives[call].2 = Alternative::Call { is_negative, has_succeeded: true };
         }
+
         self.set(at.frame, send.result, Token::Bool(!is_negative));
         Ok(Some(at.next()))
     }
 
+    /// Whether `term` matches `token`, with its unbound variables bound to make it so.
     fn unify(&mut self, frame: usize, term: &Term, token: &Token) -> bool {
         match (term, token) {
             (Term::Constant(constant), _) => constant == token,
@@ -378,6 +397,7 @@ impl Search {
         }
     }
 
+    /// Takes back all that was bound and claimed since `mark`.
     fn undo(&mut self, world: &mut World, mark: Mark) {
         for (slot, old) in self.trail.drain(mark.trail..).rev() {
             self.slots[slot] = old;
@@ -385,6 +405,7 @@ impl Search {
         for Claim { net, place, entry, count, .. } in self.claims.drain(mark.claims..).rev() {
             world.nets[net].places[place].entries[entry].claimed -= count;
         }
+
         self.frames.truncate(mark.frames);
         self.slots.truncate(mark.slots);
         self.given.truncate(mark.given);

@@ -40,6 +40,7 @@ impl<T> Slab<T> {
     pub fn remove(&mut self, id: Id) -> Option<T> {
         self.get(id)?;
         let (generation, value) = &mut self.cells[id.cell as usize];
+
         // A cell whose generations are used up is retired.
         if *generation < u32::MAX {
             *generation += 1;

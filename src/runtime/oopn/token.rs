@@ -24,15 +24,22 @@ pub(super) enum Token {
     Symbol(Arc<str>),
     Class(Arc<str>),
     Tuple(Arc<Tuple>),
-    /// A distribution: its class and its two parameters.
-    Law(Arc<(Arc<str>, f64, f64)>),
+    Law(Arc<Law>),
     Object(Arc<Handle>),
 }
 
 pub(super) struct Tuple {
     pub items: Vec<Token>,
     depth: usize,
+    /// Its items, and those of all the tuples within it.
     size: usize,
+}
+
+/// A distribution to draw from.
+#[derive(PartialEq)]
+pub(super) struct Law {
+    pub class: Arc<str>,
+    pub parameters: [f64; 2],
 }
 
 /// The objects that no token refers to any more.
@@ -56,13 +63,17 @@ impl Drop for Handle {
 }
 
 impl Token {
+    /// A tuple, unless it is too deep or too large.
     pub fn tuple(items: Vec<Token>) -> Result<Self, String> {
-        let (mut depth, mut size) = (1, items.len());
+        let mut depth = 1;
+        let mut size = items.len();
         for item in &items {
             if let Self::Tuple(inner) = item {
-                (depth, size) = (depth.max(inner.depth + 1), size + inner.size);
+                depth = depth.max(inner.depth + 1);
+                size += inner.size;
             }
         }
+
         if depth > DEEPEST_TUPLE {
             Err(format!("tuples are nested more than {DEEPEST_TUPLE} deep"))
         } else if size > LARGEST_TUPLE {
@@ -70,6 +81,10 @@ impl Token {
         } else {
             Ok(Self::Tuple(Arc::new(Tuple { items, depth, size })))
         }
+    }
+
+    pub fn law(class: &Arc<str>, parameters: [f64; 2]) -> Self {
+        Self::Law(Arc::new(Law { class: Arc::clone(class), parameters }))
     }
 
     /// The value as a whole number, if it is one.
@@ -83,6 +98,7 @@ impl Token {
         }
     }
 
+    /// The value as a real, if it is a number.
     pub fn real(&self) -> Option<f64> {
         match *self {
             Self::Int(value) => Some(value as f64),
@@ -101,10 +117,15 @@ impl Token {
         }
     }
 
+    /// Visits the objects that it refers to, in tuples too.
     pub fn for_each_object(&self, visit: &mut impl FnMut(Id)) {
         match self {
             Self::Object(handle) => visit(handle.id),
-            Self::Tuple(tuple) => tuple.items.iter().for_each(|item| item.for_each_object(visit)),
+            Self::Tuple(tuple) => {
+                for item in &tuple.items {
+                    item.for_each_object(visit);
+                }
+            }
             _ => {}
         }
     }
@@ -166,10 +187,10 @@ impl fmt::Display for Token {
             Self::Symbol(text) => write!(f, "#{}", Self::Text(Arc::clone(text))),
             Self::Class(name) => f.write_str(name),
             Self::Tuple(tuple) => {
-                let items: Vec<String> = tuple.items.iter().map(Self::to_string).collect();
+                let items: Vec<_> = tuple.items.iter().map(Self::to_string).collect();
                 write!(f, "({})", items.join(", "))
             }
-            Self::Law(law) => write!(f, "a {}", law.0),
+            Self::Law(law) => write!(f, "a {}", law.class),
             Self::Object(handle) => write!(f, "{}@{}", handle.class, handle.number),
         }
     }

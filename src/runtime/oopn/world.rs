@@ -34,7 +34,8 @@ pub(super) struct Object {
 
 /// An instance of an object net or a method net.
 pub(super) struct NetInstance {
-    pub shape: usize,
+    /// Its position in [`CompiledOopn::nets`].
+    pub compiled: usize,
     pub object: Id,
     pub places: Vec<Place>,
     /// For each transition, the stamp of its watches, or 0 while it is on the agenda.
@@ -56,12 +57,14 @@ pub(super) enum Caller {
 pub(super) struct Firing {
     pub net: Id,
     pub rule: usize,
+    /// The step of its action that comes next.
     pub next: usize,
     pub slots: Vec<Option<Token>>,
     /// Its key in the calendar, while it holds.
     pub alarm: Option<(u64, u64)>,
 }
 
+/// What an object may do next: fire a transition of one of its nets, or resume a firing.
 #[derive(Clone, Copy)]
 pub(super) enum Event {
     Fire(Id, usize),
@@ -75,12 +78,14 @@ pub(super) enum Choice {
     Resume(Id, usize),
 }
 
+/// The state of a running OOPN.
 pub(super) struct World {
     pub random: Random,
     pub now: f64,
     pub objects: Slab<Object>,
     pub nets: Slab<NetInstance>,
     pub firings: Slab<Firing>,
+    /// The instance of the main class.
     pub initial: Token,
     /// The firings that hold, by the bits of their time and then in order of arrival.
     pub calendar: BTreeMap<(u64, u64), Id>,
@@ -89,7 +94,9 @@ pub(super) struct World {
     pub until_collection: usize,
     /// How many transitions have taken their inputs.
     pub fired: u64,
+    /// The results of calls from outside, not yet sent.
     pub answers: Vec<String>,
+    /// The finished lines of `Transcript`, not yet sent.
     pub transcript: Vec<String>,
     pub unfinished_line: String,
     /// What the initial object did in the latest step.
@@ -99,7 +106,7 @@ pub(super) struct World {
     /// The event of the first of them, if one has been found and nothing has changed since.
     chosen: Option<Choice>,
     /// The transitions whose guards read the clock or a collection.
-    restless: Vec<Watch>,
+    volatile: Vec<Watch>,
     search: Search,
     created: u64,
     stamp: u64,
@@ -124,7 +131,7 @@ impl World {
             latest: LatestEvent::default(),
             queue: VecDeque::new(),
             chosen: None,
-            restless: Vec::new(),
+            volatile: Vec::new(),
             search: Search::default(),
             created: 0,
             stamp: 0,
@@ -150,6 +157,7 @@ impl World {
                 self.resume(firing);
             }
         }
+
         for _ in 0..self.queue.len().min(WIDEST_STEP) {
             let Some(object) = self.queue.pop_front() else { break };
             let choice = match self.chosen.take() {
@@ -157,6 +165,8 @@ impl World {
                 chosen => chosen,
             };
             let Some(choice) = choice else { continue };
+
+            // A transition stays on the agenda, as it may be able to fire again.
             if let Choice::Resume(_, at) = choice {
                 self.objects[object].agenda.swap_remove(at);
             }
@@ -176,6 +186,7 @@ impl World {
                 object.is_queued = false;
                 return Ok(None);
             }
+
             let at = self.draw(count);
             match self.objects[id].agenda[at] {
                 Event::Resume(firing) if self.firings.get(firing).is_some() => {
@@ -186,6 +197,7 @@ impl World {
                         return Ok(Some(choice));
                     }
                 }
+                // Its net has been destroyed.
                 Event::Resume(_) | Event::Fire(..) => {}
             }
             self.objects[id].agenda.swap_remove(at);
@@ -199,9 +211,10 @@ impl World {
         net: Id,
         transition: usize,
     ) -> Result<Option<Choice>, Fault> {
-        let rule = code.shapes[self.nets[net].shape].transitions[transition];
+        let rule = code.nets[self.nets[net].compiled].transitions[transition];
         let mut search = std::mem::take(&mut self.search);
         let binding = search.run(self, code, net, rule)?;
+
         if binding.is_none() {
             let watch = Watch { net, transition, stamp: self.new_stamp() };
             self.nets[net].stamps[transition] = watch.stamp;
@@ -209,11 +222,12 @@ impl World {
                 let watches = std::mem::take(&mut self.nets[net].places[place].watches);
                 self.nets[net].places[place].watches = self.with_watch(watches, watch);
             }
-            if search.is_restless {
-                let watches = std::mem::take(&mut self.restless);
-                self.restless = self.with_watch(watches, watch);
+            if search.is_volatile {
+                let watches = std::mem::take(&mut self.volatile);
+                self.volatile = self.with_watch(watches, watch);
             }
         }
+
         self.search = search;
         Ok(binding.map(|binding| Choice::Fire(net, rule, binding)))
     }
@@ -234,16 +248,14 @@ impl World {
         self.nets.get(watch.net).is_some_and(|net| net.stamps[watch.transition] == watch.stamp)
     }
 
-    /// Gives the list back empty.
+    /// Puts the watching transitions back on their agendas. Gives the list back empty, for reuse.
     fn wake(&mut self, mut watches: Vec<Watch>) -> Vec<Watch> {
         self.chosen = None;
         for watch in watches.drain(..) {
             if self.is_current(&watch) {
                 self.nets[watch.net].stamps[watch.transition] = 0;
-                self.schedule(
-                    self.nets[watch.net].object,
-                    Event::Fire(watch.net, watch.transition),
-                );
+                let object = self.nets[watch.net].object;
+                self.schedule(object, Event::Fire(watch.net, watch.transition));
             }
         }
         watches
@@ -257,9 +269,9 @@ impl World {
     }
 
     /// Wakes the transitions that depend on the clock or on a collection.
-    pub fn stir(&mut self) {
-        let watches = std::mem::take(&mut self.restless);
-        self.restless = self.wake(watches);
+    pub fn wake_volatile(&mut self) {
+        let watches = std::mem::take(&mut self.volatile);
+        self.volatile = self.wake(watches);
     }
 
     fn schedule(&mut self, id: Id, event: Event) {
@@ -276,10 +288,12 @@ impl World {
         self.schedule(self.nets[self.firings[id].net].object, Event::Resume(id));
     }
 
+    /// When the first hold ends, or infinity.
     pub fn next_alarm(&self) -> f64 {
         self.calendar.first_key_value().map_or(f64::INFINITY, |(key, _)| f64::from_bits(key.0))
     }
 
+    /// A number above 0 and above all that were given before.
     pub fn new_stamp(&mut self) -> u64 {
         self.stamp += 1;
         self.stamp
@@ -306,7 +320,7 @@ impl World {
     }
 
     /// The net that holds a place which a rule of `net` names.
-    pub fn home(&self, net: Id, is_local: bool) -> Id {
+    pub fn net_of_place(&self, net: Id, is_local: bool) -> Id {
         if is_local {
             net
         } else {
@@ -321,6 +335,7 @@ impl World {
         items: VecDeque<Token>,
     ) -> Result<Arc<Handle>, String> {
         within_limit(self.objects.len(), "objects")?;
+
         let id = self.objects.insert(|_| Object {
             handle: Weak::new(),
             body: None,
@@ -329,17 +344,24 @@ impl World {
             agenda: Vec::new(),
             is_queued: false,
         });
-        let (class, orphans) = (Arc::clone(class), Arc::clone(&self.orphans));
-        let handle = Arc::new(Handle { id, number: self.created, class, orphans });
+
+        // The object's own reference is weak, so that the handle goes with the last token.
+        let handle = Arc::new(Handle {
+            id,
+            number: self.created,
+            class: Arc::clone(class),
+            orphans: Arc::clone(&self.orphans),
+        });
         self.objects[id].handle = Arc::downgrade(&handle);
         self.created += 1;
         Ok(handle)
     }
 
+    /// A new object of a class, with its object net started.
     pub fn create(&mut self, code: &CompiledOopn, class: usize) -> Result<Arc<Handle>, String> {
         let handle = self.allocate(&code.classes[class].name, VecDeque::new())?;
-        let shape = code.classes[class].shape;
-        let net = self.instantiate(code, handle.id, shape, Vec::new(), Caller::Nobody)?;
+        let compiled = code.classes[class].object_net;
+        let net = self.instantiate(code, handle.id, compiled, Vec::new(), Caller::Nobody)?;
         self.objects[handle.id].body = Some((class, net));
         Ok(handle)
     }
@@ -349,34 +371,46 @@ impl World {
         &mut self,
         code: &CompiledOopn,
         object: Id,
-        shape: usize,
+        compiled: usize,
         arguments: Vec<Token>,
         caller: Caller,
     ) -> Result<Id, String> {
         within_limit(self.nets.len(), "objects and running methods")?;
         let CompiledNet { places: initial, transitions, initialisers, parameters, .. } =
-            &code.shapes[shape];
+            &code.nets[compiled];
+
         let mut places: Vec<Place> = initial.iter().map(|_| Place::default()).collect();
         for (place, (_, marking)) in places.iter_mut().zip(initial) {
-            marking.iter().try_for_each(|(count, token)| place.put(token.clone(), *count))?;
+            for (count, token) in marking {
+                place.put(token.clone(), *count)?;
+            }
         }
         for (&place, argument) in parameters.iter().zip(arguments) {
             places[place].put(argument, 1)?;
         }
-        let (stamps, firings) = (vec![0; transitions.len()], BTreeSet::new());
+
+        let stamps = vec![0; transitions.len()];
+        let firings = BTreeSet::new();
         let net =
-            self.nets.insert(|_| NetInstance { shape, object, places, stamps, firings, caller });
+            self.nets.insert(|_| NetInstance { compiled, object, places, stamps, firings, caller });
         self.objects[object].nets.insert(net);
-        (0..transitions.len()).for_each(|at| self.schedule(object, Event::Fire(net, at)));
+        for transition in 0..transitions.len() {
+            self.schedule(object, Event::Fire(net, transition));
+        }
+
+        // A place's `init` code runs as a firing that has started already.
         for &rule in initialisers {
             let slots = vec![None; code.rules[rule].slots];
             let firing = self.suspend(Firing { net, rule, next: 0, slots, alarm: None })?;
             self.resume(firing);
         }
+
+        // A method's `return` may be marked from the start.
         self.return_if_done(code, net);
         Ok(net)
     }
 
+    /// Keeps a firing that cannot go on now.
     pub fn suspend(&mut self, firing: Firing) -> Result<Id, String> {
         within_limit(self.firings.len(), "unfinished firings")?;
         let net = firing.net;
@@ -389,6 +423,7 @@ impl World {
     pub fn destroy(&mut self, id: Id) -> Caller {
         self.chosen = None;
         let Some(net) = self.nets.remove(id) else { return Caller::Nobody };
+
         for firing in net.firings {
             if let Some(alarm) = self.firings.remove(firing).and_then(|firing| firing.alarm) {
                 self.calendar.remove(&alarm);

@@ -11,19 +11,10 @@ use crate::runtime::error::Error;
 use crate::runtime::kernel::atomic::{Atomic, Port};
 use crate::runtime::kernel::flatten::Route;
 use crate::runtime::kernel::messages::{NONE, Sent};
-use crate::runtime::kernel::simulation::Codec;
+use crate::runtime::kernel::simulation::{Codec, Coordinator, Simulation};
 use crate::runtime::kernel::structure::Structure;
 use crate::runtime::kernel::{Counts, Kernel, Transition};
 use crate::runtime::values::data::Data;
-
-/// This process's part in a partitioned run.
-pub struct Cluster {
-    ranks: Box<dyn Ranks>,
-    /// The ports of its atomics from which a value reaches another process, or leaves the model.
-    exported: BTreeSet<(u32, Port)>,
-    /// Whether every value and state is exchanged, for a trace that shows them.
-    pub(crate) shares_all: bool,
-}
 
 /// How a model was divided.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -36,11 +27,49 @@ pub struct Partition {
     pub cut: usize,
 }
 
-const TRANSITIONS: [Transition; 3] =
-    [Transition::Internal, Transition::External, Transition::Confluent];
+impl Partition {
+    fn new(owners: &[u32], routes: &[(u32, u32)], ranks: u32) -> Self {
+        let size = |rank| owners.iter().filter(|&&owner| owner == rank).count();
+        let is_cut = |&&(from, to): &&(u32, u32)| owners[from as usize] != owners[to as usize];
+        Self {
+            sizes: (0..ranks).map(size).collect(),
+            routes: routes.len(),
+            cut: routes.iter().filter(is_cut).count(),
+        }
+    }
+}
 
-fn number(data: &Data) -> Result<u32, Error> {
-    data.to_int().map(|number| number as u32).map_err(garbled)
+impl<A: Atomic> Simulation<A> {
+    /// Before the first step, divides the model among `ranks`, each of which must do the same.
+    /// `shares_all` is for a trace that shows the values and states of all atomics.
+    pub fn join(&mut self, ranks: Box<dyn Ranks>, shares_all: bool) -> Result<Partition, Error> {
+        let kernel = &mut self.kernel;
+        let routes = all_routes(kernel);
+        let between_atomics: Vec<_> = routes
+            .iter()
+            .map(|&(sender, _, receiver)| (sender, receiver))
+            .filter(|&(_, receiver)| receiver != NONE)
+            .collect();
+        let owners = ranks.partition(kernel.structure().atomics(), &between_atomics);
+        let partition = Partition::new(&owners, &between_atomics, ranks.size());
+
+        // No process owns `NONE`, so every process learns the outputs of the whole model.
+        let rank = ranks.rank();
+        let is_own = |atomic: u32| owners.get(atomic as usize) == Some(&rank);
+        let exported = routes
+            .iter()
+            .filter(|&&(sender, _, receiver)| is_own(sender) && !is_own(receiver))
+            .map(|&(sender, port, _)| (sender, port))
+            .collect();
+        kernel.routes.retain(is_own);
+        kernel.agenda.retain(&mut kernel.processors, is_own);
+
+        // The first step needs the others' first events.
+        let mut cluster = Cluster { ranks, exported, shares_all };
+        cluster.exchange_results(kernel, Counts::default(), Ok(()))?;
+        self.coordinator = Some(Box::new(cluster));
+        Ok(partition)
+    }
 }
 
 /// Every route that starts at an atomic: sender, port and receiver.
@@ -59,42 +88,18 @@ fn all_routes<A: Atomic>(kernel: &Kernel<A>) -> Vec<(u32, Port, u32)> {
     all
 }
 
-impl Cluster {
-    /// Leaves a kernel that has not been stepped with this process's share of the atomics.
-    pub(crate) fn join<A: Atomic>(
-        kernel: &mut Kernel<A>,
-        ranks: Box<dyn Ranks>,
-        shares_all: bool,
-    ) -> Result<(Self, Partition), Error> {
-        let routes = all_routes(kernel);
-        let inner: Vec<(u32, u32)> =
-            routes.iter().filter(|route| route.2 != NONE).map(|route| (route.0, route.2)).collect();
-        let owners = ranks.partition(kernel.structure().atomics(), &inner);
-        let partition = Partition {
-            sizes: (0..ranks.size())
-                .map(|rank| owners.iter().filter(|&&owner| owner == rank).count())
-                .collect(),
-            routes: inner.len(),
-            cut: inner
-                .iter()
-                .filter(|&&(from, to)| owners[from as usize] != owners[to as usize])
-                .count(),
-        };
-        let rank = ranks.rank();
-        let is_own = |atomic: u32| owners.get(atomic as usize) == Some(&rank);
-        let exported = routes
-            .iter()
-            .filter(|route| is_own(route.0) && !is_own(route.2))
-            .map(|route| (route.0, route.1));
-        let mut cluster = Self { ranks, exported: exported.collect(), shares_all };
-        kernel.routes.retain(is_own);
-        kernel.agenda.retain(&mut kernel.processors, is_own);
-        cluster.exchange_results(kernel, Counts::default(), Ok(()))?;
-        Ok((cluster, partition))
-    }
+/// This process's part in a partitioned run.
+struct Cluster {
+    ranks: Box<dyn Ranks>,
+    /// The ports of its atomics from which a value reaches another process, or leaves the model.
+    exported: BTreeSet<(u32, Port)>,
+    /// Whether every value and state is exchanged, for a trace that shows them.
+    shares_all: bool,
+}
 
-    /// [`Kernel::step`], together with the other processes.
-    pub(crate) fn step<A: Atomic>(
+impl<A: Atomic> Coordinator<A> for Cluster {
+    /// A process whose half of the step fails still exchanges, or the others would wait for ever.
+    fn step(
         &mut self,
         kernel: &mut Kernel<A>,
         codec: &dyn Codec<A::Message>,
@@ -103,12 +108,20 @@ impl Cluster {
     ) -> Result<(), Error> {
         let before = kernel.counts;
         kernel.foreign_transitions.clear();
+
         let begun = kernel.begin_step(time, inputs);
         self.exchange_values(kernel, codec, begun)?;
+
         let ended = kernel.end_step();
         self.exchange_results(kernel, before, ended)
     }
 
+    fn share_all(&mut self) {
+        self.shares_all = true;
+    }
+}
+
+impl Cluster {
     /// What the other processes have to tell, in return for `own`.
     fn exchange(&mut self, own: Result<Vec<Data>, Error>) -> Result<Vec<Vec<Data>>, Error> {
         let mut all = agree(self.ranks.as_mut(), own)?;
@@ -116,80 +129,63 @@ impl Cluster {
         Ok(all)
     }
 
+    /// Adds what the others' atomics have sent to the outbox. A value is four cells: sender, port,
+    /// index and data.
     fn exchange_values<A: Atomic>(
         &mut self,
         kernel: &mut Kernel<A>,
         codec: &dyn Codec<A::Message>,
         begun: Result<(), Error>,
     ) -> Result<(), Error> {
-        let type_of = |structure: &Structure, sender: u32, port: Port| {
-            structure.port_spec(structure.node_of(sender), port).type_id
-        };
         let cells = |&Sent { sender, port, ref value }: &Sent<A::Message>| {
-            let [sender_cell, id, index] =
-                [sender, port.id, port.index].map(|number| Data::Int(i64::from(number)));
-            [sender_cell, id, index, codec.encode(type_of(kernel.structure(), sender, port), value)]
+            let data = codec.encode(type_of(kernel.structure(), sender, port), value);
+            [cell(sender), cell(port.id), cell(port.index), data]
         };
+        // Every process has the model's inputs already.
         let is_wanted = |sent: &&Sent<A::Message>| {
             sent.sender != NONE
                 && (self.shares_all || self.exported.contains(&(sent.sender, sent.port)))
         };
         let own = begun.map(|()| kernel.sent().iter().filter(is_wanted).flat_map(cells).collect());
+
         for cells in self.exchange(own)?.iter().flat_map(|cells| cells.chunks_exact(4)) {
-            let (sender, port) =
-                (number(&cells[0])?, Port { id: number(&cells[1])?, index: number(&cells[2])? });
-            let value = codec
-                .decode(type_of(kernel.structure(), sender, port), &cells[3])
-                .map_err(garbled)?;
+            let sender = number(&cells[0])?;
+            let port = Port { id: number(&cells[1])?, index: number(&cells[2])? };
+            let type_id = type_of(kernel.structure(), sender, port);
+            let value = codec.decode(type_id, &cells[3]).map_err(garbled)?;
             kernel.outbox.sent.push(Sent { sender, port, value });
         }
+
         // The model's inputs first, and then by sender, as one process would have them.
         kernel.outbox.sent.sort_by_key(|sent| sent.sender.wrapping_add(1));
         Ok(())
     }
 
+    /// Takes in the others' [`results`](Self::results).
     fn exchange_results<A: Atomic>(
         &mut self,
         kernel: &mut Kernel<A>,
         before: Counts,
         ended: Result<(), Error>,
     ) -> Result<(), Error> {
-        let own = ended.map(|()| {
-            let (time, rank) = kernel.agenda.first_own(kernel.now());
-            let made = [
-                kernel.counts.internal - before.internal,
-                kernel.counts.external - before.external,
-            ];
-            let mut cells = vec![
-                Data::Real(time),
-                Data::Int(i64::from(rank)),
-                Data::Int(made[0] as i64),
-                Data::Int(made[1] as i64),
-            ];
-            for (atomic, transition) in
-                if self.shares_all { kernel.transitions() } else { Vec::new() }
-            {
-                cells.extend([
-                    Data::Int(i64::from(atomic)),
-                    Data::Int(transition as i64),
-                    Data::Real(kernel.deadline(atomic)),
-                    kernel.state(atomic),
-                ]);
-            }
-            cells
-        });
+        const TRANSITIONS: [Transition; 3] =
+            [Transition::Internal, Transition::External, Transition::Confluent];
+        let own = ended.map(|()| self.results(kernel, before));
+
         kernel.agenda.elsewhere = (f64::INFINITY, NONE);
         for cells in self.exchange(own)? {
             let [Data::Real(time), rank, internal, external, transitions @ ..] = cells.as_slice()
             else {
                 return Err(garbled(()));
             };
-            let turn = (*time, number(rank)?);
-            if turn < kernel.agenda.elsewhere {
-                kernel.agenda.elsewhere = turn;
+
+            let first = (*time, number(rank)?);
+            if first < kernel.agenda.elsewhere {
+                kernel.agenda.elsewhere = first;
             }
             kernel.counts.internal += u64::from(number(internal)?);
             kernel.counts.external += u64::from(number(external)?);
+
             for cells in transitions.chunks_exact(4) {
                 let atomic = number(&cells[0])?;
                 kernel.foreign_transitions.push((atomic, TRANSITIONS[number(&cells[1])? as usize]));
@@ -199,4 +195,41 @@ impl Cluster {
         }
         Ok(())
     }
+
+    /// This process's first event, and the transitions that it has made since `before`. If all is
+    /// shared, four cells follow for each of them: atomic, function, deadline and state.
+    fn results<A: Atomic>(&self, kernel: &Kernel<A>, before: Counts) -> Vec<Data> {
+        let (time, rank) = kernel.agenda.first_own(kernel.now());
+        let mut cells = vec![
+            Data::Real(time),
+            cell(rank),
+            Data::Int((kernel.counts.internal - before.internal) as i64),
+            Data::Int((kernel.counts.external - before.external) as i64),
+        ];
+
+        if self.shares_all {
+            for (atomic, transition) in kernel.transitions() {
+                let deadline = Data::Real(kernel.deadline(atomic));
+                cells.extend([
+                    cell(atomic),
+                    cell(transition as u32),
+                    deadline,
+                    kernel.state(atomic),
+                ]);
+            }
+        }
+        cells
+    }
+}
+
+fn type_of(structure: &Structure, sender: u32, port: Port) -> usize {
+    structure.port_spec(structure.node_of(sender), port).type_id
+}
+
+fn cell(number: u32) -> Data {
+    Data::Int(i64::from(number))
+}
+
+fn number(cell: &Data) -> Result<u32, Error> {
+    cell.to_int().map(|number| number as u32).map_err(garbled)
 }

@@ -8,6 +8,7 @@ pub trait Job: Send + 'static {
     fn work(&mut self);
 }
 
+/// What lies between the pool and one worker.
 enum Handover<J> {
     Empty,
     ToDo(J),
@@ -28,6 +29,7 @@ impl<J> Rendezvous<J> {
         self.handover.lock().unwrap_or_else(|poisoned| poisoned.into_inner())
     }
 
+    /// Hands something over, unless the rendezvous has closed.
     fn put(&self, content: Handover<J>) {
         let mut handover = self.lock();
         if !matches!(*handover, Handover::Closed) {
@@ -45,6 +47,7 @@ impl<J> Rendezvous<J> {
                 (Handover::ToDo(job), false) | (Handover::Done(job), true) => return Some(job),
                 (other, _) => *handover = other,
             }
+
             if matches!(*handover, Handover::Closed) {
                 return None;
             }
@@ -53,7 +56,7 @@ impl<J> Rendezvous<J> {
     }
 }
 
-/// One side's hold on a rendezvous. Letting go closes it, so the other side never waits in vain.
+/// One party's hold on a rendezvous. Letting go closes it, so the other party never waits in vain.
 struct Party<J>(Arc<Rendezvous<J>>);
 
 impl<J> Drop for Party<J> {
@@ -70,14 +73,15 @@ pub struct Pool<J> {
 impl<J: Job> Pool<J> {
     /// Starts so many threads.
     pub fn new(workers: usize) -> Self {
-        let worker = |_: usize| {
-            let rendezvous: Arc<Rendezvous<J>> = Arc::new(Rendezvous {
+        let worker = |_| {
+            let rendezvous = Arc::new(Rendezvous::<J> {
                 handover: Mutex::new(Handover::Empty),
                 changed: Condvar::new(),
             });
-            let side = Party(Arc::clone(&rendezvous));
+
+            let party = Party(Arc::clone(&rendezvous));
             let thread = spawn(move || {
-                let Party(rendezvous) = &side;
+                let Party(rendezvous) = &party;
                 while let Some(mut job) = rendezvous.take(false) {
                     job.work();
                     rendezvous.put(Handover::Done(job));
@@ -94,22 +98,23 @@ impl<J: Job> Pool<J> {
     /// If a job does, or if there is not one job more than there are workers.
     pub fn run(&mut self, jobs: &mut Vec<J>) {
         assert_eq!(jobs.len(), self.workers.len() + 1, "each thread takes one job");
+
         for (job, (Party(rendezvous), _)) in jobs.drain(1..).zip(&self.workers) {
             rendezvous.put(Handover::ToDo(job));
         }
         jobs[0].work();
+
         for (Party(rendezvous), _) in &self.workers {
-            jobs.push(
-                rendezvous.take(true).unwrap_or_else(|| panic!("a worker thread has panicked")),
-            );
+            let Some(job) = rendezvous.take(true) else { panic!("a worker thread has panicked") };
+            jobs.push(job);
         }
     }
 }
 
 impl<J> Drop for Pool<J> {
     fn drop(&mut self) {
-        for (side, thread) in self.workers.drain(..) {
-            drop(side);
+        for (party, thread) in self.workers.drain(..) {
+            drop(party);
             // A worker's panic has been passed on by `run` already.
             let _ = thread.join();
         }

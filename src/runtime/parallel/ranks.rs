@@ -20,7 +20,7 @@ pub trait Ranks: Send {
 }
 
 /// The error of processes that do not understand each other.
-pub(crate) fn garbled<T>(_: T) -> Error {
+pub(super) fn garbled<T>(_: T) -> Error {
     Error::new(
         ErrorKind::Io,
         "a message between ranks cannot be read; all must run the same program",
@@ -32,12 +32,14 @@ pub(crate) fn agree(
     ranks: &mut dyn Ranks,
     own: Result<Vec<Data>, Error>,
 ) -> Result<Vec<Vec<Data>>, Error> {
-    let mut bytes = Vec::new();
+    // Cells travel as a list, and a failure as text.
     let (told, failure) = match own {
         Ok(cells) => (Data::List(cells), None),
         Err(error) => (Data::Text(error.to_string()), Some(error)),
     };
+    let mut bytes = Vec::new();
     wire::write(&told, &mut bytes);
+
     let heard = |bytes: Vec<u8>| match wire::read(&mut bytes.as_slice()) {
         Some(Data::List(cells)) => Ok(cells),
         Some(Data::Text(message)) => {

@@ -1,9 +1,9 @@
 //! Independent runs with successive seeds, and the statistics of their summaries.
 
 use std::collections::BTreeMap;
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver};
+use std::sync::{Arc, Mutex};
 
 use super::ranks::{Ranks, agree, garbled};
 use super::statistics::estimate;
@@ -11,22 +11,20 @@ use crate::runtime::error::{Error, ErrorKind};
 use crate::runtime::kernel::atomic::{Atomic, Port};
 use crate::runtime::kernel::simulation::Simulation;
 use crate::runtime::kernel::structure::TOP;
-use crate::runtime::nets::traces::NetSummary;
-use crate::runtime::nets::view::NetView;
 use crate::runtime::run::{Ending, Options, run_with};
-use crate::runtime::traces::{Trace, TraceBuffer, TraceKind, totals};
+use crate::runtime::traces::outputs::totals;
+use crate::runtime::traces::{MappedNet, Trace, TraceBuffer, TraceKind};
 use crate::runtime::values::data::Data;
 use crate::runtime::values::json;
 
 /// The runs to make.
-#[derive(Clone, Copy, Debug)]
-pub struct Replications<'a> {
+pub struct Replications<'a, N> {
     /// How many.
     pub count: u64,
     /// The seed of the first. Each next one has the next seed.
     pub seed: u64,
     /// The net behind the model, if it is a mapped one.
-    pub net: Option<&'a NetView>,
+    pub net: Option<&'a N>,
     /// The bounds of each, and the threads to share them among; by default, one for each core.
     pub options: &'a Options,
 }
@@ -40,112 +38,118 @@ struct Replication {
     ending: Ending,
 }
 
-impl Replications<'_> {
+impl<N: MappedNet> Replications<'_, N> {
     /// Makes the runs, or with `ranks` this process's share of them, on what `create` gives for a
     /// seed. Gives their statistics, the same however they were shared out, and how they ended:
     /// cut, if any was. Only rank 0 gets the statistics.
     pub fn run<A: Atomic>(
-        self,
+        &self,
         ranks: Option<Box<dyn Ranks>>,
         create: impl FnMut(u64) -> Result<Simulation<A>, Error>,
     ) -> Result<(Data, Ending), Error> {
         if self.count == 0 || self.options.trace.is_some_and(|kind| kind != TraceKind::Summary) {
-            return Err(Error::new(
-                ErrorKind::Usage,
-                "--replications takes 1 or more, and no trace but summary",
-            ));
+            let message = "--replications takes 1 or more, and no trace but summary";
+            return Err(Error::new(ErrorKind::Usage, message));
         }
+
         let (rank, size) = ranks.as_ref().map_or((0, 1), |ranks| (ranks.rank(), ranks.size()));
         let own = self.share((u64::from(rank)..self.count).step_by(size as usize), create);
-        let outcomes = match ranks {
+        let runs = match ranks {
             Some(mut ranks) => gather(ranks.as_mut(), own)?,
             None => own?,
         };
+
+        // A sample is in the order of its seeds, so its sums are the same however it was made.
         let mut fields = vec![("replications".to_owned(), Data::Int(self.count as i64))];
-        if let Some(Data::Record(shape)) = outcomes.get(&0).and_then(|first| first.shape.as_ref()) {
+        if let Some(Data::Record(shape)) = runs.get(&0).and_then(|first| first.shape.as_ref()) {
             let sample = |at: usize| -> Vec<f64> {
-                outcomes
-                    .values()
-                    .map(|run| run.figures[at])
-                    .filter(|value| !value.is_nan())
-                    .collect()
+                runs.values().map(|run| run.figures[at]).filter(|value| !value.is_nan()).collect()
             };
             fields.extend(fill(shape, &mut (0..).map(|at| estimate(&sample(at)))));
         }
-        let cut =
-            outcomes.values().map(|run| run.ending).find(|ending| matches!(ending, Ending::Cut(_)));
+
+        let cut = runs.values().map(|run| run.ending).find(|end| matches!(end, Ending::Cut(_)));
         Ok((Data::Record(fields), cut.unwrap_or(Ending::AtBound)))
     }
 
     /// This thread builds the simulations, since `create` may be bound to it, and others run them.
     fn share<A: Atomic>(
-        self,
+        &self,
         numbers: impl Iterator<Item = u64>,
         mut create: impl FnMut(u64) -> Result<Simulation<A>, Error>,
     ) -> Result<BTreeMap<u64, Replication>, Error> {
         type Job<A> = (u64, Result<Simulation<A>, Error>);
-        type Results = Vec<(u64, Result<Replication, Error>)>;
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let threads = self.count.min(self.options.checked_threads()?.unwrap_or(cores) as u64);
-        let (sender, receiver) = mpsc::sync_channel::<Job<A>>(1);
+
         let has_failed = AtomicBool::new(false);
-        let work = |queue: &Mutex<Receiver<Job<A>>>| -> Results {
+        let work = |queue: &Mutex<Receiver<Job<A>>>| {
+            // The lock is held only while a job is taken.
+            let take = || queue.lock().ok()?.recv().ok();
             let mut results = Vec::new();
-            for (number, simulation) in std::iter::from_fn(|| queue.lock().ok()?.recv().ok()) {
-                let result =
-                    simulation.and_then(|mut simulation| self.one(number, &mut simulation));
+            while let Some((number, simulation)) = take() {
+                let result = simulation.and_then(|mut ready| self.one(number, &mut ready));
                 has_failed.fetch_or(result.is_err(), Ordering::Relaxed);
                 results.push((number, result));
             }
             results
         };
-        let mut results: Results = std::thread::scope(|scope| {
+
+        let mut results = BTreeMap::new();
+        std::thread::scope(|scope| {
             // The workers own the queue, so that sending fails and does not block if all have panicked.
-            let queue = std::sync::Arc::new(Mutex::new(receiver));
-            let workers: Vec<_> = std::iter::repeat_n(queue, threads as usize)
-                .map(|queue| scope.spawn(move || work(&queue)))
-                .collect();
+            let (sender, receiver) = mpsc::sync_channel(1);
+            let queues = std::iter::repeat_n(Arc::new(Mutex::new(receiver)), threads as usize);
+            let workers: Vec<_> = queues.map(|queue| scope.spawn(move || work(&queue))).collect();
+
             for number in numbers.take_while(|_| !has_failed.load(Ordering::Relaxed)) {
-                if sender.send((number, create(self.seed.wrapping_add(number)))).is_err() {
+                if sender.send((number, create(self.seed_of(number)))).is_err() {
                     break;
                 }
             }
             drop(sender);
-            workers
-                .into_iter()
-                .flat_map(|worker| {
-                    worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-                })
-                .collect()
+
+            for worker in workers {
+                let done = worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+                results.extend(done);
+            }
         });
-        results.sort_by_key(|&(number, _)| number);
-        let blame = |number: u64, error: Error| {
-            if error.kind == ErrorKind::Usage {
-                return error;
-            }
-            Error {
-                message: format!("with seed {}: {}", self.seed.wrapping_add(number), error.message),
-                ..error
-            }
-        };
+
+        // Of several failures the first run's is told, whichever happened first.
         results
             .into_iter()
-            .map(|(number, result)| Ok((number, result.map_err(|error| blame(number, error))?)))
+            .map(|(number, result)| {
+                Ok((number, result.map_err(|error| self.blame(number, error))?))
+            })
             .collect()
     }
 
+    fn seed_of(&self, number: u64) -> u64 {
+        self.seed.wrapping_add(number)
+    }
+
+    /// Names a run's seed in its error, unless any seed would have given that.
+    fn blame(&self, number: u64, error: Error) -> Error {
+        if error.kind == ErrorKind::Usage {
+            return error;
+        }
+        Error { message: format!("with seed {}: {}", self.seed_of(number), error.message), ..error }
+    }
+
+    /// Makes one run, and reads the figures off its summary.
     fn one<A: Atomic>(
-        self,
+        &self,
         number: u64,
         simulation: &mut Simulation<A>,
     ) -> Result<Replication, Error> {
-        let trace: Box<dyn Trace<A> + '_> = match self.net {
-            Some(net) => Box::new(NetSummary::new(net)),
-            None => Box::new(OutputSummary::default()),
-        };
-        let mut text = Vec::new();
+        let of_net = self.net.and_then(|net| net.trace(TraceKind::Summary));
+        let trace = of_net.unwrap_or_else(|| Box::new(OutputSummary::default()));
+
+        // The threads are busy with other runs.
         let options = Options { threads: None, ..self.options.clone() };
+        let mut text = Vec::new();
         let ending = run_with(simulation, self.net, &options, None, trace, &mut text)?;
+
         let summary = json::parse(&String::from_utf8_lossy(&text)).unwrap_or(Data::Unit);
         let mut figures = Vec::new();
         collect_figures(&summary, &mut figures);
@@ -156,7 +160,9 @@ impl Replications<'_> {
 fn collect_figures(summary: &Data, figures: &mut Vec<f64>) {
     match summary {
         Data::Record(fields) => {
-            fields.iter().for_each(|(_, value)| collect_figures(value, figures))
+            for (_, value) in fields {
+                collect_figures(value, figures);
+            }
         }
         figure => figures.push(figure.to_real().unwrap_or(f64::NAN)),
     }
@@ -176,20 +182,17 @@ fn gather(
     ranks: &mut dyn Ranks,
     own: Result<BTreeMap<u64, Replication>, Error>,
 ) -> Result<BTreeMap<u64, Replication>, Error> {
+    // A run is a row: its number, the time at which it was cut if it was, and its figures.
     let row = |(&number, run): (&u64, &Replication)| {
         let cut = if let Ending::Cut(time) = run.ending { Data::Real(time) } else { Data::Unit };
-        Data::List(
-            [Data::Int(number as i64), cut]
-                .into_iter()
-                .chain(run.figures.iter().copied().map(Data::Real))
-                .collect(),
-        )
+        let mut cells = vec![Data::Int(number as i64), cut];
+        cells.extend(run.figures.iter().copied().map(Data::Real));
+        Data::List(cells)
     };
-    let rows = agree(
-        ranks,
-        own.as_ref().map(|runs| runs.iter().map(row).collect()).map_err(Error::clone),
-    )?;
-    let mut outcomes = own?;
+    let own_rows = own.as_ref().map(|runs| runs.iter().map(row).collect());
+    let rows = agree(ranks, own_rows.map_err(Error::clone))?;
+
+    let mut runs = own?;
     for row in rows.iter().flatten() {
         let [Data::Int(number), cut, figures @ ..] = &*row.to_list().map_err(garbled)? else {
             return Err(garbled(()));
@@ -197,9 +200,9 @@ fn gather(
         let figures =
             figures.iter().map(Data::to_real).collect::<Result<_, _>>().map_err(garbled)?;
         let ending = cut.to_real().map_or(Ending::AtBound, Ending::Cut);
-        outcomes.entry(*number as u64).or_insert(Replication { shape: None, figures, ending });
+        runs.entry(*number as u64).or_insert(Replication { shape: None, figures, ending });
     }
-    Ok(outcomes)
+    Ok(runs)
 }
 
 /// The summary of a model that is no net, with how many values each output gave, and their mean
@@ -223,19 +226,14 @@ impl<A: Atomic> Trace<A> for OutputSummary {
 
     fn finish(&mut self, simulation: &Simulation<A>, time: f64, buffer: &mut TraceBuffer) {
         let structure = simulation.kernel().structure();
-        let output = |port: Port| {
+        let output = |port| {
             let (count, sum) = self.0.get(&port).copied().unwrap_or_default();
-            (
-                structure.port_name(TOP, port),
-                Data::record([
-                    ("count", Data::Int(count)),
-                    ("value", Data::Real(sum / count as f64)),
-                ]),
-            )
+            let figures = [("count", Data::Int(count)), ("value", Data::Real(sum / count as f64))];
+            (structure.port_name(TOP, port), Data::record(figures))
         };
-        let outputs = Data::Record(structure.ports(TOP, false).map(output).collect());
-        buffer.line(Data::record(
-            totals(simulation.kernel(), time).into_iter().chain([("outputs", outputs)]),
-        ));
+
+        let mut fields = totals(simulation.kernel(), time);
+        fields.push(("outputs", Data::Record(structure.ports(TOP, false).map(output).collect())));
+        buffer.line(Data::record(fields));
     }
 }

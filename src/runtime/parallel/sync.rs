@@ -1,4 +1,4 @@
 //! What the pool is built from. The model checker puts its own in place of this module.
 
-pub(crate) use std::sync::{Arc, Condvar, Mutex, MutexGuard};
-pub(crate) use std::thread::{JoinHandle, spawn};
+pub(super) use std::sync::{Arc, Condvar, Mutex, MutexGuard};
+pub(super) use std::thread::{JoinHandle, spawn};

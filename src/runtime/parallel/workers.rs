@@ -50,18 +50,25 @@ pub(crate) struct Batch<A: Atomic> {
 impl<A: Atomic> Job for Batch<A> {
     fn work(&mut self) {
         let start = Instant::now();
-        let Self { phase, tasks, outbox, inboxes, .. } = self;
-        self.fault = tasks.iter_mut().find_map(|Task { atomic, model, clock, imminent, inbox }| {
-            outbox.sender = *atomic;
-            let done = match phase {
-                Phase::Output => model.output(clock, outbox),
+        self.fault = self.run_tasks().err();
+        self.seconds = start.elapsed().as_secs_f64();
+    }
+}
+
+impl<A: Atomic> Batch<A> {
+    fn run_tasks(&mut self) -> Result<(), (u32, Fault)> {
+        for Task { atomic, model, clock, imminent, inbox } in &mut self.tasks {
+            self.outbox.sender = *atomic;
+            let done = match self.phase {
+                Phase::Output => model.output(clock, &mut self.outbox),
                 Phase::Transition => {
-                    model.transition(clock, *imminent, inboxes.open(*inbox, &outbox.sent))
+                    let bag = self.inboxes.open(*inbox, &self.outbox.sent);
+                    model.transition(clock, *imminent, bag)
                 }
             };
-            done.err().map(|fault| (*atomic, fault))
-        });
-        self.seconds = start.elapsed().as_secs_f64();
+            done.map_err(|fault| (*atomic, fault))?;
+        }
+        Ok(())
     }
 }
 
@@ -98,7 +105,7 @@ const TIMED_ONE_IN: usize = 256;
 
 impl<A: Atomic> Workers<A> {
     pub(crate) fn new(threads: usize, sharing: Sharing) -> Self {
-        let batch = |_: usize| Batch {
+        let batch = |_| Batch {
             phase: Phase::Output,
             tasks: Vec::new(),
             outbox: Outbox::new(),
@@ -106,6 +113,8 @@ impl<A: Atomic> Workers<A> {
             fault: None,
             seconds: 0.0,
         };
+
+        // The calling thread takes the first batch.
         Self {
             pool: Pool::new(threads - 1),
             batches: (0..threads).map(batch).collect(),
@@ -114,29 +123,32 @@ impl<A: Atomic> Workers<A> {
         }
     }
 
+    /// How to run a phase of so many `atomics`, going by what it cost when it was last timed.
     #[inline]
     pub(crate) fn plan(&mut self, phase: Phase, atomics: usize) -> Plan {
         if atomics < 2 {
             return Plan::Alone;
         }
+
         let PhaseCost { seconds_each, unmeasured } = &mut self.costs[phase as usize];
-        if self.sharing == Sharing::Always
-            || *seconds_each >= LEAST_SECONDS_EACH
-                && *seconds_each * atomics as f64 >= LEAST_SECONDS
-        {
+        let is_worthwhile =
+            *seconds_each >= LEAST_SECONDS_EACH && *seconds_each * atomics as f64 >= LEAST_SECONDS;
+        if is_worthwhile || self.sharing == Sharing::Always {
             return Plan::Shared;
         }
+
         *unmeasured = unmeasured.saturating_sub(atomics);
         if *unmeasured > 0 { Plan::Alone } else { Plan::Timed(Instant::now()) }
     }
 
+    /// Notes what a phase took, summed over all threads.
     pub(crate) fn measured(&mut self, phase: Phase, atomics: usize, seconds: f64) {
         self.costs[phase as usize] =
             PhaseCost { seconds_each: seconds / atomics as f64, unmeasured: TIMED_ONE_IN };
     }
 
     /// Runs a phase of so many `atomics`. `task` gives the one at a position, and may fill the
-    /// batch's mail. The results are left in `batches`.
+    /// batch's inboxes. The results are left in `batches`.
     pub(crate) fn share(
         &mut self,
         phase: Phase,
@@ -148,13 +160,15 @@ impl<A: Atomic> Workers<A> {
             batch.phase = phase;
             batch.outbox.sent.clear();
             batch.inboxes.clear();
-            for position in
-                (atomics * number).div_ceil(threads)..(atomics * (number + 1)).div_ceil(threads)
-            {
+
+            let start = (atomics * number).div_ceil(threads);
+            let end = (atomics * (number + 1)).div_ceil(threads);
+            for position in start..end {
                 let task = task(position, batch);
                 batch.tasks.push(task);
             }
         }
+
         self.pool.run(&mut self.batches);
         self.measured(phase, atomics, self.batches.iter().map(|batch| batch.seconds).sum());
     }

@@ -10,7 +10,7 @@ use crate::runtime::values::csv::{self, CsvRow};
 use crate::runtime::values::data::Data;
 
 /// One event as the file spells it.
-struct Record {
+struct RawEvent {
     line: usize,
     time: String,
     port: String,
@@ -21,14 +21,16 @@ struct Record {
 pub fn load<A: Atomic>(simulation: &mut Simulation<A>, text: &str) -> Result<(), Error> {
     let is_ev = text.split_whitespace().next().is_some_and(|word| clock_time(word).is_some());
     let separator = if is_ev { ' ' } else { separator(text) };
-    let records = if is_ev { triples(text)? } else { table(text, separator)? };
+    let raw_events = if is_ev { triples(text)? } else { table(text, separator)? };
+
     let inputs = Inputs::of(simulation.kernel().structure());
-    let mut events = Vec::with_capacity(records.len());
-    for Record { line, time, port: name, value } in records {
+    let mut events = Vec::with_capacity(raw_events.len());
+    for RawEvent { line, time, port: name, value } in raw_events {
         let port = inputs.find(csv::unguarded(&name)).map_err(|error| at(line, error))?;
         let seconds = clock_time(&time)
             .or_else(|| decimal(&time, separator).parse().ok())
             .ok_or_else(|| bad(line, Data::Text(time).mismatch("a time")))?;
+
         let text = match simulation.kernel().structure().port_spec(TOP, port).type_name.as_str() {
             "int" | "real" => decimal(&value, separator),
             _ => csv::unguarded(&value).to_owned(),
@@ -38,10 +40,13 @@ pub fn load<A: Atomic>(simulation: &mut Simulation<A>, text: &str) -> Result<(),
             .map_err(|cause| bad(line, format!("bad value for port `{name}`: {cause}")))?;
         events.push((seconds, line, port, message));
     }
+
+    // The sort is stable, so the events of one instant stay in the file's order.
     events.sort_by(|a, b| a.0.total_cmp(&b.0));
-    events.into_iter().try_for_each(|(time, line, port, message)| {
-        simulation.send(time, port, message).map_err(|error| at(line, error))
-    })
+    for (time, line, port, message) in events {
+        simulation.send(time, port, message).map_err(|error| at(line, error))?;
+    }
+    Ok(())
 }
 
 fn at(line: usize, error: Error) -> Error {
@@ -70,18 +75,20 @@ fn decimal(number: &str, separator: char) -> String {
     }
 }
 
-fn triples(text: &str) -> Result<Vec<Record>, Error> {
+/// The events of an `.ev` file, which is read as words whatever its lines.
+fn triples(text: &str) -> Result<Vec<RawEvent>, Error> {
     let words: Vec<(usize, &str)> = (1..)
         .zip(text.lines())
         .flat_map(|(line, content)| content.split_whitespace().map(move |word| (line, word)))
         .collect();
-    let record = |words: &[(usize, &str)]| {
+
+    let event = |words: &[(usize, &str)]| {
         let [(line, time), (_, port), (_, value)] = *words else {
             return Err(bad(words[0].0, "an event needs a time, a port and a value"));
         };
-        Ok(Record { line, time: time.to_owned(), port: port.to_owned(), value: value.to_owned() })
+        Ok(RawEvent { line, time: time.to_owned(), port: port.to_owned(), value: value.to_owned() })
     };
-    words.chunks(3).map(record).collect()
+    words.chunks(3).map(event).collect()
 }
 
 const SEPARATORS: [char; 4] = [';', '\t', '|', ','];
@@ -92,10 +99,14 @@ fn separator(text: &str) -> char {
         let rows = text.lines().take(20).filter_map(|line| csv::rows(line, *separator).ok());
         rows.flatten().any(|row| columns(&row).is_some())
     };
+    if let Some(separator) = SEPARATORS.into_iter().find(splits_header) {
+        return separator;
+    }
+
+    // A record or a list may hold any of the separators, so the search stops short of it.
     let first = text.lines().find(|line| !line.trim().is_empty()).unwrap_or("");
     let first = first.split(['{', '[']).next().unwrap_or(first);
-    let by_header = SEPARATORS.into_iter().find(splits_header);
-    by_header.or_else(|| SEPARATORS.into_iter().find(|&c| first.contains(c))).unwrap_or(',')
+    SEPARATORS.into_iter().find(|&separator| first.contains(separator)).unwrap_or(',')
 }
 
 /// If `row` is a header, the columns of time, port and value.
@@ -105,28 +116,34 @@ fn columns(row: &CsvRow) -> Option<[usize; 3]> {
 }
 
 /// The rows below the header; what stands above it is a title. With no header, all rows.
-fn table(text: &str, separator: char) -> Result<Vec<Record>, Error> {
+fn table(text: &str, separator: char) -> Result<Vec<RawEvent>, Error> {
     let rows =
         csv::rows(text, separator).map_err(|line| bad(line, "this quote is never closed"))?;
+
+    // The header is looked for only above the first row that starts with a number.
     let is_title = |row: &&CsvRow| decimal(&row.fields[0], ';').parse::<f64>().is_err();
     let header = rows
         .iter()
         .take_while(is_title)
         .enumerate()
         .find_map(|(at, row)| Some((at, columns(row)?)));
-    let (skipped, width, [time, port, value]) =
-        header.map_or((0, 3, [0, 1, 2]), |(at, columns)| (at + 1, rows[at].fields.len(), columns));
-    let record = |row: &CsvRow| {
+    let (skipped, width, [time, port, value]) = match header {
+        Some((at, columns)) => (at + 1, rows[at].fields.len(), columns),
+        None => (0, 3, [0, 1, 2]),
+    };
+
+    let event = |row: &CsvRow| {
         if row.fields.len() <= port || row.fields.iter().skip(width).any(|extra| !extra.is_empty())
         {
             let cause = format!("this row has {} fields, not {width}", row.fields.len());
             let hint = format!("rows are time, port, value; quote a value with `{separator}`");
             return Err(bad(row.line, cause).help(hint));
         }
+
         let field = |at: usize| row.fields.get(at).cloned().unwrap_or_default();
-        Ok(Record { line: row.line, time: field(time), port: field(port), value: field(value) })
+        Ok(RawEvent { line: row.line, time: field(time), port: field(port), value: field(value) })
     };
-    rows[skipped..].iter().map(record).collect()
+    rows[skipped..].iter().map(event).collect()
 }
 
 /// The top model's input ports by name.
@@ -136,9 +153,8 @@ pub struct Inputs(HashMap<String, Port>);
 impl Inputs {
     /// The inputs of `structure`.
     pub fn of(structure: &Structure) -> Self {
-        Self(
-            structure.ports(TOP, true).map(|port| (structure.port_name(TOP, port), port)).collect(),
-        )
+        let named = |port| (structure.port_name(TOP, port), port);
+        Self(structure.ports(TOP, true).map(named).collect())
     }
 
     /// The port of this name, or else the only one that differs from it in letter case alone.
@@ -146,14 +162,16 @@ impl Inputs {
         if let Some(&port) = self.0.get(name) {
             return Ok(port);
         }
+
         let mut alike = self.0.iter().filter(|(known, _)| known.eq_ignore_ascii_case(name));
         if let (Some((_, &port)), None) = (alike.next(), alike.next()) {
             return Ok(port);
         }
-        let mut known: Vec<(&Port, &str)> =
-            self.0.iter().map(|(name, port)| (port, name.as_str())).collect();
+
+        // The hint lists ports as they are declared, and not in the order of their hashes.
+        let mut known: Vec<_> = self.0.iter().map(|(name, port)| (port, name.as_str())).collect();
         known.sort_unstable();
-        let known: Vec<&str> = known.into_iter().map(|(_, name)| name).take(10).collect();
+        let known: Vec<_> = known.into_iter().map(|(_, name)| name).take(10).collect();
         let hint = match known.as_slice() {
             [] => "it has no inputs".to_owned(),
             _ => format!("its inputs include {}", known.join(", ")),

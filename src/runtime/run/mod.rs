@@ -9,9 +9,8 @@ use self::realtime::Pacer;
 use crate::runtime::error::{Error, ErrorKind};
 use crate::runtime::kernel::atomic::Atomic;
 use crate::runtime::kernel::simulation::{DEFAULT_MAX_STEPS, Simulation};
-use crate::runtime::nets::view::{NetView, Reporter};
 use crate::runtime::parallel::workers::Sharing;
-use crate::runtime::traces::{self, Trace, TraceBuffer, TraceKind};
+use crate::runtime::traces::{self, MappedNet, Trace, TraceBuffer, TraceKind};
 use crate::runtime::values::data::Real;
 
 /// How far to run and what to print.
@@ -33,6 +32,7 @@ pub struct Options {
 }
 
 impl Options {
+    /// `threads`, unless it is out of range.
     pub(crate) fn checked_threads(&self) -> Result<Option<usize>, Error> {
         const MOST_THREADS: usize = 1024;
         if self.threads.is_some_and(|threads| !(1..=MOST_THREADS).contains(&threads)) {
@@ -100,7 +100,7 @@ impl Budget {
 /// If the model fails, the trace up to the failure is written all the same.
 pub fn run<A: Atomic>(
     simulation: &mut Simulation<A>,
-    net: Option<&NetView>,
+    net: Option<&impl MappedNet>,
     options: &Options,
     out: &mut dyn Write,
 ) -> Result<Ending, Error> {
@@ -111,7 +111,7 @@ pub fn run<A: Atomic>(
 /// with no bound is not cut.
 pub fn run_paced<A: Atomic>(
     simulation: &mut Simulation<A>,
-    net: Option<&NetView>,
+    net: Option<&impl MappedNet>,
     options: &Options,
     pacer: Option<Pacer>,
     out: &mut dyn Write,
@@ -122,7 +122,7 @@ pub fn run_paced<A: Atomic>(
 /// As [`run_paced`], with a trace of the caller's own.
 pub(crate) fn run_with<'a, A: Atomic>(
     simulation: &'a mut Simulation<A>,
-    net: Option<&'a NetView>,
+    net: Option<&'a impl MappedNet>,
     options: &'a Options,
     pacer: Option<Pacer>,
     trace: Box<dyn Trace<A> + 'a>,
@@ -133,18 +133,19 @@ pub(crate) fn run_with<'a, A: Atomic>(
     if let Some(threads) = options.checked_threads()? {
         simulation.set_threads(threads, Sharing::WhenWorthwhile);
     }
-    let mut run =
-        Run { simulation, net, options, pacer, trace, buffer: TraceBuffer::default(), out };
-    run.trace.start(run.simulation, &mut run.buffer);
-    let ending = run.advance();
+
+    let buffer = TraceBuffer::default();
+    let mut runner = Runner { simulation, net, options, pacer, trace, buffer, out };
+    runner.trace.start(runner.simulation, &mut runner.buffer);
+    let ending = runner.advance();
     if let Ok(ending) = ending {
-        let (now, next) = (run.simulation.kernel().now(), run.simulation.next_time());
-        let reached = |until: &f64| ending == Ending::AtBound && next > *until;
-        let time = options.until.filter(reached).unwrap_or(now);
-        run.trace.finish(run.simulation, time, &mut run.buffer);
+        runner.finish(ending);
     }
-    let written = run.flush();
-    ending.and_then(|ending| Ok(if written? { ending } else { Ending::ReaderGone }))
+
+    // What was traced before a failure is written too, and the failure is the error to tell.
+    let has_reader = runner.flush();
+    let ending = ending?;
+    Ok(if has_reader? { ending } else { Ending::ReaderGone })
 }
 
 fn check(options: &Options, is_net: bool) -> Result<(), Error> {
@@ -157,9 +158,10 @@ fn check(options: &Options, is_net: bool) -> Result<(), Error> {
     }
 }
 
-struct Run<'a, A: Atomic> {
+/// A run under way.
+struct Runner<'a, A: Atomic, N> {
     simulation: &'a mut Simulation<A>,
-    net: Option<&'a NetView>,
+    net: Option<&'a N>,
     options: &'a Options,
     pacer: Option<Pacer>,
     trace: Box<dyn Trace<A> + 'a>,
@@ -167,20 +169,24 @@ struct Run<'a, A: Atomic> {
     out: &'a mut dyn Write,
 }
 
-impl<A: Atomic> Run<'_, A> {
+impl<A: Atomic, N: MappedNet> Runner<'_, A, N> {
+    /// Steps and traces until something ends the run.
     fn advance(&mut self) -> Result<Ending, Error> {
         const BUFFER_SIZE: usize = 1 << 15;
         let Options { until, firings, terminal, .. } = *self.options;
-        let mut budget = (until.is_none() && firings.is_none() && self.pacer.is_none())
-            .then(|| Budget::new(terminal));
+        let is_unbounded = until.is_none() && firings.is_none() && self.pacer.is_none();
+        let mut budget = is_unbounded.then(|| Budget::new(terminal));
         let mut firings_left = firings.unwrap_or(u64::MAX);
         let mut fired = Vec::new();
+
         loop {
+            // A paced run shows each step before it waits for the next.
             if self.pacer.is_some() && !self.flush()? {
                 return Ok(Ending::ReaderGone);
             } else if let Some(pacer) = self.pacer.as_mut().filter(|_| firings_left > 0) {
                 pacer.wait(self.simulation, until.unwrap_or(f64::INFINITY))?;
             }
+
             let next = self.simulation.next_time();
             if next == f64::INFINITY {
                 return Ok(Ending::AtRest);
@@ -189,41 +195,64 @@ impl<A: Atomic> Run<'_, A> {
             } else if budget.as_ref().is_some_and(Budget::is_spent) {
                 return self.cut();
             }
-            let on_its_own = !self.simulation.awaits_events();
-            let (made, written) = (self.simulation.kernel().counts().internal, self.buffer.0.len());
-            let started = firings.and_then(|_| self.simulation.firings());
-            self.simulation.step()?;
-            self.find_firings(&mut fired, firings_left);
-            let since = |before: u64| -> Option<u64> { Some(self.simulation.firings()? - before) };
-            let count = started.and_then(since).unwrap_or(fired.len() as u64);
+
+            let is_out_of_events = !self.simulation.awaits_events();
+            let internal_before = self.simulation.kernel().counts().internal;
+            let written_before = self.buffer.0.len();
+            let count = self.step(&mut fired, firings_left)?;
             firings_left = firings_left.saturating_sub(count);
-            if firings.is_some() && count > 0 {
-                self.simulation.note_progress();
-            }
             self.trace.step(self.simulation, &fired, &mut self.buffer);
-            if let Some(budget) = budget.as_mut().filter(|_| on_its_own) {
-                budget.spend_text(&self.buffer.0[written..]);
+
+            if let Some(budget) = budget.as_mut().filter(|_| is_out_of_events) {
+                budget.spend_text(&self.buffer.0[written_before..]);
                 // However much happens at time 0, the guard against loops sees that it ends.
                 if next > 0.0 {
-                    budget.transitions -=
-                        (self.simulation.kernel().counts().internal - made) as i64;
+                    let made = self.simulation.kernel().counts().internal - internal_before;
+                    budget.transitions -= made as i64;
                 }
             }
+
             if self.buffer.0.len() >= BUFFER_SIZE && !self.flush()? {
                 return Ok(Ending::ReaderGone);
             }
         }
     }
 
-    fn find_firings(&self, fired: &mut Vec<usize>, most: u64) {
-        let Some(net) = self.net else { return };
-        let reporters = self.simulation.kernel().outputs().map(|(port, _)| net.reporter(port));
-        fired.clear();
-        fired.extend(reporters.filter_map(|reporter| match reporter {
-            Reporter::Transition(transition) => Some(transition),
-            Reporter::Place(_) => None,
-        }));
-        fired.truncate(usize::try_from(most).unwrap_or(usize::MAX));
+    /// Makes a step, and gives how many firings it had. Those of a mapped net are put in `fired`,
+    /// up to the `most` that the run still wants.
+    #[inline]
+    fn step(&mut self, fired: &mut Vec<usize>, most: u64) -> Result<u64, Error> {
+        let is_counted = self.options.firings.is_some();
+        let oopn_before = if is_counted { self.simulation.firings() } else { None };
+        self.simulation.step()?;
+
+        if let Some(net) = self.net {
+            let outputs = self.simulation.kernel().outputs();
+            fired.clear();
+            fired.extend(outputs.filter_map(|(port, _)| net.transition_of(port)));
+            fired.truncate(usize::try_from(most).unwrap_or(usize::MAX));
+        }
+        let count = match oopn_before {
+            Some(before) => self.simulation.firings().unwrap_or(before) - before,
+            None => fired.len() as u64,
+        };
+
+        // A run to a number of firings will end, even if they all happen at one instant.
+        if is_counted && count > 0 {
+            self.simulation.note_progress();
+        }
+        Ok(count)
+    }
+
+    /// Ends the trace: at `until` if the run has got that far, and otherwise at its latest step.
+    fn finish(&mut self, ending: Ending) {
+        let time = match self.options.until {
+            Some(until) if ending == Ending::AtBound && self.simulation.next_time() > until => {
+                until
+            }
+            _ => self.simulation.kernel().now(),
+        };
+        self.trace.finish(self.simulation, time, &mut self.buffer);
     }
 
     /// Ends a run whose budget is spent. The instant is run out unseen, so that a zero-time
@@ -239,9 +268,9 @@ impl<A: Atomic> Run<'_, A> {
 
     /// Writes the buffer out, and gives whether anyone is still reading.
     fn flush(&mut self) -> Result<bool, Error> {
-        let routed = deliver(&self.buffer.0, self.out);
+        let delivered = deliver(&self.buffer.0, self.out);
         self.buffer.0.clear();
-        routed
+        delivered
     }
 }
 

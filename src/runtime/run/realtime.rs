@@ -30,6 +30,8 @@ impl Pacer {
         if !(speed > 0.0 && speed.is_finite()) {
             return Err(Error::new(ErrorKind::Usage, "--speed takes a number above 0"));
         }
+
+        // Reading blocks, and a channel can be waited on with a time limit.
         let (sender, lines) = sync_channel(1024);
         std::thread::spawn(move || {
             BufReader::new(input).split(b'\n').all(|line| sender.send(line).is_ok())
@@ -45,25 +47,27 @@ impl Pacer {
         until: f64,
     ) -> Result<(), Error> {
         const LONGEST_NAP: f64 = 3600.0;
+
         let (began, origin) =
             *self.start.get_or_insert((Instant::now(), simulation.kernel().now()));
         let speed = self.speed;
         let clock = || origin + began.elapsed().as_secs_f64() * speed;
+
         loop {
             let next = simulation.next_time();
             let seconds = (next.min(until) - clock()) / speed;
             if seconds.is_nan() || seconds <= 0.0 {
                 return Ok(());
             }
+
             let nap = Duration::from_secs_f64(seconds.min(LONGEST_NAP));
             match self.lines.as_ref().map(|lines| lines.recv_timeout(nap)) {
                 Some(Ok(line)) => {
                     self.lines_read += 1;
-                    let queued = line
-                        .map_err(|error| Error::new(ErrorKind::Io, error.to_string()))
-                        .and_then(|line| {
-                            queue(simulation, &String::from_utf8_lossy(&line), clock())
-                        });
+                    let queued = match line {
+                        Ok(line) => queue(simulation, &String::from_utf8_lossy(&line), clock()),
+                        Err(error) => Err(Error::new(ErrorKind::Io, error.to_string())),
+                    };
                     queued.map_err(|error| Error {
                         message: format!("live input, line {}: {}", self.lines_read, error.message),
                         ..error
@@ -85,12 +89,13 @@ fn queue<A: Atomic>(simulation: &mut Simulation<A>, line: &str, arrival: f64) ->
     if line.is_empty() || line.eq_ignore_ascii_case("time,port,value") {
         return Ok(());
     }
+
     let rows = csv::rows(line, ',').map_err(|_| bad("a quote is never closed".to_owned()))?;
     let fields: &[String] = rows.first().map_or(&[], |row| &row.fields);
     let time: Option<f64> = fields.first().and_then(|first| first.parse().ok());
-    let (name, value): (&str, &str) = match &fields[usize::from(time.is_some())..] {
+    let (name, value) = match &fields[usize::from(time.is_some())..] {
         [name] => (name, ""),
-        [name, value] => (name, value),
+        [name, value] => (name, value.as_str()),
         _ => {
             return Err(bad(
                 "write `port,value` or `time,port,value`, and quote a value with a comma"
@@ -98,12 +103,12 @@ fn queue<A: Atomic>(simulation: &mut Simulation<A>, line: &str, arrival: f64) ->
             ));
         }
     };
+
     let port = Inputs::of(simulation.kernel().structure()).find(csv::unguarded(name))?;
-    let message = (simulation.decode(port, &Data::text(csv::unguarded(value))))
+    let message = simulation
+        .decode(port, &Data::text(csv::unguarded(value)))
         .map_err(|cause| bad(format!("bad value for port `{name}`: {cause}")))?;
-    simulation.send(
-        time.map_or(arrival, |time| time.max(arrival)).max(simulation.kernel().now()),
-        port,
-        message,
-    )
+
+    let time = time.unwrap_or(arrival).max(arrival).max(simulation.kernel().now());
+    simulation.send(time, port, message)
 }

@@ -14,14 +14,15 @@ pub fn clock(seconds: f64) -> String {
     if !seconds.is_finite() {
         return "...".to_owned();
     }
+
     let millis = (seconds * 1000.0).round() as u64;
-    let (hours, minutes) = (millis / 3_600_000, millis / 60_000 % 60);
+    let hours = millis / 3_600_000;
+    let minutes = millis / 60_000 % 60;
     format!("{hours:02}:{minutes:02}:{:02}:{:03}", millis / 1000 % 60, millis % 1000)
 }
 
 /// The `cdpp` trace.
-#[derive(Debug)]
-pub struct Cdpp {
+pub(super) struct Cdpp {
     /// Whether the top model's outputs are left out, as those of a mapped net are.
     pub hides_outputs: bool,
 }
@@ -33,6 +34,7 @@ struct Log<'a, A: Atomic> {
     buffer: &'a mut TraceBuffer,
 }
 
+/// A name as one word of the log, in lower case.
 fn word(name: &str) -> String {
     name.to_ascii_lowercase().replace(|c: char| c.is_whitespace() || c.is_control(), "_")
 }
@@ -52,13 +54,17 @@ impl<'a, A: Atomic> Log<'a, A> {
             .collect()
     }
 
+    /// One message: `I` initialises, `*` makes an internal event, `X` is input, `Y` output, and `D`
+    /// says that a model is done.
     fn write(&mut self, kind: char, from: u32, detail: &str, to: u32) {
         let name = |node: u32| match node {
             NONE => "Root(00)".to_owned(),
             TOP => "top(01)".to_owned(),
             _ => format!("{}({:02})", word(&self.structure.name(node)), node + 1),
         };
-        let (time, from, to) = (clock(self.kernel.now()), name(from), name(to));
+        let time = clock(self.kernel.now());
+        let from = name(from);
+        let to = name(to);
         self.buffer.line(format_args!("Mensaje {kind} / {time} / {from}{detail} para {to}"));
     }
 
@@ -72,11 +78,13 @@ impl<'a, A: Atomic> Log<'a, A> {
             _ => value.to_string().replace(char::is_control, " "),
         };
         let detail = format!(" / {} / {shown:>12}", word(&self.structure.port_name(node, port)));
+
         let (from, to) =
             if kind == 'X' { (self.parent(node), node) } else { (node, self.parent(node)) };
         self.write(kind, from, &detail, to);
     }
 
+    /// A `D` from a node to its parent, with the time until its next event.
     fn done(&mut self, node: u32) {
         let atomic = self.structure.nodes[node as usize].atomic;
         let next = if node == TOP {
@@ -91,12 +99,9 @@ impl<'a, A: Atomic> Log<'a, A> {
             let atomics = within.filter(|inner| inner.atomic != NONE);
             atomics.map(|inner| self.kernel.deadline(inner.atomic)).fold(f64::INFINITY, f64::min)
         };
-        self.write(
-            'D',
-            node,
-            &format!(" / {}", clock(next - self.kernel.now())),
-            self.parent(node),
-        );
+
+        let detail = format!(" / {}", clock(next - self.kernel.now()));
+        self.write('D', node, &detail, self.parent(node));
     }
 }
 
@@ -104,52 +109,72 @@ impl<A: Atomic> Trace<A> for Cdpp {
     fn start(&mut self, simulation: &Simulation<A>, buffer: &mut TraceBuffer) {
         let mut log = Log::new(simulation, buffer);
         let nodes = 0..log.structure.nodes.len() as u32;
-        nodes.clone().for_each(|node| log.write('I', log.parent(node), "", node));
-        let (coupled, atomic): (Vec<u32>, Vec<u32>) =
+        for node in nodes.clone() {
+            log.write('I', log.parent(node), "", node);
+        }
+
+        // A coupled model is done after all that is within it.
+        let (coupled, atomic): (Vec<_>, Vec<_>) =
             nodes.partition(|&node| log.structure.nodes[node as usize].atomic == NONE);
-        atomic.into_iter().chain(coupled.into_iter().rev()).for_each(|node| log.done(node));
+        for node in atomic.into_iter().chain(coupled.into_iter().rev()) {
+            log.done(node);
+        }
     }
 
+    /// The kernel has no coordinators, so the messages between them are made up from what it did.
     fn step(&mut self, simulation: &Simulation<A>, _: &[usize], buffer: &mut TraceBuffer) {
+        let kernel = simulation.kernel();
+        let structure = kernel.structure();
         let mut log = Log::new(simulation, buffer);
-        let (kernel, structure) = (log.kernel, log.structure);
-        let node_of = |atomic: u32| {
-            if atomic == NONE { TOP } else { structure.node_of(atomic) }
-        };
+
+        // A `*` goes down from the root to each imminent atomic.
         let mut coupled = vec![TOP];
         let mut imminent = Vec::new();
         for (atomic, transition) in kernel.transitions() {
-            let lineage = log.lineage(node_of(atomic));
+            let lineage = log.lineage(structure.node_of(atomic));
             if transition != Transition::External {
-                lineage.iter().rev().for_each(|&node| log.write('*', log.parent(node), "", node));
+                for &node in lineage.iter().rev() {
+                    log.write('*', log.parent(node), "", node);
+                }
                 imminent.push(lineage[0]);
             }
             coupled.extend(&lineage[1..]);
         }
+
+        // Every value leaves its sender before any arrives.
         let mut deliveries = Vec::new();
         for sent in kernel.sent() {
-            let node = node_of(sent.sender);
+            let node = structure.sender_node(sent.sender);
             let value = simulation.encode(node, sent.port, &sent.value);
             log.value(if sent.sender == NONE { 'X' } else { 'Y' }, node, sent.port, &value);
-            let block = kernel
-                .processors
-                .get(sent.sender as usize)
-                .map_or(INPUT_ROUTES, |processor| processor.routes);
-            for route in kernel.routes.from(block, sent.port).into_iter().flatten() {
+
+            let sender = kernel.processors.get(sent.sender as usize);
+            let block = sender.map_or(INPUT_ROUTES, |processor| processor.routes);
+            for route in kernel.routes.from(block, sent.port).unwrap_or_default() {
                 let Route::To(atomic, port) = *route else { continue };
                 if atomic != NONE || !self.hides_outputs {
                     deliveries.push((atomic, port, value.clone()));
                 }
             }
         }
-        imminent.into_iter().filter(|&node| node != TOP).for_each(|node| log.done(node));
-        for (atomic, port, value) in &deliveries {
-            log.value(if *atomic == NONE { 'Y' } else { 'X' }, node_of(*atomic), *port, value);
+        for node in imminent.into_iter().filter(|&node| node != TOP) {
+            log.done(node);
         }
-        let receivers = deliveries.iter().map(|&(atomic, ..)| node_of(atomic));
-        receivers.filter(|&node| node != TOP).for_each(|node| log.done(node));
+
+        for (atomic, port, value) in &deliveries {
+            let kind = if *atomic == NONE { 'Y' } else { 'X' };
+            log.value(kind, structure.sender_node(*atomic), *port, value);
+        }
+        let receivers = deliveries.iter().map(|&(atomic, ..)| structure.sender_node(atomic));
+        for node in receivers.filter(|&node| node != TOP) {
+            log.done(node);
+        }
+
+        // Nodes are numbered depth first, so backwards each comes before its parent.
         coupled.sort_unstable();
         coupled.dedup();
-        coupled.into_iter().rev().for_each(|node| log.done(node));
+        for node in coupled.into_iter().rev() {
+            log.done(node);
+        }
     }
 }

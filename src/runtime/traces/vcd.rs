@@ -12,9 +12,11 @@ use crate::runtime::values::data::{Data, Real};
 
 /// The `vcd` trace.
 #[derive(Debug, Default)]
-pub struct Vcd {
+pub(super) struct Vcd {
     scopes: Vec<Signals>,
+    /// How many have been declared.
     signals: usize,
+    /// The latest time written, in nanoseconds.
     tick: u128,
 }
 
@@ -55,6 +57,7 @@ fn identifier(name: &str) -> String {
     if name.is_empty() { "_".to_owned() } else { word(&name.replace('[', "(").replace(']', ")")) }
 }
 
+/// Writes a signal's new value. One with no value is an event.
 fn change(signal: usize, value: &Data, buffer: &mut TraceBuffer) {
     let code = code(signal);
     match value {
@@ -87,8 +90,9 @@ impl Vcd {
     ) {
         let structure = kernel.structure();
         let node = structure.node_of(atomic);
-        let outputs: Vec<Port> = structure.ports(node, false).collect();
+        let outputs = structure.ports(node, false).collect();
         let scope = Signals { first: self.signals, variables: variables(kernel, atomic), outputs };
+
         self.declare("", "transition", buffer);
         for (name, value) in &scope.variables {
             let type_name = match value {
@@ -103,6 +107,7 @@ impl Vcd {
             let name = format!("{}.out", structure.port_name(node, port));
             self.declare(&structure.port_spec(node, port).type_name, &name, buffer);
         }
+
         self.scopes.push(scope);
     }
 }
@@ -111,19 +116,25 @@ impl<A: Atomic> Trace<A> for Vcd {
     fn start(&mut self, simulation: &Simulation<A>, buffer: &mut TraceBuffer) {
         let structure = simulation.kernel().structure();
         buffer.line("$timescale 1 ns $end");
+
+        // Nodes are numbered depth first, so a scope ends when a node is not within it.
         let mut open = Vec::new();
         for (number, node) in (0..).zip(&structure.nodes) {
             while open.last().is_some_and(|&scope| scope != node.parent) {
                 open.pop();
                 buffer.line("$upscope $end");
             }
+
             open.push(number);
             buffer.line(format_args!("$scope module {} $end", identifier(&structure.name(number))));
             if node.atomic != NONE {
                 self.declare_atomic(simulation.kernel(), node.atomic, buffer);
             }
         }
-        open.iter().for_each(|_| buffer.line("$upscope $end"));
+        for _ in open {
+            buffer.line("$upscope $end");
+        }
+
         buffer.line("$enddefinitions $end\n#0\n$dumpvars");
         for scope in &self.scopes {
             for (signal, (_, value)) in (scope.first + 1..).zip(&scope.variables) {
@@ -138,6 +149,7 @@ impl<A: Atomic> Trace<A> for Vcd {
         if std::mem::replace(&mut self.tick, tick) != tick {
             buffer.line(format_args!("#{tick}"));
         }
+
         for Activity { atomic, outputs, .. } in activities(simulation) {
             let scope = &mut self.scopes[atomic as usize];
             for (port, value) in outputs {
@@ -145,10 +157,10 @@ impl<A: Atomic> Trace<A> for Vcd {
                 change(scope.first + 1 + scope.variables.len() + output, &value, buffer);
             }
             change(scope.first, &Data::Unit, buffer);
+
             let current = variables(simulation.kernel(), atomic);
-            for (signal, (old, new)) in
-                (scope.first + 1..).zip(scope.variables.iter_mut().zip(current))
-            {
+            let pairs = scope.variables.iter_mut().zip(current);
+            for (signal, (old, new)) in (scope.first + 1..).zip(pairs) {
                 if *old != new {
                     change(signal, &new.1, buffer);
                     *old = new;

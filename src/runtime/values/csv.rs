@@ -54,26 +54,35 @@ pub struct CsvRow {
 pub fn rows(text: &str, separator: char) -> Result<Vec<CsvRow>, usize> {
     let mut rows = Vec::new();
     let mut row = CsvRow { line: 1, fields: Vec::new() };
-    let (mut rest, mut line) = (text, 1);
+    let mut line = 1;
+    let mut rest = text;
+
     loop {
+        // A doubled quote reads as two quoted pieces in a row, with one quote between them.
         rest = rest.trim_start_matches(' ');
         let mut field = String::new();
-        let mut pieces = 0;
+        let mut joint = "";
         while let Some(inside) = rest.strip_prefix('"') {
             let (piece, after) = inside.split_once('"').ok_or(row.line)?;
-            field.push_str(if pieces == 0 { "" } else { "\"" });
+            field.push_str(joint);
             field.push_str(piece);
+            joint = "\"";
             line += piece.matches('\n').count();
-            (rest, pieces) = (after, pieces + 1);
+            rest = after;
         }
+
         let (plain, after) = rest.split_at(rest.find([separator, '\n']).unwrap_or(rest.len()));
         field.push_str(plain.trim());
         row.fields.push(field);
+
         if !after.starts_with(separator) {
             line += 1;
             let done = std::mem::replace(&mut row, CsvRow { line, fields: Vec::new() });
-            rows.extend(Some(done).filter(|row| row.fields.iter().any(|field| !field.is_empty())));
+            if done.fields.iter().any(|field| !field.is_empty()) {
+                rows.push(done);
+            }
         }
+
         match after.get(1..) {
             Some(next) => rest = next,
             None => return Ok(rows),

@@ -63,6 +63,8 @@ impl Data {
             Self::Text(text) => text.trim().parse().ok(),
             _ => None,
         };
+
+        // A larger real may have been rounded to the whole number that it is.
         let whole = |value: &f64| value.fract() == 0.0 && value.abs() < LARGEST_EXACT;
         exact
             .or_else(|| self.to_real().ok().filter(whole).map(|value| value as i64))
@@ -91,14 +93,16 @@ impl Data {
     /// Reads a variant's name and gives its position in `variants`.
     pub fn to_variant(&self, variants: &[impl AsRef<str>]) -> Result<usize, String> {
         let text = self.to_string();
-        variants.iter().position(|variant| variant.as_ref() == text).ok_or_else(|| {
-            let names: Vec<&str> = variants.iter().map(AsRef::as_ref).collect();
-            self.mismatch(&if names.is_empty() {
-                "no name".to_owned()
-            } else {
-                format!("one of {}", names.join(", "))
-            })
-        })
+        if let Some(position) = variants.iter().position(|variant| variant.as_ref() == text) {
+            return Ok(position);
+        }
+
+        let names: Vec<_> = variants.iter().map(AsRef::as_ref).collect();
+        let wanted = match names.as_slice() {
+            [] => "no name".to_owned(),
+            _ => format!("one of {}", names.join(", ")),
+        };
+        Err(self.mismatch(&wanted))
     }
 
     /// Reads a list.
@@ -119,6 +123,7 @@ impl Data {
             }
             _ => return Err(self.mismatch("a record such as {\"field\": 1}")),
         };
+
         let mut values = vec![None; names.len()];
         for (name, value) in fields {
             values[Self::Text(name).to_variant(names)?] = Some(value);

@@ -10,9 +10,8 @@ pub struct Json<'a>(pub &'a Data);
 
 impl fmt::Display for Json<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let comma = |position: usize| {
-            if position == 0 { "" } else { "," }
-        };
+        let comma = |position| if position == 0 { "" } else { "," };
+
         match self.0 {
             Data::Unit => f.write_str("null"),
             Data::Real(value) if !value.is_finite() => write!(f, "\"{}\"", Real(*value)),
@@ -44,6 +43,7 @@ fn quote(text: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
     if text.bytes().all(|byte| matches!(byte, b' '..=b'~') && byte != b'"' && byte != b'\\') {
         return write!(f, "\"{text}\"");
     }
+
     f.write_char('"')?;
     for c in text.chars() {
         match c {
@@ -64,16 +64,17 @@ fn quote(text: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
 /// Reads one JSON value, or gives `None` if `text` is anything else.
 pub fn parse(text: &str) -> Option<Data> {
     const DEEPEST: usize = 256;
-    let mut parser = Parser { rest: text };
+    let mut parser = JsonParser { rest: text };
     let value = parser.value(DEEPEST)?;
     parser.rest.trim_start().is_empty().then_some(value)
 }
 
-struct Parser<'a> {
+struct JsonParser<'a> {
     rest: &'a str,
 }
 
-impl Parser<'_> {
+impl JsonParser<'_> {
+    /// `depth` is how much deeper values may nest, which bounds the recursion.
     fn value(&mut self, depth: usize) -> Option<Data> {
         let depth = depth.checked_sub(1)?;
         if self.eat('[') {
@@ -87,11 +88,13 @@ impl Parser<'_> {
         }
     }
 
+    /// Skips blanks, and then `wanted` if it is next.
     fn eat(&mut self, wanted: char) -> bool {
         self.rest = self.rest.trim_start();
         self.rest.strip_prefix(wanted).map(|rest| self.rest = rest).is_some()
     }
 
+    /// The items up to `close`, with commas between them.
     fn sequence<T>(
         &mut self,
         close: char,
@@ -121,6 +124,7 @@ impl Parser<'_> {
         match word {
             "null" => Some(Data::Unit),
             "true" | "false" => Some(Data::Bool(word == "true")),
+            // As an int it would lose its sign.
             "-0" => Some(Data::Real(-0.0)),
             _ => word.parse().map(Data::Int).or_else(|_| word.parse().map(Data::Real)).ok(),
         }
@@ -133,6 +137,7 @@ impl Parser<'_> {
             let (plain, rest) = self.rest.split_at(self.rest.find(['"', '\\'])?);
             text.push_str(plain);
             self.rest = rest;
+
             if self.eat('"') {
                 return Some(text);
             } else if rest.starts_with("\\u") {

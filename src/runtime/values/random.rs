@@ -14,6 +14,7 @@ pub struct Random(Cell<u64>);
 
 const GOLDEN_GAMMA: u64 = 0x9e37_79b9_7f4a_7c15;
 
+/// SplitMix64's output function.
 fn mix(bits: u64) -> u64 {
     let bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     let bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
@@ -27,11 +28,12 @@ pub fn derive_seed(parent: u64, name: &str, index: Option<u32>) -> u64 {
     mix(absorb(named, index.map_or(0, |index| u64::from(index) + 1)))
 }
 
+/// Refuses the arguments of a law unless they are finite and what it needs `holds`.
 fn require(holds: bool, law: &str, arguments: &[f64], need: &str) -> Result<(), Fault> {
     if holds && arguments.iter().all(|argument| argument.is_finite()) {
         return Ok(());
     }
-    let shown: Vec<String> = arguments.iter().map(|&value| Real(value).to_string()).collect();
+    let shown: Vec<_> = arguments.iter().map(|&value| Real(value).to_string()).collect();
     Err(Fault::new(format!("{law}({}) needs finite arguments with {need}", shown.join(", "))))
 }
 
@@ -55,6 +57,7 @@ impl Random {
     }
 
     fn standard_exponential(&self) -> f64 {
+        // Negation would give a negative zero where the logarithm is zero.
         0.0 - (1.0 - self.unit()).ln()
     }
 
@@ -68,6 +71,7 @@ impl Random {
         if shape < 1.0 {
             return self.standard_gamma(shape + 1.0) * self.unit().powf(1.0 / shape);
         }
+
         let d = shape - 1.0 / 3.0;
         loop {
             let x = self.standard_normal();
@@ -134,7 +138,10 @@ impl Random {
     pub fn triangular(&self, low: f64, mode: f64, high: f64) -> Result<f64, Fault> {
         let ordered = low <= mode && mode <= high;
         require(ordered, "triangular", &[low, mode, high], "low <= mode <= high")?;
-        let (width, share) = (high - low, self.unit());
+
+        // The inverse of the distribution function, on either side of the mode.
+        let width = high - low;
+        let share = self.unit();
         Ok(if share * width < mode - low {
             low + (share * width * (mode - low)).sqrt()
         } else {
@@ -145,14 +152,17 @@ impl Random {
     /// The number of arrivals of a unit-rate Poisson process in a time of `mean`.
     pub fn poisson(&self, mean: f64) -> Result<i64, Fault> {
         require((0.0..=1e15).contains(&mean), "poisson", &[mean], "0 <= mean <= 1e15")?;
+
         // Arrivals are skipped in batches, as the sum of n gaps is gamma(n). A batch stays ten
         // deviations short of the end, so the chance that it overshoots is negligible.
-        let (mut count, mut left): (i64, f64) = (0, mean);
+        let mut count = 0;
+        let mut left = mean;
         while left > 400.0 {
             let batch = (left - 10.0 * left.sqrt()).floor();
             left -= self.standard_gamma(batch);
             count += batch as i64;
         }
+
         loop {
             left -= self.standard_exponential();
             if left <= 0.0 {

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::catalogue::comment;
 use super::expr::Translator;
-use super::view::Field;
+use super::view::MemberView;
 use crate::model::expr::Precedence;
 use crate::program::{AfterRule, Atomic, OnRule, Role, Slot, Variable};
 use crate::runtime::kernel::rules::Collision;
@@ -12,7 +12,7 @@ use crate::write::lines::Lines;
 
 /// A method's body, and its arguments as they must be declared for that body.
 #[derive(Serialize)]
-pub(super) struct Method {
+pub(super) struct MethodView {
     arguments: Vec<String>,
     body: String,
 }
@@ -20,17 +20,18 @@ pub(super) struct Method {
 #[derive(Serialize)]
 pub(super) struct AtomicView {
     /// The parameters that the rules read, and the state.
-    fields: Vec<Field>,
-    state: Vec<Field>,
+    fields: Vec<MemberView>,
+    state: Vec<MemberView>,
     draws: bool,
     collision: Option<String>,
-    create: Method,
-    time_advance: Method,
-    expire: Method,
-    receive: Method,
+    create: MethodView,
+    time_advance: MethodView,
+    expire: MethodView,
+    receive: MethodView,
 }
 
 impl Translator<'_> {
+    /// The rules come first, as they decide which parameters the struct keeps.
     pub fn atomic(&mut self, atomic: &Atomic) -> AtomicView {
         self.in_method = true;
         let time_advance =
@@ -41,46 +42,52 @@ impl Translator<'_> {
         let receive = self.method(2, Some("timer"), &["timer", "port", "message"], |this, out| {
             this.receive(&atomic.on, out)
         });
+
         let draws = self.argument("random") == "random";
         let is_kept = |(slot, variable): &(Slot, &Variable)| {
             variable.role == Role::State
                 || variable.role == Role::Parameter && self.used_variables.contains(slot)
         };
         let kept = self.variables.iter().enumerate().filter(is_kept);
-        let fields: Vec<Field> = kept.map(|(slot, _)| self.variable_field(slot)).collect();
-        let state: Vec<Field> =
-            atomic.state.iter().map(|&(slot, _)| self.variable_field(slot)).collect();
+        let fields = kept.map(|(slot, _)| self.variable_field(slot)).collect();
+        let state = atomic.state.iter().map(|&(slot, _)| self.variable_field(slot)).collect();
+
+        // The initial values are computed before there is a `self`.
         self.in_method = false;
         let create = self.method(3, None, &["random"], |this, out| {
             for (slot, initial) in &atomic.state {
-                let (ty, value) = (this.catalogue.ty(&initial.ty), this.value(initial));
+                let ty = this.catalogue.ty(&initial.ty);
+                let value = this.value(initial);
                 out.line(format!("let {}: {ty} = {value};", this.ident(*slot)));
             }
             if draws {
                 this.using("random");
             }
         });
+
         let collision = (atomic.collision != Collision::InternalFirst)
             .then(|| format!("{:?}", atomic.collision));
         AtomicView { fields, state, draws, collision, create, time_advance, expire, receive }
     }
 
-    fn variable_field(&self, slot: Slot) -> Field {
+    fn variable_field(&self, slot: Slot) -> MemberView {
         let Variable { name, doc, ty, .. } = &self.variables[slot];
-        Field::new(self.catalogue, self.ident(slot), name, doc.as_deref(), ty)
+        MemberView::new(self.catalogue, self.ident(slot), name, doc.as_deref(), ty)
     }
 
+    /// Has `body` write a function's body at `depth`, and declares its `arguments` to suit. `clock`
+    /// is the argument through which it reaches the time.
     pub fn method(
         &mut self,
         depth: usize,
         clock: Option<&'static str>,
         arguments: &[&'static str],
         body: impl FnOnce(&mut Self, &mut Lines),
-    ) -> Method {
+    ) -> MethodView {
         let mut out = Lines::at_depth(depth);
         self.clock = clock;
         body(self, &mut out);
-        Method {
+        MethodView {
             arguments: arguments.iter().map(|argument| self.argument(argument)).collect(),
             body: out.finish(),
         }
@@ -106,9 +113,10 @@ impl Translator<'_> {
                 (_, Some(guard)) => out.reopen(format!("}} else if {guard} {{")),
                 (_, None) => out.reopen("} else {"),
             }
-            remark(rule.doc.as_deref(), out);
+            write_comment(rule.doc.as_deref(), out);
             self.block(&rule.body, out);
         }
+
         if rules.first().is_some_and(|rule| rule.guard.is_some()) {
             out.close("}");
         }
@@ -119,11 +127,13 @@ impl Translator<'_> {
         if rules.is_empty() {
             return out.line("Ok(Reaction::Ignored)");
         }
+
         let has_index = rules.iter().any(|rule| rule.index.is_some());
         let index = if has_index { " i64::from(port.index)," } else { "" };
         out.open(format!("match ({}.id,{index} {}) {{", self.using("port"), self.using("message")));
+
         for rule in rules {
-            remark(rule.doc.as_deref(), out);
+            write_comment(rule.doc.as_deref(), out);
             out.open(format!("{}{} => {{", self.pattern(rule, has_index), self.arm_guard(rule)));
             if rule.resume {
                 out.line(format!("{}.settle(self)?;", self.using("timer")));
@@ -132,10 +142,12 @@ impl Translator<'_> {
             out.line(if rule.resume { "Ok(Reaction::Resume)" } else { "Ok(Reaction::Restart)" });
             out.close("}");
         }
+
         out.line("_ => Ok(Reaction::Ignored),");
         out.close("}");
     }
 
+    /// The pattern of a rule's arm: port, index if any rule has one, and message.
     fn pattern(&mut self, rule: &OnRule, has_index: bool) -> String {
         let port = self.catalogue.port(self.component, self.component, rule.port);
         let index = match rule.index {
@@ -143,14 +155,15 @@ impl Translator<'_> {
             None => (if has_index { " _," } else { "" }).to_owned(),
         };
         let Some(slot) = rule.value else { return format!("({port},{index} _)") };
-        let is_copy = self.catalogue.is_copy(&self.variables[slot].ty);
-        self.borrowed.extend((!is_copy).then_some(slot));
-        let message = self.catalogue.message(self.component, rule.port);
-        format!(
-            "({port},{index} {}{message}({}))",
-            if is_copy { "&" } else { "" },
-            self.binding(slot)
-        )
+
+        // The message is a reference. A value that is `Copy` is taken out, and any other borrowed.
+        let mut message = self.catalogue.message(self.component, rule.port);
+        if self.catalogue.is_copy(&self.variables[slot].ty) {
+            message.insert(0, '&');
+        } else {
+            self.borrowed.insert(slot);
+        }
+        format!("({port},{index} {message}({}))", self.binding(slot))
     }
 
     fn arm_guard(&mut self, rule: &OnRule) -> String {
@@ -159,16 +172,15 @@ impl Translator<'_> {
             (Some(guard), false) => format!(" if {}", self.value(guard)),
             (None, true) => format!(" if {}.collided", self.using("timer")),
             (Some(guard), true) => {
-                format!(
-                    " if {}.collided && {}",
-                    self.using("timer"),
-                    self.operand(guard, Precedence::And)
-                )
+                let guard = self.operand(guard, Precedence::And);
+                format!(" if {}.collided && {guard}", self.using("timer"))
             }
         }
     }
 }
 
-fn remark(doc: Option<&str>, out: &mut Lines) {
-    comment(doc).iter().for_each(|line| out.line(format!("// {line}").trim_end()));
+fn write_comment(doc: Option<&str>, out: &mut Lines) {
+    for line in comment(doc) {
+        out.line(format!("// {line}").trim_end());
+    }
 }

@@ -25,6 +25,7 @@ const RESERVED_VALUES: &[&str] = &[
     "random", "site", "this", "timer",
 ];
 
+/// The identifiers of a program, in the order of its own lists.
 pub(super) struct Catalogue<'a> {
     pub program: &'a Program,
     pub enums: Vec<Members>,
@@ -41,6 +42,7 @@ pub(super) struct Catalogue<'a> {
     pub values: Idents,
     /// The port constants that the code has named, as component and port.
     pub used_ports: RefCell<BTreeSet<(usize, usize)>>,
+    /// For each record, whether it is `Copy`.
     is_copy: Vec<bool>,
 }
 
@@ -52,64 +54,57 @@ pub(super) struct Members {
 
 impl<'a> Catalogue<'a> {
     pub fn new(program: &'a Program) -> Self {
+        // Of types with one name the first keeps it, so this order is part of a module's API.
         let mut types = Idents::new(Case::Camel, RESERVED_TYPES.iter().copied());
+        let components = program.components.iter().map(|item| {
+            let ports = item.ports.iter().map(|port| port.name.as_str());
+            Members { name: types.claim(&item.name), members: Idents::all(Case::Shouty, ports) }
+        });
+        let components = components.collect();
+        let records = program.records.iter().map(|item| {
+            let fields = item.fields.iter().map(|field| field.name.as_str());
+            Members { name: types.claim(&item.name), members: Idents::all(Case::Snake, fields) }
+        });
+        let records = records.collect();
+        let enums = program.enums.iter().map(|item| {
+            let variants = item.variants.iter().map(String::as_str);
+            Members { name: types.claim(&item.name), members: Idents::all(Case::Camel, variants) }
+        });
+        let enums = enums.collect();
+
         let mut values = Idents::new(Case::Snake, RESERVED_VALUES.iter().copied());
-        let mut members = |name: &str, case: Case, all: Vec<&str>| Members {
-            name: types.claim(name),
-            members: Idents::all(case, all),
-        };
-        let components: Vec<Members> = (program.components.iter())
-            .map(|item| {
-                members(
-                    &item.name,
-                    Case::Shouty,
-                    item.ports.iter().map(|port| port.name.as_str()).collect(),
-                )
-            })
-            .collect();
-        let records: Vec<Members> = (program.records.iter())
-            .map(|item| {
-                members(
-                    &item.name,
-                    Case::Snake,
-                    item.fields.iter().map(|field| field.name.as_str()).collect(),
-                )
-            })
-            .collect();
-        let enums: Vec<Members> = (program.enums.iter())
-            .map(|item| {
-                members(&item.name, Case::Camel, item.variants.iter().map(String::as_str).collect())
-            })
-            .collect();
+        let functions = program.functions.iter().map(|item| values.claim(&item.name)).collect();
+
         let mut catalogue = Self {
             program,
             enums,
             records,
             components,
-            functions: program
-                .functions
-                .iter()
-                .map(|function| values.claim(&function.name))
-                .collect(),
+            functions,
             messages: Vec::new(),
-            has_externs: program
-                .components
-                .iter()
-                .any(|component| matches!(component.body, Body::Extern)),
+            has_externs: program.components.iter().any(|item| matches!(item.body, Body::Extern)),
             types: RefCell::new(types),
             values,
             used_ports: RefCell::default(),
             is_copy: Vec::new(),
         };
+
+        // A record comes after those that it contains.
         for record in &program.records {
             catalogue.is_copy.push(record.fields.iter().all(|field| catalogue.is_copy(&field.ty)));
         }
-        let words: Vec<String> =
-            program.message_types.iter().map(|ty| catalogue.words(ty)).collect();
+        let words: Vec<_> = program.message_types.iter().map(|ty| catalogue.words(ty)).collect();
         catalogue.messages = Idents::all(Case::Camel, words.iter().map(String::as_str));
         catalogue
     }
 
+    /// Whether a model's `build` is handed the user's `Externs`, which it may have to pass on.
+    pub fn takes_externs(&self, component: usize) -> bool {
+        let body = &self.program.components[component].body;
+        self.has_externs && matches!(body, Body::Coupled(_) | Body::Extern)
+    }
+
+    /// A type in words, from which its variant of `Message` is named.
     fn words(&self, ty: &Type) -> String {
         match ty {
             Type::Unit => "signal".to_owned(),
@@ -149,10 +144,8 @@ impl<'a> Catalogue<'a> {
 
     /// The variant of `Message` that a port carries.
     pub fn message(&self, component: usize, port: usize) -> String {
-        format!(
-            "Message::{}",
-            self.messages[self.program.components[component].ports[port].message_type]
-        )
+        let message_type = self.program.components[component].ports[port].message_type;
+        format!("Message::{}", self.messages[message_type])
     }
 
     pub fn literal(&self, ty: &Type, value: &Value) -> String {
@@ -208,7 +201,7 @@ fn real(value: f64) -> String {
 pub(super) fn comment(text: Option<&str>) -> Vec<String> {
     let line = |line: &str| {
         let line = line.replace(is_unprintable, " ").replace("```", "'''").replace("~~~", "---");
-        line.split_whitespace().collect::<Vec<&str>>().join(" ")
+        line.split_whitespace().collect::<Vec<_>>().join(" ")
     };
     text.into_iter().flat_map(str::lines).map(line).collect()
 }

@@ -4,12 +4,13 @@ use std::collections::BTreeSet;
 
 use super::expr::Translator;
 use super::tables::{self, Table};
-use crate::program::{Body, Coupled, Endpoint, IndexedId, Member, MemberKind, Part};
+use crate::program::{Coupled, Endpoint, IndexedId, Member, MemberKind, Part};
 use crate::write::lines::{Lines, commas};
 
 /// A model with more members than this becomes a table, if it is made of constants.
 const MOST_MEMBERS_AS_CODE: usize = 100;
 
+/// Writes the members of a coupled model as calls to the builder.
 struct Assembly<'t, 'a> {
     code: &'t mut Translator<'a>,
     parts: &'t [Part],
@@ -21,64 +22,54 @@ impl Translator<'_> {
     /// Writes the body of the closure that fills the model in, and gives the table that it reads.
     pub fn coupled(&mut self, coupled: &Coupled, out: &mut Lines) -> Option<Table> {
         let is_large = coupled.members.len() > MOST_MEMBERS_AS_CODE;
-        if let Some(table) = is_large
-            .then(|| tables::parts(self.catalogue.program, self.component, coupled))
-            .flatten()
+        if is_large
+            && let Some(table) = tables::parts(self.catalogue.program, self.component, coupled)
         {
             self.fill_from(&table, coupled, out);
             return Some(table);
         }
-        let idents: Vec<String> =
-            coupled.parts.iter().map(|part| self.free.claim(&part.name)).collect();
+
+        let idents = coupled.parts.iter().map(|part| self.free.claim(&part.name)).collect();
         Assembly { code: self, parts: &coupled.parts, idents, out }.members(&coupled.members);
         out.line("Ok(())");
         None
     }
 
+    /// Writes the call that reads `table`, with an arm that builds each type of part.
     fn fill_from(&mut self, table: &Table, coupled: &Coupled, out: &mut Lines) {
-        let count = self.catalogue.program.components[self.component].parameters.len();
-        let parameters =
-            commas((0..count).map(|slot| format!("{}.to_data()", self.variable(slot))));
-        let kinds: BTreeSet<usize> = coupled.parts.iter().map(|part| part.component).collect();
+        let components = &self.catalogue.program.components;
+        let slots = 0..components[self.component].parameters.len();
+        let parameters = commas(slots.map(|slot| format!("{}.to_data()", self.variable(slot))));
+
         let has_arguments = coupled.parts.iter().any(|part| !part.arguments.is_empty());
-        let (builder, this) = (self.using("builder"), self.using("this"));
-        let closure =
-            format!("|builder, site, kind, {}arguments|", if has_arguments { "" } else { "_" });
+        let mark = if has_arguments { "" } else { "_" };
         out.open(format!(
-            "table::fill({builder}, {this}, {}, &[{parameters}], {closure} match kind {{",
+            "runtime::kernel::parts::fill({}, {}, {}, &[{parameters}], \
+             |builder, site, kind, {mark}arguments| match kind {{",
+            self.using("builder"),
+            self.using("this"),
             table.name
         ));
-        for &kind in &kinds {
-            let count = self.catalogue.program.components[kind].parameters.len();
-            let call = self.build_call(
-                kind,
-                "site",
-                (0..count).map(|at| format!("table::cell(arguments, {at})?")).collect(),
-            );
-            out.line(if kinds.last() == Some(&kind) {
-                format!("_ => {call},")
-            } else {
-                format!("{kind} => {call},")
-            });
+
+        let used: BTreeSet<_> = coupled.parts.iter().map(|part| part.component).collect();
+        for &id in &used {
+            let positions = 0..components[id].parameters.len();
+            let arguments = positions.map(|at| format!("table::cell(arguments, {at})?")).collect();
+            let call = self.build_call(id, "site", arguments);
+            let pattern = if used.last() == Some(&id) { "_".to_owned() } else { id.to_string() };
+            out.line(format!("{pattern} => {call},"));
         }
         out.close("})");
     }
 
+    /// The call that builds an instance of `component` at `site`.
     pub fn build_call(&mut self, component: usize, site: &str, arguments: Vec<String>) -> String {
-        let takes_externs = self.catalogue.has_externs
-            && !matches!(
-                self.catalogue.program.components[component].body,
-                Body::Atomic(_) | Body::Oopn(_)
-            );
-        let externs = if takes_externs { self.using("externs") } else { "" };
-        let fixed = [self.using("builder"), site, externs]
-            .into_iter()
-            .filter(|argument| !argument.is_empty());
-        format!(
-            "{}::build({})",
-            self.catalogue.components[component].name,
-            commas(fixed.map(str::to_owned).chain(arguments))
-        )
+        let mut all = vec![self.using("builder").to_owned(), site.to_owned()];
+        if self.catalogue.takes_externs(component) {
+            all.push(self.using("externs").to_owned());
+        }
+        all.extend(arguments);
+        format!("{}::build({})", self.catalogue.components[component].name, commas(all))
     }
 }
 
@@ -88,9 +79,10 @@ impl Assembly<'_, '_> {
             match &member.kind {
                 MemberKind::Part(id) => self.part(*id),
                 MemberKind::Coupling(from, to) => {
-                    let (from, to) = (self.endpoint(from), self.endpoint(to));
-                    self.out
-                        .line(format!("{}.connect({from}, {to})?;", self.code.using("builder")));
+                    let from = self.endpoint(from);
+                    let to = self.endpoint(to);
+                    let builder = self.code.using("builder");
+                    self.out.line(format!("{builder}.connect({from}, {to})?;"));
                 }
                 MemberKind::Select(part) => {
                     let is_whole_array = self.parts[part.id].size.is_some() && part.index.is_none();
@@ -122,26 +114,24 @@ impl Assembly<'_, '_> {
 
     fn part(&mut self, id: usize) {
         let Part { name, component, size, index, arguments, is_used } = &self.parts[id];
-        let arguments: Vec<String> =
-            arguments.iter().map(|argument| self.code.value(argument)).collect();
+        let arguments = arguments.iter().map(|argument| self.code.value(argument)).collect();
         let this = self.code.using("this");
-        let (ty, call) = match size {
-            None => (
-                "Instance",
-                self.code.build_call(*component, &format!("{this}.part({name:?})"), arguments),
-            ),
+
+        let call = match size {
+            None => self.code.build_call(*component, &format!("{this}.part({name:?})"), arguments),
             Some(size) => {
                 let index = index.map_or_else(|| "_".to_owned(), |slot| self.code.binding(slot));
-                let (size, build) =
-                    (self.code.value(size), self.code.build_call(*component, "site", arguments));
-                ("Instances", format!("{this}.parts({name:?}, {size}, |site, {index}| {build})"))
+                let size = self.code.value(size);
+                let build = self.code.build_call(*component, "site", arguments);
+                format!("{this}.parts({name:?}, {size}, |site, {index}| {build})")
             }
         };
-        self.out.line(if *is_used {
-            format!("let {}: {ty} = {call}?;", self.idents[id])
+
+        if *is_used {
+            self.out.line(format!("let {} = {call}?;", self.idents[id]));
         } else {
-            format!("{call}?;")
-        });
+            self.out.line(format!("{call}?;"));
+        }
     }
 
     fn instance(&mut self, part: &IndexedId) -> String {

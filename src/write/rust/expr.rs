@@ -25,16 +25,18 @@ pub(super) struct Translator<'a> {
     /// The arguments of the Rust function at hand that have been used.
     used_arguments: HashSet<&'static str>,
     idents: Vec<String>,
+    /// The variable names that are still free.
     pub free: Idents,
 }
 
 /// A Rust expression.
-struct Code {
+struct RustExpr {
     text: String,
     precedence: Precedence,
     form: Form,
 }
 
+/// What an expression is to the borrow checker.
 #[derive(Clone, Copy, PartialEq)]
 enum Form {
     /// A value of its own.
@@ -44,7 +46,7 @@ enum Form {
     Reference,
 }
 
-impl Code {
+impl RustExpr {
     fn atom(text: String, form: Form) -> Self {
         Self { text, precedence: Precedence::Atom, form }
     }
@@ -53,6 +55,7 @@ impl Code {
         Self { text, precedence, form: Form::Owned }
     }
 
+    /// The text, in parentheses unless it binds as tightly as `needed`.
     fn within(self, needed: Precedence) -> String {
         if self.precedence < needed { format!("({})", self.text) } else { self.text }
     }
@@ -77,6 +80,7 @@ impl<'a> Translator<'a> {
         let ident = |variable: &'a Variable| {
             by_name.entry(&variable.name).or_insert_with(|| free.claim(&variable.name)).clone()
         };
+
         Self {
             catalogue,
             variables,
@@ -97,18 +101,12 @@ impl<'a> Translator<'a> {
 
     /// A variable as it is declared: marked as unused, or as mutable, if it is.
     pub fn binding(&self, slot: Slot) -> String {
-        let Variable { is_read, is_changed, .. } = self.variables[slot];
-        format!(
-            "{}{}",
-            if is_changed {
-                "mut "
-            } else if is_read {
-                ""
-            } else {
-                "_"
-            },
-            self.ident(slot)
-        )
+        let mark = match self.variables[slot] {
+            Variable { is_changed: true, .. } => "mut ",
+            Variable { is_read: true, .. } => "",
+            _ => "_",
+        };
+        format!("{mark}{}", self.ident(slot))
     }
 
     /// Notes the use of an argument of the Rust function at hand.
@@ -127,26 +125,27 @@ impl<'a> Translator<'a> {
         self.operand(expr, Precedence::Conditional)
     }
 
+    /// As [`value`](Self::value), for a place where it must bind as tightly as `needed`.
     pub fn operand(&mut self, expr: &Expr, needed: Precedence) -> String {
-        let code = self.code(expr);
-        if code.form == Form::Owned || self.catalogue.is_copy(&expr.ty) {
-            code.dereferenced().within(needed)
+        let rust = self.translate(expr);
+        if rust.form == Form::Owned || self.catalogue.is_copy(&expr.ty) {
+            rust.dereferenced().within(needed)
         } else {
-            format!("{}.clone()", code.text)
+            format!("{}.clone()", rust.text)
         }
     }
 
     /// The expression as something to call a method on.
     pub fn receiver(&mut self, expr: &Expr) -> String {
-        self.code(expr).within(Precedence::Atom)
+        self.translate(expr).within(Precedence::Atom)
     }
 
     fn reference(&mut self, expr: &Expr) -> String {
-        let code = self.code(expr);
-        if code.form == Form::Reference {
-            code.text
+        let rust = self.translate(expr);
+        if rust.form == Form::Reference {
+            rust.text
         } else {
-            format!("&{}", code.within(Precedence::Prefix))
+            format!("&{}", rust.within(Precedence::Prefix))
         }
     }
 
@@ -170,30 +169,25 @@ impl<'a> Translator<'a> {
         &self.catalogue.records[*id].members[at]
     }
 
-    fn code(&mut self, expr: &Expr) -> Code {
+    fn translate(&mut self, expr: &Expr) -> RustExpr {
         let text = match (&expr.kind, &expr.ty) {
             (ExprKind::Variable(slot), _) => {
-                return Code::atom(
-                    self.variable(*slot),
-                    if self.borrowed.contains(slot) { Form::Reference } else { Form::Place },
-                );
+                let form = if self.borrowed.contains(slot) { Form::Reference } else { Form::Place };
+                return RustExpr::atom(self.variable(*slot), form);
             }
             (ExprKind::Field(record, at), _) => {
-                return Code::atom(
-                    format!("{}.{}", self.receiver(record), self.field(&record.ty, *at)),
-                    Form::Place,
-                );
+                let text = format!("{}.{}", self.receiver(record), self.field(&record.ty, *at));
+                return RustExpr::atom(text, Form::Place);
             }
             (ExprKind::Index(list, index), _) => {
-                return Code::atom(
-                    format!("{}.at({})?", self.receiver(list), self.value(index)),
-                    Form::Reference,
-                );
+                let text = format!("{}.at({})?", self.receiver(list), self.value(index));
+                return RustExpr::atom(text, Form::Reference);
             }
             (ExprKind::Binary(op, left, right), _) => return self.binary(*op, left, right),
             (ExprKind::If(..), _) => {
-                return Code::owned(self.conditional(expr), Precedence::Conditional);
+                return RustExpr::owned(self.conditional(expr), Precedence::Conditional);
             }
+
             (ExprKind::Constant(value), ty) => self.catalogue.literal(ty, value),
             (ExprKind::Now, _) => self.clock_reading("now"),
             (ExprKind::Elapsed, _) => self.clock_reading("elapsed()"),
@@ -219,13 +213,14 @@ impl<'a> Translator<'a> {
             }
             (ExprKind::Builtin(builtin, arguments), _) => self.builtin(*builtin, arguments),
         };
+
         // A struct literal needs parentheses wherever a block could follow it.
         let precedence = match text.as_bytes() {
             [.., b'}'] => Precedence::Conditional,
             [b'-' | b'!', ..] => Precedence::Prefix,
             _ => Precedence::Atom,
         };
-        Code::owned(text, precedence)
+        RustExpr::owned(text, precedence)
     }
 
     fn clock_reading(&mut self, reading: &str) -> String {
@@ -245,82 +240,68 @@ impl<'a> Translator<'a> {
         if_expression(&branches, &self.value(expr))
     }
 
-    fn binary(&mut self, op: BinaryOp, left: &Expr, right: &Expr) -> Code {
+    fn binary(&mut self, op: BinaryOp, left: &Expr, right: &Expr) -> RustExpr {
         let (on_left, on_right) = op.operand_precedences();
         let (left, right) = match left.ty {
             Type::Int if op.is_arithmetic() => {
-                return Code::atom(checked(op, &self.value(left), &self.value(right)), Form::Owned);
+                let text = checked(op, &self.value(left), &self.value(right));
+                return RustExpr::atom(text, Form::Owned);
             }
             Type::String if op.is_arithmetic() => {
-                return Code::atom(
-                    format!("ops::join({}, {})?", self.text(left), self.text(right)),
-                    Form::Owned,
-                );
+                let text = format!("ops::join({}, {})?", self.text(left), self.text(right));
+                return RustExpr::atom(text, Form::Owned);
             }
             Type::String => (self.text(left), self.text(right)),
             _ => (
-                self.code(left).dereferenced().within(on_left),
-                self.code(right).dereferenced().within(on_right),
+                self.translate(left).dereferenced().within(on_left),
+                self.translate(right).dereferenced().within(on_right),
             ),
         };
-        Code::owned(format!("{left} {} {right}", op.symbol()), op.precedence())
+
+        RustExpr::owned(format!("{left} {} {right}", op.symbol()), op.precedence())
     }
 
     fn builtin(&mut self, builtin: Builtin, arguments: &[Expr]) -> String {
         let first = &arguments[0];
-        let (function, can_fail) = match (builtin, &first.ty) {
-            (Builtin::Not, _) => return format!("!{}", self.operand(first, Precedence::Prefix)),
-            (Builtin::Negate, Type::Int) => {
-                return checked(BinaryOp::Subtract, "0", &self.value(first));
-            }
-            (Builtin::Negate, _) => return format!("-{}", self.operand(first, Precedence::Atom)),
-            (Builtin::Length, Type::String) => {
-                return format!("ops::characters({})", self.text(first));
-            }
-            (Builtin::Length, _) => return format!("{}.length()", self.receiver(first)),
-            (Builtin::IsEmpty, _) => return format!("{}.is_empty()", self.receiver(first)),
+        match (builtin, &first.ty) {
+            (Builtin::Not, _) => format!("!{}", self.operand(first, Precedence::Prefix)),
+            (Builtin::Negate, Type::Int) => checked(BinaryOp::Subtract, "0", &self.value(first)),
+            (Builtin::Negate, _) => format!("-{}", self.operand(first, Precedence::Atom)),
+
+            (Builtin::Length, Type::String) => format!("ops::characters({})", self.text(first)),
+            (Builtin::Length, _) => format!("{}.length()", self.receiver(first)),
+            (Builtin::IsEmpty, _) => format!("{}.is_empty()", self.receiver(first)),
             (Builtin::Contains, Type::String) => {
-                return format!("{}.contains({})", self.receiver(first), self.text(&arguments[1]));
+                format!("{}.contains({})", self.receiver(first), self.text(&arguments[1]))
             }
             (Builtin::Contains, _) => {
-                return format!(
-                    "{}.contains({})",
-                    self.receiver(first),
-                    self.reference(&arguments[1])
-                );
+                format!("{}.contains({})", self.receiver(first), self.reference(&arguments[1]))
             }
             (Builtin::ToString, ty) => {
-                return format!(
-                    "value::show::<{}>({})",
-                    self.catalogue.ty(ty),
-                    self.reference(first)
-                );
+                format!("value::show::<{}>({})", self.catalogue.ty(ty), self.reference(first))
             }
-            (Builtin::Repeat, _) => ("ops::repeat".to_owned(), true),
-            (Builtin::Abs, Type::Int) => ("ops::abs".to_owned(), true),
-            (Builtin::Abs, _) => ("f64::abs".to_owned(), false),
-            (Builtin::Min, Type::Int) => ("i64::min".to_owned(), false),
-            (Builtin::Min, _) => ("ops::min".to_owned(), false),
-            (Builtin::Max, Type::Int) => ("i64::max".to_owned(), false),
-            (Builtin::Max, _) => ("ops::max".to_owned(), false),
-            (Builtin::ToInt, _) => ("ops::int".to_owned(), true),
-            (Builtin::ToReal, _) => ("ops::real".to_owned(), false),
-            (Builtin::Maths(maths), _) => (format!("f64::{}", maths.method), false),
-            (Builtin::Draw(draw), _) => (
-                format!(
-                    "{}{}.{}",
-                    if self.in_method { "self." } else { "" },
-                    self.using("random"),
-                    draw.name
-                ),
-                true,
-            ),
-        };
-        format!(
-            "{function}({}){}",
-            commas(arguments.iter().map(|argument| self.value(argument))),
-            if can_fail { "?" } else { "" }
-        )
+
+            (Builtin::Repeat, _) => self.call("ops::repeat", arguments) + "?",
+            (Builtin::Abs, Type::Int) => self.call("ops::abs", arguments) + "?",
+            (Builtin::Abs, _) => self.call("f64::abs", arguments),
+            (Builtin::Min, Type::Int) => self.call("i64::min", arguments),
+            (Builtin::Min, _) => self.call("ops::min", arguments),
+            (Builtin::Max, Type::Int) => self.call("i64::max", arguments),
+            (Builtin::Max, _) => self.call("ops::max", arguments),
+            (Builtin::ToInt, _) => self.call("ops::int", arguments) + "?",
+            (Builtin::ToReal, _) => self.call("ops::real", arguments),
+            (Builtin::Maths(maths), _) => self.call(&format!("f64::{}", maths.method), arguments),
+            (Builtin::Draw(draw), _) => {
+                let owner = if self.in_method { "self." } else { "" };
+                let method = format!("{owner}{}.{}", self.using("random"), draw.name);
+                self.call(&method, arguments) + "?"
+            }
+        }
+    }
+
+    /// A call that takes its arguments by value.
+    fn call(&mut self, function: &str, arguments: &[Expr]) -> String {
+        format!("{function}({})", commas(arguments.iter().map(|argument| self.value(argument))))
     }
 }
 

@@ -4,17 +4,22 @@ mod atomic;
 mod catalogue;
 mod coupled;
 mod expr;
+mod include_file;
 mod names;
 mod runtime;
 mod stmt;
 mod tables;
 mod view;
 
+use std::collections::BTreeSet;
+
 use serde::Serialize;
 
 use self::catalogue::{Catalogue, comment};
 use self::expr::Translator;
+pub(crate) use self::include_file::{include_file, module_name};
 use self::names::{Case, Idents};
+use self::runtime::Feature;
 use self::tables::Table;
 use self::view::{FunctionView, ModelView, PortEnum, TypeView};
 use super::File;
@@ -43,12 +48,35 @@ pub(crate) struct MainModel<'a> {
     pub source: &'a str,
 }
 
-pub(crate) fn module(subject: MainModel<'_>, report: &mut Report) -> Outcome<String> {
-    MODULE.render(&ModuleView::new(subject), report)
+/// What a module has besides its model.
+#[derive(Clone, Copy)]
+pub(crate) struct Layout {
+    pub has_command_line: bool,
+    /// Whether it goes into an [`include_file`], and so has no runtime of its own.
+    pub shares_runtime: bool,
 }
 
-pub(crate) fn package(subject: MainModel<'_>, report: &mut Report) -> Outcome<Vec<File>> {
-    let view = ModuleView::new(subject);
+impl Layout {
+    /// A module that stands alone, and can be the whole of a program.
+    pub const WHOLE: Self = Self { has_command_line: true, shares_runtime: false };
+}
+
+/// The code of one model.
+pub(crate) struct Module {
+    pub code: String,
+    source: String,
+    /// What it needs of the runtime.
+    features: BTreeSet<Feature>,
+}
+
+pub(crate) fn module(model: MainModel<'_>, layout: Layout, report: &mut Report) -> Outcome<Module> {
+    let view = ModuleView::new(model, layout);
+    let code = MODULE.render(&view, report)?;
+    Ok(Module { code, source: view.source, features: view.features })
+}
+
+pub(crate) fn package(model: MainModel<'_>, report: &mut Report) -> Outcome<Vec<File>> {
+    let view = ModuleView::new(model, Layout::WHOLE);
     let mut files = vec![
         File::new("src/model.rs", MODULE.render(&view, report)?),
         File::new("src/main.rs", MAIN.render(&view, report)?),
@@ -61,6 +89,7 @@ pub(crate) fn package(subject: MainModel<'_>, report: &mut Report) -> Outcome<Ve
     Ok(files)
 }
 
+/// What every template of Rust is given.
 #[derive(Serialize)]
 struct ModuleView {
     source: String,
@@ -85,81 +114,108 @@ struct ModuleView {
     /// The one variant of `Part`, if the main model is an OOPN.
     main_oopn: Option<String>,
     tables: Vec<Table>,
+    has_rules: bool,
+    has_command_line: bool,
+    exports: &'static str,
+    /// The item `runtime`: a module, or the import of one.
     runtime: String,
+    #[serde(skip)]
+    features: BTreeSet<Feature>,
 }
 
 impl ModuleView {
-    fn new(MainModel { program, main, net, limits, source }: MainModel<'_>) -> Self {
+    fn new(model: MainModel<'_>, layout: Layout) -> Self {
+        let MainModel { program, main, net, limits, source } = model;
         let catalogue = Catalogue::new(program);
-        let mut tables: Vec<Table> =
-            [tables::kinds(program)].into_iter().chain(net.map(tables::net)).collect();
-        let mut factories = Idents::new(Case::Snake, []);
-        let mut models: Vec<ModelView> = (0..program.components.len())
-            .map(|id| ModelView::new(&catalogue, id, &mut factories, &mut tables))
-            .collect();
-        for &(component, port) in catalogue.used_ports.borrow().iter() {
-            models[component]
-                .ports
-                .push((catalogue.components[component].members[port].clone(), port));
-        }
         let top = &program.components[main];
-        let fields = Idents::all(
-            Case::Snake,
-            top.parameters.iter().map(|parameter| parameter.name.as_str()),
-        );
-        let arguments: Vec<String> =
-            fields.iter().map(|field| format!("parameters.{field}")).collect();
+
+        let mut tables = vec![tables::model_types(program)];
+        if let Some(net) = net {
+            tables.push(tables::net(net));
+        }
+        let models = ModelView::all(&catalogue, &mut tables);
+
+        let features = features(model, layout, &tables);
+        let runtime = if layout.shares_runtime {
+            runtime::SHARED.to_owned()
+        } else {
+            runtime::module(&features)
+        };
+
+        let enums = (0..program.enums.len()).map(|id| TypeView::of_enum(&catalogue, id));
+        let records = (0..program.records.len()).map(|id| TypeView::of_record(&catalogue, id));
+        let functions = (0..program.functions.len()).map(|id| FunctionView::new(&catalogue, id));
+        let ports =
+            |name: &str, is_input| PortEnum::new(&catalogue, name.to_owned(), main, is_input);
         let doc = comment(Some(&format!("The parameters of `{}`, the main model.", top.name)));
-        let has_oopn = program.components.iter().any(|item| matches!(item.body, Body::Oopn(_)));
+
         Self {
             source: comment(Some(source)).join(" "),
             package: package_name(&top.name),
-            enums: (0..program.enums.len()).map(|id| TypeView::of_enum(&catalogue, id)).collect(),
-            records: (0..program.records.len())
-                .map(|id| TypeView::of_record(&catalogue, id))
-                .collect(),
-            functions: (0..program.functions.len())
-                .map(|id| FunctionView::new(&catalogue, id))
-                .collect(),
+            enums: enums.collect(),
+            records: records.collect(),
+            functions: functions.collect(),
             models,
             messages: message_variants(&catalogue),
             parameters: TypeView::of_fields(&catalogue, "Parameters", doc, &top.parameters),
-            inputs: PortEnum::new(&catalogue, "Input".to_owned(), main, true),
-            outputs: net
-                .is_none()
-                .then(|| PortEnum::new(&catalogue, "Output".to_owned(), main, false)),
-            build: Translator::new(&catalogue, &[], main).build_call(
-                main,
-                "Site::top(seed)",
-                arguments,
-            ),
+            inputs: ports("Input", true),
+            outputs: net.is_none().then(|| ports("Output", false)),
+            build: build_main(&catalogue, main),
             most_instances: limits.instances,
             most_levels: limits.levels,
             is_classic: program.semantics == Semantics::Classic,
             has_externs: catalogue.has_externs,
-            tables,
-            has_oopn,
+            has_oopn: features.contains(&Feature::Oopn),
             main_oopn: matches!(top.body, Body::Oopn(_))
                 .then(|| catalogue.components[main].name.clone()),
-            runtime: runtime::source(has_oopn),
+            tables,
+            has_rules: features.contains(&Feature::Rules),
+            has_command_line: layout.has_command_line,
+            exports: runtime::EXPORTS,
+            runtime,
+            features,
         }
     }
+}
+
+/// The parts of the runtime that the code for a model calls.
+fn features(model: MainModel<'_>, layout: Layout, tables: &[Table]) -> BTreeSet<Feature> {
+    let mut bodies = model.program.components.iter().map(|component| &component.body);
+    let needs = [
+        (Feature::Rules, bodies.clone().any(|body| matches!(body, Body::Atomic(_)))),
+        (Feature::Oopn, bodies.any(|body| matches!(body, Body::Oopn(_)))),
+        (Feature::PartTables, tables.iter().any(Table::is_of_parts)),
+        (Feature::Net, model.net.is_some()),
+        (Feature::CommandLine, layout.has_command_line),
+    ];
+    needs.into_iter().filter(|&(_, is_needed)| is_needed).map(|(feature, _)| feature).collect()
+}
+
+/// The call that builds the main model from the fields of its `Parameters`.
+fn build_main(catalogue: &Catalogue<'_>, main: usize) -> String {
+    let parameters = &catalogue.program.components[main].parameters;
+    let fields = Idents::all(Case::Snake, parameters.iter().map(|field| field.name.as_str()));
+    let arguments = fields.iter().map(|field| format!("parameters.{field}")).collect();
+    Translator::new(catalogue, &[], main).build_call(main, "Site::top(seed)", arguments)
 }
 
 /// A model with no ports still gets a variant, as code that handles an empty enum is unreachable.
 fn message_variants(catalogue: &Catalogue<'_>) -> Vec<(String, String)> {
     let types = catalogue.program.message_types.iter().map(|ty| catalogue.ty(ty));
-    let variants: Vec<(String, String)> = catalogue.messages.iter().cloned().zip(types).collect();
+    let variants: Vec<_> = catalogue.messages.iter().cloned().zip(types).collect();
     if variants.is_empty() { vec![("Signal".to_owned(), "()".to_owned())] } else { variants }
 }
 
+/// A name like the model's that Cargo accepts for a package and its binary.
 fn package_name(model: &str) -> String {
     const LONGEST: usize = 60;
-    let refused =
+    const REFUSED: [&str; 9] =
         ["alloc", "build", "core", "deps", "examples", "incremental", "proc_macro", "std", "test"];
+
     let short: String = Idents::new(Case::Snake, []).claim(model).chars().take(LONGEST).collect();
-    let name = Idents::new(Case::Snake, refused).claim(&short);
-    name.strip_suffix('_')
-        .map_or(name.clone(), |keyword| format!("{keyword}_model"))
-        .replace('_', "-")
+    let name = match Idents::new(Case::Snake, REFUSED).claim(&short) {
+        keyword if keyword.ends_with('_') => keyword + "model",
+        name => name,
+    };
+    name.replace('_', "-")
 }

@@ -53,6 +53,7 @@ impl Idents {
         let joint = if matches!(self.case, Case::Camel) { "" } else { "_" };
         let mut ident =
             if KEYWORDS.contains(&stem.as_str()) { format!("{stem}_") } else { stem.clone() };
+
         while !self.taken.insert(ident.clone()) {
             let number = self.numbers.entry(stem.clone()).or_insert(1);
             *number += 1;
@@ -61,6 +62,7 @@ impl Idents {
         ident
     }
 
+    /// `name` in ASCII and in this namespace's case, starting with a letter.
     fn stem(&self, name: &str) -> String {
         let ascii = deunicode::deunicode_with_tofu(name, "_");
         let words = ascii.trim_start_matches(|c: char| !c.is_ascii_alphanumeric());
@@ -69,6 +71,7 @@ impl Idents {
         } else {
             format!("n {words}")
         };
+
         match self.case {
             Case::Camel => words.to_upper_camel_case(),
             Case::Snake => words.to_snake_case(),

@@ -7,19 +7,21 @@ use crate::write::lines::{Lines, commas};
 
 impl Translator<'_> {
     pub fn block(&mut self, statements: &[Stmt], out: &mut Lines) {
-        statements.iter().for_each(|statement| self.statement(&statement.kind, out));
+        for statement in statements {
+            self.statement(&statement.kind, out);
+        }
     }
 
     fn statement(&mut self, statement: &StmtKind, out: &mut Lines) {
         match statement {
             StmtKind::Let(slot, value) => {
+                // Without its type, a whole number would be an `i32`.
                 let ty = self.catalogue.ty(&self.variables[*slot].ty);
                 out.line(format!("let {}: {ty} = {};", self.binding(*slot), self.value(value)));
             }
             StmtKind::Assign(target, op, value) => self.assign(target, *op, value, out),
             StmtKind::Update(list, update, arguments) => {
-                let (list, arguments) =
-                    self.change(list, &arguments.iter().collect::<Vec<&Expr>>(), out);
+                let (list, arguments) = self.change(list, arguments, out);
                 out.line(match update {
                     Update::Push => format!("{list}.push_item({})?;", commas(arguments)),
                     Update::Insert => format!("{list}.insert_at({})?;", commas(arguments)),
@@ -54,11 +56,14 @@ impl Translator<'_> {
     ) {
         out.open(format!("if {} {{", self.value(condition)));
         self.block(then, out);
+
+        // An `else` that holds one `if` and nothing more continues the chain.
         while let [Stmt { kind: StmtKind::If(condition, then, rest), .. }] = otherwise {
             out.reopen(format!("}} else if {} {{", self.value(condition)));
             self.block(then, out);
             otherwise = rest;
         }
+
         if !otherwise.is_empty() {
             out.reopen("} else {");
             self.block(otherwise, out);
@@ -75,11 +80,10 @@ impl Translator<'_> {
         out: &mut Lines,
     ) {
         let items = match over {
-            Sequence::Range(start, end) => format!(
-                "{}..{}",
-                self.operand(start, Precedence::Or),
-                self.operand(end, Precedence::Or)
-            ),
+            Sequence::Range(start, end) => {
+                let start = self.operand(start, Precedence::Or);
+                format!("{start}..{}", self.operand(end, Precedence::Or))
+            }
             Sequence::List(list) if list.root().is_none_or(is_changed) => self.value(list),
             Sequence::List(list) => {
                 self.borrowed.insert(slot);
@@ -101,10 +105,11 @@ impl Translator<'_> {
     }
 
     fn assign(&mut self, target: &Expr, op: Option<BinaryOp>, value: &Expr, out: &mut Lines) {
-        let (mut place, operands) = self.change(target, &[value], out);
+        let (mut place, operands) = self.change(target, std::slice::from_ref(value), out);
         if matches!(target.kind, ExprKind::Index(..)) {
             place.insert(0, '*');
         }
+
         let value = &operands[0];
         out.line(match (op, &target.ty) {
             (None, _) => format!("{place} = {value};"),
@@ -119,32 +124,30 @@ impl Translator<'_> {
     fn change(
         &mut self,
         target: &Expr,
-        operands: &[&Expr],
+        operands: &[Expr],
         out: &mut Lines,
     ) -> (String, Vec<String>) {
         let root = target.root();
-        let operand = |operand: &&Expr| {
+        let operand = |operand| {
             if has_index(target) {
                 self.settled(operand, root, "operand", out)
             } else {
                 self.value(operand)
             }
         };
-        let operands: Vec<String> = operands.iter().map(operand).collect();
+        let operands = operands.iter().map(operand).collect();
         (self.place(target, out), operands)
     }
 
+    /// A target as something to assign to, or to call a method on that changes it.
     fn place(&mut self, target: &Expr, out: &mut Lines) -> String {
         match &target.kind {
             ExprKind::Field(record, at) => {
                 format!("{}.{}", self.place(record, out), self.field(&record.ty, *at))
             }
             ExprKind::Index(list, index) => {
-                format!(
-                    "{}.at_mut({})?",
-                    self.place(list, out),
-                    self.settled(index, None, "index", out)
-                )
+                let list = self.place(list, out);
+                format!("{list}.at_mut({})?", self.settled(index, None, "index", out))
             }
             _ => self.receiver(target),
         }
@@ -158,6 +161,7 @@ impl Translator<'_> {
         {
             return value;
         }
+
         let name = self.free.claim(name);
         out.line(format!("let {name}: {} = {value};", self.catalogue.ty(&expr.ty)));
         name
@@ -171,6 +175,7 @@ fn has_index(target: &Expr) -> bool {
     }
 }
 
+/// Whether any statement of `block` changes `variable`, or a part of it.
 fn changes(block: &[Stmt], variable: Slot) -> bool {
     block.iter().any(|statement| match &statement.kind {
         StmtKind::Assign(target, ..) | StmtKind::Update(target, ..) => {

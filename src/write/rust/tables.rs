@@ -1,4 +1,4 @@
-//! The tables of generated code. `runtime::kernel::table` reads them and describes their rows.
+//! The tables of generated code. The functions of the runtime that read them describe their rows.
 
 use serde::Serialize;
 
@@ -10,6 +10,9 @@ use crate::runtime::nets::view::{Effect, NetView};
 use crate::runtime::traces::TraceBuffer;
 use crate::runtime::values::data::Data;
 
+/// How the name of a coupled model's table starts.
+const PARTS: &str = "PARTS";
+
 /// A constant that holds rows.
 #[derive(Serialize)]
 pub(super) struct Table {
@@ -19,10 +22,16 @@ pub(super) struct Table {
 
 impl Table {
     pub fn new(name: &str, rows: impl IntoIterator<Item = Data>) -> Self {
-        let mut page = TraceBuffer::default();
-        rows.into_iter().for_each(|row| page.line(row));
+        let mut text = TraceBuffer::default();
+        for row in rows {
+            text.line(row);
+        }
         // With no `#` in it, nothing can end the raw string early.
-        Self { name: name.to_owned(), rows: page.0.replace('#', "\\u0023") }
+        Self { name: name.to_owned(), rows: text.0.replace('#', "\\u0023") }
+    }
+
+    pub fn is_of_parts(&self) -> bool {
+        self.name.starts_with(PARTS)
     }
 }
 
@@ -30,7 +39,7 @@ fn row(word: &str, cells: impl IntoIterator<Item = Data>) -> Data {
     Data::List([Data::text(word)].into_iter().chain(cells).collect())
 }
 
-pub(super) fn kinds(program: &Program) -> Table {
+pub(super) fn model_types(program: &Program) -> Table {
     let port = |PortSpec { name, is_input, is_array, type_name, type_id }: PortSpec| {
         let cells = [
             Data::Text(name),
@@ -40,16 +49,18 @@ pub(super) fn kinds(program: &Program) -> Table {
         ];
         row(if is_input { "in" } else { "out" }, cells)
     };
-    let kind = |ModelType { name, ports }: ModelType| {
+
+    let rows = |ModelType { name, ports }: ModelType| {
         [row("model", [Data::Text(name)])].into_iter().chain(ports.into_iter().map(port))
     };
-    Table::new("KINDS", program.kinds().into_iter().flat_map(kind))
+    Table::new("MODEL_TYPES", program.kinds().into_iter().flat_map(rows))
 }
 
 pub(super) fn net(net: &NetView) -> Table {
     let effect = |&Effect { place, reset, change }: &Effect| {
         Data::List(vec![Data::Int(place as i64), Data::Bool(reset), Data::Int(change)])
     };
+
     let places = net.places.iter().map(|place| {
         row("place", [Data::text(&place.id), Data::text(&place.label), Data::Int(place.tokens)])
     });
@@ -57,6 +68,7 @@ pub(super) fn net(net: &NetView) -> Table {
         let names = [Data::text(&transition.id), Data::text(&transition.label)];
         row("transition", names.into_iter().chain(transition.effects.iter().map(effect)))
     });
+
     Table::new("NET", places.chain(transitions))
 }
 
@@ -68,6 +80,7 @@ pub(super) fn parts(program: &Program, component: usize, coupled: &Coupled) -> O
         ExprKind::Variable(slot) => Some(Data::List(vec![Data::Unit, number(*slot)])),
         _ => None,
     };
+
     let end = |Endpoint { part, port: IndexedId { id, index } }: &Endpoint| {
         let index = match index.as_deref().map(|index| &index.kind) {
             Some(ExprKind::Constant(Value::Int(index))) => *index,
@@ -76,6 +89,7 @@ pub(super) fn parts(program: &Program, component: usize, coupled: &Coupled) -> O
         };
         Some([number(part.as_ref().map_or(0, |part| part.id + 1)), number(*id), Data::Int(index)])
     };
+
     let member = |member: &MemberKind| -> Option<Data> {
         match member {
             MemberKind::Part(id) => {
@@ -83,7 +97,7 @@ pub(super) fn parts(program: &Program, component: usize, coupled: &Coupled) -> O
                 else {
                     return None;
                 };
-                let arguments: Vec<Data> = arguments.iter().map(argument).collect::<Option<_>>()?;
+                let arguments: Vec<_> = arguments.iter().map(argument).collect::<Option<_>>()?;
                 Some(row(
                     "part",
                     [Data::text(name), number(*component)].into_iter().chain(arguments),
@@ -94,9 +108,11 @@ pub(super) fn parts(program: &Program, component: usize, coupled: &Coupled) -> O
             MemberKind::If(..) | MemberKind::For(..) => None,
         }
     };
+
+    // The rows are printed as they are made, and stop at the first member that cannot be one.
     let mut rows = 0;
     let all = coupled.members.iter().map_while(|item| member(&item.kind)).inspect(|_| rows += 1);
-    let table = Table::new(&format!("PARTS_{component}"), all);
+    let table = Table::new(&format!("{PARTS}_{component}"), all);
     (rows == coupled.members.len()).then_some(table)
 }
 

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::atomic::{AtomicView, Method};
+use super::atomic::{AtomicView, MethodView};
 use super::catalogue::{Catalogue, Members, comment};
 use super::expr::Translator;
 use super::names::{Case, Idents};
@@ -12,7 +12,7 @@ use crate::write::lines::{Lines, commas};
 
 /// A field, a parameter or a variant.
 #[derive(Serialize)]
-pub(super) struct Field {
+pub(super) struct MemberView {
     ident: String,
     /// The model's own name, as a string literal.
     name: String,
@@ -21,7 +21,7 @@ pub(super) struct Field {
     default: Option<String>,
 }
 
-impl Field {
+impl MemberView {
     pub fn new(
         catalogue: &Catalogue<'_>,
         ident: &str,
@@ -49,6 +49,7 @@ impl Field {
     }
 }
 
+/// The author's doc comment, or one made up, so that `missing_docs` finds nothing.
 fn documented(doc: &Option<String>, name: &str) -> Vec<String> {
     comment(Some(&doc.clone().unwrap_or_else(|| format!("The model's `{name}`."))))
 }
@@ -58,24 +59,24 @@ fn documented(doc: &Option<String>, name: &str) -> Vec<String> {
 pub(super) struct TypeView {
     ident: String,
     doc: Vec<String>,
-    members: Vec<Field>,
+    members: Vec<MemberView>,
     is_copy: bool,
     has_default: bool,
 }
 
 impl TypeView {
     pub fn of_enum(catalogue: &Catalogue<'_>, id: usize) -> Self {
-        let (item, Members { name, members }) =
-            (&catalogue.program.enums[id], &catalogue.enums[id]);
-        let variant = |(ident, name): (&String, &String)| Field {
+        let item = &catalogue.program.enums[id];
+        let Members { name, members } = &catalogue.enums[id];
+        let variant = |(ident, name): (&String, &String)| MemberView {
             doc: documented(&None, name),
-            ..Field::new(catalogue, ident, name, None, &Type::Unit)
+            ..MemberView::new(catalogue, ident, name, None, &Type::Unit)
         };
-        let members: Vec<Field> = members.iter().zip(&item.variants).map(variant).collect();
+
         Self {
             ident: name.clone(),
             doc: documented(&item.doc, &item.name),
-            members,
+            members: members.iter().zip(&item.variants).map(variant).collect(),
             is_copy: true,
             has_default: false,
         }
@@ -104,7 +105,7 @@ impl TypeView {
             members: idents
                 .iter()
                 .zip(fields)
-                .map(|(ident, field)| Field::public(catalogue, ident, field))
+                .map(|(ident, field)| MemberView::public(catalogue, ident, field))
                 .collect(),
             is_copy: fields.iter().all(|field| catalogue.is_copy(&field.ty)),
             has_default: fields.iter().all(|field| field.default.is_some()),
@@ -135,35 +136,32 @@ impl FunctionView {
     pub fn new(catalogue: &Catalogue<'_>, id: usize) -> Self {
         let function = &catalogue.program.functions[id];
         let mut code = Translator::new(catalogue, &function.variables, 0);
-        let parameter = |(slot, Parameter { ty, .. }): (usize, &Parameter)| {
-            let is_borrowed = !catalogue.is_copy(ty);
-            code.borrowed.extend(is_borrowed.then_some(slot));
-            format!(
-                "{}: {}{}",
-                code.binding(slot),
-                if is_borrowed { "&" } else { "" },
-                catalogue.ty(ty)
-            )
-        };
-        let parameters = commas(function.parameters.iter().enumerate().map(parameter));
+
+        // What is not `Copy` is passed by reference.
+        let mut parameters = Vec::new();
+        for (slot, Parameter { ty, .. }) in function.parameters.iter().enumerate() {
+            let mut passed = catalogue.ty(ty);
+            if !catalogue.is_copy(ty) {
+                code.borrowed.insert(slot);
+                passed.insert(0, '&');
+            }
+            parameters.push(format!("{}: {passed}", code.binding(slot)));
+        }
+
+        // A last `return` becomes the value of the block.
         let mut body = Lines::at_depth(1);
-        if let [first @ .., Stmt { kind: StmtKind::Return(result), .. }] = function.body.as_slice()
-        {
+        if let [first @ .., Stmt { kind: StmtKind::Return(result), .. }] = &function.body[..] {
             code.block(first, &mut body);
             body.line(format!("Ok({})", code.value(result)));
         } else {
             code.block(&function.body, &mut body);
         }
-        let (ident, doc, result) = (
-            catalogue.functions[id].clone(),
-            comment(function.doc.as_deref()),
-            catalogue.ty(&function.result),
-        );
+
         Self {
-            ident,
-            doc,
-            parameters,
-            result,
+            ident: catalogue.functions[id].clone(),
+            doc: comment(function.doc.as_deref()),
+            parameters: commas(parameters),
+            result: catalogue.ty(&function.result),
             body: body.finish(),
             lints: lints(&function.variables),
         }
@@ -203,6 +201,7 @@ impl PortEnum {
                 message: catalogue.message(component, id),
             }
         };
+
         let ports = catalogue.program.components[component].ports.iter().enumerate();
         Self {
             ident,
@@ -223,7 +222,8 @@ pub(super) struct ExternView {
     outputs: PortEnum,
 }
 
-#[derive(Serialize)]
+/// A model type. One of `atomic`, `coupled`, `oopn` and `extern` is given.
+#[derive(Default, Serialize)]
 pub(super) struct ModelView {
     id: usize,
     ident: String,
@@ -231,13 +231,13 @@ pub(super) struct ModelView {
     doc: Vec<String>,
     lints: &'static str,
     /// The constants of the ports that some code names, each with its number.
-    pub ports: Vec<(String, usize)>,
+    ports: Vec<(String, usize)>,
     /// The parameters of `build` after `builder` and `site`.
     parameters: Vec<String>,
     parameter_idents: Vec<String>,
     sizes: String,
     atomic: Option<AtomicView>,
-    coupled: Option<Method>,
+    coupled: Option<MethodView>,
     /// For an OOPN, the message types of its ports.
     oopn: Option<String>,
     #[serde(rename = "extern")]
@@ -245,8 +245,23 @@ pub(super) struct ModelView {
 }
 
 impl ModelView {
-    /// `factories` holds the methods of `Externs`. A large coupled model adds to `tables`.
-    pub fn new(
+    /// Every model type of the program. OOPNs and large coupled models add to `tables`.
+    pub fn all(catalogue: &Catalogue<'_>, tables: &mut Vec<Table>) -> Vec<Self> {
+        let mut factories = Idents::new(Case::Snake, []);
+        let ids = 0..catalogue.program.components.len();
+        let mut models: Vec<_> =
+            ids.map(|id| Self::new(catalogue, id, &mut factories, tables)).collect();
+
+        // A constant that nothing names would draw a warning, and only now are all uses known.
+        for &(component, port) in catalogue.used_ports.borrow().iter() {
+            let constant = catalogue.components[component].members[port].clone();
+            models[component].ports.push((constant, port));
+        }
+        models
+    }
+
+    /// `factories` holds the methods of `Externs`.
+    fn new(
         catalogue: &Catalogue<'_>,
         id: usize,
         factories: &mut Idents,
@@ -254,52 +269,48 @@ impl ModelView {
     ) -> Self {
         let component = &catalogue.program.components[id];
         let mut code = Translator::new(catalogue, &component.variables, id);
-        let (mut atomic, mut coupled, mut external, mut oopn) = (None, None, None, None);
-        match &component.body {
-            Body::Atomic(body) => atomic = Some(code.atomic(body)),
-            Body::Coupled(body) => {
-                coupled = Some(code.method(3, None, &["builder", "this"], |code, out| {
-                    tables.extend(code.coupled(body, out))
-                }));
-            }
-            Body::Oopn(rows) => {
-                tables.push(Table::new(&format!("OOPN_{id}"), rows.iter().cloned()));
-                oopn = Some(format!(
-                    "&[{}]",
-                    commas(component.ports.iter().map(|port| port.message_type))
-                ));
-            }
-            Body::Extern => {
-                code.using("externs");
-                code.used_variables.extend(0..component.parameters.len());
-                external = Some(ExternView::new(catalogue, id, factories.claim(&component.name)));
-            }
-        }
-        let sizes =
-            commas(component.ports.iter().filter_map(|port| Some(code.value(port.size.as_ref()?))));
-        let externs = (catalogue.has_externs && atomic.is_none() && oopn.is_none())
-            .then(|| format!("{}: &mut dyn Externs", code.argument("externs")));
-        let parameters = component.parameters.iter().enumerate().map(|(slot, parameter)| {
-            let mark = if code.used_variables.contains(&slot) { "" } else { "_" };
-            format!("{mark}{}: {}", code.ident(slot), catalogue.ty(&parameter.ty))
-        });
-        Self {
+        let mut view = Self {
             id,
             ident: catalogue.components[id].name.clone(),
             name: format!("{:?}", component.name),
             doc: documented(&component.doc, &component.name),
             lints: lints(&component.variables),
-            ports: Vec::new(),
-            parameters: externs.into_iter().chain(parameters).collect(),
-            parameter_idents: (0..component.parameters.len())
-                .map(|slot| code.ident(slot).to_owned())
-                .collect(),
-            sizes,
-            atomic,
-            coupled,
-            oopn,
-            external,
+            ..Self::default()
+        };
+
+        match &component.body {
+            Body::Atomic(body) => view.atomic = Some(code.atomic(body)),
+            Body::Coupled(body) => {
+                view.coupled = Some(code.method(3, None, &["builder", "this"], |code, out| {
+                    tables.extend(code.coupled(body, out))
+                }));
+            }
+            Body::Oopn(rows) => {
+                tables.push(Table::new(&format!("OOPN_{id}"), rows.iter().cloned()));
+                let types = component.ports.iter().map(|port| port.message_type);
+                view.oopn = Some(format!("&[{}]", commas(types)));
+            }
+            Body::Extern => {
+                code.using("externs");
+                code.used_variables.extend(0..component.parameters.len());
+                let factory = factories.claim(&component.name);
+                view.external = Some(ExternView::new(catalogue, id, factory));
+            }
         }
+        let sizes = component.ports.iter().filter_map(|port| port.size.as_ref());
+        view.sizes = commas(sizes.map(|size| code.value(size)));
+
+        // The parameters come last, since those that no code has used are marked as unused.
+        if catalogue.takes_externs(id) {
+            view.parameters.push(format!("{}: &mut dyn Externs", code.argument("externs")));
+        }
+        for (slot, parameter) in component.parameters.iter().enumerate() {
+            let mark = if code.used_variables.contains(&slot) { "" } else { "_" };
+            let ident = code.ident(slot);
+            view.parameters.push(format!("{mark}{ident}: {}", catalogue.ty(&parameter.ty)));
+            view.parameter_idents.push(ident.to_owned());
+        }
+        view
     }
 }
 
@@ -310,6 +321,7 @@ impl ExternView {
             catalogue.types.borrow_mut().claim(&format!("{} {suffix}", component.name))
         };
         let doc = comment(Some(&format!("The parameters of one `{}`.", component.name)));
+
         Self {
             behaviour: claim("behaviour"),
             factory,
