@@ -69,23 +69,24 @@ pub(super) fn separate_ids(net: &mut Net, remarks: &mut Remarks) {
     if !net.transitions.iter().any(|transition| places.contains(transition.id.as_str())) {
         return;
     }
+
     let mut ids = Namespace::default();
     for id in places.iter().copied().chain(net.transitions.iter().map(|t| t.id.as_str())) {
         ids.reserve(id);
     }
+
     let mut renamed = HashMap::new();
     for transition in net.transitions.iter_mut().filter(|t| places.contains(t.id.as_str())) {
         let Name { text, span } = &mut transition.id;
-        remarks.add(
-            RENAMED,
-            "a number is added to a transition that has a place's name",
-            text,
-            span,
-        );
+        let cause = "a number is added to a transition that has a place's name";
+        remarks.add(RENAMED, cause, text, span);
         transition.label.get_or_insert_with(|| text.clone());
+
+        // Transitions that had one id still have one, so that the check finds the repeat.
         let old = std::mem::take(text);
         text.clone_from(renamed.entry(old).or_insert_with_key(|old| ids.claim(old)));
     }
+
     for arc in &mut net.arcs {
         if let Some(id) = renamed.get(arc.transition.as_str()) {
             arc.transition.text.clone_from(id);

@@ -8,15 +8,16 @@ use crate::model::net::{Arc, Net};
 use crate::model::unique::Namespace;
 
 /// How a net written in one format differs from the net.
-pub(super) struct Losses {
+pub(super) struct NetLosses {
     format: &'static str,
     remarks: Remarks,
 }
 
-impl Losses {
+impl NetLosses {
     /// Starts with what none of the textual formats can hold.
     pub fn new(format: &'static str, net: &Net) -> Self {
         let mut losses = Self { format, remarks: Remarks::default() };
+
         let drawn = net.places.iter().any(|place| place.position.is_some())
             || net.transitions.iter().any(|transition| transition.position.is_some())
             || net.arcs.iter().any(|arc| !arc.bends.is_empty());
@@ -24,6 +25,7 @@ impl Losses {
         losses.dropped_if(net.doc.is_some(), "the description", &net.name);
         losses.dropped_if(net.label.is_some(), "the display name", &net.name);
         losses.dropped_if(!net.final_markings.is_empty(), "the final markings", &net.name);
+
         for transition in &net.transitions {
             losses.dropped_if(transition.silent, "the silent mark", &transition.id);
             losses.dropped_if(transition.weight.is_some(), "the choice weight", &transition.id);
@@ -59,8 +61,12 @@ impl Losses {
     ) -> (Vec<String>, Vec<String>) {
         let nodes =
             net.places.iter().map(|place| &place.id).chain(net.transitions.iter().map(|t| &t.id));
-        let mut ids = namespace.claim_all(&Vec::from_iter(nodes.clone().map(Name::as_str)), repair);
-        nodes.zip(&ids).for_each(|(node, id)| self.renamed_if(node.text != *id, node));
+        let wanted: Vec<_> = nodes.clone().map(Name::as_str).collect();
+        let mut ids = namespace.claim_all(&wanted, repair);
+        for (node, id) in nodes.zip(&ids) {
+            self.renamed_if(node.text != *id, node);
+        }
+
         let transitions = ids.split_off(net.places.len());
         (ids, transitions)
     }
@@ -82,10 +88,8 @@ pub(super) fn refuse_arcs<'a>(
         0 => String::new(),
         more => format!(", and {more} more"),
     };
+
     let message = format!("{format} cannot express {what}: `{place} -> {transition}`{others}");
-    Err(report.error(
-        Diagnostic::new(INEXPRESSIBLE, message)
-            .at(&place.span)
-            .help("PNML keeps every kind of arc"),
-    ))
+    let diagnostic = Diagnostic::new(INEXPRESSIBLE, message).at(&place.span);
+    Err(report.error(diagnostic.help("PNML keeps every kind of arc")))
 }

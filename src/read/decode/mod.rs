@@ -25,9 +25,12 @@ pub(crate) fn decode<'a>(
 ) -> Outcome<Arc<Source>> {
     let mut bytes = bytes.into().into_owned();
     let head = &bytes[..bytes.len().min(HEAD)];
+
+    // The first of these marks starts like that of UTF-16, and would be taken for it.
     if head.starts_with(b"\xff\xfe\0\0") || head.starts_with(b"\0\0\xfe\xff") {
         return Err(report.error(unreadable(name, "is in UTF-32")));
     }
+
     let (stated, mark) = match Encoding::for_bom(head) {
         Some((encoding, mark)) => (Some(encoding), mark),
         None => match unmarked_utf16(head) {
@@ -36,24 +39,26 @@ pub(crate) fn decode<'a>(
         },
     };
     bytes.drain(..mark);
+
     let (text, first_bad) = to_text(stated, bytes);
     if is_binary(&text) {
         let message = format!("`{name}` is a binary file, not text");
         return Err(report.error(Diagnostic::new(ENCODING, message)));
     }
+
     let source = Source::new(name, with_plain_line_ends(text));
     let Some(at) = first_bad.map(|at| source.span(at..at)) else { return Ok(source) };
     match stated {
         Some(encoding) => {
             let cause = format!("holds bytes that are not {}", encoding.name());
-            return Err(report.error(unreadable(name, &cause).at(&at)));
+            Err(report.error(unreadable(name, &cause).at(&at)))
         }
         None => {
             let message = format!("`{name}` is not UTF-8, and was read as Windows-1252");
             report.warn(Diagnostic::new(GUESSED_ENCODING, message).at(&at).help(SAVE_AS_UTF_8));
+            Ok(source)
         }
     }
-    Ok(source)
 }
 
 const SAVE_AS_UTF_8: &str = "save the file as UTF-8";
@@ -67,7 +72,9 @@ fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
     let ascii_with_zero_at = |side: usize| {
         head.chunks_exact(2).filter(|unit| unit[side] == 0 && unit[1 - side] != 0).count()
     };
-    let (big, little) = (ascii_with_zero_at(0), ascii_with_zero_at(1));
+    let big = ascii_with_zero_at(0);
+    let little = ascii_with_zero_at(1);
+
     let encoding = if big > little { UTF_16BE } else { UTF_16LE };
     (big.max(little) > head.len() / 8 + big.min(little)).then_some(encoding)
 }
@@ -81,6 +88,7 @@ fn declared(name: &str, head: &[u8], report: &mut Report) -> Outcome<Option<&'st
         .and_then(|rest| rest.split_once("?>")?.0.split_once("encoding"))
         .and_then(|(_, rest)| rest.split(['"', '\'']).nth(1));
     let Some(label) = label else { return Ok(None) };
+
     // Java writes its own spellings, such as `ISO8859_1` and `MacRoman`.
     let spelling = label.to_lowercase().replace('_', "-").replace("macroman", "macintosh");
     let known = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
@@ -103,6 +111,7 @@ fn to_text(stated: Option<&'static Encoding>, mut bytes: Vec<u8>) -> (String, Op
             Err(error) => bytes = error.into_bytes(),
         }
     }
+
     let (text, whole) = valid_prefix(encoding, &bytes);
     let first_bad = (!whole).then(|| text.len() - text.matches("\r\n").count());
     match stated {

@@ -36,8 +36,9 @@ pub(crate) fn recognise(text: &str) -> bool {
 pub(crate) fn read(source: &Arc<Source>, report: &mut Report) -> Outcome<Net> {
     let sections = Grammar::parse(Rule::file, &source.text)
         .map_err(|error| report.error(syntax_error(&error, source, 0, describe)))?;
+
     let net = Net { name: Name::from(net_name(source)), ..Net::default() };
-    let mut reader = Reader { source, net, remarks: Remarks::default(), report };
+    let mut reader = LolaReader { source, net, remarks: Remarks::default(), report };
     for section in sections {
         reader.report.unless_full()?;
         match section.as_rule() {
@@ -47,7 +48,8 @@ pub(crate) fn read(source: &Arc<Source>, report: &mut Report) -> Outcome<Net> {
             _ => {}
         }
     }
-    let Reader { mut net, mut remarks, .. } = reader;
+
+    let LolaReader { mut net, mut remarks, .. } = reader;
     if net.places.is_empty() && net.transitions.is_empty() {
         report.error(empty_net(&source.span(0..0)));
     }
@@ -84,14 +86,14 @@ fn parts(pair: Pair<'_>, rule: Rule) -> impl Iterator<Item = Pair<'_>> {
     pair.into_inner().filter(move |part| part.as_rule() == rule)
 }
 
-struct Reader<'a> {
+struct LolaReader<'a> {
     source: &'a Arc<Source>,
     net: Net,
     remarks: Remarks,
     report: &'a mut Report,
 }
 
-impl Reader<'_> {
+impl LolaReader<'_> {
     /// `SAFE` is a promise that lets LoLA store markings tightly. It blocks no firing.
     fn places(&mut self, section: Pair<'_>) {
         for name in parts(section, Rule::name) {
@@ -100,24 +102,21 @@ impl Reader<'_> {
     }
 
     fn marking(&mut self, section: Pair<'_>) -> Outcome<()> {
-        let indices: HashMap<String, usize> = self
-            .net
-            .places
-            .iter()
-            .enumerate()
-            .map(|(at, place)| (place.id.text.clone(), at))
-            .collect();
+        let places = self.net.places.iter().enumerate();
+        let indices: HashMap<_, _> =
+            places.map(|(at, place)| (place.id.text.clone(), at)).collect();
+
         for entry in parts(section, Rule::entries).flat_map(|list| parts(list, Rule::entry)) {
             self.report.unless_full()?;
             let Some((id, tokens)) = self.entry(entry, "the marking of") else { continue };
             let Some(&at) = indices.get(id.as_str()) else {
                 let known = self.net.places.iter().map(|place| place.id.as_str());
                 let message = format!("the net has no place `{id}`");
-                self.report.error(
-                    Diagnostic::new(BAD_ARC, message).at(&id.span).suggest(id.as_str(), known),
-                );
+                let diagnostic = Diagnostic::new(BAD_ARC, message).at(&id.span);
+                self.report.error(diagnostic.suggest(id.as_str(), known));
                 continue;
             };
+
             let held = &mut self.net.places[at].tokens;
             *held = held.checked_add(tokens).ok_or_else(|| {
                 let message = format!("the marking of `{id}` is above {}", Count::MAX);
@@ -133,15 +132,15 @@ impl Reader<'_> {
         for part in section.into_inner() {
             match part.as_rule() {
                 Rule::name => id = self.name(&part),
-                Rule::fairness => self.remarks.add(
-                    UNMODELLED,
-                    "fairness is ignored",
-                    id.as_str(),
-                    &self.span(&part),
-                ),
+                Rule::fairness => {
+                    let span = self.span(&part);
+                    self.remarks.add(UNMODELLED, "fairness is ignored", id.as_str(), &span);
+                }
                 Rule::produce_word => kind = ArcKind::Output,
                 Rule::entries => {
-                    parts(part, Rule::entry).for_each(|entry| self.arc(&id, kind, entry))
+                    for entry in parts(part, Rule::entry) {
+                        self.arc(&id, kind, entry);
+                    }
                 }
                 _ => {}
             }
@@ -161,15 +160,13 @@ impl Reader<'_> {
         let mut parts = entry.into_inner();
         let place = self.name(&parts.next()?);
         let Some(count) = parts.next() else { return Some((place, 1)) };
-        let tokens = parse_count(count.as_str());
-        if tokens.is_none() {
-            self.report.error(bad_count(
-                &format!("{what} `{place}`"),
-                count.as_str(),
-                &self.span(&count),
-            ));
-        }
-        Some((place, tokens?))
+
+        let Some(tokens) = parse_count(count.as_str()) else {
+            let what = format!("{what} `{place}`");
+            self.report.error(bad_count(&what, count.as_str(), &self.span(&count)));
+            return None;
+        };
+        Some((place, tokens))
     }
 
     fn name(&self, name: &Pair<'_>) -> Name {

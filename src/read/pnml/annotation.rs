@@ -29,6 +29,7 @@ fn apply(drawing: &Drawing<'_>, net: &mut Net) -> Result<(), Diagnostic> {
             _ => common(entry, &mut net.label)?,
         }
     }
+
     for (place, node) in net.places.iter_mut().zip(&drawing.places) {
         for entry in entries(node.element)? {
             match entry.name() {
@@ -37,6 +38,7 @@ fn apply(drawing: &Drawing<'_>, net: &mut Net) -> Result<(), Diagnostic> {
             }
         }
     }
+
     for (transition, node) in net.transitions.iter_mut().zip(&drawing.transitions) {
         for entry in entries(node.element)? {
             match entry.name() {
@@ -50,6 +52,7 @@ fn apply(drawing: &Drawing<'_>, net: &mut Net) -> Result<(), Diagnostic> {
     Ok(())
 }
 
+/// The children of `owner`'s blocks, which must all be of a version that this release knows.
 fn entries(owner: Element<'_>) -> Result<impl Iterator<Item = Element<'_>>, Diagnostic> {
     match tool_blocks(owner, TOOL).find(|block| block.attribute("version") != Some("1")) {
         None => Ok(tool_blocks(owner, TOOL).flat_map(Element::children)),
@@ -63,8 +66,10 @@ fn entries(owner: Element<'_>) -> Result<impl Iterator<Item = Element<'_>>, Diag
     }
 }
 
+/// An entry that a net, a place and a transition may all have.
 fn common(entry: Element<'_>, label: &mut Option<String>) -> Result<(), Diagnostic> {
     match entry.name() {
+        // The id has been used already, and is only checked here.
         "id" => text(entry).map(drop),
         "label" => text(entry).map(|text| *label = Some(text)),
         other => {
@@ -77,6 +82,7 @@ fn common(entry: Element<'_>, label: &mut Option<String>) -> Result<(), Diagnost
 fn delay(entry: Element<'_>) -> Result<Delay, Diagnostic> {
     let get = |name: &str| parse(entry, name);
     let flag = |name: &str| entry.attribute(name).map_or(Ok(false), |_| parse(entry, name));
+
     Ok(match entry.attribute("law").unwrap_or_default() {
         "constant" => Delay::Constant(get("time")?),
         "interval" => Delay::Interval {

@@ -5,8 +5,8 @@ use std::collections::VecDeque;
 use hashbrown::{HashMap, HashSet};
 use indexmap::map::Entry;
 
-use super::models::Model;
-use super::{Context, annotation};
+use super::groups::NetGroup;
+use super::{PnmlFile, annotation};
 use crate::diagnostic::codes::general::SYNTAX;
 use crate::diagnostic::codes::net::{BAD_ARC, BAD_REFERENCE, REPEATED_NODE};
 use crate::diagnostic::{Diagnostic, Outcome};
@@ -17,8 +17,8 @@ use crate::read::xml::Element;
 /// The nodes and arcs of one net, whose labels are still to be read.
 pub(super) struct Drawing<'a> {
     pub net: Element<'a>,
-    pub places: Vec<Node<'a>>,
-    pub transitions: Vec<Node<'a>>,
+    pub places: Vec<DrawnNode<'a>>,
+    pub transitions: Vec<DrawnNode<'a>>,
     pub edges: Vec<Edge<'a>>,
     /// The transitions that were replaced by the nets inside them.
     pub subprocesses: Vec<Element<'a>>,
@@ -28,7 +28,8 @@ pub(super) struct Drawing<'a> {
     pub marked: HashMap<&'a str, usize>,
 }
 
-pub(super) struct Node<'a> {
+/// A place or a transition.
+pub(super) struct DrawnNode<'a> {
     pub id: Name,
     /// Where its labels are.
     pub element: Element<'a>,
@@ -36,6 +37,7 @@ pub(super) struct Node<'a> {
     pub figure: Element<'a>,
 }
 
+/// An arc as it is drawn. Its ends are indices of the drawing's places and transitions.
 pub(super) struct Edge<'a> {
     pub element: Element<'a>,
     pub place: usize,
@@ -59,38 +61,36 @@ impl Drawing<'_> {
 }
 
 pub(super) fn flatten<'a>(
-    model: &Model<'a>,
-    context: &mut Context<'a, '_>,
+    group: &NetGroup<'a>,
+    file: &mut PnmlFile<'a, '_>,
 ) -> Outcome<Drawing<'a>> {
-    let fused = !model.others.is_empty();
-    let components = std::iter::once(&model.first).chain(&model.others);
-    let shared = model.shared.iter().filter_map(|&declaration| {
+    let beside_net = group.module.iter().flat_map(|module| module.children_named("finalmarkings"));
+    let drawing = Drawing {
+        net: group.first,
+        places: Vec::new(),
+        transitions: Vec::new(),
+        edges: Vec::new(),
+        subprocesses: Vec::new(),
+        labels: beside_net.collect(),
+        marked: HashMap::new(),
+    };
+
+    let shared = group.shared.iter().filter_map(|&declaration| {
         let name = declaration.attribute("name")?;
         Some(((declaration.is("shared-place"), name), (declaration, None)))
     });
-    let mut flattener = Flattener {
-        drawing: Drawing {
-            net: model.first,
-            places: Vec::new(),
-            transitions: Vec::new(),
-            edges: Vec::new(),
-            subprocesses: Vec::new(),
-            labels: model
-                .module
-                .into_iter()
-                .flat_map(|m| m.children_named("finalmarkings"))
-                .collect(),
-            marked: HashMap::new(),
-        },
-        shared: shared.collect(),
-        pending: components.map(|&net| Scope::new(net, fused)).collect(),
-        context,
-    };
+    let is_fused = !group.others.is_empty();
+    let components = std::iter::once(&group.first).chain(&group.others);
+    let pending = components.map(|&net| IdScope::new(net, is_fused)).collect();
+    let mut flattener = Flattener { drawing, shared: shared.collect(), pending, file };
+
     let mut scopes = 0_usize;
     while let Some(scope) = flattener.pending.pop_front() {
         flattener.add(scope)?;
         scopes += 1;
     }
+
+    // Ids that were unique in their own scopes can clash in the flat net.
     let mut drawing = flattener.drawing;
     if scopes > 1 {
         let mut ids = Namespace::default();
@@ -98,11 +98,11 @@ pub(super) fn flatten<'a>(
             node.id.text = ids.claim(&node.id.text);
         }
     }
-    context.report.checkpoint().map(|()| drawing)
+    file.report.checkpoint().map(|()| drawing)
 }
 
 /// A `net` element, within which ids are unique.
-struct Scope<'a> {
+struct IdScope<'a> {
     net: Element<'a>,
     /// What goes before the ids of a component's own nodes.
     prefix: String,
@@ -110,7 +110,7 @@ struct Scope<'a> {
     boundary: HashMap<&'a str, usize>,
 }
 
-impl<'a> Scope<'a> {
+impl<'a> IdScope<'a> {
     fn new(net: Element<'a>, qualified: bool) -> Self {
         let name = net.attribute("id").filter(|_| qualified);
         let prefix = name.map(|name| format!("{name}.")).unwrap_or_default();
@@ -120,7 +120,7 @@ impl<'a> Scope<'a> {
 
 /// What an id stands for.
 #[derive(Clone, Copy)]
-enum Target {
+enum Referent {
     Place(usize),
     Transition(usize),
     /// A transition that gives way to the scope at this index of [`Flattener::pending`].
@@ -131,146 +131,171 @@ enum Target {
     Broken,
 }
 
-type Targets<'a> = OrderedMap<&'a str, (Element<'a>, Target)>;
+/// What the pages of one scope hold.
+#[derive(Default)]
+struct PageContents<'a> {
+    nodes: Vec<Element<'a>>,
+    arcs: Vec<Element<'a>>,
+    /// For the id of each subprocess, its index in [`Flattener::pending`].
+    subprocesses: HashMap<&'a str, usize>,
+}
+
+/// The element that has each id of a scope, and what it stands for.
+type Referents<'a> = OrderedMap<&'a str, (Element<'a>, Referent)>;
 
 struct Flattener<'a, 'c, 'r> {
     drawing: Drawing<'a>,
-    /// TAPAAL's shared nodes by (is a place, name), with their targets once a component uses them.
-    shared: HashMap<(bool, &'a str), (Element<'a>, Option<Target>)>,
-    pending: VecDeque<Scope<'a>>,
-    context: &'c mut Context<'a, 'r>,
+    /// TAPAAL's shared nodes by (is a place, name), with their referents once a component uses them.
+    shared: HashMap<(bool, &'a str), (Element<'a>, Option<Referent>)>,
+    pending: VecDeque<IdScope<'a>>,
+    file: &'c mut PnmlFile<'a, 'r>,
 }
 
 impl<'a> Flattener<'a, '_, '_> {
-    fn add(&mut self, scope: Scope<'a>) -> Outcome<()> {
-        let (mut nodes, mut arcs) = (Vec::new(), Vec::new());
-        let mut subprocesses = HashMap::new();
-        let mut walk = vec![scope.net.children()];
-        while let Some(siblings) = walk.last_mut() {
+    fn add(&mut self, scope: IdScope<'a>) -> Outcome<()> {
+        let PageContents { nodes, arcs, subprocesses } = self.gather(scope.net);
+
+        // All nodes come first, since a reference or an arc may be written before what it names.
+        let mut referents = Referents::default();
+        referents.reserve(nodes.len());
+        for &element in &nodes {
+            self.file.report.unless_full()?;
+            self.add_node(element, &scope, &subprocesses, &mut referents);
+        }
+        for element in nodes.iter().filter(|node| node.name().starts_with("reference")) {
+            self.file.report.unless_full()?;
+            self.follow(element.attribute("id").unwrap_or_default(), &mut referents);
+        }
+
+        self.drawing.edges.reserve(arcs.len());
+        for arc in arcs {
+            self.file.report.unless_full()?;
+            if arc.is("transportArc") && arc.attribute("transition").is_some() {
+                self.add_arc(arc, "source", "transition", &referents);
+                self.add_arc(arc, "transition", "target", &referents);
+            } else {
+                self.add_arc(arc, "source", "target", &referents);
+            }
+        }
+
+        // Final markings use the ids of the outermost net.
+        let is_outermost = scope.net.index() == self.drawing.net.index();
+        if is_outermost && self.drawing.labels.iter().any(|label| label.is("finalmarkings")) {
+            for (&id, (_, referent)) in &referents {
+                if let Referent::Place(place) = *referent {
+                    self.drawing.marked.insert(id, place);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Walks the pages of `net` in document order, and queues the nets of its subprocesses.
+    fn gather(&mut self, net: Element<'a>) -> PageContents<'a> {
+        let mut contents = PageContents::default();
+        let mut pages = vec![net.children()];
+        while let Some(siblings) = pages.last_mut() {
             let Some(element) = siblings.next() else {
-                walk.pop();
+                pages.pop();
                 continue;
             };
+
             match element.name() {
                 "place" | "transition" | "referencePlace" | "referenceTransition" => {
-                    nodes.push(element);
+                    contents.nodes.push(element);
                 }
                 "arc" | "inputArc" | "outputArc" | "inhibitorArc" | "transportArc" => {
-                    arcs.push(element);
+                    contents.arcs.push(element);
                 }
                 "page" => {
                     // WoPeD gives a subprocess that was never drawn a net of two places.
-                    let drawn = |net: &Element<'_>| net.child("transition").is_some();
-                    if let Some(net) = element.children_named("net").find(drawn) {
-                        subprocesses.extend(element.attribute("id").zip(Some(self.pending.len())));
-                        self.pending.push_back(Scope::new(net, false));
+                    let is_drawn = |net: &Element<'_>| net.child("transition").is_some();
+                    if let Some(inner) = element.children_named("net").find(is_drawn) {
+                        if let Some(id) = element.attribute("id") {
+                            contents.subprocesses.insert(id, self.pending.len());
+                        }
+                        self.pending.push_back(IdScope::new(inner, false));
                     }
-                    walk.push(element.children());
+                    pages.push(element.children());
                 }
                 _ => self.drawing.labels.push(element),
             }
         }
-        let mut targets = Targets::default();
-        targets.reserve(nodes.len());
-        self.drawing.edges.reserve(arcs.len());
-        for &element in &nodes {
-            self.context.report.unless_full()?;
-            self.add_node(element, &scope, &subprocesses, &mut targets);
-        }
-        for element in nodes.iter().filter(|node| node.name().starts_with("reference")) {
-            self.context.report.unless_full()?;
-            self.follow(element.attribute("id").unwrap_or_default(), &mut targets);
-        }
-        for arc in arcs {
-            self.context.report.unless_full()?;
-            if arc.is("transportArc") && arc.attribute("transition").is_some() {
-                self.add_arc(arc, "source", "transition", &targets);
-                self.add_arc(arc, "transition", "target", &targets);
-            } else {
-                self.add_arc(arc, "source", "target", &targets);
-            }
-        }
-        if scope.net.index() == self.drawing.net.index()
-            && self.drawing.labels.iter().any(|label| label.is("finalmarkings"))
-        {
-            self.drawing.marked.extend(targets.iter().filter_map(|(id, entry)| match entry {
-                (_, Target::Place(place)) => Some((*id, *place)),
-                _ => None,
-            }));
-        }
-        Ok(())
+        contents
     }
 
     fn add_node(
         &mut self,
         element: Element<'a>,
-        scope: &Scope<'a>,
+        scope: &IdScope<'a>,
         subprocesses: &HashMap<&'a str, usize>,
-        targets: &mut Targets<'a>,
+        referents: &mut Referents<'a>,
     ) {
         let Some(id) = element.attribute("id").filter(|id| !id.is_empty()) else {
             let message = format!("this `<{}>` has no `id`", element.name());
             return self.error(Diagnostic::new(SYNTAX, message).at(&element.span()));
         };
-        let slot = match targets.entry(id) {
+
+        let slot = match referents.entry(id) {
             Entry::Vacant(slot) => slot,
             Entry::Occupied(first) => {
-                return self.error(
+                let diagnostic =
                     Diagnostic::new(REPEATED_NODE, format!("two nodes have the id `{id}`"))
                         .at(&element.attribute_span("id"))
-                        .related(&first.get().0.attribute_span("id"), "the other one"),
-                );
+                        .related(&first.get().0.attribute_span("id"), "the other one");
+                return self.error(diagnostic);
             }
         };
-        let target = match (element.name(), scope.boundary.get(id), subprocesses.get(id)) {
-            ("place", Some(&outer), _) => Target::Place(outer),
+
+        let referent = match (element.name(), scope.boundary.get(id), subprocesses.get(id)) {
+            ("place", Some(&outer), _) => Referent::Place(outer),
             ("transition", _, Some(&inner)) => {
                 self.drawing.subprocesses.push(element);
-                Target::Subprocess(inner)
+                Referent::Subprocess(inner)
             }
             ("place" | "transition", ..) => self.create(element, id, &scope.prefix),
-            _ => Target::Reference,
+            _ => Referent::Reference,
         };
-        slot.insert((element, target));
+        slot.insert((element, referent));
     }
 
-    fn create(&mut self, element: Element<'a>, id: &'a str, prefix: &str) -> Target {
-        let is_place = element.is("place");
-        let name = element.attribute("name").unwrap_or(id);
-        let nodes = if is_place { &mut self.drawing.places } else { &mut self.drawing.transitions };
-        let target =
-            if is_place { Target::Place(nodes.len()) } else { Target::Transition(nodes.len()) };
-        let span = element.attribute_span("id");
-        match self.shared.get_mut(&(is_place, name)) {
+    /// Adds a place or a transition, unless it is a shared one that another component has added.
+    fn create(&mut self, figure: Element<'a>, id: &'a str, prefix: &str) -> Referent {
+        let is_place = figure.is("place");
+        let Drawing { places, transitions, .. } = &mut self.drawing;
+        let (referent, nodes) = if is_place {
+            (Referent::Place(places.len()), places)
+        } else {
+            (Referent::Transition(transitions.len()), transitions)
+        };
+
+        let name = figure.attribute("name").unwrap_or(id);
+        let (text, element) = match self.shared.get_mut(&(is_place, name)) {
             Some((_, Some(known))) => return *known,
             Some((declaration, unused)) => {
-                *unused = Some(target);
-                nodes.push(Node {
-                    id: Name::new(name, span),
-                    element: *declaration,
-                    figure: element,
-                });
+                *unused = Some(referent);
+                (name.to_owned(), *declaration)
             }
-            None => {
-                let text = annotation::id(element).unwrap_or_else(|| [prefix, id].concat());
-                nodes.push(Node { id: Name::new(text, span), element, figure: element });
-            }
-        }
-        target
+            None => (annotation::id(figure).unwrap_or_else(|| [prefix, id].concat()), figure),
+        };
+
+        nodes.push(DrawnNode { id: Name::new(text, figure.attribute_span("id")), element, figure });
+        referent
     }
 
     /// Points the reference node `id`, and all on the way, at the node that ends their chain.
-    fn follow(&mut self, mut id: &'a str, targets: &mut Targets<'a>) {
+    fn follow(&mut self, mut id: &'a str, referents: &mut Referents<'a>) {
         let mut chain = HashSet::new();
         let end = loop {
-            let Some(&(element, target)) = targets.get(id) else { return };
-            if !matches!(target, Target::Reference) {
+            let Some(&(element, target)) = referents.get(id) else { return };
+            if !matches!(target, Referent::Reference) {
                 break target;
             }
+
             chain.insert(id);
             let next = element.attribute("ref").unwrap_or_default();
             let is_place = |node: Element<'_>| node.is("place") || node.is("referencePlace");
-            let cause = match targets.get(next) {
+            let cause = match referents.get(next) {
                 None => "is not in this net",
                 Some(_) if chain.contains(next) => "closes a cycle of references",
                 Some((node, _)) if is_place(*node) != is_place(element) => {
@@ -281,30 +306,34 @@ impl<'a> Flattener<'a, '_, '_> {
                     continue;
                 }
             };
+
             let message = format!("`{id}` refers to `{next}`, which {cause}");
             self.error(Diagnostic::new(BAD_REFERENCE, message).at(&element.attribute_span("ref")));
-            break Target::Broken;
+            break Referent::Broken;
         };
+
         for id in chain {
-            targets.entry(id).and_modify(|(_, target)| *target = end);
+            referents.entry(id).and_modify(|(_, target)| *target = end);
         }
     }
 
-    fn add_arc(&mut self, element: Element<'a>, from: &str, to: &str, targets: &Targets<'a>) {
-        let ends = [from, to].map(|end| self.end(element, end, targets));
+    fn add_arc(&mut self, element: Element<'a>, from: &str, to: &str, referents: &Referents<'a>) {
+        let ends = [from, to].map(|end| self.end(element, end, referents));
         let [Some((source_id, source)), Some((target_id, target))] = ends else { return };
-        let from_place = matches!(source, Target::Place(_));
+
+        let from_place = matches!(source, Referent::Place(_));
         match (source, target) {
-            (Target::Place(place), Target::Transition(transition))
-            | (Target::Transition(transition), Target::Place(place)) => {
+            (Referent::Place(place), Referent::Transition(transition))
+            | (Referent::Transition(transition), Referent::Place(place)) => {
                 self.drawing.edges.push(Edge { element, place, transition, from_place });
             }
-            (Target::Place(place), Target::Subprocess(inner))
-            | (Target::Subprocess(inner), Target::Place(place)) => {
+            (Referent::Place(place), Referent::Subprocess(inner))
+            | (Referent::Subprocess(inner), Referent::Place(place)) => {
+                // The arc gives way too: the inner net has a copy of the place, and its own arcs.
                 let id = if from_place { source_id } else { target_id };
                 self.pending[inner].boundary.insert(id, place);
             }
-            (Target::Broken, _) | (_, Target::Broken) => {}
+            (Referent::Broken, _) | (_, Referent::Broken) => {}
             _ => {
                 let nouns = if from_place { "places" } else { "transitions" };
                 let message =
@@ -315,17 +344,18 @@ impl<'a> Flattener<'a, '_, '_> {
         }
     }
 
+    /// The id in the attribute `end` of an arc, and what it stands for.
     fn end(
         &mut self,
         arc: Element<'a>,
         end: &str,
-        targets: &Targets<'a>,
-    ) -> Option<(&'a str, Target)> {
-        let diagnostic = match arc.attribute(end).map(|id| (id, targets.get(id))) {
+        referents: &Referents<'a>,
+    ) -> Option<(&'a str, Referent)> {
+        let diagnostic = match arc.attribute(end).map(|id| (id, referents.get(id))) {
             Some((id, Some(&(_, target)))) => return Some((id, target)),
             Some((id, None)) => {
                 let message = format!("the {end} of this arc, `{id}`, is not in the net");
-                Diagnostic::new(BAD_ARC, message).suggest(id, targets.keys().copied())
+                Diagnostic::new(BAD_ARC, message).suggest(id, referents.keys().copied())
             }
             None => Diagnostic::new(BAD_ARC, format!("this arc has no `{end}`")),
         };
@@ -334,6 +364,6 @@ impl<'a> Flattener<'a, '_, '_> {
     }
 
     fn error(&mut self, diagnostic: Diagnostic) {
-        self.context.report.error(diagnostic);
+        self.file.report.error(diagnostic);
     }
 }

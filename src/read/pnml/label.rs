@@ -50,6 +50,10 @@ impl<'a> Label<'a> {
     pub fn is_true(self) -> bool {
         self.text.eq_ignore_ascii_case("true") || self.text == "1"
     }
+
+    pub fn is_false(self) -> bool {
+        self.text.eq_ignore_ascii_case("false") || self.text == "0"
+    }
 }
 
 /// Whether a `toolspecific` block is of a tool whose settings bear on the net.

@@ -3,7 +3,7 @@
 use hashbrown::HashSet;
 use indexmap::IndexSet;
 
-use super::Context;
+use super::PnmlFile;
 use super::drawing::Drawing;
 use super::label::Label;
 use crate::diagnostic::codes::net::{BAD_ARC, BAD_COUNT};
@@ -19,38 +19,48 @@ pub(super) fn read<'a>(
     drawing: &Drawing<'a>,
     origins: &[usize],
     net: &mut Net,
-    context: &mut Context<'a, '_>,
+    file: &mut PnmlFile<'a, '_>,
 ) -> Outcome<Option<Colours>> {
-    let mut counter = Counter { renew: drawing.is_renew(), palette: IndexSet::new(), context };
+    let mut reader = CountReader { renew: drawing.is_renew(), palette: IndexSet::new(), file };
+
     let mut markings = Vec::with_capacity(net.places.len());
     for (place, node) in net.places.iter_mut().zip(&drawing.places) {
-        counter.context.report.unless_full()?;
+        reader.file.report.unless_full()?;
         let subject = || node.id.text.clone();
-        let labels = node.element.children().filter(|c| c.is("initialMarking") || c.is("marking"));
-        let labels =
-            labels.filter_map(Label::of).chain(Label::attribute(node.element, "initialMarking"));
-        let tokens = counter.tokens(labels, "the marking", &subject).unwrap_or_default();
+        let labels = marking_labels(node.element);
+        let tokens = reader.tokens(labels, "the marking", &subject).unwrap_or_default();
         place.tokens = tokens.total;
         markings.push(tokens);
+
+        // PIPE writes 0 for a place with no capacity.
         place.capacity = Label::find(node.element, "capacity")
-            .and_then(|label| counter.count(label.text, label, "the capacity", &subject))
+            .and_then(|label| reader.count(label.text, label, "the capacity", &subject))
             .filter(|capacity| *capacity > 0);
     }
+
     let mut weights = Vec::with_capacity(net.arcs.len());
     for (arc, &origin) in net.arcs.iter_mut().zip(origins) {
-        counter.context.report.unless_full()?;
+        reader.file.report.unless_full()?;
         let edge = &drawing.edges[origin];
         let subject = || drawing.describe(edge);
-        let stated = (arc.kind != ArcKind::Reset)
-            .then(|| counter.tokens(weight_labels(edge.element), "the weight", &subject))
-            .flatten();
+        let stated = match arc.kind {
+            ArcKind::Reset => None,
+            _ => reader.tokens(weight_labels(edge.element), "the weight", &subject),
+        };
         let tokens = stated.unwrap_or(Tokens { total: 1, colours: Vec::new() });
         arc.weight = tokens.total;
         weights.push(tokens);
     }
-    net.final_markings = counter.final_markings(drawing);
-    counter.context.report.checkpoint()?;
-    Ok((counter.palette.len() > 1).then(|| colours(counter.palette, &markings, &weights)))
+
+    net.final_markings = reader.final_markings(drawing);
+    reader.file.report.checkpoint()?;
+    Ok((reader.palette.len() > 1).then(|| colours(reader.palette, &markings, &weights)))
+}
+
+fn marking_labels(place: Element<'_>) -> impl Iterator<Item = Label<'_>> {
+    let children =
+        place.children().filter(|child| child.is("initialMarking") || child.is("marking"));
+    children.filter_map(Label::of).chain(Label::attribute(place, "initialMarking"))
 }
 
 fn weight_labels(arc: Element<'_>) -> impl Iterator<Item = Label<'_>> {
@@ -58,10 +68,11 @@ fn weight_labels(arc: Element<'_>) -> impl Iterator<Item = Label<'_>> {
     let attribute = Label::attribute(arc, "weight").or_else(|| {
         Label::attribute(arc, "inscription").filter(|label| !label.text.starts_with(['[', '(']))
     });
-    let elements = arc.children_named("inscription").filter_map(Label::of);
-    attribute.into_iter().chain(elements.filter(move |label| {
-        attribute.is_none() && !(label.text.starts_with(['[', '(']) && label.text.contains("inf"))
-    }))
+
+    let is_interval = |text: &str| text.starts_with(['[', '(']) && text.contains("inf");
+    let children = arc.children_named("inscription").filter_map(Label::of);
+    let counts = children.filter(move |label| attribute.is_none() && !is_interval(label.text));
+    attribute.into_iter().chain(counts)
 }
 
 /// A marking or a weight.
@@ -72,15 +83,15 @@ struct Tokens {
     colours: Vec<(usize, Count)>,
 }
 
-struct Counter<'a, 'c, 'r> {
+struct CountReader<'a, 'c, 'r> {
     /// Renew lists tokens, where other tools count them.
     renew: bool,
     /// The PIPE colours of which a token has been seen.
     palette: IndexSet<&'a str>,
-    context: &'c mut Context<'a, 'r>,
+    file: &'c mut PnmlFile<'a, 'r>,
 }
 
-impl<'a> Counter<'a, '_, '_> {
+impl<'a> CountReader<'a, '_, '_> {
     /// What the first of `labels` says, or in Renew all of them together.
     fn tokens(
         &mut self,
@@ -91,10 +102,12 @@ impl<'a> Counter<'a, '_, '_> {
         let mut sum = None;
         for label in labels.take(if self.renew { usize::MAX } else { 1 }) {
             let tokens: &mut Tokens = sum.get_or_insert_default();
-            let total = if self.renew || label.text.starts_with("[]") {
-                self.listed(label, subject) as i128
+
+            // Added up in a wider type, so that one test finds any overflow.
+            let mut total = i128::from(tokens.total);
+            if self.renew || label.text.starts_with("[]") {
+                total += self.listed(label, subject) as i128;
             } else if let Some(pairs) = colour_list(label.text) {
-                let mut total: i128 = 0;
                 for (colour, text) in pairs {
                     let count = self.count(text, label, what, subject)?;
                     if count > 0 {
@@ -102,13 +115,13 @@ impl<'a> Counter<'a, '_, '_> {
                     }
                     total += i128::from(count);
                 }
-                total
             } else {
-                self.count(label.text, label, what, subject)?.into()
-            };
-            let Ok(total) = Count::try_from(total + i128::from(tokens.total)) else {
+                total += i128::from(self.count(label.text, label, what, subject)?);
+            }
+
+            let Ok(total) = Count::try_from(total) else {
                 let message = format!("{what} of `{}` is above {}", subject(), Count::MAX);
-                self.context.report.error(Diagnostic::new(BAD_COUNT, message).at(&label.span()));
+                self.file.report.error(Diagnostic::new(BAD_COUNT, message).at(&label.span()));
                 return None;
             };
             tokens.total = total;
@@ -121,11 +134,12 @@ impl<'a> Counter<'a, '_, '_> {
         let items = label.text.split(';').map(str::trim).filter(|item| !item.is_empty());
         if items.clone().any(|item| item != "[]") {
             let cause = "Java values are ignored, and each counts as one plain token";
-            self.context.unmodelled(cause, &subject(), label.element);
+            self.file.unmodelled(cause, &subject(), label.element);
         }
         items.count()
     }
 
+    /// A number or a named constant. Anything else is reported.
     fn count(
         &mut self,
         text: &'a str,
@@ -133,9 +147,9 @@ impl<'a> Counter<'a, '_, '_> {
         what: &str,
         subject: &dyn Fn() -> String,
     ) -> Option<Count> {
-        parse_count(text).or_else(|| parse_count(self.context.resolve(text))).or_else(|| {
+        parse_count(text).or_else(|| parse_count(self.file.resolve(text))).or_else(|| {
             let what = format!("{what} of `{}`", subject());
-            self.context.report.error(bad_count(&what, text, &label.span()));
+            self.file.report.error(bad_count(&what, text, &label.span()));
             None
         })
     }
@@ -155,7 +169,7 @@ impl<'a> Counter<'a, '_, '_> {
                 counts.push((place, count));
             } else {
                 let cause = "a final marking lists a place more than once, and only one is read";
-                self.context.unmodelled(cause, place.as_str(), entry);
+                self.file.unmodelled(cause, place.as_str(), entry);
             }
         }
         counts
@@ -166,10 +180,11 @@ impl<'a> Counter<'a, '_, '_> {
         let mut name = Name::new(id, entry.attribute_span("idref"));
         let Some(&place) = drawing.marked.get(id) else {
             let message = format!("a final marking names `{id}`, which is not a place");
-            self.context.report.error(Diagnostic::new(BAD_ARC, message).at(&name.span));
+            self.file.report.error(Diagnostic::new(BAD_ARC, message).at(&name.span));
             return None;
         };
         name.text.clone_from(&drawing.places[place].id.text);
+
         let count = match Label::of(entry) {
             Some(label) => self.count(label.text, label, "the final marking", &|| id.to_owned())?,
             None => 1,
@@ -181,9 +196,12 @@ impl<'a> Counter<'a, '_, '_> {
 /// The pairs of a PIPE list such as `Red,1,Default,0`. A decimal comma, as in `1,5`, is no list.
 fn colour_list(text: &str) -> Option<Vec<(&str, &str)>> {
     let (first, _) = text.split_once(',')?;
-    let items: Vec<&str> = text.split(',').map(str::trim).collect();
-    (items.len().is_multiple_of(2) && (items.len() > 2 || first.parse::<f64>().is_err()))
-        .then(|| items.chunks_exact(2).map(|pair| (pair[0], pair[1])).collect())
+    let items: Vec<_> = text.split(',').map(str::trim).collect();
+    let is_decimal = items.len() == 2 && first.parse::<f64>().is_ok();
+    if is_decimal || !items.len().is_multiple_of(2) {
+        return None;
+    }
+    Some(items.chunks_exact(2).map(|pair| (pair[0], pair[1])).collect())
 }
 
 /// Every place holds every colour, and a plain number counts tokens of the default one.
@@ -195,6 +213,7 @@ fn colours(mut palette: IndexSet<&str>, markings: &[Tokens], weights: &[Tokens])
         let parts = parts.map(|(index, count)| Term::Constant { sort: 0, index }.times(count));
         Term::Apply(Operator::Add, parts.collect())
     };
+
     Colours {
         domains: vec![vec![0]; markings.len()],
         markings: markings.iter().map(&mut term).collect(),

@@ -1,14 +1,15 @@
 //! PNML, in the standard's form and in the dialects of the tools that write it.
 //!
 //! Producers mix dialects and mislabel them, so each feature is recognised where it occurs.
-//! `drawing` finds the nodes and arcs; the other modules read the labels on them.
+//! `foreign` hides what is not PNML, `groups` finds the nets and `drawing` their nodes and arcs.
+//! The other modules read the labels on those.
 
 mod annotation;
 mod drawing;
 mod foreign;
+mod groups;
 mod label;
 mod marking;
-mod models;
 mod repeated;
 mod structure;
 mod symmetric;
@@ -44,39 +45,42 @@ pub(crate) fn read(source: &Arc<Source>, report: &mut Report) -> Outcome<Vec<Any
     foreign::hide(&mut document, report);
 
     let root = document.root();
-    let mut context = Context {
+    let mut file = PnmlFile {
         constants: constants(root),
         declarations: root.children_named("declaration").collect(),
         stochastic: is_stochastic(root),
         remarks: Remarks::default(),
         report,
     };
+
     let mut names = Namespace::default();
     let mut nets = Vec::new();
     let mut empty = Vec::new();
-    for model in models::find(root, &mut context)? {
-        let drawing = drawing::flatten(&model, &mut context)?;
-        let mut name = model.name(file_stem(source));
+    for group in groups::find(root, &mut file)? {
+        let drawing = drawing::flatten(&group, &mut file)?;
+        let mut name = group.name(file_stem(source));
         if drawing.places.is_empty() && drawing.transitions.is_empty() {
             empty.push(name);
         } else {
             name.text = names.claim(&name.text);
-            nets.push(read_net(name, &drawing, &mut context)?);
+            nets.push(read_net(name, &drawing, &mut file)?);
         }
     }
+
     if nets.is_empty() {
         let at = empty.pop().unwrap_or_default();
-        return Err(context.report.error(empty_net(&at.span.or(&root.span()))));
+        return Err(file.report.error(empty_net(&at.span.or(&root.span()))));
     }
+
     for Name { text, span } in empty {
-        context.remarks.add(SKIPPED_NET, "empty nets are left out", &text, &span);
+        file.remarks.add(SKIPPED_NET, "empty nets are left out", &text, &span);
     }
-    context.remarks.report(report);
+    file.remarks.report(report);
     Ok(nets)
 }
 
 /// What all the steps of reading one file share.
-struct Context<'a, 'r> {
+struct PnmlFile<'a, 'r> {
     /// The sorts and variables that a TAPAAL file declares outside its nets.
     declarations: Vec<Element<'a>>,
     /// TAPAAL's constants and PIPE's named rates and markings.
@@ -87,7 +91,7 @@ struct Context<'a, 'r> {
     report: &'r mut Report,
 }
 
-impl<'a> Context<'a, '_> {
+impl<'a> PnmlFile<'a, '_> {
     /// The value of the constant called `text`, or else `text` itself.
     fn resolve(&self, text: &'a str) -> &'a str {
         self.constants.get(text).copied().unwrap_or(text)
@@ -106,33 +110,37 @@ fn is_stochastic(root: Element<'_>) -> bool {
 fn constants(root: Element<'_>) -> HashMap<&str, &str> {
     let tapaal = root.children_named("constant").map(|constant| (constant, "value"));
     let pipe = root.children_named("net").flat_map(|net| net.children_named("definition"));
+
     let mut constants = HashMap::new();
     for (element, attribute) in tapaal.chain(pipe.map(|definition| (definition, "expression"))) {
         let Some(value) = element.attribute(attribute) else { continue };
-        let names = ["name", "id"].into_iter().filter_map(|key| element.attribute(key));
-        constants
-            .extend(names.filter(|name| name.parse::<f64>().is_err()).map(|name| (name, value)));
+        for name in ["name", "id"].into_iter().filter_map(|key| element.attribute(key)) {
+            // A constant called `1` would otherwise stand in for every 1 in the file.
+            if name.parse::<f64>().is_err() {
+                constants.insert(name, value);
+            }
+        }
     }
     constants
 }
 
-fn read_net<'a>(
-    name: Name,
-    drawing: &Drawing<'a>,
-    context: &mut Context<'a, '_>,
-) -> Outcome<AnyNet> {
+fn read_net<'a>(name: Name, drawing: &Drawing<'a>, file: &mut PnmlFile<'a, '_>) -> Outcome<AnyNet> {
     let label = Label::child(drawing.net, "name")
         .filter(|label| label.text != name.text)
         .map(|label| label.text.to_owned());
     let mut net = Net { name, label, ..Net::default() };
-    let origins = structure::read(drawing, &mut net, context)?;
-    let mut colours = marking::read(drawing, &origins, &mut net, context)?;
+
+    let origins = structure::read(drawing, &mut net, file)?;
+    let mut colours = marking::read(drawing, &origins, &mut net, file)?;
     if symmetric::applies(drawing) {
-        colours = Some(symmetric::read(drawing, &origins, &net, context)?);
+        colours = Some(symmetric::read(drawing, &origins, &net, file)?);
     }
-    timing::read(drawing, &mut net.transitions, context)?;
-    annotation::read(drawing, &mut net, context.report)?;
-    unmodelled::note(drawing, context);
-    repeated::note(drawing, context);
+    timing::read(drawing, &mut net.transitions, file)?;
+
+    // Last, since devsmith's own block overrules the labels beside it.
+    annotation::read(drawing, &mut net, file.report)?;
+
+    unmodelled::note(drawing, file);
+    repeated::note(drawing, file);
     Ok(AnyNet { net, colours })
 }

@@ -1,11 +1,11 @@
 //! Warnings for a label that is given more than once, where only one is read.
 
-use super::Context;
+use super::PnmlFile;
 use super::drawing::Drawing;
 use super::label::{Label, is_read_block};
 use crate::read::xml::Element;
 
-pub(super) fn note<'a>(drawing: &Drawing<'a>, context: &mut Context<'a, '_>) {
+pub(super) fn note<'a>(drawing: &Drawing<'a>, file: &mut PnmlFile<'a, '_>) {
     let cause = |name| format!("`{name}` is given more than once, and only one is read");
     let mut finder =
         RepeatFinder { is_renew: drawing.is_renew(), seen: Vec::new(), repeats: Vec::new() };
@@ -13,14 +13,14 @@ pub(super) fn note<'a>(drawing: &Drawing<'a>, context: &mut Context<'a, '_>) {
     for node in drawing.places.iter().chain(&drawing.transitions) {
         finder.search(node.element);
         for (name, label) in finder.repeats.drain(..) {
-            context.unmodelled(&cause(name), node.id.as_str(), label);
+            file.unmodelled(&cause(name), node.id.as_str(), label);
         }
     }
 
     for edge in &drawing.edges {
         finder.search(edge.element);
         for (name, label) in finder.repeats.drain(..) {
-            context.unmodelled(&cause(name), &drawing.describe(edge), label);
+            file.unmodelled(&cause(name), &drawing.describe(edge), label);
         }
     }
 }

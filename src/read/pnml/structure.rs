@@ -1,7 +1,7 @@
 //! Places, transitions and arcs, with their names, kinds and layout.
 
-use super::Context;
-use super::drawing::{Drawing, Edge, Node};
+use super::PnmlFile;
+use super::drawing::{Drawing, DrawnNode, Edge};
 use super::label::{Label, point, property};
 use crate::diagnostic::codes::net::UNKNOWN_ARC_KIND;
 use crate::diagnostic::{Diagnostic, Outcome};
@@ -15,7 +15,7 @@ use crate::read::xml::Element;
 pub(super) fn read<'a>(
     drawing: &Drawing<'a>,
     net: &mut Net,
-    context: &mut Context<'a, '_>,
+    file: &mut PnmlFile<'a, '_>,
 ) -> Outcome<Vec<usize>> {
     net.places.extend(drawing.places.iter().map(|node| Place {
         id: node.id.clone(),
@@ -30,19 +30,21 @@ pub(super) fn read<'a>(
         position: position(node.figure),
         ..Transition::default()
     }));
+
     net.arcs.reserve(drawing.edges.len());
     let mut origins = Vec::with_capacity(drawing.edges.len());
     for (index, edge) in drawing.edges.iter().enumerate() {
-        context.report.unless_full()?;
-        for &kind in kinds(edge, drawing, context) {
+        file.report.unless_full()?;
+        for &kind in kinds(edge, drawing, file) {
             net.arcs.push(arc(edge, kind, drawing));
             origins.push(index);
         }
     }
-    context.report.checkpoint().map(|()| origins)
+    file.report.checkpoint().map(|()| origins)
 }
 
-fn display_name(node: &Node<'_>) -> Option<String> {
+/// The node's `name`, unless that only repeats its id.
+fn display_name(node: &DrawnNode<'_>) -> Option<String> {
     let name = Label::find(node.element, "name")?.text;
     (name != node.id.text).then(|| name.to_owned())
 }
@@ -54,6 +56,7 @@ fn position(node: Element<'_>) -> Option<Point> {
     }
 }
 
+/// Whether a transition leaves no event in a log, as ProM and pm4py mark it.
 fn is_silent(transition: Element<'_>) -> bool {
     let mut activities =
         transition.children_named("toolspecific").filter_map(|block| block.attribute("activity"));
@@ -66,14 +69,17 @@ fn is_silent(transition: Element<'_>) -> bool {
 fn kinds<'a>(
     edge: &Edge<'a>,
     drawing: &Drawing<'a>,
-    context: &mut Context<'a, '_>,
+    file: &mut PnmlFile<'a, '_>,
 ) -> &'static [ArcKind] {
     const LABELS: [&str; 4] = ["type", "arctype", "arcType", "kind"];
     const ORDINARY: [&str; 6] = ["normal", "regular", "ordinary", "timed", "transport", "standard"];
     let element = edge.element;
     let flow = if edge.from_place { &[ArcKind::Input] } else { &[ArcKind::Output] };
-    let stated =
-        element.children().filter(|c| LABELS.iter().any(|name| c.is(name))).filter_map(Label::of);
+
+    let stated = element
+        .children()
+        .filter(|child| LABELS.iter().any(|name| child.is(name)))
+        .filter_map(Label::of);
     let mut special = stated
         .chain(LABELS.iter().filter_map(|name| Label::attribute(element, name)))
         .filter(|label| !ORDINARY.iter().any(|word| word.eq_ignore_ascii_case(label.text)));
@@ -85,21 +91,21 @@ fn kinds<'a>(
     let kinds = special_kinds(label.text);
     if let Some(other) = special.find(|other| special_kinds(other.text) != kinds) {
         let cause = "an arc is given two kinds, and only the first is read";
-        context.unmodelled(cause, &drawing.describe(edge), other.element);
+        file.unmodelled(cause, &drawing.describe(edge), other.element);
     }
 
     if let Some(kinds) = kinds {
         kinds
     } else if label.text.eq_ignore_ascii_case("multi-ordinary") {
         let cause = "flexible arcs are read as moving a fixed number of tokens";
-        context.unmodelled(cause, &drawing.describe(edge), label.element);
+        file.unmodelled(cause, &drawing.describe(edge), label.element);
         flow
     } else {
         let message =
             format!("arc `{}` is of the unknown kind `{}`", drawing.describe(edge), label.text);
         let hint = "the kinds are normal, inhibitor, read (or test) and reset";
         let diagnostic = Diagnostic::new(UNKNOWN_ARC_KIND, message);
-        context.report.error(diagnostic.at(&label.span()).help(hint));
+        file.report.error(diagnostic.at(&label.span()).help(hint));
         &[]
     }
 }
@@ -116,17 +122,21 @@ fn special_kinds(word: &str) -> Option<&'static [ArcKind]> {
 }
 
 fn arc(edge: &Edge<'_>, kind: ArcKind, drawing: &Drawing<'_>) -> Arc {
-    let end = |node: &Node<'_>, is_source: bool| {
-        let span = match is_source {
-            true => edge.element.attribute_span("source"),
-            false => edge.element.attribute_span("target"),
+    let end = |node: &DrawnNode<'_>, is_source: bool| {
+        let span = if is_source {
+            edge.element.attribute_span("source")
+        } else {
+            edge.element.attribute_span("target")
         };
         Name::new(node.id.as_str(), span)
     };
+
+    // The IR lists bends in the direction of the arc's kind, however the file draws it.
     let mut bends = bends(edge.element);
     if edge.from_place == (kind == ArcKind::Output) {
         bends.reverse();
     }
+
     Arc {
         place: end(&drawing.places[edge.place], edge.from_place),
         transition: end(&drawing.transitions[edge.transition], !edge.from_place),
@@ -138,13 +148,15 @@ fn arc(edge: &Edge<'_>, kind: ArcKind, drawing: &Drawing<'_>) -> Arc {
 
 fn bends(arc: Element<'_>) -> Vec<Point> {
     // PIPE and TAPAAL list the two ends of the line as well.
-    let path: Vec<Point> = arc
+    let path: Vec<_> = arc
         .children_named("arcpath")
         .filter_map(|step| point(step, "x", "y").or_else(|| point(step, "xCoord", "yCoord")))
         .collect();
     if let [_, corners @ .., _] = path.as_slice() {
         return corners.to_vec();
     }
-    let positions = arc.children_named("graphics").flat_map(|g| g.children_named("position"));
+
+    let positions =
+        arc.children_named("graphics").flat_map(|graphics| graphics.children_named("position"));
     positions.filter_map(|position| point(position, "x", "y")).collect()
 }

@@ -1,7 +1,7 @@
 //! Warnings for what a file says about behaviour, and a net of the IR cannot.
 
-use super::Context;
-use super::drawing::{Drawing, Node};
+use super::PnmlFile;
+use super::drawing::{Drawing, DrawnNode};
 use super::label::{Label, property, tool_child};
 use crate::read::xml::Element;
 
@@ -26,65 +26,78 @@ const ON_TRANSITIONS: &[&str] = &[
 const ON_ARCS: &[&str] =
     &["inscription", "hlinscription", "type", "arctype", "arcType", "kind", "arcpath"];
 
-pub(super) fn note<'a>(drawing: &Drawing<'a>, context: &mut Context<'a, '_>) {
-    for Node { id, element, .. } in &drawing.places {
-        let bound = element.attribute("invariant");
-        if bound.is_some_and(|bound| !bound.contains("inf")) {
-            context.unmodelled(
-                "token ages are ignored, and with them the invariant of",
-                id.as_str(),
-                *element,
-            );
+pub(super) fn note<'a>(drawing: &Drawing<'a>, file: &mut PnmlFile<'a, '_>) {
+    for DrawnNode { id, element, .. } in &drawing.places {
+        if element.attribute("invariant").is_some_and(|bound| !bound.contains("inf")) {
+            let cause = "token ages are ignored, and with them the invariant of";
+            file.unmodelled(cause, id.as_str(), *element);
         }
-        unknown_labels(*element, ON_PLACES, &|| id.text.clone(), context);
+        unknown_labels(*element, ON_PLACES, &|| id.text.clone(), file);
     }
+
     for node in &drawing.transitions {
-        transition(node, context);
+        transition(node, file);
     }
+
     for &subprocess in &drawing.subprocesses {
         let setting = |name: &str| tool_child(subprocess, "WoPeD", name);
         if setting("trigger").is_some() || setting("time").is_some_and(|time| time.text() != "0") {
             let cause = "a subprocess is replaced by its net, and loses its own time and trigger";
-            context.unmodelled(cause, subprocess.attribute("id").unwrap_or_default(), subprocess);
+            file.unmodelled(cause, subprocess.attribute("id").unwrap_or_default(), subprocess);
         }
     }
+
     for edge in &drawing.edges {
         let ages = Label::attribute(edge.element, "inscription");
         if ages.is_some_and(|ages| limits_age(ages.text)) {
             let cause = "token ages are ignored, and with them the interval of";
-            context.unmodelled(cause, &drawing.describe(edge), edge.element);
+            file.unmodelled(cause, &drawing.describe(edge), edge.element);
         }
-        unknown_labels(edge.element, ON_ARCS, &|| drawing.describe(edge), context);
+        unknown_labels(edge.element, ON_ARCS, &|| drawing.describe(edge), file);
     }
-    if let Some(policy) = property(drawing.net, "executionPolicy") {
-        let words = policy.text.to_ascii_lowercase();
-        if !(words.contains("race") && words.contains("enabling")) {
-            let cause = "transitions race with enabling memory, in place of the policy";
-            context.unmodelled(cause, policy.text, policy.element);
+
+    execution_policy(drawing.net, file);
+    stray_nodes(drawing, file);
+}
+
+fn execution_policy<'a>(net: Element<'a>, file: &mut PnmlFile<'a, '_>) {
+    let Some(policy) = property(net, "executionPolicy") else { return };
+    let words = policy.text.to_ascii_lowercase();
+    if !(words.contains("race") && words.contains("enabling")) {
+        let cause = "transitions race with enabling memory, in place of the policy";
+        file.unmodelled(cause, policy.text, policy.element);
+    }
+}
+
+/// A node inside an element that is not a page would otherwise vanish.
+fn stray_nodes<'a>(drawing: &Drawing<'a>, file: &mut PnmlFile<'a, '_>) {
+    let is_node = |element: Element<'_>| {
+        matches!(element.name(), "place" | "transition" | "arc")
+            && element.attribute("id").is_some()
+    };
+
+    for &label in &drawing.labels {
+        if matches!(label.name(), "toolspecific" | "finalmarkings" | "net") {
+            continue;
         }
-    }
-    // A node inside an element that is not a page would otherwise vanish.
-    let skipped = ["toolspecific", "finalmarkings", "net"];
-    for label in drawing.labels.iter().filter(|label| !skipped.contains(&label.name())) {
-        let is_node = |e: Element<'_>| {
-            (e.is("place") || e.is("transition") || e.is("arc")) && e.attribute("id").is_some()
-        };
         if label.is("instance") || label.descendants().any(is_node) {
-            context.unmodelled("nodes are ignored within the element", label.name(), *label);
+            file.unmodelled("nodes are ignored within the element", label.name(), label);
         }
     }
 }
 
+/// Whether TAPAAL's interval of ages, which a `:` and a number may follow, excludes any token.
 fn limits_age(inscription: &str) -> bool {
     let interval = inscription.split(':').next().unwrap_or_default().replace(' ', "");
     interval.starts_with(['[', '(']) && interval != "[0,inf)"
 }
 
-fn transition<'a>(node: &Node<'a>, context: &mut Context<'a, '_>) {
+fn transition<'a>(node: &DrawnNode<'a>, file: &mut PnmlFile<'a, '_>) {
     let element = node.element;
     let flag = |name: &'static str| Label::attribute(element, name).is_some_and(Label::is_true);
     let yasper = |name: &str| tool_child(element, "Yasper", name);
-    let has_law = context.stochastic && element.attribute("distribution").is_some();
+    let has_law = file.stochastic && element.attribute("distribution").is_some();
+
     let findings = [
         (
             Label::attribute(element, "guard").is_some_and(|guard| guard.text != "true"),
@@ -109,30 +122,30 @@ fn transition<'a>(node: &Node<'a>, context: &mut Context<'a, '_>) {
             "an XOR element is read as a transition that uses all its arcs at once",
         ),
     ];
+
     for (_, cause) in findings.into_iter().filter(|(found, _)| *found) {
-        context.unmodelled(cause, node.id.as_str(), element);
+        file.unmodelled(cause, node.id.as_str(), element);
     }
-    unknown_labels(element, ON_TRANSITIONS, &|| node.id.text.clone(), context);
+    unknown_labels(element, ON_TRANSITIONS, &|| node.id.text.clone(), file);
 }
 
 fn unknown_labels<'a>(
     owner: Element<'a>,
     known: &[&str],
     subject: &dyn Fn() -> String,
-    context: &mut Context<'a, '_>,
+    file: &mut PnmlFile<'a, '_>,
 ) {
     for label in owner.children() {
         let name = label.name();
         if matches!(name, "initialMarking" | "inscription") && contradicts_itself(label) {
-            context.unmodelled(
-                "a count's `text` and `value` differ, and `text` is used",
-                &subject(),
-                label,
-            );
+            let cause = "a count's `text` and `value` differ, and `text` is used";
+            file.unmodelled(cause, &subject(), label);
         }
+
         if known.contains(&name) || ON_ANY.contains(&name) || says_nothing(label) {
             continue;
         }
+
         let cause = match name {
             "uplink" | "downlink" => "synchronous channels are ignored".to_owned(),
             "colorinvariant" | "colorinterval" => "token ages by colour are ignored".to_owned(),
@@ -140,15 +153,16 @@ fn unknown_labels<'a>(
             "action" | "create" | "expression" => "Java inscriptions are ignored".to_owned(),
             _ => format!("the unknown label `{name}` is ignored"),
         };
-        context.unmodelled(&cause, &subject(), label);
+        file.unmodelled(&cause, &subject(), label);
     }
 }
 
 fn contradicts_itself(label: Element<'_>) -> bool {
-    let content = |name: &str| -> Option<&str> { Some(Label::child(label, name)?.text) };
+    let content = |name| Label::child(label, name).map(|content| content.text);
     content("value").is_some_and(|value| content("text").is_some_and(|text| text != value))
 }
 
+/// Whether a label is only an empty frame.
 fn says_nothing(label: Element<'_>) -> bool {
     let is_frame = |child: Element<'_>| ["graphics", "text", "value"].contains(&child.name());
     Label::of(label).is_none()

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use pest::Parser;
 
 use self::grammar::{Grammar, Rule};
-use self::priority::Order;
+use self::priority::PriorityOrder;
 use super::net::{
     bad_count, complete_intervals, empty_net, file_stem, interval, parse_count, separate_ids,
 };
@@ -40,15 +40,16 @@ pub(crate) fn recognise(text: &str) -> bool {
 pub(crate) fn read(source: &Arc<Source>, report: &mut Report) -> Outcome<Net> {
     let declarations = Grammar::parse(Rule::file, &source.text)
         .map_err(|error| report.error(syntax_error(&error, source, 0, describe)))?;
-    let mut reader = Reader {
+    let mut reader = TinaReader {
         source,
         net: Net::default(),
         places: OrderedMap::default(),
         transitions: OrderedMap::default(),
         labels: Vec::new(),
-        order: Order::default(),
+        order: PriorityOrder::default(),
         remarks: Remarks::default(),
     };
+
     for declaration in declarations {
         report.unless_full()?;
         if let Err(diagnostic) = reader.declaration(declaration) {
@@ -76,18 +77,18 @@ fn describe(rule: Rule) -> Option<&'static str> {
     })
 }
 
-struct Reader<'a> {
+struct TinaReader<'a> {
     source: &'a Arc<Source>,
     net: Net,
     places: OrderedMap<String, Place>,
     transitions: OrderedMap<String, Transition>,
     /// The nodes and labels of `lb` declarations, which may come before those of their nodes.
     labels: Vec<(Name, Option<String>)>,
-    order: Order,
+    order: PriorityOrder,
     remarks: Remarks,
 }
 
-impl Reader<'_> {
+impl TinaReader<'_> {
     fn declaration(&mut self, declaration: Pair<'_>) -> Result<(), Diagnostic> {
         let rule = declaration.as_rule();
         let mut parts = declaration.into_inner().skip(1);
@@ -108,7 +109,8 @@ impl Reader<'_> {
         is_place: bool,
         parts: impl Iterator<Item = Pair<'p>>,
     ) -> Result<(), Diagnostic> {
-        self.label_of(name, is_place);
+        self.mention(name, is_place);
+
         let mut incoming = true;
         for part in parts {
             match part.as_rule() {
@@ -118,7 +120,11 @@ impl Reader<'_> {
                 Rule::interval => self.interval(name, part)?,
                 Rule::marking => self.marking(name, part)?,
                 Rule::arrow => incoming = false,
-                _ => self.arc(name, is_place, is_place != incoming, part)?,
+                _ => {
+                    // An arc leaves a place if it comes into a transition or goes out of a place.
+                    let from_place = is_place != incoming;
+                    self.arc(name, is_place, from_place, part)?;
+                }
             }
         }
         Ok(())
@@ -134,6 +140,10 @@ impl Reader<'_> {
         self.transitions
             .entry(id.text.clone())
             .or_insert_with(|| Transition { id: id.clone(), ..Transition::default() })
+    }
+
+    fn mention(&mut self, id: &Name, is_place: bool) {
+        self.label_of(id, is_place);
     }
 
     /// The label of a node, which this creates if need be.
@@ -153,10 +163,13 @@ impl Reader<'_> {
 
     fn interval(&mut self, id: &Name, written: Pair<'_>) -> Result<(), Diagnostic> {
         let span = self.span(&written);
-        let parts: Vec<&str> = written.into_inner().map(|part| part.as_str()).collect();
+        let parts: Vec<_> = written.into_inner().map(|part| part.as_str()).collect();
         let [start, earliest, _, latest, end] = parts[..] else { return Ok(()) };
+
+        // `w`, for no upper bound, is the one bound that is no number.
         let earliest = earliest.parse().unwrap_or(f64::NAN);
         let delay = interval(earliest, latest.parse().ok(), start == "]", end == "[");
+
         if self.transition(id).delay.replace(delay).is_none_or(|earlier| earlier == delay) {
             return Ok(());
         }
@@ -174,9 +187,10 @@ impl Reader<'_> {
         let span = self.span(&arc);
         let mut parts = arc.into_inner();
         let other = parts.next().map(|name| self.name(&name)).unwrap_or_default();
-        self.label_of(&other, !is_place);
+        self.mention(&other, !is_place);
         let (place, transition) =
             if is_place { (node.clone(), other) } else { (other, node.clone()) };
+
         let subject = || {
             if from_place {
                 format!("{place} -> {transition}")
@@ -198,6 +212,7 @@ impl Reader<'_> {
                 return Err(Diagnostic::new(BAD_ARC, message).at(&span));
             }
         };
+
         let weight = self.count(parts.next(), || format!("the weight of `{}`", subject()))?;
         self.net.arcs.push(net::Arc { place, transition, kind, weight, bends: Vec::new() });
         Ok(())
@@ -212,6 +227,8 @@ impl Reader<'_> {
                 _ => sides[usize::from(sign.is_some())].push(self.name(&part)),
             }
         }
+
+        // The order takes the lower side first.
         if sign == Some(">") {
             sides.reverse();
         }
@@ -231,16 +248,19 @@ impl Reader<'_> {
             }
             *self.label_of(&id, is_place) = label;
         }
+
         if self.places.is_empty() && self.transitions.is_empty() {
             return Err(report.error(empty_net(&self.source.span(0..0))));
         }
         self.order.rank(&mut self.transitions).map_err(|diagnostic| report.error(diagnostic))?;
+
         let mut net = self.net;
         net.places = self.places.into_values().collect();
         net.transitions = self.transitions.into_values().collect();
         if net.name.text.is_empty() {
             net.name = Name::from(file_stem(self.source));
         }
+
         complete_intervals(&mut net.transitions);
         separate_ids(&mut net, &mut self.remarks);
         self.remarks.report(report);
@@ -253,39 +273,36 @@ impl Reader<'_> {
         count: Option<Pair<'_>>,
         what: impl Fn() -> String,
     ) -> Result<Count, Diagnostic> {
+        const SUFFIXES: [char; 6] = ['K', 'M', 'G', 'T', 'P', 'E'];
+
         let Some(count) = count else { return Ok(1) };
         let digits = count.as_str().trim_end_matches(char::is_alphabetic);
-        let thousands = (["K", "M", "G", "T", "P", "E"].into_iter().zip(1..))
-            .find_map(|(suffix, power)| count.as_str().ends_with(suffix).then_some(power))
-            .unwrap_or(0);
-        parse_count(digits)
-            .and_then(|number| number.checked_mul(Count::pow(1000, thousands)))
-            .ok_or_else(|| {
-                bad_count(
-                    &what(),
-                    &format!("{digits}{}", "000".repeat(thousands as usize)),
-                    &self.span(&count),
-                )
-            })
+        let suffix = SUFFIXES.iter().position(|&suffix| count.as_str().ends_with(suffix));
+        let thousands = suffix.map_or(0, |index| index + 1);
+
+        let factor = Count::pow(1000, thousands as u32);
+        parse_count(digits).and_then(|number| number.checked_mul(factor)).ok_or_else(|| {
+            let in_full = format!("{digits}{}", "000".repeat(thousands));
+            bad_count(&what(), &in_full, &self.span(&count))
+        })
     }
 
     fn label(&self, name: Option<Pair<'_>>) -> Option<String> {
         name.map(|name| self.name(&name).text).filter(|text| !text.is_empty())
     }
 
+    /// A name, which braces may quote. Inside them, a backslash escapes a brace or a backslash.
     fn name(&self, name: &Pair<'_>) -> Name {
         let written = name.as_str();
         let Some(quoted) = written.strip_prefix('{').and_then(|rest| rest.strip_suffix('}')) else {
             return Name::new(written, self.span(name));
         };
+
         let mut characters = quoted.chars().peekable();
         let mut text = String::new();
         while let Some(c) = characters.next() {
-            text.push(
-                characters
-                    .next_if(|next| c == '\\' && matches!(next, '{' | '}' | '\\'))
-                    .unwrap_or(c),
-            );
+            let escaped = characters.next_if(|next| c == '\\' && matches!(next, '{' | '}' | '\\'));
+            text.push(escaped.unwrap_or(c));
         }
         Name::new(text, self.span(name))
     }

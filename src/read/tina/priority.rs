@@ -1,7 +1,7 @@
 //! From TINA's partial order on transitions to numbered priorities.
 
 use petgraph::algo::toposort;
-use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::graph::DiGraph;
 
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::net::BAD_TIMING;
@@ -11,11 +11,11 @@ use crate::model::unique::OrderedMap;
 
 /// For each `pr` declaration, its lower and its higher transitions.
 #[derive(Default)]
-pub(super) struct Order {
+pub(super) struct PriorityOrder {
     declarations: Vec<[Vec<Name>; 2]>,
 }
 
-impl Order {
+impl PriorityOrder {
     pub fn add(&mut self, lower_and_higher: [Vec<Name>; 2]) {
         self.declarations.push(lower_and_higher);
     }
@@ -24,7 +24,7 @@ impl Order {
     pub fn rank(&self, transitions: &mut OrderedMap<String, Transition>) -> Result<(), Diagnostic> {
         // Edges rise through a node for each declaration, which keeps their number linear.
         let mut graph = DiGraph::new();
-        let nodes: Vec<NodeIndex> = transitions.iter().map(|_| graph.add_node(0)).collect();
+        let nodes: Vec<_> = transitions.iter().map(|_| graph.add_node(0)).collect();
         let node = |name: &Name| {
             transitions.get_index_of(name.as_str()).map(|at| nodes[at]).ok_or_else(|| {
                 Diagnostic::new(BAD_TIMING, format!("the net has no transition `{name}` to rank"))
@@ -32,6 +32,7 @@ impl Order {
                     .suggest(name.as_str(), transitions.keys().map(String::as_str))
             })
         };
+
         for [lower, higher] in &self.declarations {
             let between = graph.add_node(0);
             for name in lower {
@@ -41,6 +42,7 @@ impl Order {
                 graph.add_edge(between, node(name)?, 1);
             }
         }
+
         let rising = toposort(&graph, None).map_err(|cycle| {
             let at = cycle.node_id().index();
             let near = match at.checked_sub(nodes.len()) {
@@ -49,16 +51,18 @@ impl Order {
             };
             Diagnostic::new(BAD_TIMING, "the priorities form a cycle").at(&near.span)
         })?;
+
+        // A node's weight is its rank, and an edge's is how much higher its end must rank.
         for below in rising {
             let mut edges = graph.neighbors(below).detach();
             while let Some((edge, above)) = edges.next(&graph) {
                 graph[above] = graph[above].max(graph[below] + graph[edge]);
             }
         }
-        transitions
-            .values_mut()
-            .zip(nodes)
-            .for_each(|(transition, node)| transition.priority = graph[node]);
+
+        for (transition, node) in transitions.values_mut().zip(nodes) {
+            transition.priority = graph[node];
+        }
         Ok(())
     }
 }

@@ -2,10 +2,12 @@
 
 use std::collections::HashMap;
 
-use super::Reader;
-use super::code::{Text, text_of};
+use indexmap::IndexSet;
+
+use super::UmlReader;
+use super::code::{Body, body_of};
 use super::types::is_many;
-use super::xmi::{annotation, annotations, doc, flag, kind, name_or};
+use super::xmi::{annotation, annotations, doc, flag, metaclass, name_or};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::general::{DROPPED, SYNTAX};
 use crate::model::Name;
@@ -15,36 +17,52 @@ use crate::model::unique::Namespace;
 use crate::read::devs::fragment;
 use crate::read::xml::Element;
 
-impl<'a> Reader<'a> {
+impl<'a> UmlReader<'a> {
     pub(super) fn declare_class(&mut self, element: Element<'a>, name: Name) {
         let kind =
-            if kind(element) == "Component" { ClassKind::Component } else { ClassKind::Class };
+            if metaclass(element) == "Component" { ClassKind::Component } else { ClassKind::Class };
         let mut class = Class { name, doc: doc(element), kind, ..Class::default() };
-        annotations(element)
-            .for_each(|(key, text)| self.class_annotation(element, key, text, &mut class));
+        for (key, text) in annotations(element) {
+            self.class_annotation(element, key, text, &mut class);
+        }
+        self.declare_attributes(element, &mut class);
+
+        // A port also stands for those that it redefines.
+        let mut positions = HashMap::new();
+        for port in self.members(element, "Port") {
+            for redefined in self.xmi.known_targets(port, "redefinedPort") {
+                positions.insert(redefined.index(), class.ports.len());
+            }
+            positions.insert(port.index(), class.ports.len());
+            class.ports.push(self.port(port));
+        }
+
+        self.ports.push(positions);
+        self.model.classes.push(class);
+    }
+
+    fn declare_attributes(&self, element: Element<'a>, class: &mut Class) {
         let mut names = Namespace::default();
         for property in self.members(element, "Property") {
+            // A property that a class types is a part or a reference, and is read with the structure.
             if self.class_of(property).is_some() {
                 continue;
             }
             let Some(mut variable) = self.variable(property) else { continue };
             variable.name.text = names.claim(variable.name.as_str());
+
+            // Only in devsmith's own files does a parameter with no value have to be given one.
             let is_parameter = flag(property, "isReadOnly");
             if !is_parameter || !self.xmi.is_native {
                 variable.value = variable.value.or_else(|| self.zero(&variable.ty));
             }
-            if is_parameter { &mut class.parameters } else { &mut class.attributes }.push(variable);
+
+            if is_parameter {
+                class.parameters.push(variable);
+            } else {
+                class.attributes.push(variable);
+            }
         }
-        let mut ports = HashMap::new();
-        for port in self.members(element, "Port") {
-            let redefined = self.xmi.known_targets(port, "redefinedPort");
-            ports.extend(
-                redefined.into_iter().chain([port]).map(|port| (port.index(), class.ports.len())),
-            );
-            class.ports.push(self.port(port));
-        }
-        self.ports.push(ports);
-        self.model.classes.push(class);
     }
 
     fn class_annotation(&self, element: Element<'a>, key: &str, text: Name, class: &mut Class) {
@@ -52,24 +70,23 @@ impl<'a> Reader<'a> {
             let parsed = fragment::expression(literal, &text.span).ok()?;
             if let ExprKind::String(string) = parsed.kind { Some(string) } else { None }
         };
+
         match (key, text.as_str()) {
             ("kind", "coupled") => class.kind = ClassKind::Coupled,
             ("kind", "extern") => class.kind = ClassKind::Extern,
             ("collision", "external first") => class.collision = Collision::ExternalFirst,
             ("collision", "rules") => class.collision = Collision::Rules,
             ("select", code) => {
-                class.select = self
-                    .xmi
-                    .parsed(element, fragment::members(code, &text.span))
-                    .unwrap_or_default()
+                let members = fragment::members(code, &text.span);
+                class.select = self.xmi.parsed(element, members).unwrap_or_default();
             }
             _ => {
-                match key.strip_prefix("annotation ").and_then(string).zip(string(text.as_str())) {
-                    Some(carried) => class.annotations.extend([carried]),
-                    None => {
-                        let message = format!("devsmith has no annotation `{key}` with this value");
-                        self.xmi.fault(element, Diagnostic::new(SYNTAX, message).at(&text.span));
-                    }
+                let name = key.strip_prefix("annotation ").and_then(string);
+                if let Some(carried) = name.zip(string(text.as_str())) {
+                    class.annotations.extend([carried]);
+                } else {
+                    let message = format!("devsmith has no annotation `{key}` with this value");
+                    self.xmi.fault(element, Diagnostic::new(SYNTAX, message).at(&text.span));
                 }
             }
         }
@@ -85,6 +102,7 @@ impl<'a> Reader<'a> {
         let ty = self.xmi.target(element, "type");
         let [mut provided, mut required] =
             ["provided", "required"].map(|side| self.xmi.known_targets(element, side));
+
         // Where these two are written out, they have conjugation in them already.
         let (own, used) = if flag(element, "isConjugated") {
             (&mut required, &mut provided)
@@ -92,14 +110,16 @@ impl<'a> Reader<'a> {
             (&mut provided, &mut required)
         };
         for ty in ty.map(|ty| self.lineage(ty)).unwrap_or_default() {
-            own.extend(matches!(kind(ty), "Interface" | "Signal").then_some(ty));
+            if matches!(metaclass(ty), "Interface" | "Signal") {
+                own.push(ty);
+            }
             for &link in self.dependencies.get(&ty.index()).into_iter().flatten() {
-                let suppliers = ["supplier", "contract"]
-                    .into_iter()
-                    .flat_map(|end| self.xmi.targets(link, end));
-                if kind(link) == "Usage" { &mut *used } else { &mut *own }.extend(suppliers);
+                let side = if metaclass(link) == "Usage" { &mut *used } else { &mut *own };
+                side.extend(self.xmi.targets(link, "supplier"));
+                side.extend(self.xmi.targets(link, "contract"));
             }
         }
+
         let fallback = ty.map_or_else(|| "port".into(), |ty| name_or(ty, "port"));
         SignalPort {
             name: annotation(element, "name")
@@ -112,18 +132,20 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// The signals that stand for the receptions and operations of `interfaces`, each once.
     fn messages(&mut self, interfaces: &[Element<'a>]) -> Vec<usize> {
         let mut messages = Vec::new();
         for &interface in interfaces {
-            messages.extend((kind(interface) == "Signal").then_some(interface));
-            let receptions = self.members(interface, "Reception").into_iter();
-            messages.extend(
-                receptions
-                    .map(|reception| self.xmi.target(reception, "signal").unwrap_or(reception)),
-            );
+            if metaclass(interface) == "Signal" {
+                messages.push(interface);
+            }
+            for reception in self.members(interface, "Reception") {
+                messages.push(self.xmi.target(reception, "signal").unwrap_or(reception));
+            }
             messages.extend(self.members(interface, "Operation"));
         }
-        let signals: indexmap::IndexSet<usize> =
+
+        let signals: IndexSet<_> =
             messages.into_iter().map(|message| self.signal(message)).collect();
         signals.into_iter().collect()
     }
@@ -131,12 +153,12 @@ impl<'a> Reader<'a> {
     /// The size of a port array or a part array.
     pub(super) fn size(&self, element: Element<'a>) -> Option<Expr> {
         let upper = element.child("upperValue")?;
-        match text_of(upper)? {
-            Text::Devs(code) => {
+        match body_of(upper)? {
+            Body::Devs(code) => {
                 self.xmi.parsed(upper, fragment::expression(code.as_str(), &code.span))
             }
-            Text::Foreign(_) if !is_many(element) => None,
-            Text::Foreign(count) => {
+            Body::Foreign(_) if !is_many(element) => None,
+            Body::Foreign(count) => {
                 let count =
                     count.text.parse().ok().filter(|count| *count > 0 && self.xmi.is_native);
                 if count.is_none() {

@@ -4,15 +4,15 @@ mod class;
 mod code;
 mod connector;
 mod foreign;
-mod kinds;
 mod machine;
+mod pseudostates;
 mod types;
 mod xmi;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use self::xmi::{Xmi, annotation, has, kind, name_or};
+use self::xmi::{Xmi, annotation, has, metaclass, name_or};
 use super::xml::{self, Element};
 use crate::diagnostic::codes::general::{DROPPED, VERSION};
 use crate::diagnostic::codes::uml::OLD_XMI;
@@ -41,7 +41,7 @@ pub(crate) fn read(source: &Arc<Source>, report: &mut Report) -> Outcome<Model> 
 
     foreign::hide(&mut document, report)?;
     let xmi = Xmi::new(document.root());
-    let setting = |key: &str| xmi.of_kind(&["Model"]).find_map(|model| annotation(model, key));
+    let setting = |key: &str| xmi.of_metaclass(&["Model"]).find_map(|model| annotation(model, key));
     if let Some(version) = setting("version")
         && !version.text.parse::<u32>().is_ok_and(|number| number <= ANNOTATION_VERSION)
     {
@@ -50,18 +50,20 @@ pub(crate) fn read(source: &Arc<Source>, report: &mut Report) -> Outcome<Model> 
         );
         return Err(report.error(Diagnostic::new(VERSION, message).at(&version.span)));
     }
-    let mut model = Reader::new(&xmi).model();
+
+    let mut model = UmlReader::new(&xmi).model();
     model.main =
         setting("main").filter(|main| model.classes.iter().any(|class| class.name == *main));
     if setting("semantics").is_some_and(|word| word.text == "classic") {
         model.semantics = Semantics::Classic;
     }
+
     xmi.report(report);
     report.checkpoint().map(|()| model)
 }
 
-/// The maps are from an element's index.
-struct Reader<'a> {
+/// Builds the model. A map with a `usize` key is from the index of an element.
+struct UmlReader<'a> {
     xmi: &'a Xmi<'a>,
     model: Model,
     names: Namespace,
@@ -80,11 +82,12 @@ struct Reader<'a> {
     budget: usize,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> UmlReader<'a> {
     fn new(xmi: &'a Xmi<'a>) -> Self {
-        let group = |kinds: &[&str], feature: &str| {
+        // An element that names no subject in `feature` applies to its owner.
+        let group = |metaclasses: &[&str], feature: &str| {
             let mut groups: HashMap<usize, Vec<Element<'a>>> = HashMap::new();
-            for element in xmi.of_kind(kinds) {
+            for element in xmi.of_metaclass(metaclasses) {
                 let owner = xmi.parent(element).filter(|_| !has(element, feature));
                 for subject in xmi.known_targets(element, feature).into_iter().chain(owner) {
                     groups.entry(subject.index()).or_default().push(element);
@@ -92,8 +95,12 @@ impl<'a> Reader<'a> {
             }
             groups
         };
+
         let mut names = Namespace::default();
-        ["bool", "int", "real", "string"].into_iter().for_each(|name| names.reserve(name));
+        for built_in in ["bool", "int", "real", "string"] {
+            names.reserve(built_in);
+        }
+
         Self {
             xmi,
             model: Model::default(),
@@ -110,41 +117,55 @@ impl<'a> Reader<'a> {
     }
 
     fn model(mut self) -> Model {
-        let xmi = self.xmi;
-        let (hidden, classes): (Vec<Element<'a>>, Vec<Element<'a>>) =
-            xmi.of_kind(&CLASSES).partition(|class| self.is_implementation(*class));
-        for class in hidden {
-            xmi.remark(DROPPED, "the classes inside an extern component are not read", class);
-        }
-        let mut owners: Vec<(Element<'a>, Option<Element<'a>>)> =
-            classes.into_iter().map(|class| (class, self.behaviour_of(class))).collect();
-        // A machine that is no class's behaviour is a model by itself.
-        let owned: std::collections::HashSet<usize> =
-            owners.iter().filter_map(|owner| Some(owner.1?.index())).collect();
-        owners.extend(
-            xmi.of_kind(&MACHINES)
-                .filter(|machine| !owned.contains(&machine.index()))
-                .map(|machine| (machine, Some(machine))),
-        );
-        self.classes = owners.iter().enumerate().map(|(at, owner)| (owner.0.index(), at)).collect();
-        let names: Vec<Name> = owners.iter().map(|owner| self.claim(owner.0)).collect();
+        let owners = self.owners();
+        self.classes =
+            owners.iter().enumerate().map(|(at, (owner, _))| (owner.index(), at)).collect();
+
+        // Classes choose their names first, so a type of the same name is the one that is renamed.
+        let names: Vec<_> = owners.iter().map(|&(owner, _)| self.claim(owner)).collect();
         self.types();
-        for (name, &(element, _)) in names.into_iter().zip(&owners) {
-            self.declare_class(element, name);
+
+        // A connector names the ports of other classes, so all are declared before any is filled in.
+        for (name, &(owner, _)) in names.into_iter().zip(&owners) {
+            self.declare_class(owner, name);
         }
         for (at, &(_, machine)) in owners.iter().enumerate() {
             self.model.classes[at].machine = machine.map(|machine| self.machine(at, machine));
         }
-        for (at, &(element, _)) in owners.iter().enumerate() {
-            self.structure(at, element);
+        for (at, &(owner, _)) in owners.iter().enumerate() {
+            self.structure(at, owner);
         }
-        let is_whole = |behaviour: &Element<'a>| {
-            !matches!(behaviour.name(), "entry" | "exit" | "effect" | "doActivity")
-        };
-        for behaviour in xmi.of_kind(&["Activity", "Interaction"]).filter(is_whole) {
-            xmi.remark(DROPPED, "activities and interactions are not read", behaviour);
+
+        for behaviour in self.xmi.of_metaclass(&["Activity", "Interaction"]) {
+            // The behaviours of states and transitions have been read as effects.
+            if !matches!(behaviour.name(), "entry" | "exit" | "effect" | "doActivity") {
+                self.xmi.remark(DROPPED, "activities and interactions are not read", behaviour);
+            }
         }
         self.model
+    }
+
+    /// The elements that become classes of the model, each with its state machine.
+    fn owners(&self) -> Vec<(Element<'a>, Option<Element<'a>>)> {
+        let mut owners = Vec::new();
+        let (implementations, classes): (Vec<_>, Vec<_>) =
+            self.xmi.of_metaclass(&CLASSES).partition(|class| self.is_implementation(*class));
+        for class in implementations {
+            self.xmi.remark(DROPPED, "the classes inside an extern component are not read", class);
+        }
+        for class in classes {
+            owners.push((class, self.behaviour_of(class)));
+        }
+
+        // A machine that is no class's behaviour is a model by itself.
+        let owned: HashSet<_> =
+            owners.iter().filter_map(|(_, machine)| machine.map(Element::index)).collect();
+        for machine in self.xmi.of_metaclass(&MACHINES) {
+            if !owned.contains(&machine.index()) {
+                owners.push((machine, Some(machine)));
+            }
+        }
+        owners
     }
 
     /// Whether a class only describes the inside of an extern component, as an OOPN's classes do.
@@ -155,28 +176,30 @@ impl<'a> Reader<'a> {
 
     /// The classifier behaviour, or if the class names none, its first machine that is no submachine.
     fn behaviour_of(&self, class: Element<'a>) -> Option<Element<'a>> {
-        let is_machine = |element: &Element<'a>| MACHINES.contains(&kind(*element));
+        let is_machine = |element: &Element<'a>| MACHINES.contains(&metaclass(*element));
         self.lineage(class).into_iter().find_map(|class| {
-            let machines: Vec<Element<'a>> = class.children().filter(is_machine).collect();
-            let inner: Vec<usize> = (machines.iter().flat_map(|machine| machine.descendants()))
+            let machines: Vec<_> = class.children().filter(is_machine).collect();
+            let submachines: Vec<_> = (machines.iter().flat_map(|machine| machine.descendants()))
                 .flat_map(|state| self.xmi.known_targets(state, "submachine"))
                 .map(Element::index)
                 .collect();
+
             let named = self.xmi.target(class, "classifierBehavior").filter(is_machine);
-            named.or_else(|| machines.into_iter().find(|machine| !inner.contains(&machine.index())))
+            named.or_else(|| {
+                machines.into_iter().find(|machine| !submachines.contains(&machine.index()))
+            })
         })
     }
 
     /// A classifier and those that it specialises, the nearest first.
     fn lineage(&self, classifier: Element<'a>) -> Vec<Element<'a>> {
         const MOST_ANCESTORS: usize = 100;
+
         let mut lineage = vec![classifier];
         let mut next = 0;
         while let Some(&heir) = lineage.get(next).filter(|_| next < MOST_ANCESTORS) {
-            for general in heir
-                .children_named("generalization")
-                .flat_map(|link| self.xmi.targets(link, "general"))
-            {
+            let links = heir.children_named("generalization");
+            for general in links.flat_map(|link| self.xmi.targets(link, "general")) {
                 if lineage.iter().all(|known| known.index() != general.index()) {
                     lineage.push(general);
                 }
@@ -187,25 +210,25 @@ impl<'a> Reader<'a> {
     }
 
     /// The members of one metaclass, own and inherited, without those that are redefined.
-    fn members(&self, classifier: Element<'a>, metaclass: &str) -> Vec<Element<'a>> {
+    fn members(&self, classifier: Element<'a>, wanted: &str) -> Vec<Element<'a>> {
         let all = self.lineage(classifier).into_iter().flat_map(Element::children);
-        let mut members: Vec<Element<'a>> =
-            all.filter(|member| kind(*member) == metaclass).collect();
-        let redefined: std::collections::HashSet<usize> = (members.iter())
-            .flat_map(|member| {
-                ["redefinedProperty", "redefinedPort", "redefinedConnector"]
-                    .map(|feature| self.xmi.known_targets(*member, feature))
-            })
-            .flatten()
-            .map(Element::index)
-            .collect();
+        let mut members: Vec<_> = all.filter(|member| metaclass(*member) == wanted).collect();
+
+        let mut redefined = HashSet::new();
+        for &member in &members {
+            for feature in ["redefinedProperty", "redefinedPort", "redefinedConnector"] {
+                let targets = self.xmi.known_targets(member, feature);
+                redefined.extend(targets.into_iter().map(Element::index));
+            }
+        }
+
         members.retain(|member| !redefined.contains(&member.index()));
         members
     }
 
     /// A name for a definition. Packages can hold namesakes, which DEVS must tell apart.
     fn claim(&mut self, element: Element<'a>) -> Name {
-        let name = name_or(element, kind(element));
+        let name = name_or(element, metaclass(element));
         Name::new(self.names.claim(name.as_str()), name.span)
     }
 }

@@ -3,8 +3,11 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 
+use heck::ToSnakeCase;
+use indexmap::IndexMap;
+
 use crate::diagnostic::codes::uml::{BROKEN_MODEL, DANGLING, OTHER_FILE};
-use crate::diagnostic::{Code, Diagnostic, Remarks, Report};
+use crate::diagnostic::{Code, Diagnostic, Remarks, Report, Severity};
 use crate::model::Name;
 use crate::model::uml::{ANNOTATION_SOURCE, LANGUAGE};
 use crate::read::xml::{Attribute, Element};
@@ -22,7 +25,7 @@ pub(super) struct Xmi<'a> {
     parents: HashMap<usize, Element<'a>>,
     remarks: RefCell<Remarks>,
     /// Faults that each need their own position.
-    faults: RefCell<indexmap::IndexMap<(usize, String), Diagnostic>>,
+    faults: RefCell<IndexMap<(usize, String), Diagnostic>>,
 }
 
 impl<'a> Xmi<'a> {
@@ -35,30 +38,38 @@ impl<'a> Xmi<'a> {
             remarks: RefCell::default(),
             faults: RefCell::default(),
         };
+
         let mut pending = vec![root];
         while let Some(element) = pending.pop() {
             xmi.elements.push(element);
             xmi.is_native |= element.is("language") && element.text() == LANGUAGE;
             if let Some(id) = prefixed(element, "id") {
+                // StarUML repeats ids.
                 xmi.by_id.entry(id).or_insert(element);
             }
+
+            // Reversed on the stack, the children come off it in document order.
             let first = pending.len();
             pending.extend(element.children().filter(|child| !SKIPPED.contains(&child.name())));
             pending[first..].reverse();
             xmi.parents.extend(pending[first..].iter().map(|child| (child.index(), element)));
         }
+
         let is_annotated =
-            xmi.of_kind(&["Model"]).any(|model| annotation(model, "version").is_some());
+            xmi.of_metaclass(&["Model"]).any(|model| annotation(model, "version").is_some());
         xmi.is_native |= is_annotated;
         xmi
     }
 
     /// The elements that are defined here with one of these metaclasses.
-    pub fn of_kind<'s>(&'s self, kinds: &'s [&str]) -> impl Iterator<Item = Element<'a>> + 's {
+    pub fn of_metaclass<'s>(
+        &'s self,
+        metaclasses: &'s [&str],
+    ) -> impl Iterator<Item = Element<'a>> + 's {
         self.elements
             .iter()
             .copied()
-            .filter(|element| kinds.contains(&kind(*element)) && !is_link(*element))
+            .filter(|element| metaclasses.contains(&metaclass(*element)) && !is_link(*element))
     }
 
     pub fn parent(&self, element: Element<'a>) -> Option<Element<'a>> {
@@ -83,17 +94,18 @@ impl<'a> Xmi<'a> {
         let find = |id: &str| {
             let found = self.by_id.get(id).copied();
             if found.is_none() && complains {
-                self.broken(
-                    element,
-                    &format!("has the {feature} `{id}`, which is not in the file"),
-                );
+                let what = format!("has the {feature} `{id}`, which is not in the file");
+                self.broken(element, &what);
             }
             found
         };
-        let mut targets: Vec<Element<'a>> = match element.attribute(feature) {
+
+        // Spaces part the ids of a list, but one id may hold spaces too.
+        let mut targets: Vec<_> = match element.attribute(feature) {
             Some(id) if self.by_id.contains_key(id) => find(id).into_iter().collect(),
             ids => ids.unwrap_or_default().split_whitespace().filter_map(find).collect(),
         };
+
         for child in element.children_named(feature) {
             match (prefixed(child, "idref"), child.attribute("href")) {
                 (Some(id), _) => targets.extend(find(id)),
@@ -116,10 +128,8 @@ impl<'a> Xmi<'a> {
     /// Reports that something an element needs is missing.
     pub fn broken(&self, element: Element<'a>, what: &str) {
         let code = if self.is_native { BROKEN_MODEL } else { DANGLING };
-        self.fault(
-            element,
-            Diagnostic::new(code, format!("{} {what}", describe(element))).at(&element.span()),
-        );
+        let message = format!("{} {what}", describe(element));
+        self.fault(element, Diagnostic::new(code, message).at(&element.span()));
     }
 
     /// Reports a fault once, however often its element is read.
@@ -134,16 +144,18 @@ impl<'a> Xmi<'a> {
         parsed.map_err(|diagnostic| self.fault(element, *diagnostic)).ok()
     }
 
+    /// Notes a warning that is gathered with the others of its cause.
     pub fn remark(&self, code: Code, cause: &str, element: Element<'a>) {
         let name = name_or(element, prefixed(element, "id").unwrap_or(element.name()));
         self.remarks.borrow_mut().add(code, cause, name.as_str(), &name.span);
     }
 
+    /// Reports the faults in document order, and then the remarks.
     pub fn report(self, report: &mut Report) {
         let mut faults = self.faults.into_inner();
         faults.sort_keys();
         for fault in faults.into_values() {
-            if fault.severity() == crate::diagnostic::Severity::Error {
+            if fault.severity() == Severity::Error {
                 report.error(fault);
             } else {
                 report.warn(fault);
@@ -164,12 +176,13 @@ pub(super) fn is_stereotype_application(element: Element<'_>) -> bool {
     element.attributes().any(|attribute| attribute.name().starts_with("base_"))
 }
 
+/// Whether an element only points at one that is defined elsewhere.
 fn is_link(element: Element<'_>) -> bool {
     element.attribute("href").is_some() || prefixed(element, "idref").is_some()
 }
 
 /// The metaclass, as written or as the tag implies.
-pub(super) fn kind<'a>(element: Element<'a>) -> &'a str {
+pub(super) fn metaclass(element: Element<'_>) -> &str {
     match (prefixed(element, "type"), element.name()) {
         (Some(written), _) => written.rsplit(':').next().unwrap_or(written),
         (None, "region") => "Region",
@@ -232,14 +245,15 @@ pub(super) fn annotations<'a>(element: Element<'a>) -> impl Iterator<Item = (&'a
 }
 
 pub(super) fn annotation(element: Element<'_>, key: &str) -> Option<Name> {
-    annotations(element).find(|detail| detail.0 == key).map(|detail| detail.1)
+    annotations(element).find_map(|(found, value)| (found == key).then_some(value))
 }
 
+/// What a message calls an element, such as "state machine `Door`".
 fn describe(element: Element<'_>) -> String {
-    let metaclass = heck::ToSnakeCase::to_snake_case(kind(element)).replace('_', " ");
+    let noun = metaclass(element).to_snake_case().replace('_', " ");
     match value(element, "name").filter(|name| !name.is_empty()).or_else(|| prefixed(element, "id"))
     {
-        Some(name) => format!("{metaclass} `{name}`"),
-        None => format!("this {metaclass}"),
+        Some(name) => format!("{noun} `{name}`"),
+        None => format!("this {noun}"),
     }
 }

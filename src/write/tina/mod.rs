@@ -4,7 +4,7 @@ mod time;
 
 use std::collections::BTreeMap;
 
-use super::net::{Losses, refuse_arcs};
+use super::net::{NetLosses, refuse_arcs};
 use crate::diagnostic::{Outcome, Report};
 use crate::model::Name;
 use crate::model::net::{ArcKind, Count, Link, Net};
@@ -16,52 +16,50 @@ const FORMAT: &str = "TINA";
 pub(crate) fn write(net: &Net, report: &mut Report) -> Outcome<String> {
     let resets = net.arcs.iter().filter(|arc| arc.kind == ArcKind::Reset);
     refuse_arcs(resets, FORMAT, "reset arcs", report)?;
-    let mut losses = Losses::new(FORMAT, net);
+
+    let mut losses = NetLosses::new(FORMAT, net);
     let intervals = time::intervals(net, &mut losses).map_err(|error| report.error(error))?;
     let (places, transitions) = losses.ids(net, &mut Namespace::default(), one_line);
-    let places: Vec<String> = places.iter().map(|id| quote(id)).collect();
-    let transitions: Vec<String> = transitions.iter().map(|id| quote(id)).collect();
+    let places: Vec<_> = places.iter().map(|id| quote(id)).collect();
+    let transitions: Vec<_> = transitions.iter().map(|id| quote(id)).collect();
 
-    losses.renamed_if(one_line(net.name.as_str()) != net.name.text, &net.name);
-    let mut lines = vec![format!("net {}", quote(&one_line(net.name.as_str())))];
+    let name = one_line(net.name.as_str());
+    losses.renamed_if(name != net.name.text, &net.name);
+    let mut lines = vec![format!("net {}", quote(&name))];
+
     for (place, id) in net.places.iter().zip(&places) {
+        let label = label(&place.id, place.label.as_deref(), &mut losses);
         let marking =
             if place.tokens == 0 { String::new() } else { format!(" ({})", place.tokens) };
-        lines.push(format!(
-            "pl {id}{}{marking}",
-            label(&place.id, place.label.as_deref(), &mut losses)
-        ));
+        lines.push(format!("pl {id}{label}{marking}"));
         if place.capacity.is_some() {
-            losses.encoded(
-                "a capacity is written as inhibitor arcs, which allow the same firings",
-                &place.id,
-            );
+            let how = "a capacity is written as inhibitor arcs, which allow the same firings";
+            losses.encoded(how, &place.id);
         }
     }
-    for (at, links) in net.links().iter().enumerate() {
-        let label =
-            label(&net.transitions[at].id, net.transitions[at].label.as_deref(), &mut losses);
-        lines.push(format!(
-            "tr {}{label}{}{}",
-            transitions[at],
-            intervals[at],
-            flow(links, net, &places)
-        ));
+
+    for (at, (transition, links)) in net.transitions.iter().zip(net.links()).enumerate() {
+        let label = label(&transition.id, transition.label.as_deref(), &mut losses);
+        let arcs = flow(&links, net, &places);
+        lines.push(format!("tr {}{label}{}{arcs}", transitions[at], intervals[at]));
     }
     lines.extend(priorities(net, &transitions, &mut losses));
+
     losses.report(report);
     Ok(lines.join("\n") + "\n")
 }
 
-fn label(id: &Name, label: Option<&str>, losses: &mut Losses) -> String {
+fn label(id: &Name, label: Option<&str>, losses: &mut NetLosses) -> String {
     let Some(label) = label else { return String::new() };
     let written = one_line(label);
     losses.dropped_if(written != label || label.is_empty(), "the exact display name", id);
     format!(" : {}", quote(&written))
 }
 
+/// A transition's arcs, as in ` a b*2 -> c`.
 fn flow(links: &[Link], net: &Net, places: &[String]) -> String {
-    let (mut inputs, mut outputs): (String, String) = Default::default();
+    let mut inputs = String::new();
+    let mut outputs = String::new();
     for link in links {
         let place = &places[link.place];
         let weighted = |weight: Count| match weight {
@@ -69,10 +67,15 @@ fn flow(links: &[Link], net: &Net, places: &[String]) -> String {
             1 => format!(" {place}"),
             _ => format!(" {place}*{weight}"),
         };
+
         let (read, inhibit) = tests(link, net.places[link.place].capacity);
         inputs.push_str(&weighted(link.take));
-        inputs.extend((read > 0).then(|| format!(" {place}?{read}")));
-        inputs.extend(inhibit.map(|bar| format!(" {place}?-{bar}")));
+        if read > 0 {
+            inputs.push_str(&format!(" {place}?{read}"));
+        }
+        if let Some(bar) = inhibit {
+            inputs.push_str(&format!(" {place}?-{bar}"));
+        }
         outputs.push_str(&weighted(link.give));
     }
     format!("{inputs} ->{outputs}")
@@ -90,7 +93,7 @@ fn tests(link: &Link, capacity: Option<Count>) -> (Count, Option<Count>) {
 }
 
 /// Ranks each level of priority above the one below it.
-fn priorities(net: &Net, ids: &[String], losses: &mut Losses) -> Vec<String> {
+fn priorities(net: &Net, ids: &[String], losses: &mut NetLosses) -> Vec<String> {
     let mut levels: BTreeMap<i64, Vec<&str>> = BTreeMap::new();
     for (transition, id) in net.transitions.iter().zip(ids) {
         levels.entry(transition.priority).or_default().push(id);
@@ -100,6 +103,7 @@ fn priorities(net: &Net, ids: &[String], losses: &mut Losses) -> Vec<String> {
             losses.encoded(how, &transition.id);
         }
     }
+
     let pairs = levels.values().zip(levels.values().skip(1));
     pairs.map(|(lower, higher)| format!("pr {} > {}", higher.join(" "), lower.join(" "))).collect()
 }

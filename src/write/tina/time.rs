@@ -4,20 +4,20 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::net::INEXPRESSIBLE;
 use crate::model::Delay;
 use crate::model::net::{Net, Transition};
-use crate::write::net::Losses;
+use crate::write::net::NetLosses;
 
 /// The most decimal places by which times are shifted to make them whole.
 const MOST_DECIMALS: usize = 9;
 
 /// The times at which a transition may fire, with its bounds in decimal.
-struct Window {
+struct DecimalInterval {
     earliest: String,
     latest: Option<String>,
     open_start: bool,
     open_end: bool,
 }
 
-impl Window {
+impl DecimalInterval {
     fn decimals(&self) -> usize {
         self.latest.iter().chain([&self.earliest]).map(|time| decimals(time)).max().unwrap_or(0)
     }
@@ -37,13 +37,20 @@ impl Window {
 }
 
 /// The interval of each transition.
-pub(super) fn intervals(net: &Net, losses: &mut Losses) -> Result<Vec<String>, Diagnostic> {
+pub(super) fn intervals(net: &Net, losses: &mut NetLosses) -> Result<Vec<String>, Diagnostic> {
     if !net.is_timed() {
         return Ok(vec![String::new(); net.transitions.len()]);
     }
-    let windows: Vec<Window> =
-        net.transitions.iter().map(|transition| window(transition, losses)).collect();
-    let finest = windows.iter().map(Window::decimals).zip(&net.transitions).max_by_key(|(n, _)| *n);
+
+    let intervals: Vec<_> =
+        net.transitions.iter().map(|transition| interval_of(transition, losses)).collect();
+
+    // One factor scales every time, so the finest of them decides it.
+    let finest = intervals
+        .iter()
+        .map(DecimalInterval::decimals)
+        .zip(&net.transitions)
+        .max_by_key(|(n, _)| *n);
     let decimals = match finest {
         Some((decimals, Transition { id, .. })) if decimals > MOST_DECIMALS => {
             let message = format!(
@@ -62,13 +69,15 @@ pub(super) fn intervals(net: &Net, losses: &mut Losses) -> Result<Vec<String>, D
         }
         _ => 0,
     };
-    Ok(windows.iter().map(|window| window.written(decimals)).collect())
+
+    Ok(intervals.iter().map(|interval| interval.written(decimals)).collect())
 }
 
-fn window(transition: &Transition, losses: &mut Losses) -> Window {
+fn interval_of(transition: &Transition, losses: &mut NetLosses) -> DecimalInterval {
     let delay = transition.delay.unwrap_or(Delay::Constant(0.0));
     let is_law = !matches!(delay, Delay::Constant(_) | Delay::Interval { .. });
     losses.dropped_if(is_law, "the distribution, beyond its range to 3 decimals,", &transition.id);
+
     let (earliest, latest, open_start, open_end) = match delay {
         Delay::Constant(time) => (time, Some(time), false, false),
         Delay::Interval { earliest, latest, open_start, open_end } => {
@@ -83,8 +92,15 @@ fn window(transition: &Transition, losses: &mut Losses) -> Window {
         | Delay::Gamma { .. }
         | Delay::Weibull { .. } => (0.0, None, false, true),
     };
+
+    // `abs` turns -0 into 0.
     let decimal = |time: f64| time.abs().to_string();
-    Window { earliest: decimal(earliest), latest: latest.map(decimal), open_start, open_end }
+    DecimalInterval {
+        earliest: decimal(earliest),
+        latest: latest.map(decimal),
+        open_start,
+        open_end,
+    }
 }
 
 fn decimals(time: &str) -> usize {

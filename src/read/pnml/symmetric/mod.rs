@@ -5,8 +5,8 @@ mod terms;
 
 use std::collections::{HashMap, HashSet};
 
-use super::Context;
-use super::drawing::{Drawing, Edge, Node};
+use super::PnmlFile;
+use super::drawing::{Drawing, DrawnNode, Edge};
 use super::label::Label;
 use crate::diagnostic::codes::net::BAD_COLOUR;
 use crate::diagnostic::{Diagnostic, Outcome};
@@ -14,11 +14,11 @@ use crate::model::coloured::{Colours, Domain, Inscription, Operator, Sort, SortI
 use crate::model::net::{Arc, ArcKind, Count, Net};
 use crate::read::xml::Element;
 
-type Read<T> = Result<T, Diagnostic>;
+type Parsed<T> = Result<T, Diagnostic>;
 
 /// Whether the net has high-level labels, whatever its `type` says.
 pub(super) fn applies(drawing: &Drawing<'_>) -> bool {
-    let is_typed = |node: &Node<'_>| {
+    let is_typed = |node: &DrawnNode<'_>| {
         node.element.children().any(|label| {
             label.is("hlinitialMarking") || (label.is("type") && label.child("structure").is_some())
         })
@@ -33,25 +33,25 @@ pub(super) fn read<'a>(
     drawing: &Drawing<'a>,
     origins: &[usize],
     net: &Net,
-    context: &mut Context<'a, '_>,
+    file: &mut PnmlFile<'a, '_>,
 ) -> Outcome<Colours> {
-    let mut reader = Reader::default();
-    let outer = context.declarations.iter().copied();
-    for label in drawing.labels.iter().copied().filter(|label| label.is("declaration")).chain(outer)
-    {
+    let mut reader = ColourReader::default();
+    let own = drawing.labels.iter().filter(|label| label.is("declaration"));
+    for &label in own.chain(&file.declarations) {
         reader.declare(label);
     }
     reader.note_partition_sorts(drawing.net);
-    reader.net(drawing, origins, net).map_err(|diagnostic| context.report.error(diagnostic))?;
+
+    reader.net(drawing, origins, net).map_err(|diagnostic| file.report.error(diagnostic))?;
     Ok(reader.colours)
 }
 
 /// Declarations are read when first used, so their order is free and unused ones cannot fail.
 #[derive(Default)]
-struct Reader<'a> {
+struct ColourReader<'a> {
     colours: Colours,
     /// Sorts, partitions, variables and operators, by id.
-    declarations: HashMap<(Kind, &'a str), Element<'a>>,
+    declarations: HashMap<(DeclarationKind, &'a str), Element<'a>>,
     /// For each constant, the enumeration or partition that lists it, and its index there.
     constants: HashMap<&'a str, (Element<'a>, usize)>,
     /// The partitions whose elements serve as colours, and not as sets of colours.
@@ -65,28 +65,35 @@ struct Reader<'a> {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Kind {
+enum DeclarationKind {
     Sort,
     Variable,
     Operator,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> ColourReader<'a> {
+    /// Indexes what a `declaration` label declares, without reading any of it.
     fn declare(&mut self, label: Element<'a>) {
         for element in label.descendants() {
             let kind = match element.name() {
-                "namedsort" | "partition" => Some(Kind::Sort),
-                "variabledecl" => Some(Kind::Variable),
-                "namedoperator" => Some(Kind::Operator),
+                "namedsort" | "partition" => Some(DeclarationKind::Sort),
+                "variabledecl" => Some(DeclarationKind::Variable),
+                "namedoperator" => Some(DeclarationKind::Operator),
                 _ => None,
             };
-            self.declarations.extend(kind.zip(element.attribute("id")).zip(Some(element)));
+            if let Some(key) = kind.zip(element.attribute("id")) {
+                self.declarations.insert(key, element);
+            }
+
             for (index, constant) in sorts::constants(element).enumerate() {
-                self.constants.extend(constant.attribute("id").zip(Some((element, index))));
+                if let Some(id) = constant.attribute("id") {
+                    self.constants.insert(id, (element, index));
+                }
             }
         }
     }
 
+    /// A partition serves as a sort if the net names it as one, maps to it, or orders its elements.
     fn note_partition_sorts(&mut self, net: Element<'a>) {
         for element in net.descendants() {
             match element.name() {
@@ -105,7 +112,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn net(&mut self, drawing: &Drawing<'a>, origins: &[usize], net: &Net) -> Read<()> {
+    fn net(&mut self, drawing: &Drawing<'a>, origins: &[usize], net: &Net) -> Parsed<()> {
         for (index, (node, place)) in drawing.places.iter().zip(&net.places).enumerate() {
             let domain = match structure(node.element, "type")? {
                 Some(sort) => self.domain(sort)?,
@@ -115,12 +122,14 @@ impl<'a> Reader<'a> {
             let marking = self.tokens(node.element, "hlinitialMarking", place.tokens, index)?;
             self.colours.markings.push(marking);
         }
+
         for (index, node) in drawing.transitions.iter().enumerate() {
             if let Some(condition) = structure(node.element, "condition")? {
                 let guard = self.term(condition, None)?;
                 self.colours.guards.insert(index, guard);
             }
         }
+
         for (arc, edge) in net.arcs.iter().zip(origins.iter().map(|&at| &drawing.edges[at])) {
             let inscription = self.inscription(arc, edge)?;
             self.colours.inscriptions.push(inscription);
@@ -128,9 +137,10 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn inscription(&mut self, arc: &Arc, edge: &Edge<'a>) -> Read<Inscription> {
+    fn inscription(&mut self, arc: &Arc, edge: &Edge<'a>) -> Parsed<Inscription> {
         let Edge { element, place, .. } = *edge;
         let term = structure(element, "hlinscription")?;
+
         // TAPAAL's inhibitor arcs are blind to colour, whichever one their inscription names.
         let is_tapaal =
             element.is("inhibitorArc") || element.attribute("type") == Some("tapnInhibitor");
@@ -141,6 +151,7 @@ impl<'a> Reader<'a> {
                 .map_or(Ok(arc.weight), |number| integer(number, "value"))
                 .map(Inscription::Total);
         }
+
         let weight = if arc.kind == ArcKind::Reset { 0 } else { arc.weight };
         self.tokens(element, "hlinscription", weight, place).map(Inscription::Tokens)
     }
@@ -152,18 +163,19 @@ impl<'a> Reader<'a> {
         label: &str,
         plain: Count,
         place: usize,
-    ) -> Read<Term> {
+    ) -> Parsed<Term> {
         if let Some(term) = structure(owner, label)? {
             return self.term(term, None);
         }
+
         let domain = &self.colours.domains[place];
         match plain {
             0 => Ok(Term::Apply(Operator::Add, Vec::new())),
             _ if self.colours.size(domain) == 1 => Ok(Term::All(domain.clone()).times(plain)),
-            _ => Err(bad(
-                owner,
-                format!("this `<{}>` needs `<{label}>` to say which colours", owner.name()),
-            )),
+            _ => {
+                let name = owner.name();
+                Err(bad(owner, format!("this `<{name}>` needs `<{label}>` to say which colours")))
+            }
         }
     }
 
@@ -173,7 +185,12 @@ impl<'a> Reader<'a> {
     }
 
     /// The declaration that an attribute of `user` names.
-    fn declaration(&self, kind: Kind, user: Element<'a>, attribute: &str) -> Read<Element<'a>> {
+    fn declaration(
+        &self,
+        kind: DeclarationKind,
+        user: Element<'a>,
+        attribute: &str,
+    ) -> Parsed<Element<'a>> {
         let id = user.attribute(attribute).unwrap_or_default();
         self.declarations.get(&(kind, id)).copied().ok_or_else(|| {
             Diagnostic::new(BAD_COLOUR, format!("`{id}` is not declared"))
@@ -182,11 +199,16 @@ impl<'a> Reader<'a> {
     }
 
     /// Runs one level of a recursive descent, which a declaration that uses itself would not end.
-    fn nested<T>(&mut self, at: Element<'a>, read: impl FnOnce(&mut Self) -> Read<T>) -> Read<T> {
+    fn nested<T>(
+        &mut self,
+        at: Element<'a>,
+        read: impl FnOnce(&mut Self) -> Parsed<T>,
+    ) -> Parsed<T> {
         if self.depth == Term::MOST_DEPTH {
             let cause = "this is defined in terms of itself, or nests deeper than";
             return Err(bad(at, format!("{cause} {}", Term::MOST_DEPTH)));
         }
+
         self.depth += 1;
         let result = stacker::maybe_grow(64 << 10, 1 << 20, || read(self));
         self.depth -= 1;
@@ -195,25 +217,25 @@ impl<'a> Reader<'a> {
 }
 
 /// What the label `name` means. Its text is only a comment, and cannot stand in for that.
-fn structure<'a>(owner: Element<'a>, name: &str) -> Read<Option<Element<'a>>> {
+fn structure<'a>(owner: Element<'a>, name: &str) -> Parsed<Option<Element<'a>>> {
     let Some(label) = owner.child(name) else { return Ok(None) };
-    match (label.child("structure").and_then(|s| s.children().next()), Label::of(label)) {
-        (None, Some(text)) if text.text != "true" => Err(bad(
-            label,
-            format!("`<{name}>` has the text `{}`, but no `<structure>`", text.text),
-        )),
-        (meaning, _) => Ok(meaning),
+    let meaning = label.child("structure").and_then(|structure| structure.children().next());
+    match Label::of(label) {
+        Some(Label { text, .. }) if meaning.is_none() && text != "true" => {
+            Err(bad(label, format!("`<{name}>` has the text `{text}`, but no `<structure>`")))
+        }
+        _ => Ok(meaning),
     }
 }
 
-fn first_child(element: Element<'_>) -> Read<Element<'_>> {
+fn first_child(element: Element<'_>) -> Parsed<Element<'_>> {
     element
         .children()
         .next()
         .ok_or_else(|| bad(element, format!("`<{}>` is empty", element.name())))
 }
 
-fn integer(element: Element<'_>, attribute: &str) -> Read<i64> {
+fn integer(element: Element<'_>, attribute: &str) -> Parsed<i64> {
     let value = element.attribute(attribute).and_then(|text| text.trim().parse().ok());
     value.ok_or_else(|| bad(element, format!("`{attribute}` must be a whole number here")))
 }

@@ -1,6 +1,6 @@
 //! Colours, multisets, numbers and guards.
 
-use super::{Kind, Read, Reader, bad, first_child, integer, sorts};
+use super::{ColourReader, DeclarationKind, Parsed, bad, first_child, integer, sorts};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::general::LIMIT;
 use crate::model::coloured::{Operator, Sort, Term};
@@ -21,7 +21,8 @@ impl<'a> Call<'a, '_> {
     }
 }
 
-type Scope<'a, 'c> = Option<&'c Call<'a, 'c>>;
+/// The call in whose body a term stands, if it stands in one.
+type CallScope<'a, 'c> = Option<&'c Call<'a, 'c>>;
 
 fn operands(term: Element<'_>) -> impl Iterator<Item = Element<'_>> {
     term.children()
@@ -58,8 +59,8 @@ fn operator(name: &str) -> Option<(Operator, usize, usize)> {
     })
 }
 
-impl<'a> Reader<'a> {
-    pub(super) fn term(&mut self, term: Element<'a>, scope: Scope<'a, '_>) -> Read<Term> {
+impl<'a> ColourReader<'a> {
+    pub(super) fn term(&mut self, term: Element<'a>, scope: CallScope<'a, '_>) -> Parsed<Term> {
         self.expanded += usize::from(scope.is_some());
         if self.expanded > MOST_EXPANDED {
             let message = format!("declarations expand to more than {MOST_EXPANDED} terms");
@@ -68,10 +69,11 @@ impl<'a> Reader<'a> {
         self.nested(term, |reader| reader.new_term(term, scope))
     }
 
-    fn new_term(&mut self, term: Element<'a>, scope: Scope<'a, '_>) -> Read<Term> {
+    fn new_term(&mut self, term: Element<'a>, scope: CallScope<'a, '_>) -> Parsed<Term> {
         Ok(match term.name() {
             "subterm" => self.term(first_child(term)?, scope)?,
             "variable" => {
+                // A parameter stands for its argument, which is read where the call was made.
                 let id = term.attribute("refvariable");
                 match scope.and_then(|call| Some((call.argument(id?)?, call.caller))) {
                     Some((value, caller)) => self.term(value, caller)?,
@@ -81,7 +83,7 @@ impl<'a> Reader<'a> {
             "useroperator" => self.user_operator(term, scope)?,
             "dotconstant" => Term::Constant { sort: self.add_sort(Sort::Dot), index: 0 },
             "booleanconstant" => {
-                let index: usize = matches!(term.attribute("value"), Some("true" | "1")).into();
+                let index = usize::from(matches!(term.attribute("value"), Some("true" | "1")));
                 Term::Constant { sort: self.add_sort(Sort::Bool), index }
             }
             "numberconstant" => Term::Integer(integer(term, "value")?),
@@ -94,7 +96,7 @@ impl<'a> Reader<'a> {
         })
     }
 
-    fn application(&mut self, term: Element<'a>, scope: Scope<'a, '_>) -> Read<Term> {
+    fn application(&mut self, term: Element<'a>, scope: CallScope<'a, '_>) -> Parsed<Term> {
         let name = term.name();
         let Some((operator, least, most)) = operator(name) else {
             return Err(bad(term, format!("`<{name}>` is not a term of symmetric nets")));
@@ -103,6 +105,7 @@ impl<'a> Reader<'a> {
         if !(least..=most).contains(&terms.len()) {
             return Err(bad(term, format!("`<{name}>` cannot take {} operands", terms.len())));
         }
+
         // To equal a partition element that stands for a set of colours is to be one of them.
         let subset = operands(term).position(|operand| self.subset(operand).is_some());
         Ok(match (operator, subset) {
@@ -123,12 +126,12 @@ impl<'a> Reader<'a> {
     fn terms(
         &mut self,
         terms: impl Iterator<Item = Element<'a>>,
-        scope: Scope<'a, '_>,
-    ) -> Read<Vec<Term>> {
+        scope: CallScope<'a, '_>,
+    ) -> Parsed<Vec<Term>> {
         terms.map(|term| self.term(term, scope)).collect()
     }
 
-    fn only_operand(&mut self, term: Element<'a>, scope: Scope<'a, '_>) -> Read<Term> {
+    fn only_operand(&mut self, term: Element<'a>, scope: CallScope<'a, '_>) -> Parsed<Term> {
         self.term(first_child(term)?, scope)
     }
 
@@ -140,26 +143,30 @@ impl<'a> Reader<'a> {
         is_set.then(|| sorts::constants(owner).nth(index))?
     }
 
-    fn members(&mut self, part: Element<'a>) -> Read<Term> {
+    /// The colours in one element of a partition, as a multiset.
+    fn members(&mut self, part: Element<'a>) -> Parsed<Term> {
         // A scope of its own charges the members to the limit on expansion.
         let call = Call { arguments: Vec::new(), caller: None };
         Ok(Term::Apply(Operator::Add, self.terms(operands(part), Some(&call))?))
     }
 
-    fn user_operator(&mut self, term: Element<'a>, scope: Scope<'a, '_>) -> Read<Term> {
+    fn user_operator(&mut self, term: Element<'a>, scope: CallScope<'a, '_>) -> Parsed<Term> {
         if let Some(part) = self.subset(term) {
             return self.members(part);
         }
+
         let id = term.attribute("declaration").unwrap_or_default();
         if let Some(&(owner, index)) = self.constants.get(id) {
             return Ok(Term::Constant { sort: self.basic_sort(owner)?, index });
         }
+
         // TAPAAL uses the plain token without declaring it.
-        if id == "dot" && !self.declarations.contains_key(&(Kind::Operator, id)) {
+        if id == "dot" && !self.declarations.contains_key(&(DeclarationKind::Operator, id)) {
             return Ok(Term::Constant { sort: self.add_sort(Sort::Dot), index: 0 });
         }
-        let declaration = self.declaration(Kind::Operator, term, "declaration")?;
-        let parameters: Vec<&str> = declaration
+
+        let declaration = self.declaration(DeclarationKind::Operator, term, "declaration")?;
+        let parameters: Vec<_> = declaration
             .children_named("parameter")
             .flat_map(Element::children)
             .filter_map(|parameter| parameter.attribute("id"))
@@ -167,15 +174,15 @@ impl<'a> Reader<'a> {
         if parameters.len() != operands(term).count() {
             return Err(bad(term, format!("`{id}` takes {} operands", parameters.len())));
         }
+
         let Some(body) = declaration.child("def") else {
             return Err(bad(declaration, format!("`{id}` has no `<def>`")));
         };
-        let arguments: Vec<(&str, Element<'a>)> =
-            parameters.into_iter().zip(operands(term)).collect();
+        let arguments = parameters.into_iter().zip(operands(term)).collect();
         self.only_operand(body, Some(&Call { arguments, caller: scope }))
     }
 
-    fn range_constant(&mut self, term: Element<'a>) -> Read<Term> {
+    fn range_constant(&mut self, term: Element<'a>) -> Parsed<Term> {
         let value = integer(term, "value")?;
         let Some(range) = term.children().next() else { return Ok(Term::Integer(value)) };
         let sort = self.basic_sort(range)?;
@@ -187,7 +194,8 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn step(&mut self, term: Element<'a>, scope: Scope<'a, '_>) -> Read<Term> {
+    /// A `successor` or `predecessor`, which needs the sort of its operand to wrap around.
+    fn step(&mut self, term: Element<'a>, scope: CallScope<'a, '_>) -> Parsed<Term> {
         let operand = self.only_operand(term, scope)?;
         let sort = match operand {
             Term::Constant { sort, .. }
@@ -201,19 +209,23 @@ impl<'a> Reader<'a> {
             },
             _ => None,
         };
+
         let Some(sort) = sort else {
-            return Err(bad(
-                term,
-                format!("`<{}>` needs one colour of an ordered sort", term.name()),
-            ));
+            let message = format!("`<{}>` needs one colour of an ordered sort", term.name());
+            return Err(bad(term, message));
         };
+
         let operator =
             if term.is("successor") { Operator::Next(sort) } else { Operator::Previous(sort) };
         Ok(Term::Apply(operator, vec![operand]))
     }
 
-    fn partition_element_of(&mut self, term: Element<'a>, scope: Scope<'a, '_>) -> Read<Term> {
-        let partition = self.declaration(Kind::Sort, term, "refpartition")?;
+    fn partition_element_of(
+        &mut self,
+        term: Element<'a>,
+        scope: CallScope<'a, '_>,
+    ) -> Parsed<Term> {
+        let partition = self.declaration(DeclarationKind::Sort, term, "refpartition")?;
         let mut terms = vec![self.only_operand(term, scope)?];
         for part in sorts::constants(partition) {
             terms.push(self.members(part)?);

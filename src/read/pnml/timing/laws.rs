@@ -1,6 +1,6 @@
 //! The named distributions of ProM, pm4py and TAPAAL.
 
-use super::{IMMEDIATE, Timer};
+use super::{IMMEDIATE, TimingReader};
 use crate::diagnostic::Outcome;
 use crate::model::Delay;
 use crate::read::pnml::label::{Label, property, tool_blocks};
@@ -32,18 +32,20 @@ impl Producer {
     }
 }
 
-impl<'a> Timer<'a, '_, '_> {
+impl<'a> TimingReader<'a, '_, '_> {
     pub(super) fn prom(&mut self, law: Label<'a>, producer: Producer) -> Outcome<Option<Delay>> {
         let name = law.text.to_ascii_uppercase();
         if name == "IMMEDIATE" {
             return Ok(Some(IMMEDIATE));
         }
+
         let mut values = Vec::new();
         if let Some(label) = property(self.node.element, "distributionParameters") {
             for text in label.text.split(';').map(str::trim).filter(|text| !text.is_empty()) {
                 values.push(self.evaluate(text, label)?);
             }
         }
+
         let (delay, exact) = match (name.as_str(), values.as_slice()) {
             ("DETERMINISTIC", &[time]) => (Delay::Constant(time), true),
             ("EXPONENTIAL", &[mean]) if producer == Producer::Prom => {
@@ -83,6 +85,7 @@ impl<'a> Timer<'a, '_, '_> {
             }
             _ => return Ok(self.unknown(law)),
         };
+
         if !exact {
             self.unmodelled("the shift of a distribution is ignored", law.element);
         }
@@ -91,47 +94,48 @@ impl<'a> Timer<'a, '_, '_> {
 
     pub(super) fn tapaal(&mut self, law: Label<'a>) -> Outcome<Option<Delay>> {
         // TAPAAL writes a default distribution into nets that are not stochastic.
-        if !self.context.stochastic {
+        if !self.file.stochastic {
             return Ok(None);
         }
+
         let element = self.node.element;
         match Label::attribute(element, "weight") {
             Some(label) if label.text.to_ascii_lowercase().starts_with("inf") => {
+                // An infinite weight wins against every finite one, as a higher priority does.
                 self.transition.priority = self.transition.priority.saturating_add(1);
             }
             Some(label) => self.set_weight(label)?,
             None => {}
         }
+
         if Label::attribute(element, "urgent").is_some_and(Label::is_true) {
             return Ok(Some(IMMEDIATE));
         }
+
         let mut get = |name: &'static str| match Label::attribute(element, name) {
             Some(label) => self.number(label),
             None => Err(self.refuse(&format!("lacks the parameter `{name}`"), element)),
         };
-        let mean = match law.text {
-            "discrete uniform" => f64::midpoint(get("a")?, get("b")?),
-            "geometric" => 1.0 / get("p")? - 1.0,
-            name => {
-                return Ok(Some(match name {
-                    "constant" => Delay::Constant(get("value")?),
-                    "uniform" => Delay::Uniform { low: get("a")?, high: get("b")? },
-                    "exponential" => Delay::Exponential { rate: get("rate")? },
-                    "normal" => Delay::Normal { mean: get("mean")?, deviation: get("stddev")? },
-                    "gamma" | "erlang" => {
-                        Delay::Gamma { shape: get("shape")?, scale: get("scale")? }
-                    }
-                    "triangular" => {
-                        Delay::Triangular { low: get("a")?, mode: get("c")?, high: get("b")? }
-                    }
-                    "log normal" | "lognormal" => {
-                        Delay::Lognormal { mu: get("logMean")?, sigma: get("logStddev")? }
-                    }
-                    _ => return Ok(self.unknown(law)),
-                }));
+        Ok(Some(match law.text {
+            "constant" => Delay::Constant(get("value")?),
+            "uniform" => Delay::Uniform { low: get("a")?, high: get("b")? },
+            "exponential" => Delay::Exponential { rate: get("rate")? },
+            "normal" => Delay::Normal { mean: get("mean")?, deviation: get("stddev")? },
+            "gamma" | "erlang" => Delay::Gamma { shape: get("shape")?, scale: get("scale")? },
+            "triangular" => Delay::Triangular { low: get("a")?, mode: get("c")?, high: get("b")? },
+            "log normal" | "lognormal" => {
+                Delay::Lognormal { mu: get("logMean")?, sigma: get("logStddev")? }
             }
-        };
-        Ok(self.by_mean(law, mean))
+            "discrete uniform" => {
+                let mean = f64::midpoint(get("a")?, get("b")?);
+                return Ok(self.by_mean(law, mean));
+            }
+            "geometric" => {
+                let mean = 1.0 / get("p")? - 1.0;
+                return Ok(self.by_mean(law, mean));
+            }
+            _ => return Ok(self.unknown(law)),
+        }))
     }
 
     fn by_mean(&mut self, law: Label<'a>, mean: f64) -> Option<Delay> {
