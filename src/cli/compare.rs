@@ -48,7 +48,7 @@ pub struct Roundtrip {
 
     /// The form of the report
     #[arg(long, value_enum, default_value_t, value_name = "FORM")]
-    report: Report,
+    report: ReportForm,
 
     /// The same as --report json
     #[arg(long, conflicts_with = "report")]
@@ -63,7 +63,7 @@ pub struct Roundtrip {
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]
-enum Report {
+enum ReportForm {
     #[default]
     Text,
     Json,
@@ -72,16 +72,16 @@ enum Report {
 
 /// One input through one format.
 #[derive(Serialize)]
-struct Row {
+struct Trip {
     input: String,
     via: &'static str,
     #[serde(flatten)]
-    result: Ending,
+    result: TripResult,
 }
 
 #[derive(Serialize)]
 #[serde(untagged)]
-enum Ending {
+enum TripResult {
     Made(RoundTrip),
     /// The input itself is bad. Its verdict is `error`.
     Failed {
@@ -92,9 +92,9 @@ enum Ending {
     },
 }
 
-impl Row {
+impl Trip {
     fn verdict(&self) -> Option<Verdict> {
-        if let Ending::Made(trip) = &self.result { Some(trip.verdict) } else { None }
+        if let TripResult::Made(trip) = &self.result { Some(trip.verdict) } else { None }
     }
 }
 
@@ -106,19 +106,20 @@ pub fn roundtrip(args: &Roundtrip, console: &mut Console) -> Result<(), Error> {
         let trips = args.via.iter().map(|&via| model.round_trip(via)).collect::<Result<_, _>>()?;
         Ok((model, trips))
     };
-    let mut rows = Vec::new();
+
+    let mut trips = Vec::new();
     args.batch.process(&models, console, travel, |input, travelled, console| {
-        let endings: Vec<Ending> = match travelled {
+        let results: Vec<TripResult> = match travelled {
             Ok((model, trips)) => {
                 console.show(model.warnings());
-                trips.into_iter().map(Ending::Made).collect()
+                trips.into_iter().map(TripResult::Made).collect()
             }
             Err(error) => {
                 console.show(error.diagnostics());
                 let detail = error.diagnostics().last().map_or("", |last| last.message());
                 args.via
                     .iter()
-                    .map(|_| Ending::Failed {
+                    .map(|_| TripResult::Failed {
                         verdict: "error",
                         detail: detail.to_owned(),
                         losses: [],
@@ -127,15 +128,17 @@ pub fn roundtrip(args: &Roundtrip, console: &mut Console) -> Result<(), Error> {
                     .collect()
             }
         };
+
         let input = input.path.display().to_string();
-        rows.extend(args.via.iter().zip(endings).map(|(via, result)| Row {
+        trips.extend(args.via.iter().zip(results).map(|(via, result)| Trip {
             input: input.clone(),
             via: via.name(),
             result,
         }));
     })?;
+
     let count =
-        |verdict: Option<Verdict>| rows.iter().filter(|row| row.verdict() == verdict).count();
+        |verdict: Option<Verdict>| trips.iter().filter(|trip| trip.verdict() == verdict).count();
     let [identical, equivalent, lossy, not_applicable] =
         [Verdict::Identical, Verdict::Equivalent, Verdict::Lossy, Verdict::NotApplicable]
             .map(Some)
@@ -144,22 +147,23 @@ pub fn roundtrip(args: &Roundtrip, console: &mut Console) -> Result<(), Error> {
     if lossy > 0 {
         console.fail();
     }
-    print(&match if args.json { Report::Json } else { args.report } {
-        Report::Text => {
-            let rows: String = rows.iter().map(text).collect();
+
+    print(&match if args.json { ReportForm::Json } else { args.report } {
+        ReportForm::Text => {
+            let trips: String = trips.iter().map(text).collect();
             format!(
-                "{rows}\n{identical} identical, {equivalent} equivalent, {lossy} lossy, {not_applicable} not applicable, {errors} errors; {skipped} files skipped\n"
+                "{trips}\n{identical} identical, {equivalent} equivalent, {lossy} lossy, {not_applicable} not applicable, {errors} errors; {skipped} files skipped\n"
             )
         }
-        Report::Json => to_json(&json!({
+        ReportForm::Json => to_json(&json!({
             "identical": identical, "equivalent": equivalent, "lossy": lossy, "not_applicable": not_applicable,
-            "errors": errors, "skipped": skipped, "trips": rows,
+            "errors": errors, "skipped": skipped, "trips": trips,
         }))?,
-        Report::Junit => {
-            let cases: String = rows.iter().map(test_case).collect();
+        ReportForm::Junit => {
+            let cases: String = trips.iter().map(test_case).collect();
             let counts = format!(
                 r#"tests="{}" failures="{lossy}" errors="{errors}" skipped="{not_applicable}""#,
-                rows.len()
+                trips.len()
             );
             format!(
                 "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {counts}>\n  <testsuite name=\"devsmith roundtrip\" {counts}>\n{cases}  </testsuite>\n</testsuites>\n"
@@ -168,15 +172,15 @@ pub fn roundtrip(args: &Roundtrip, console: &mut Console) -> Result<(), Error> {
     })
 }
 
-fn text(Row { input, via, result }: &Row) -> String {
+fn text(Trip { input, via, result }: &Trip) -> String {
     let lines = match result {
-        Ending::Failed { verdict, detail, .. } => {
+        TripResult::Failed { verdict, detail, .. } => {
             vec![format!("{verdict:14}  {input} via {via}: {detail}")]
         }
-        Ending::Made(RoundTrip { verdict: verdict @ Verdict::Identical, .. }) => {
+        TripResult::Made(RoundTrip { verdict: verdict @ Verdict::Identical, .. }) => {
             vec![format!("{verdict:14}  {input} via {via}")]
         }
-        Ending::Made(RoundTrip { verdict, detail, losses, .. }) => {
+        TripResult::Made(RoundTrip { verdict, detail, losses, .. }) => {
             let losses = losses.iter().map(|loss| format!("{:16}lost: {loss}", ""));
             [format!("{verdict:14}  {input} via {via}: {detail}")]
                 .into_iter()
@@ -187,21 +191,21 @@ fn text(Row { input, via, result }: &Row) -> String {
     lines.iter().map(|line| printable(line) + "\n").collect()
 }
 
-fn test_case(Row { input, via, result }: &Row) -> String {
+fn test_case(Trip { input, via, result }: &Trip) -> String {
     let escape = |text: &str| {
         quick_xml::escape::escape(printable(text).replace(['\u{fffe}', '\u{ffff}'], " "))
             .into_owned()
     };
     let content = match result {
-        Ending::Failed { detail, .. } => format!("<error message=\"{}\"/>", escape(detail)),
-        Ending::Made(RoundTrip { verdict: Verdict::NotApplicable, detail, .. }) => {
+        TripResult::Failed { detail, .. } => format!("<error message=\"{}\"/>", escape(detail)),
+        TripResult::Made(RoundTrip { verdict: Verdict::NotApplicable, detail, .. }) => {
             format!("<skipped message=\"{}\"/>", escape(detail))
         }
-        Ending::Made(RoundTrip { verdict: Verdict::Lossy, losses, .. }) => {
+        TripResult::Made(RoundTrip { verdict: Verdict::Lossy, losses, .. }) => {
             let losses: Vec<String> = losses.iter().map(|loss| escape(loss)).collect();
             format!("<failure message=\"lossy\">{}</failure>", losses.join("\n"))
         }
-        Ending::Made(RoundTrip { verdict, detail, .. }) => {
+        TripResult::Made(RoundTrip { verdict, detail, .. }) => {
             format!("<system-out>{verdict}: {}</system-out>", escape(detail))
         }
     };

@@ -46,6 +46,7 @@ impl Console {
                     self.status = self.status.max(if diagnostic.code() == USAGE { 2 } else { 1 });
                 }
             }
+
             let text = match self.format {
                 MessageFormat::Human => diagnostic.render(self.colour) + "\n",
                 MessageFormat::Json => diagnostic.to_json(),

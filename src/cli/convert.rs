@@ -65,41 +65,47 @@ struct Summary {
 type Converted = Result<(Model, Vec<Result<Output, Error>>), Error>;
 
 pub fn run(args: &Convert, console: &mut Console) -> Result<(), Error> {
-    let is_printed = args.output.as_deref().is_some_and(is_standard);
-    if args.output.is_some()
-        && (args.batch.inputs.len() * args.to.len() > 1 || args.batch.inputs[0].is_dir())
-    {
-        refuse("-o takes one file and one format; use --out-dir for more");
-    } else if is_printed && (args.check || args.json) {
-        refuse("--check and --json need standard output for themselves");
-    } else if args.to.iter().collect::<HashSet<&Format>>().len() < args.to.len() {
-        refuse("--to names a format twice");
-    }
+    args.refuse_conflicts();
     let Found { models, skipped } =
         args.batch.find(args.out_dir.as_deref(), args.model.names_format(), console)?;
     let options = args.model.options()?.keep_net(args.keep_net);
+
     let convert = |(input, _): &(&Input, PathBuf)| {
         let model = read(&input.path, &options)?;
-        let outputs = args.to.iter().map(|&format| {
-            if args.package().is_some() { model.rust_package() } else { model.convert(format) }
-        });
-        let outputs: Vec<Result<Output, Error>> = outputs.collect();
+        let outputs = match args.package() {
+            Some(_) => vec![model.rust_package()],
+            None => args.to.iter().map(|&format| model.convert(format)).collect(),
+        };
         Ok((model, outputs))
     };
-    let mut desk = Desk {
+
+    let mut delivery = Delivery {
         args,
         inputs: models.iter().filter_map(|input| fs::canonicalize(&input.path).ok()).collect(),
         claimed: HashMap::new(),
         summary: Summary { skipped: skipped.len(), ..Summary::default() },
     };
-    let jobs: Vec<(&Input, PathBuf)> = models.iter().zip(naming::stems(&models)).collect();
+    let jobs: Vec<_> = models.iter().zip(naming::stems(&models)).collect();
     args.batch.process(&jobs, console, convert, |(input, stem), converted, console| {
-        desk.receive(input, stem, converted, console)
+        delivery.receive(input, stem, converted, console)
     })?;
-    desk.close(console)
+    delivery.close(console)
 }
 
 impl Convert {
+    fn refuse_conflicts(&self) {
+        let inputs = &self.batch.inputs;
+        if self.output.is_some() && (inputs.len() * self.to.len() > 1 || inputs[0].is_dir()) {
+            refuse("-o takes one file and one format; use --out-dir for more");
+        }
+        if self.output.as_deref().is_some_and(is_standard) && (self.check || self.json) {
+            refuse("--check and --json need standard output for themselves");
+        }
+        if self.to.iter().collect::<HashSet<_>>().len() < self.to.len() {
+            refuse("--to names a format twice");
+        }
+    }
+
     /// The folder of the Cargo package that is asked for, if one is.
     fn package(&self) -> Option<&Path> {
         let is_module = |path: &Path| {
@@ -109,8 +115,8 @@ impl Convert {
     }
 }
 
-/// Takes in the results, one input at a time.
-struct Desk<'a> {
+/// Saves or checks the outputs, one input at a time, and keeps count.
+struct Delivery<'a> {
     args: &'a Convert,
     inputs: HashSet<PathBuf>,
     /// The outputs so far, by their paths in lower case, each with its input.
@@ -118,40 +124,55 @@ struct Desk<'a> {
     summary: Summary,
 }
 
-impl Desk<'_> {
+impl Delivery<'_> {
     fn receive(&mut self, input: &Input, stem: &Path, converted: Converted, console: &mut Console) {
         let errors = console.errors();
-        let mut is_denied = false;
-        let delivered = converted.map(|(model, outputs)| {
-            console.show(model.warnings());
-            // Several targets can lose the same thing.
-            let mut shown = HashSet::new();
-            for (output, format) in outputs.into_iter().zip(&self.args.to) {
-                let delivered = output.and_then(|output| {
-                    let mut warnings = output.warnings().to_vec();
-                    warnings.retain(|warning| shown.insert(warning.to_string()));
-                    console.show(&warnings);
-                    if console.denies(model.warnings()) || console.denies(output.warnings()) {
-                        is_denied = true;
-                        return Ok(());
-                    }
-                    self.deliver(
-                        &output,
-                        &input.path,
-                        &naming::with_suffix(stem, format.extension()),
-                        console,
-                    )
-                });
-                console.report(delivered);
+        let is_allowed = match converted {
+            Ok((model, outputs)) => self.deliver_all(&model, outputs, input, stem, console),
+            Err(error) => {
+                console.show(error.diagnostics());
+                false
             }
-        });
-        console.report(delivered);
-        if is_denied || console.errors() > errors {
+        };
+
+        if is_allowed && console.errors() == errors {
+            self.summary.converted += 1;
+        } else {
             self.summary.failed += 1;
             self.summary.failed_inputs.push(input.path.display().to_string());
-        } else {
-            self.summary.converted += 1;
         }
+    }
+
+    /// Gives false if a denied warning held an output back.
+    fn deliver_all(
+        &mut self,
+        model: &Model,
+        outputs: Vec<Result<Output, Error>>,
+        input: &Input,
+        stem: &Path,
+        console: &mut Console,
+    ) -> bool {
+        console.show(model.warnings());
+
+        let mut is_allowed = true;
+        let mut shown = HashSet::new();
+        for (output, format) in outputs.into_iter().zip(&self.args.to) {
+            let delivered = output.and_then(|output| {
+                // Several targets can lose the same thing.
+                let mut warnings = output.warnings().to_vec();
+                warnings.retain(|warning| shown.insert(warning.to_string()));
+                console.show(&warnings);
+
+                if console.denies(model.warnings()) || console.denies(output.warnings()) {
+                    is_allowed = false;
+                    return Ok(());
+                }
+                let name = naming::with_suffix(stem, format.extension());
+                self.deliver(&output, &input.path, &name, console)
+            });
+            console.report(delivered);
+        }
+        is_allowed
     }
 
     fn deliver(
@@ -173,6 +194,8 @@ impl Desk<'_> {
                 }
                 _ => return print(output.text()),
             };
+
+        // All are claimed first, so that a model's files are written all or none.
         files.iter().try_for_each(|(path, file)| self.claim(path, file, input))?;
         for (path, file) in files {
             if file.is_saved_at(&path) {
@@ -200,6 +223,7 @@ impl Desk<'_> {
             .claimed
             .entry(path.to_string_lossy().to_lowercase())
             .or_insert_with(|| input.to_owned());
+
         let obstacle = if fs::canonicalize(path).is_ok_and(|path| self.inputs.contains(&path)) {
             "is an input".to_owned()
         } else if owner != input && !file.is_saved_at(path) {
@@ -215,26 +239,23 @@ impl Desk<'_> {
 
     fn close(self, console: &mut Console) -> Result<(), Error> {
         let summary = Summary { warnings: console.warnings(), ..self.summary };
+        let Convert { json, out_dir, check, .. } = self.args;
+        if *json || out_dir.is_some() && !check && console.is_for_programs() {
+            return print(&to_json(&summary)?);
+        }
+        if out_dir.is_none() && !check {
+            return Ok(());
+        }
+
+        for input in &summary.failed_inputs {
+            console.note(&format!("failed: {}", printable(input)));
+        }
         let Summary { converted, failed, skipped, written, unchanged, stale, warnings, .. } =
             summary;
-        if self.args.json
-            || self.args.out_dir.is_some() && !self.args.check && console.is_for_programs()
-        {
-            return print(&to_json(&summary)?);
-        } else if self.args.out_dir.is_some() || self.args.check {
-            summary
-                .failed_inputs
-                .iter()
-                .for_each(|input| console.note(&format!("failed: {}", printable(input))));
-            let files = if self.args.check {
-                format!("{stale} stale")
-            } else {
-                format!("{written} written")
-            };
-            console.note(&format!(
-                "Inputs: {converted} converted, {failed} failed, {skipped} skipped. Files: {files}, {unchanged} unchanged. Warnings: {warnings}."
-            ));
-        }
+        let files = if *check { format!("{stale} stale") } else { format!("{written} written") };
+        console.note(&format!(
+            "Inputs: {converted} converted, {failed} failed, {skipped} skipped. Files: {files}, {unchanged} unchanged. Warnings: {warnings}."
+        ));
         Ok(())
     }
 }

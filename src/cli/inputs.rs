@@ -37,6 +37,51 @@ pub struct Found {
     pub skipped: Vec<PathBuf>,
 }
 
+/// Gathers files, each once.
+#[derive(Default)]
+struct Search {
+    found: Found,
+    seen: HashSet<PathBuf>,
+}
+
+impl Search {
+    fn add(&mut self, path: &Path, relative: &Path, is_model: bool) {
+        if !self.seen.insert(std::path::absolute(path).unwrap_or_else(|_| path.to_owned())) {
+            return;
+        }
+
+        if is_model {
+            self.found.models.push(Input { path: path.to_owned(), relative: relative.to_owned() });
+        } else {
+            self.found.skipped.push(path.to_owned());
+        }
+    }
+
+    /// `out_dir` is a real path. It is left out, or a second run would convert the first one's outputs.
+    fn add_folder(&mut self, folder: &Path, out_dir: Option<&Path>, console: &mut Console) {
+        let is_output = |entry: &DirEntry| {
+            entry.file_type().is_dir()
+                && out_dir
+                    .is_some_and(|out| fs::canonicalize(entry.path()).is_ok_and(|it| it == out))
+        };
+        let is_hidden = |entry: &DirEntry| entry.file_name().as_encoded_bytes().starts_with(b".");
+        let is_searched =
+            |entry: &DirEntry| entry.depth() == 0 || !is_output(entry) && !is_hidden(entry);
+
+        for entry in WalkDir::new(folder).sort_by_file_name().into_iter().filter_entry(is_searched)
+        {
+            match entry.as_ref().map(DirEntry::path) {
+                Ok(path) if path.is_dir() => {}
+                Ok(path) => {
+                    let relative = path.strip_prefix(folder).unwrap_or(path);
+                    self.add(path, relative, path.is_file() && looks_like_a_model(path));
+                }
+                Err(error) => console.report(Err(io::Error::other(error.to_string()).into())),
+            }
+        }
+    }
+}
+
 impl Batch {
     /// The models among the inputs, in order and each once. A folder is searched in depth, but for
     /// hidden entries and `out_dir`. With `trusts_files`, a file given by name counts as a model.
@@ -47,58 +92,27 @@ impl Batch {
         console: &mut Console,
     ) -> Result<Found, Error> {
         let out_dir = out_dir.and_then(|folder| fs::canonicalize(folder).ok());
-        let is_searched = |entry: &DirEntry| {
-            let is_output = entry.file_type().is_dir()
-                && out_dir.is_some()
-                && fs::canonicalize(entry.path()).ok() == out_dir;
-            entry.depth() == 0
-                || !is_output && !entry.file_name().as_encoded_bytes().starts_with(b".")
-        };
-        let mut found = Found::default();
-        let mut seen = HashSet::new();
-        let mut add = |path: &Path, relative: &Path, is_model: bool| {
-            if !seen.insert(std::path::absolute(path).unwrap_or_else(|_| path.to_owned())) {
-            } else if is_model {
-                found.models.push(Input { path: path.to_owned(), relative: relative.to_owned() });
-            } else {
-                found.skipped.push(path.to_owned());
-            }
-        };
+
+        let mut search = Search::default();
         for given in &self.inputs {
             if is_standard(given) {
-                add(given, Path::new("stdin"), true);
-            } else if !given.is_dir() {
-                // What is no plain file may be a pipe, which can be read only once.
-                let is_model = trusts_files
-                    || self.inputs.len() == 1
-                    || !given.is_file()
-                    || looks_like_a_model(given);
-                add(given, Path::new(given.file_name().unwrap_or_default()), is_model);
+                search.add(given, Path::new("stdin"), true);
+            } else if given.is_dir() {
+                search.add_folder(given, out_dir.as_deref(), console);
             } else {
-                for entry in
-                    WalkDir::new(given).sort_by_file_name().into_iter().filter_entry(is_searched)
-                {
-                    match entry {
-                        Ok(entry) if entry.path().is_dir() => {}
-                        Ok(entry) => {
-                            let path = entry.path();
-                            add(
-                                path,
-                                path.strip_prefix(given).unwrap_or(path),
-                                path.is_file() && looks_like_a_model(path),
-                            );
-                        }
-                        Err(error) => console.report(Err(io::Error::other(error).into())),
-                    }
-                }
+                // What is no plain file may be a pipe, which can be read only once.
+                let is_trusted = trusts_files || self.inputs.len() == 1 || !given.is_file();
+                let name = Path::new(given.file_name().unwrap_or_default());
+                search.add(given, name, is_trusted || looks_like_a_model(given));
             }
         }
+
+        let found = search.found;
         if found.models.is_empty() {
-            return Err(io::Error::other(format!(
-                "there is no model among the inputs; {} files were skipped",
-                found.skipped.len()
-            ))
-            .into());
+            let skipped = found.skipped.len();
+            let message =
+                format!("there is no model among the inputs; {skipped} files were skipped");
+            return Err(io::Error::other(message).into());
         }
         Ok(found)
     }
@@ -119,6 +133,7 @@ impl Batch {
             .num_threads(threads.min(items.len()))
             .build()
             .map_err(io::Error::other)?;
+
         console.start_progress(items.len());
         pool.in_place_scope_fifo(|scope| {
             let work = &work;
@@ -127,10 +142,13 @@ impl Batch {
                 scope.spawn_fifo(move |_| drop(sender.send(work(item))));
                 receiver
             };
-            for (item, result) in
-                items.iter().zip(items.iter().map(start).collect::<Vec<Receiver<R>>>())
-            {
-                result.recv().into_iter().for_each(|result| finish(item, result, console));
+
+            // Results are taken in the order of the items, so the output does not depend on timing.
+            let results: Vec<_> = items.iter().map(start).collect();
+            for (item, result) in items.iter().zip(results) {
+                if let Ok(result) = result.recv() {
+                    finish(item, result, console);
+                }
                 console.advance_progress();
             }
         });

@@ -80,14 +80,14 @@ pub fn info(args: &InfoArgs, console: &mut Console) -> Result<(), Error> {
     if args.json {
         return print(&json);
     }
+
     let fields: serde_json::Map<String, Value> =
         serde_json::from_str(&json).map_err(std::io::Error::from)?;
-    let given = fields.iter().filter(|(_, value)| !value.is_null());
-    print(
-        &given
-            .map(|(name, value)| format!("{:14}{}\n", name.replace('_', " "), plain(value)))
-            .collect::<String>(),
-    )
+    let mut table = String::new();
+    for (name, value) in fields.iter().filter(|(_, value)| !value.is_null()) {
+        table.push_str(&format!("{:14}{}\n", name.replace('_', " "), plain(value)));
+    }
+    print(&table)
 }
 
 /// A field of `info`, for people.
@@ -113,11 +113,13 @@ pub fn check(args: &Check, console: &mut Console) -> Result<(), Error> {
         let model = read(&input.path, &options)?;
         Ok([model.warnings(), &model.check()?].concat())
     };
+
     let mut sound = 0;
     args.batch.process(&models, console, check, |_, checked, console| {
         sound += usize::from(checked.is_ok());
         console.show(checked.as_deref().unwrap_or_else(|error| error.diagnostics()));
     })?;
+
     console.note(&format!(
         "{sound} of {} models have no errors; {} files skipped.",
         models.len(),
@@ -134,6 +136,7 @@ pub fn verify(args: &Verify, console: &mut Console) -> Result<(), Error> {
         }
         None => net.verify(args.max_states)?,
     };
+
     let covered = format!("{} markings and {} firings", result.states, result.edges);
     let verdict = match (&result.failure, &result.limit) {
         (Some(failure), _) => {

@@ -24,6 +24,7 @@ use self::console::Console;
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
     let mut console = Console::new(cli.message_format, cli.deny_warnings);
+
     let done = match &cli.command {
         Command::Convert(args) => convert::run(args, &mut console),
         Command::Simulate(args) => simulate::run(args, &mut console),
@@ -40,6 +41,7 @@ pub fn main() -> ExitCode {
             console::print(&String::from_utf8_lossy(&script))
         }
     };
+
     console.report(done);
     console.finish()
 }

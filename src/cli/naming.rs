@@ -14,32 +14,35 @@ use super::inputs::Input;
 pub fn stems(inputs: &[Input]) -> Vec<PathBuf> {
     let mut stems: Vec<PathBuf> =
         inputs.iter().map(|input| input.relative.with_extension("")).collect();
-    let mut round = 0_usize;
-    loop {
-        let mut holders: HashMap<String, Vec<usize>> = HashMap::new();
-        for (at, stem) in stems.iter().enumerate() {
-            holders.entry(stem.to_string_lossy().to_lowercase()).or_default().push(at);
+
+    for round in 0_usize.. {
+        let clashes = clashes(&stems);
+        if clashes.is_empty() {
+            break;
         }
-        holders.retain(|_, holders| holders.len() > 1);
-        if holders.is_empty() {
-            return stems;
-        }
-        for (number, at) in holders.into_values().flat_map(|holders| (1..).zip(holders)) {
+
+        for (number, at) in clashes.into_iter().flat_map(|sharers| (1..).zip(sharers)) {
             let Input { path, relative } = &inputs[at];
+            let has_namesake =
+                || inputs.iter().any(|it| it.relative == *relative && it.path != *path);
             stems[at] = match round {
                 0 => relative.clone(),
-                1 if inputs
-                    .iter()
-                    .any(|other| other.relative == *relative && other.path != *path) =>
-                {
-                    with_folder(path, relative)
-                }
+                1 if has_namesake() => with_folder(path, relative),
                 1 => continue,
                 _ => with_suffix(&stems[at], &number.to_string()),
             };
         }
-        round += 1;
     }
+    stems
+}
+
+/// The positions of each set of stems that some file systems would take for one.
+fn clashes(stems: &[PathBuf]) -> Vec<Vec<usize>> {
+    let mut by_name: HashMap<_, Vec<_>> = HashMap::new();
+    for (at, stem) in stems.iter().enumerate() {
+        by_name.entry(stem.to_string_lossy().to_lowercase()).or_default().push(at);
+    }
+    by_name.into_values().filter(|sharers| sharers.len() > 1).collect()
 }
 
 /// `relative`, and before it the name of the folder that it is relative to.

@@ -61,33 +61,59 @@ pub struct Simulate {
 }
 
 pub fn run(args: &Simulate, console: &mut Console) -> Result<(), Error> {
-    if args.realtime && args.events.iter().chain([&args.input]).any(|path| is_standard(path)) {
-        refuse(
-            "--realtime reads standard input, so the model and the events cannot come from there",
-        )
-    }
-    let run = Run::new().seed(args.seed).on_terminal(io::stdout().is_terminal());
-    let run = args.until.into_iter().fold(run, Run::until);
-    let run = args.firings.into_iter().fold(run, Run::firings);
-    let run = args.trace.into_iter().fold(run, Run::trace);
-    let run = args.max_steps.into_iter().fold(run, Run::max_steps);
-    let run = args.threads.into_iter().fold(run, Run::threads);
-    let run = args.replications.into_iter().fold(run, Run::replications);
-    let run = match &args.events {
-        Some(path) if !is_standard(path) => run.events_file(path),
-        Some(_) if is_standard(&args.input) => {
-            refuse("the model and the events cannot both be standard input")
-        }
-        Some(_) => run.events("<stdin>", read_standard_input()?),
-        None => run,
-    };
+    let run = args.run()?;
     let model = load(&args.input, &args.model.options()?, console)?;
-    if !console.denies(model.warnings()) {
-        console.show(&if args.realtime {
-            model.simulate_realtime(&run, args.speed, io::stdin(), io::stdout().lock())?
-        } else {
-            model.simulate(&run, io::stdout().lock())?
-        });
+    if console.denies(model.warnings()) {
+        return Ok(());
     }
+
+    let out = io::stdout().lock();
+    let warnings = if args.realtime {
+        model.simulate_realtime(&run, args.speed, io::stdin(), out)?
+    } else {
+        model.simulate(&run, out)?
+    };
+    console.show(&warnings);
     Ok(())
+}
+
+impl Simulate {
+    fn run(&self) -> Result<Run, Error> {
+        let are_events_piped = self.events.as_deref().is_some_and(is_standard);
+        let is_model_piped = is_standard(&self.input);
+        if self.realtime && (are_events_piped || is_model_piped) {
+            refuse(
+                "--realtime reads standard input, so the model and the events cannot come from there",
+            );
+        }
+        if are_events_piped && is_model_piped {
+            refuse("the model and the events cannot both be standard input");
+        }
+
+        let mut run = Run::new().seed(self.seed).on_terminal(io::stdout().is_terminal());
+        if let Some(time) = self.until {
+            run = run.until(time);
+        }
+        if let Some(firings) = self.firings {
+            run = run.firings(firings);
+        }
+        if let Some(kind) = self.trace {
+            run = run.trace(kind);
+        }
+        if let Some(steps) = self.max_steps {
+            run = run.max_steps(steps);
+        }
+        if let Some(threads) = self.threads {
+            run = run.threads(threads);
+        }
+        if let Some(count) = self.replications {
+            run = run.replications(count);
+        }
+
+        Ok(match &self.events {
+            Some(_) if are_events_piped => run.events("<stdin>", read_standard_input()?),
+            Some(path) => run.events_file(path),
+            None => run,
+        })
+    }
 }

@@ -2,22 +2,20 @@
 
 use clap::Args;
 use clap::builder::PossibleValuesParser;
-use devsmith::Error;
+use devsmith::{Error, templates};
 
 use super::console::print;
 
 #[derive(Args)]
 pub struct Template {
     /// The template to print; without it, all are listed
-    #[arg(value_parser = PossibleValuesParser::new(devsmith::templates().map(|(name, _)| name)))]
+    #[arg(value_parser = PossibleValuesParser::new(templates().map(|(name, _)| name)))]
     name: Option<String>,
 }
 
 pub fn run(args: &Template) -> Result<(), Error> {
-    match devsmith::templates().find(|&(name, _)| Some(name) == args.name.as_deref()) {
-        Some((_, text)) => print(text),
-        None => {
-            print(&devsmith::templates().map(|(name, _)| format!("{name}\n")).collect::<String>())
-        }
+    if let Some((_, text)) = templates().find(|&(name, _)| Some(name) == args.name.as_deref()) {
+        return print(text);
     }
+    print(&templates().map(|(name, _)| format!("{name}\n")).collect::<String>())
 }

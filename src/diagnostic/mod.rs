@@ -120,6 +120,7 @@ fn nearest<'a>(written: &str, candidates: impl IntoIterator<Item = &'a str>) -> 
     if written.len() > LONGEST_NAME {
         return None;
     }
+
     let lower = written.to_lowercase();
     let most_edits = (lower.chars().count() / 3).max(1);
     candidates

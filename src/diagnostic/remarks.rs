@@ -34,6 +34,7 @@ impl Remarks {
                 0 => String::new(),
                 more => format!(" and {more} more"),
             };
+
             let message = format!("{cause}: {}{rest}", named.join(", "));
             report.warn(Diagnostic::new(code, message).at(&first));
         }

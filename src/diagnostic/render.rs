@@ -14,6 +14,7 @@ impl Diagnostic {
             Severity::Error => Level::ERROR,
             Severity::Warning => Level::WARNING,
         };
+
         let related = self.related.iter().filter_map(|(span, label)| {
             snippet(span, |bytes| AnnotationKind::Context.span(bytes).label(label))
         });
@@ -21,6 +22,7 @@ impl Diagnostic {
             .elements(snippet(&self.span, |bytes| AnnotationKind::Primary.span(bytes)))
             .elements(related)
             .elements(self.hint().map(|hint| Level::HELP.message(without_controls(hint))));
+
         let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
         renderer.render(&[group])
     }
@@ -52,6 +54,7 @@ fn snippet<'a>(
     let bytes = span.bytes();
     let (number, line) = source.line_at(bytes.start);
     let text = source.text[line.clone()].trim_end_matches('\r');
+
     let within = |offset: usize| (offset - line.start).min(text.len());
     let annotation = annotate(within(bytes.start)..within(bytes.end));
     Some(Snippet::source(text).line_start(number).path(&source.name).annotation(annotation))

@@ -17,6 +17,7 @@ pub(super) fn compare(ours: &Net, theirs: &Net) -> Finding {
     if our_count != their_count {
         return Finding::differs(format!("{our_count} transitions come back as {their_count}"));
     }
+
     let partners =
         partners(ours.transitions.iter().map(|t| &t.id), theirs.transitions.iter().map(|t| &t.id));
     let mut finding = same_graph(ours, theirs, &partners).unwrap_or_else(Finding::differs);
@@ -41,11 +42,13 @@ fn same_graph(ours: &Net, theirs: &Net, partners: &[usize]) -> Result<Finding, S
     let states = MOST_STATES.min(MOST_WORK / nodes.max(1)).max(1);
     let space = explore(ours, Limits { states, ..Limits::default() });
     let (our_rule, their_rule) = (FiringRule::new(ours), FiringRule::new(theirs));
+
     let start: Vec<Count> = theirs.places.iter().map(|place| place.tokens).collect();
     let numbers: HashMap<Vec<Count>, usize> =
         space.markings().map(|(state, marking)| (marking, state)).collect();
     let mut twins = vec![None; space.states()];
     twins[0] = Some(start);
+
     for (state, marking) in space.markings() {
         let Some(twin) = twins[state].clone() else { continue };
         for (transition, &partner) in partners.iter().enumerate() {
@@ -62,6 +65,7 @@ fn same_graph(ours: &Net, theirs: &Net, partners: &[usize]) -> Result<Finding, S
                 (Firing::Gives(_), Firing::Disabled) => "is no longer enabled",
                 _ => continue,
             };
+
             let path: Vec<&str> = space
                 .path_to(state)
                 .into_iter()
@@ -74,6 +78,7 @@ fn same_graph(ours: &Net, theirs: &Net, partners: &[usize]) -> Result<Finding, S
             ));
         }
     }
+
     let extent = if space.stop.is_some() { "in its first" } else { "with all its" };
     Ok(Finding::agrees(format!(
         "the same reachability graph, {extent} {} markings",
@@ -86,6 +91,7 @@ fn lost_attributes(ours: &Net, theirs: &Net, partners: &[usize]) -> Vec<String> 
     let changed = |differs: &dyn Fn(&Transition, &Transition) -> bool| {
         pairs().filter(|(ours, theirs)| differs(ours, theirs)).map(|(ours, _)| &ours.id).collect()
     };
+
     let (our_levels, their_levels) = (priority_levels(ours), priority_levels(theirs));
     let places = self::partners(
         ours.places.iter().map(|place| &place.id),
@@ -97,9 +103,11 @@ fn lost_attributes(ours: &Net, theirs: &Net, partners: &[usize]) -> Vec<String> 
             .zip(0..)
             .map(|(ours, at)| (ours, places.get(at).map(|&at| &theirs.places[at])))
     };
+
     let keeps = |label: &Option<String>, other: &Option<String>, id: &Name| {
         label.as_ref().is_none_or(|label| label == other.as_ref().unwrap_or(&id.text))
     };
+
     let has_finals = ours.final_markings.len() == theirs.final_markings.len();
     let all = [
         ("the delay", changed(&|a, b| timing(ours, a) != timing(theirs, b))),
@@ -128,6 +136,7 @@ fn lost_attributes(ours: &Net, theirs: &Net, partners: &[usize]) -> Vec<String> 
         ),
         ("the final markings", if has_finals { Vec::new() } else { vec![&ours.name] }),
     ];
+
     let describe = |(what, owners): (&str, Vec<&Name>)| -> Option<String> {
         let rest = if owners.len() > 1 {
             format!(" and {} more", owners.len() - 1)

@@ -34,13 +34,16 @@ pub(super) fn compare(
             simulate::start_without_externs(ours, seed, report)?,
             simulate::start_without_externs(theirs, seed, report)?,
         ];
+
         let interfaces = runs.each_ref().map(interface);
         if let Some(port) = interfaces[0].symmetric_difference(&interfaces[1]).next() {
             return Ok(Finding::differs(format!("only one of the two has the {port}")));
         }
+
         if let Err(loss) = send_inputs(ours, &mut runs, seed) {
             return Ok(Finding::differs(loss));
         }
+
         let [ours, theirs] = runs.map(record);
         if let Some(at) =
             (0..ours.len().max(theirs.len())).find(|&at| ours.get(at) != theirs.get(at))
@@ -79,6 +82,7 @@ fn send_inputs(program: &Program, runs: &mut [Run; 2], seed: u64) -> Result<(), 
         )
     };
     let ports: Vec<(String, &Type)> = structure.ports(TOP, true).map(describe).collect();
+
     let inputs = runs.each_ref().map(|run| Inputs::of(run.kernel().structure()));
     let (random, mut time) = (Random::new(seed), 0.0);
     for _ in (0..EVENTS).filter(|_| seed > 0 && !ports.is_empty()) {
@@ -133,6 +137,7 @@ fn record(mut run: Run) -> Vec<String> {
             rows.push(format!("a fault at time {}", Real(run.kernel().now())));
             break;
         }
+
         let (kernel, structure) = (run.kernel(), run.kernel().structure());
         let sent = kernel
             .sent()

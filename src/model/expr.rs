@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::{Name, is_default};
 use crate::diagnostic::Span;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Type {
     /// `bool`, `int`, `real`, `string`, or an enum or record of the model.

@@ -132,4 +132,4 @@ fn prefixed(name: &str, prefix: &str, is_taken: impl Fn(&str) -> bool) -> String
 }
 
 #[cfg(test)]
-mod against_one_at_a_time;
+mod tests;

@@ -10,7 +10,7 @@ use serde::{Serialize, Serializer};
 use crate::diagnostic::{Source, Span};
 
 /// Any text can be a name; each writer makes it legal for its own target.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Name {
     pub text: String,
     pub span: Span,

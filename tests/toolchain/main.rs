@@ -17,6 +17,7 @@ mod documents;
 mod generated;
 mod kernel;
 mod language;
+mod layers;
 #[cfg(all(feature = "cli", target_os = "linux"))]
 mod limits;
 mod loading;

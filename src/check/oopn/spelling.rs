@@ -150,4 +150,4 @@ fn are_distinct<'a>(mut names: impl Iterator<Item = &'a Name>) -> bool {
 }
 
 #[cfg(test)]
-mod against_reading;
+mod tests;

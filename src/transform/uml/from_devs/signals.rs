@@ -5,7 +5,6 @@ use std::collections::HashMap;
 use petgraph::unionfind::UnionFind;
 
 use crate::model::devs::{Component, Direction};
-use crate::model::expr::Type;
 use crate::model::uml::{Class, Connector, End, Signal};
 use crate::model::unique::Namespace;
 
@@ -22,7 +21,7 @@ pub(super) fn share_signals(components: &[Component], classes: &mut [Class]) -> 
     for (number, (port, uml_port)) in devs_ports.zip(uml_ports).enumerate() {
         // A group's first port names its signal. Groups that agree in name and type share it.
         let signal = *by_group.entry(groups.find_mut(number)).or_insert_with(|| {
-            let form = (port.name.as_str(), port.ty.as_ref().map(Type::to_string));
+            let form = (port.name.as_str(), &port.ty);
             *by_form.entry(form).or_insert_with(|| {
                 let name = names.claim(port.name.as_str()).as_str().into();
                 signals.push(Signal { name, value: port.ty.clone() });
