@@ -9,14 +9,14 @@ use devsmith::{Format, Limit, Model, Options, Run};
 
 /// Lower than the defaults, so that the search spends its time on many small inputs.
 static OPTIONS: LazyLock<Options> = LazyLock::new(|| {
-    let limits: [Limit; 3] = [Limit::Instances, Limit::Unfolding, Limit::Expansion];
+    let limits = [Limit::Instances, Limit::Unfolding, Limit::Expansion];
     limits.into_iter().fold(Options::new(), |options, limit| options.limit(limit, 5_000))
 });
 
 /// Loads the first of `files`, which can refer to no file but the others.
 fn load(format: Format, files: &[(&str, &[u8])]) -> Option<Model> {
     let find = |path: &Path| -> io::Result<Vec<u8>> {
-        let file: Option<&(&str, &[u8])> = files.iter().find(|file| Path::new(file.0) == path);
+        let file = files.iter().find(|file| Path::new(file.0) == path);
         file.map(|file| file.1.to_vec()).ok_or_else(|| io::ErrorKind::NotFound.into())
     };
     OPTIONS.clone().from(format).load_with(files[0].0, find).map_err(|error| error.to_string()).ok()
@@ -26,7 +26,7 @@ fn load(format: Format, files: &[(&str, &[u8])]) -> Option<Model> {
 pub fn read(format: Format, bytes: &[u8]) {
     let Some(model) = load(format, &[("model", bytes)]) else { return };
     let Ok(output) = model.convert(format) else { return };
-    let files: Vec<(&str, &[u8])> =
+    let files: Vec<_> =
         output.files().iter().map(|file| (file.path(), file.text().as_bytes())).collect();
     assert!(load(format, &files).is_some(), "this does not read back:\n{}", output.text());
 }
@@ -40,12 +40,12 @@ pub fn read_graph(bytes: &[u8]) {
 /// Reads an event file for ports of every type.
 pub fn read_events(bytes: &[u8]) {
     static MODEL: LazyLock<Model> = LazyLock::new(|| {
-        let text: &str = "enum Colour { red, green }
+        let text = "enum Colour { red, green }
             record Job { id: int, colour: Colour = red, sizes: [real] = [] }
             atomic Sink { in order: int  in level: real  in text: string  in job: Job  in lane[2]: bool }";
         Model::parse("sink.devs", text).expect("the model is valid")
     });
-    let run: Run = Run::new().events("events", bytes).until(0.0);
+    let run = Run::new().events("events", bytes).until(0.0);
     MODEL.simulate(&run, io::sink()).map_err(|error| error.to_string()).ok();
 }
 
@@ -55,8 +55,7 @@ pub fn read_log(bytes: &[u8]) {
         Model::parse("mixer.ma", include_bytes!("../../fixtures/cdpp/mixer.ma"))
             .expect("the model is valid")
     });
-    let log: PathBuf =
-        std::env::temp_dir().join(format!("devsmith-fuzz-{}.log", std::process::id()));
+    let log = std::env::temp_dir().join(format!("devsmith-fuzz-{}.log", std::process::id()));
     std::fs::write(&log, bytes).expect("a temporary file can be written");
     MODEL.markings(&log).map_err(|error| error.to_string()).ok();
 }

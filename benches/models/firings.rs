@@ -3,11 +3,11 @@
 mod model;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let firings: usize = std::env::args().nth(1).ok_or("give a number of firings")?.parse()?;
-    let mut net: model::Simulator = model::Simulator::new(model::Parameters::default(), 0)?;
+    let firings = std::env::args().nth(1).ok_or("give a number of firings")?.parse()?;
+    let mut net = model::Simulator::new(model::Parameters::default(), 0)?;
     net.run_until(0.0)?;
-    let start: std::time::Instant = std::time::Instant::now();
-    let mut fired: usize = 0;
+    let start = std::time::Instant::now();
+    let mut fired = 0;
     while fired < firings {
         net.step()?;
         fired += net.outputs().filter(|output| matches!(output, model::Output::Fired(_))).count();

@@ -10,6 +10,10 @@ mod rings;
 mod scaling;
 mod threads;
 
+mod models {
+    include!(concat!(env!("OUT_DIR"), "/models.rs"));
+}
+
 use measure::{Case, Sample};
 
 type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
@@ -31,17 +35,15 @@ const GROUPS: &[Group] = &[
 ];
 
 fn main() -> Outcome<()> {
-    let arguments: Vec<String> =
-        std::env::args().skip(1).filter(|word| word != "--bench").collect();
+    let arguments: Vec<_> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
     if let Some(case) = Case::parse(&arguments) {
-        let group: &Group =
-            GROUPS.iter().find(|group| group.name == case.group).ok_or("no such group")?;
+        let group = GROUPS.iter().find(|group| group.name == case.group).ok_or("no such group")?;
         return (group.case)(&case).map(|sample| println!("{sample}"));
     }
-    for group in GROUPS
-        .iter()
-        .filter(|group| arguments.is_empty() || arguments.iter().any(|name| name == group.name))
-    {
+
+    let is_wanted =
+        |group: &&Group| arguments.is_empty() || arguments.iter().any(|name| name == group.name);
+    for group in GROUPS.iter().filter(is_wanted) {
         println!("\n## {}\n", group.name);
         (group.report)()?;
     }

@@ -6,9 +6,8 @@ use xdevs::modeling::Coupled;
 use xdevs::simulation::Simulator;
 
 use crate::Outcome;
-use crate::measure::{Case, Sample, compare, generated, header, timed};
-
-generated!(li, hi, ho, homod);
+use crate::measure::{Case, Sample, compare, header, timed};
+use crate::models::{hi, ho, homod, li};
 
 pub fn report() -> Outcome<()> {
     header(&[
@@ -20,6 +19,7 @@ pub fn report() -> Outcome<()> {
         "xdevs, MiB",
         "Memory ratio",
     ]);
+
     let generated = [("li", 400), ("hi", 400), ("ho", 400), ("homod", 50)]
         .map(|(load, size)| ("generated", load, size));
     for (subject, load, size) in generated.into_iter().chain([("simulate", "hi", 200)]) {
@@ -47,6 +47,7 @@ pub fn case(Case { subject, load, size, .. }: &Case) -> Outcome<Sample> {
             timed(|| Ok(simulator.run_until(f64::INFINITY)?))
         }};
     }
+
     match (subject.as_str(), load.as_str()) {
         ("generated", "li") => run!(li),
         ("generated", "hi") => run!(hi),
@@ -62,16 +63,15 @@ pub fn case(Case { subject, load, size, .. }: &Case) -> Outcome<Sample> {
 
 /// Unlike the others, this time includes building the model.
 fn interpreted(load: &str, size: usize) -> Outcome<Sample> {
-    let options: Options =
-        Options::new().set("width", size.to_string()).set("depth", size.to_string());
-    let model: Model =
+    let options = Options::new().set("width", size.to_string()).set("depth", size.to_string());
+    let model =
         options.load(format!("{}/../fixtures/devstone/{load}.devs", env!("CARGO_MANIFEST_DIR")))?;
     timed(|| Ok(model.simulate(&Run::new().trace(TraceKind::Summary), std::io::sink())?))
 }
 
 /// Times up to `steps` steps, after the start.
 pub fn run_xdevs(mut model: Coupled, steps: usize) -> Outcome<Sample> {
-    let mut time: f64 = model.start(0.0);
+    let mut time = model.start(0.0);
     timed(|| {
         for _ in 0..steps {
             if time == f64::INFINITY {

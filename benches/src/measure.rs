@@ -10,6 +10,7 @@ use crate::Outcome;
 /// How often each case is run. The fastest run counts, as noise only ever adds time.
 const RUNS: usize = 3;
 
+/// What to measure: `subject` doing `load` at `size`, in the terms of its group.
 #[derive(Clone, Debug)]
 pub struct Case {
     pub group: String,
@@ -35,7 +36,7 @@ impl Case {
     }
 
     fn command(&self) -> Outcome<Command> {
-        let mut command: Command = Command::new(std::env::current_exe()?);
+        let mut command = Command::new(std::env::current_exe()?);
         command.args(["--case", &self.group, &self.subject, &self.load, &self.size.to_string()]);
         Ok(command)
     }
@@ -43,7 +44,7 @@ impl Case {
 
 /// Runs the cases in turn, several times over, so that a busy spell hits them alike.
 pub fn compare<const N: usize>(cases: [Case; N]) -> Outcome<[Sample; N]> {
-    let mut best: [Sample; N] = [Sample { seconds: f64::INFINITY, peak_mib: 0.0 }; N];
+    let mut best = [Sample { seconds: f64::INFINITY, peak_mib: 0.0 }; N];
     for _ in 0..RUNS {
         for (case, best) in cases.iter().zip(&mut best) {
             let sample: Sample = output_of(&mut case.command()?)?.parse()?;
@@ -67,16 +68,16 @@ pub fn output_of(command: &mut Command) -> Outcome<String> {
 /// The time that `work` takes, and the peak memory of the process. Its result is not dropped in
 /// that time.
 pub fn timed<T>(work: impl FnOnce() -> Outcome<T>) -> Outcome<Sample> {
-    let start: Instant = Instant::now();
-    let result: T = std::hint::black_box(work()?);
-    let seconds: f64 = start.elapsed().as_secs_f64();
+    let start = Instant::now();
+    let result = std::hint::black_box(work()?);
+    let seconds = start.elapsed().as_secs_f64();
     drop(result);
     Ok(Sample { seconds, peak_mib: peak_mib().unwrap_or(f64::NAN) })
 }
 
 /// Known on Linux only.
 fn peak_mib() -> Option<f64> {
-    let status: String = std::fs::read_to_string("/proc/self/status").ok()?;
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
     let kib: f64 = status.split_once("VmHWM:")?.1.split_whitespace().next()?.parse().ok()?;
     Some(kib / 1024.0)
 }
@@ -107,13 +108,3 @@ impl FromStr for Sample {
 pub fn header(columns: &[&str]) {
     println!("| {} |\n|{}", columns.join(" | "), "---|".repeat(columns.len()));
 }
-
-/// Declares the module of a model that `build.rs` has generated.
-macro_rules! generated {
-    ($($name:ident),*) => {
-        $(mod $name {
-            include!(concat!(env!("OUT_DIR"), "/", stringify!($name), ".rs"));
-        })*
-    };
-}
-pub(crate) use generated;

@@ -73,7 +73,7 @@ pub fn case(Case { subject, load, size, .. }: &Case) -> Outcome<Sample> {
         "fire" => output_of(Command::new(firing_program(*size)?).arg(FIRINGS.to_string()))?.parse(),
         "game" => Ok(timed(|| Ok(token_game(*size)))?.per(FIRINGS as f64)),
         "kanban" => {
-            let net: Model = Model::parse("kanban.net", kanban(*size))?;
+            let net = Model::parse("kanban.net", kanban(*size))?;
             timed(|| {
                 if net.state_space(usize::MAX)?.states == 2_546_432 {
                     Ok(())
@@ -102,7 +102,7 @@ fn pnml(drawn: bool, bytes: usize) -> Outcome<String> {
         </toolspecific>
       "#;
     let ring = |count: usize| -> Outcome<String> {
-        let plain: String = philosophers(count)?.convert(Format::Pnml)?.text().to_owned();
+        let plain = philosophers(count)?.convert(Format::Pnml)?.text().to_owned();
         let draw =
             |text: String, end: &str| -> String { text.replace(end, &format!("{DRAWING}{end}")) };
         Ok(if drawn { ["</place>", "</transition>"].into_iter().fold(plain, draw) } else { plain })
@@ -112,9 +112,9 @@ fn pnml(drawn: bool, bytes: usize) -> Outcome<String> {
 
 /// A ring in TINA's format, with five nodes for each philosopher.
 pub fn philosophers_text(count: usize) -> String {
-    let mut text: String = "net Philosophers\n".to_owned();
+    let mut text = "net Philosophers\n".to_owned();
     for at in 0..count {
-        let forks: String = format!("fork{at} fork{}", (at + 1) % count);
+        let forks = format!("fork{at} fork{}", (at + 1) % count);
         let _ = writeln!(text, "pl thinks{at} (1)\npl eats{at}\npl fork{at} (1)");
         let _ = writeln!(
             text,
@@ -150,8 +150,8 @@ fn build(package: &Path) -> Outcome<String> {
 
 /// The generated ring with [`DRIVER`], built once for each version of devsmith.
 fn firing_program(count: usize) -> Outcome<PathBuf> {
-    let folder: PathBuf = Path::new(env!("OUT_DIR")).join(format!("ring{count}"));
-    let program: PathBuf = folder.join("target/release/philosophers");
+    let folder = Path::new(env!("OUT_DIR")).join(format!("ring{count}"));
+    let program = folder.join("target/release/philosophers");
     let modified = |path: &Path| std::fs::metadata(path).and_then(|found| found.modified()).ok();
     if modified(&program) < modified(&std::env::current_exe()?) {
         philosophers(count)?.rust_package()?.save_in(&folder)?;
@@ -164,9 +164,10 @@ fn firing_program(count: usize) -> Outcome<PathBuf> {
 /// The same ring with no DEVS: any enabled transition fires, and only its neighbours are looked at
 /// again. With equal exponential delays that is the same Markov chain.
 fn token_game(count: usize) -> Vec<i64> {
+    // Each philosopher has three places, thinking, eating and a fork, and two transitions.
     let arcs = |transition: usize| -> [(usize, i64); 4] {
-        let (at, sign): (usize, i64) =
-            (transition / 2, if transition.is_multiple_of(2) { -1 } else { 1 });
+        let at = transition / 2;
+        let sign = if transition.is_multiple_of(2) { -1 } else { 1 };
         [
             (3 * at, sign),
             (3 * at + 1, -sign),
@@ -174,24 +175,29 @@ fn token_game(count: usize) -> Vec<i64> {
             (3 * ((at + 1) % count) + 2, sign),
         ]
     };
-    let arcs: Vec<[(usize, i64); 4]> = (0..2 * count).map(arcs).collect();
-    let mut takers: Vec<Vec<usize>> = vec![Vec::new(); 3 * count];
+    let arcs: Vec<_> = (0..2 * count).map(arcs).collect();
+    let mut takers = vec![Vec::new(); 3 * count];
     for (transition, arcs) in arcs.iter().enumerate() {
-        arcs.iter().filter(|arc| arc.1 < 0).for_each(|arc| takers[arc.0].push(transition));
+        for &(place, _) in arcs.iter().filter(|(_, change)| *change < 0) {
+            takers[place].push(transition);
+        }
     }
+
     let mut marking: Vec<i64> = [1, 0, 1].repeat(count);
-    let mut enabled: Vec<usize> = (0..count).map(|at| 2 * at).collect();
-    let mut positions: Vec<Option<usize>> = (0..count).flat_map(|at| [Some(at), None]).collect();
+    let mut enabled: Vec<_> = (0..count).map(|at| 2 * at).collect();
+    let mut positions: Vec<_> = (0..count).flat_map(|at| [Some(at), None]).collect();
     let mut random: u64 = 1;
     for _ in 0..FIRINGS {
         random = random.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
-        let fired: usize = enabled[(random >> 33) as usize % enabled.len()];
-        arcs[fired].iter().for_each(|&(place, change)| marking[place] += change);
+        let fired = enabled[(random >> 33) as usize % enabled.len()];
+        for (place, change) in arcs[fired] {
+            marking[place] += change;
+        }
+
         for &other in arcs[fired].iter().flat_map(|arc| &takers[arc.0]) {
-            match (
-                arcs[other].iter().all(|&(place, change)| marking[place] + change >= 0),
-                positions[other],
-            ) {
+            let is_enabled =
+                arcs[other].iter().all(|&(place, change)| marking[place] + change >= 0);
+            match (is_enabled, positions[other]) {
                 (true, None) => {
                     positions[other] = Some(enabled.len());
                     enabled.push(other);

@@ -4,9 +4,8 @@ use xdevs::modeling::{Atomic, Component, Coupled, OutPort};
 
 use crate::Outcome;
 use crate::devstone::run_xdevs;
-use crate::measure::{Case, Sample, compare, generated, header, timed};
-
-generated!(token, timers);
+use crate::measure::{Case, Sample, compare, header, timed};
+use crate::models::{timers, token};
 
 const OUR_STEPS: usize = 5_000_000;
 const THEIR_STEPS: usize = 5_000;
@@ -36,6 +35,7 @@ pub fn case(Case { subject, load, size, .. }: &Case) -> Outcome<Sample> {
                 .per(OUR_STEPS as f64))
         }};
     }
+
     match (subject.as_str(), load.as_str()) {
         ("generated", "token") => run!(token),
         ("generated", _) => run!(timers),
@@ -55,25 +55,28 @@ struct Station {
 }
 
 fn xdevs_ring(size: usize, has_timers: bool) -> Coupled {
-    let mut ring: Coupled = Coupled::new("ring");
+    let mut ring = Coupled::new("ring");
     for at in 0..size {
-        let mut component: Component = Component::new(&at.to_string());
+        let mut component = Component::new(&at.to_string());
         component.add_in_port::<i64>("input");
-        let output: OutPort<i64> = component.add_out_port("output");
-        let mut station: Station = Station {
+        let output = component.add_out_port("output");
+        let mut station = Station {
             component,
             output,
             random: has_timers.then(|| timers::Random::new(at as u64)),
             sigma: 1.0,
         };
+
+        // This draws a timer's first delay, and makes every station but the first passive.
         if has_timers || at > 0 {
             station.delta_int();
         }
         ring.add_component(Box::new(station));
     }
-    (0..size).for_each(|at| {
-        ring.add_ic(&at.to_string(), "output", &((at + 1) % size).to_string(), "input")
-    });
+
+    for at in 0..size {
+        ring.add_ic(&at.to_string(), "output", &((at + 1) % size).to_string(), "input");
+    }
     ring
 }
 

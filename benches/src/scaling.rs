@@ -20,6 +20,7 @@ pub fn report() -> Outcome<()> {
         for size in SIZES {
             save_source(load, size)?;
         }
+
         // A picture in SVG is laid out, which is not linear work.
         for format in Format::all().filter(|format| *format != Format::Svg) {
             if let Err(refusal) = SIZES.iter().try_for_each(|&size| save_as(format, load, size)) {
@@ -34,17 +35,22 @@ pub fn report() -> Outcome<()> {
                 row(&format!("read {format}"), load)?;
             }
         }
-        PASSES.iter().try_for_each(|pass| row(pass, load))?;
+
+        for pass in PASSES {
+            row(pass, load)?;
+        }
     }
-    SIZES.iter().try_for_each(|&size| save_source("coloured", size))?;
+
+    for size in SIZES {
+        save_source("coloured", size)?;
+    }
     row("unfold", "coloured")
 }
 
 fn row(work: &str, load: &str) -> Outcome<()> {
     let [small, large] = compare(SIZES.map(|size| Case::new("scaling", work, load, size)))?;
-    let cell = |sample: Sample| -> String {
-        format!("{:.0} ms, {:.0} MiB", sample.seconds * 1e3, sample.peak_mib)
-    };
+    let cell =
+        |sample: Sample| format!("{:.0} ms, {:.0} MiB", sample.seconds * 1e3, sample.peak_mib);
     println!(
         "| {work} | {load} | {} | {} | {:.1} | {:.1} |",
         cell(small),
@@ -57,9 +63,10 @@ fn row(work: &str, load: &str) -> Outcome<()> {
 
 /// The memory is the peak with the model, less that of the idle process.
 pub fn case(Case { subject, load, size, .. }: &Case) -> Outcome<Sample> {
-    let idle: Sample = timed(|| Ok(()))?;
-    let source: PathBuf = folder(load, *size).join("source");
-    let sample: Sample = match subject.split_once(' ') {
+    let idle = timed(|| Ok(()))?;
+    let source = folder(load, *size).join("source");
+
+    let sample = match subject.split_once(' ') {
         Some(("read", format)) => timed(|| {
             Ok(Options::new().limit(Limit::FileSize, usize::MAX).load(converted(
                 format.parse()?,
@@ -68,7 +75,7 @@ pub fn case(Case { subject, load, size, .. }: &Case) -> Outcome<Sample> {
             ))?)
         })?,
         Some((_, format)) => {
-            let model: Model = Model::load(source)?;
+            let model = Model::load(source)?;
             timed(|| Ok(model.convert(format.parse()?)?))?
         }
         None if subject == "unfold" => {
@@ -76,6 +83,7 @@ pub fn case(Case { subject, load, size, .. }: &Case) -> Outcome<Sample> {
         }
         None => pass(subject, &Model::load(source)?)?,
     };
+
     Ok(Sample { peak_mib: sample.peak_mib - idle.peak_mib, ..sample })
 }
 
@@ -97,7 +105,7 @@ fn converted(format: Format, load: &str, size: usize) -> PathBuf {
 }
 
 fn save_source(load: &str, size: usize) -> Outcome<()> {
-    let text: String = match load {
+    let text = match load {
         "net" => philosophers_text(size / 5),
         "flat" => stations(size),
         _ => coloured(size / 2),
@@ -107,13 +115,13 @@ fn save_source(load: &str, size: usize) -> Outcome<()> {
 }
 
 fn save_as(format: Format, load: &str, size: usize) -> Outcome<()> {
-    let model: Model = Model::load(folder(load, size).join("source"))?;
+    let model = Model::load(folder(load, size).join("source"))?;
     Ok(model.convert(format)?.save_as(converted(format, load, size))?)
 }
 
 /// A ring in which each part and each coupling is written out.
 fn stations(count: usize) -> String {
-    let mut text: String =
+    let mut text =
         "atomic Station {\n in input: int\n out output: int\n state holds: bool = false\n"
             .to_owned();
     text += " on input { holds = true; }\n after 1.0 when holds { emit output(0); holds = false; }\n}\n";
@@ -127,7 +135,7 @@ fn stations(count: usize) -> String {
 
 /// One place and one transition, each of which unfolds once for each colour.
 fn coloured(colours: usize) -> String {
-    let variable: &str = r#"<variable refvariable="x"/>"#;
+    let variable = r#"<variable refvariable="x"/>"#;
     format!(
         r#"<pnml><net id="ring" type="http://www.pnml.org/version-2009/grammar/symmetricnet"><page id="page">
         <place id="p"><type><structure><usersort declaration="C"/></structure></type></place><transition id="t"/>

@@ -1,3 +1,8 @@
+use devsmith::build_script::Config;
+
 fn main() -> Result<(), devsmith::Error> {
-    devsmith::compile(["models/greenhouse.devs", "models/watering.net"])
+    Config::new()
+        .include_file("models.rs")
+        .command_line(false)
+        .compile(["models/greenhouse.devs", "models/watering.net"])
 }

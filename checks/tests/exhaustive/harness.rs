@@ -1,16 +1,17 @@
 // Runs a model on the runtime that the including module calls `runtime`.
 
-use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::mpsc::{channel, Receiver, Sender};
 
+use crate::models::{input_for, History, Model, Probe, INPUT, NEVER};
 use crate::Mode;
-use crate::models::{History, INPUT, Model, NEVER, Probe, input_for};
-use runtime::kernel::atomic::{Atomic, Clock, Port};
-use runtime::kernel::builder::{Builder, Instance, Site};
-use runtime::values::data::Data;
 use runtime::error::Fault;
-use runtime::kernel::{Kernel, Semantics};
+use runtime::kernel::atomic::{Atomic, Clock, Port};
+use runtime::kernel::builder::{Builder, Limits, Site};
 use runtime::kernel::messages::{Bag, Outbox};
 use runtime::kernel::simulation::{Codec, Simulation};
+use runtime::kernel::structure::{ModelType, PortSpec};
+use runtime::kernel::{Kernel, Semantics};
+use runtime::values::data::Data;
 
 const OUTPUT: u32 = 2;
 
@@ -26,8 +27,19 @@ impl Atomic for Probe {
         Ok(())
     }
 
-    fn transition(&mut self, clock: &mut Clock, imminent: bool, bag: Bag<'_, i64>) -> Result<(), Fault> {
-        clock.next = Probe::transition(self, clock.now, clock.next, imminent, bag.map(|(port, value)| (port.id, *value)).collect());
+    fn transition(
+        &mut self,
+        clock: &mut Clock,
+        imminent: bool,
+        bag: Bag<'_, i64>,
+    ) -> Result<(), Fault> {
+        clock.next = Probe::transition(
+            self,
+            clock.now,
+            clock.next,
+            imminent,
+            bag.map(|(port, value)| (port.id, *value)).collect(),
+        );
         Ok(())
     }
 
@@ -73,19 +85,35 @@ impl runtime::parallel::ranks::Ranks for Pipe {
 }
 
 fn start(model: &Model) -> Result<Simulation<Probe>, runtime::error::Error> {
-    let port = |is_input| runtime::kernel::structure::PortSpec { name: String::new(), is_input, is_array: false, type_name: String::new(), type_id: 0 };
-    let mut builder = Builder::new(vec![runtime::kernel::structure::ModelType { name: String::new(), ports: [true, true, false].map(port).into() }], runtime::kernel::builder::Limits::DEFAULT);
+    let port = |is_input| PortSpec {
+        name: String::new(),
+        is_input,
+        is_array: false,
+        type_name: String::new(),
+        type_id: 0,
+    };
+    let model_type = ModelType { name: String::new(), ports: [true, true, false].map(port).into() };
+    let mut builder = Builder::new(vec![model_type], Limits::DEFAULT);
+
     builder.coupled(Site::top(0), 0, &[], |builder, top| {
         let parts = top.parts("probes", model.behaviours.len() as i64, |site, number| {
             let number = number as usize;
-            builder.atomic(site, 0, &[], |_| Ok(Probe { number, behaviour: model.behaviours[number], log: Vec::new() }))
+            builder.atomic(site, 0, &[], |_| {
+                Ok(Probe { number, behaviour: model.behaviours[number], log: Vec::new() })
+            })
         })?;
-        let parts: &[Instance] = parts.all();
+
+        let parts = parts.all();
         builder.connect(top.port(0), parts[0].port(1))?;
         builder.connect(parts[parts.len() - 1].port(OUTPUT), top.port(OUTPUT))?;
-        model.couplings.iter().try_for_each(|&(from, to)| builder.connect(parts[from].port(OUTPUT), parts[to].port(input_for(from))))
+        for &(from, to) in &model.couplings {
+            builder.connect(parts[from].port(OUTPUT), parts[to].port(input_for(from)))?;
+        }
+        Ok(())
     })?;
-    let mut simulation = Simulation::new(Kernel::new(builder, if model.is_classic { Semantics::Classic } else { Semantics::Parallel })?, Ints);
+
+    let semantics = if model.is_classic { Semantics::Classic } else { Semantics::Parallel };
+    let mut simulation = Simulation::new(Kernel::new(builder, semantics)?, Ints);
     simulation.send(INPUT.0, Port::single(0), INPUT.1)?;
     Ok(simulation)
 }
@@ -94,10 +122,18 @@ fn finish(mut simulation: Simulation<Probe>) -> History {
     let mut outputs = Vec::new();
     while simulation.next_time() < NEVER {
         simulation.step().unwrap();
-        outputs.extend(simulation.kernel().outputs().map(|(_, &value)| (simulation.kernel().now(), value)));
+        outputs.extend(
+            simulation.kernel().outputs().map(|(_, &value)| (simulation.kernel().now(), value)),
+        );
     }
+
     let kernel = simulation.kernel();
-    History { transitions: (0..kernel.structure().atomics()).map(|atomic| kernel.model(atomic).log.clone()).collect(), outputs }
+    History {
+        transitions: (0..kernel.structure().atomics())
+            .map(|atomic| kernel.model(atomic).log.clone())
+            .collect(),
+        outputs,
+    }
 }
 
 pub fn run(model: &Model, mode: Mode) -> History {
@@ -109,15 +145,23 @@ pub fn run(model: &Model, mode: Mode) -> History {
             finish(simulation)
         }
         Mode::Ranks => std::thread::scope(|scope| {
-            let ((to_first, from_second), (to_second, from_first)) = (channel(), channel());
+            let (to_first, from_second) = channel();
+            let (to_second, from_first) = channel();
             let run_as = |mut simulation: Simulation<Probe>, pipe: Pipe| {
                 simulation.join(Box::new(pipe), false).unwrap();
                 finish(simulation)
             };
-            let second = scope.spawn(move || run_as(start(model).unwrap(), Pipe(1, to_first, from_first)));
-            let (mut history, second) = (run_as(simulation, Pipe(0, to_second, from_second)), second.join().unwrap());
+
+            let second =
+                scope.spawn(move || run_as(start(model).unwrap(), Pipe(1, to_first, from_first)));
+            let mut history = run_as(simulation, Pipe(0, to_second, from_second));
+            let second = second.join().unwrap();
+
+            // Both see every output, and each has the logs of its own atomics.
             assert_eq!(history.outputs, second.outputs);
-            history.transitions.iter_mut().zip(second.transitions).for_each(|(own, other)| own.extend(other));
+            for (own, other) in history.transitions.iter_mut().zip(second.transitions) {
+                own.extend(other);
+            }
             history
         }),
     }

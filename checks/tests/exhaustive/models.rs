@@ -31,6 +31,8 @@ pub fn all(size: usize) -> impl Iterator<Item = Model> {
         start: [0.0, 2.0, NEVER][code % 3],
         reaction: [Some(0.0), Some(1.0), Some(NEVER), None][code / 3],
     };
+
+    // `choice` has a digit for each atomic. `bits` has one for the semantics, and one for each pair.
     (0..12_usize.pow(size as u32)).flat_map(move |choice| {
         (0..2_usize << (size * size)).map(move |bits| Model {
             behaviours: (0..size)
@@ -46,11 +48,11 @@ pub fn all(size: usize) -> impl Iterator<Item = Model> {
 }
 
 /// A transition: its time, whether the atomic was imminent, and its bag.
-pub type Entry = (f64, bool, Vec<(u32, i64)>);
+pub type Transition = (f64, bool, Vec<(u32, i64)>);
 
 #[derive(Debug, Default, PartialEq)]
 pub struct History {
-    pub transitions: Vec<Vec<Entry>>,
+    pub transitions: Vec<Vec<Transition>>,
     pub outputs: Vec<(f64, i64)>,
 }
 
@@ -58,7 +60,7 @@ pub struct History {
 pub struct Probe {
     pub number: usize,
     pub behaviour: Behaviour,
-    pub log: Vec<Entry>,
+    pub log: Vec<Transition>,
 }
 
 impl Probe {
@@ -97,7 +99,9 @@ pub fn reference(model: &Model) -> History {
         .collect();
     let mut deadlines: Vec<f64> =
         model.behaviours.iter().map(|behaviour| behaviour.start).collect();
-    let (mut input_time, mut outputs) = (INPUT.0, Vec::new());
+    let mut input_time = INPUT.0;
+    let mut outputs = Vec::new();
+
     loop {
         let now = deadlines.iter().copied().fold(input_time, f64::min);
         if now == NEVER {
@@ -106,31 +110,34 @@ pub fn reference(model: &Model) -> History {
                 outputs,
             };
         }
+
         let mut bags = vec![Vec::new(); size];
         let mut imminent: Vec<usize> = (0..size).filter(|&at| deadlines[at] == now).collect();
         if model.is_classic {
+            // One atomic acts, and none if there is input.
             imminent.truncate(usize::from(input_time != now));
         }
         if input_time == now {
             bags[0].push((1, INPUT.1));
             input_time = NEVER;
         }
+
         for &sender in &imminent {
             let value = probes[sender].output();
-            outputs.extend((sender == size - 1).then_some((now, value)));
-            model
-                .couplings
-                .iter()
-                .filter(|(from, _)| *from == sender)
-                .for_each(|&(_, to)| bags[to].push((input_for(sender), value)));
+            if sender == size - 1 {
+                outputs.push((now, value));
+            }
+            for &(_, to) in model.couplings.iter().filter(|(from, _)| *from == sender) {
+                bags[to].push((input_for(sender), value));
+            }
         }
-        for (at, mut bag) in bags
-            .into_iter()
-            .enumerate()
-            .filter(|(at, bag)| imminent.contains(at) || !bag.is_empty())
-        {
-            bag.sort_by_key(|&(port, _)| port);
-            deadlines[at] = probes[at].transition(now, deadlines[at], imminent.contains(&at), bag);
+
+        for (at, mut bag) in bags.into_iter().enumerate() {
+            let is_imminent = imminent.contains(&at);
+            if is_imminent || !bag.is_empty() {
+                bag.sort_by_key(|&(port, _)| port);
+                deadlines[at] = probes[at].transition(now, deadlines[at], is_imminent, bag);
+            }
         }
     }
 }

@@ -2,15 +2,12 @@
 //!
 //! `cargo run --example hour` runs them.
 
-pub mod greenhouse {
-    include!(concat!(env!("OUT_DIR"), "/greenhouse.rs"));
+pub mod models {
+    include!(concat!(env!("OUT_DIR"), "/models.rs"));
 }
 
-pub mod watering {
-    include!(concat!(env!("OUT_DIR"), "/watering.rs"));
-}
-
-use greenhouse::{AirBehaviour, AirInput, AirOutput, AirParameters, Externs, Fault, Random};
+use models::greenhouse::{AirBehaviour, AirInput, AirOutput, AirParameters, Externs};
+use models::{Fault, Random};
 
 /// The minutes in which the air covers 63 % of the way to where it is heading.
 const TIME_CONSTANT: f64 = 30.0;
@@ -42,7 +39,7 @@ impl Air {
 
 impl AirBehaviour for Air {
     fn time_advance(&self) -> f64 {
-        let ratio: f64 = (self.temperature - self.goal()) / (self.threshold() - self.goal());
+        let ratio = (self.temperature - self.goal()) / (self.threshold() - self.goal());
         if ratio >= 1.0 {
             TIME_CONSTANT * ratio.ln()
         } else {
@@ -83,7 +80,8 @@ impl Externs for Physics {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use super::models::{greenhouse, watering};
+    use super::Physics;
 
     #[test]
     fn the_heater_comes_on_a_minute_after_the_air_has_cooled_to_18_degrees() {

@@ -67,6 +67,7 @@ impl CompiledOopn {
                     members,
                 });
             }
+
             ("main", [class]) => self.main = number(class),
             ("in", [form, place]) => {
                 self.ports.push((PortRole::Input(number(place)?), form.clone()))

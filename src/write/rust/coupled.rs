@@ -94,6 +94,8 @@ impl Assembly<'_, '_> {
                     };
                     self.out.line(format!("builder.select({parts});"));
                 }
+
+                // The builder runs the model's own branches and loops, as its parameters decide them.
                 MemberKind::If(condition, then, otherwise) => {
                     self.out.open(format!("if {} {{", self.code.value(condition)));
                     self.members(then);

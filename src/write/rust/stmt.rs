@@ -29,6 +29,7 @@ impl Translator<'_> {
                     Update::Clear => format!("{list}.clear();"),
                 });
             }
+
             StmtKind::If(condition, then, otherwise) => {
                 self.branches(condition, then, otherwise, out)
             }
@@ -37,6 +38,7 @@ impl Translator<'_> {
                 self.block(body, out);
                 out.close("}");
             }
+
             StmtKind::Emit(port, value) => self.emit(port, value.as_ref(), out),
             StmtKind::Assert(condition, message) => {
                 out.open(format!("if !{} {{", self.operand(condition, Precedence::Prefix)));
