@@ -119,7 +119,7 @@ impl Config {
     }
 
     /// Whether each module has `main`, which makes a whole program of it. The default is that it
-    /// has. Without, the code for the command line, replications and MPI is left out.
+    /// has. Without, the command line is left out, with event files, replications and MPI.
     pub fn command_line(self, has_main: bool) -> Self {
         Self { omits_command_line: !has_main, ..self }
     }

@@ -8,7 +8,7 @@ use crate::runtime::kernel::atomic::Port;
 use crate::runtime::kernel::simulation::Simulation;
 use crate::runtime::kernel::structure::{Structure, TOP};
 use crate::runtime::nets::view::Reporter;
-use crate::runtime::run::events::Inputs;
+use crate::runtime::run::inputs::Inputs;
 use crate::runtime::values::data::Data;
 use crate::simulate::Interpreted;
 use crate::transform::reservation::out_port;

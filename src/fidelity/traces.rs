@@ -10,7 +10,7 @@ use crate::runtime::kernel::atomic::Port;
 use crate::runtime::kernel::messages::NONE;
 use crate::runtime::kernel::simulation::Simulation;
 use crate::runtime::kernel::structure::TOP;
-use crate::runtime::run::events::Inputs;
+use crate::runtime::run::inputs::Inputs;
 use crate::runtime::values::data::{Data, Real};
 use crate::runtime::values::random::Random;
 use crate::simulate::{self, Interpreted};

@@ -13,7 +13,7 @@ use crate::runtime::kernel::simulation::{DEFAULT_MAX_STEPS, Simulation};
 use crate::runtime::kernel::structure::TOP;
 use crate::runtime::oopn::host;
 use crate::runtime::parallel::workers::Sharing;
-use crate::runtime::run::events::Inputs;
+use crate::runtime::run::inputs::Inputs;
 use crate::runtime::values::data::Data;
 use crate::simulate::{self, Interpreted};
 

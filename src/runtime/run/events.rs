@@ -1,11 +1,10 @@
 //! Input events from a file: CSV with `time,port,value`, or the word triples of a CD++ `.ev`.
 
-use std::collections::HashMap;
-
+use super::inputs::Inputs;
 use crate::runtime::error::{Error, ErrorKind};
-use crate::runtime::kernel::atomic::{Atomic, Port};
+use crate::runtime::kernel::atomic::Atomic;
 use crate::runtime::kernel::simulation::Simulation;
-use crate::runtime::kernel::structure::{Structure, TOP};
+use crate::runtime::kernel::structure::TOP;
 use crate::runtime::values::csv::{self, CsvRow};
 use crate::runtime::values::data::Data;
 
@@ -144,39 +143,4 @@ fn table(text: &str, separator: char) -> Result<Vec<RawEvent>, Error> {
         Ok(RawEvent { line: row.line, time: field(time), port: field(port), value: field(value) })
     };
     rows[skipped..].iter().map(event).collect()
-}
-
-/// The top model's input ports by name.
-#[derive(Debug)]
-pub struct Inputs(HashMap<String, Port>);
-
-impl Inputs {
-    /// The inputs of `structure`.
-    pub fn of(structure: &Structure) -> Self {
-        let named = |port| (structure.port_name(TOP, port), port);
-        Self(structure.ports(TOP, true).map(named).collect())
-    }
-
-    /// The port of this name, or else the only one that differs from it in letter case alone.
-    pub fn find(&self, name: &str) -> Result<Port, Error> {
-        if let Some(&port) = self.0.get(name) {
-            return Ok(port);
-        }
-
-        let mut alike = self.0.iter().filter(|(known, _)| known.eq_ignore_ascii_case(name));
-        if let (Some((_, &port)), None) = (alike.next(), alike.next()) {
-            return Ok(port);
-        }
-
-        // The hint lists ports as they are declared, and not in the order of their hashes.
-        let mut known: Vec<_> = self.0.iter().map(|(name, port)| (port, name.as_str())).collect();
-        known.sort_unstable();
-        let known: Vec<_> = known.into_iter().map(|(_, name)| name).take(10).collect();
-        let hint = match known.as_slice() {
-            [] => "it has no inputs".to_owned(),
-            _ => format!("its inputs include {}", known.join(", ")),
-        };
-        Err(Error::new(ErrorKind::Event, format!("the model has no input port `{name}`"))
-            .help(hint))
-    }
 }

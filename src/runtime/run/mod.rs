@@ -1,6 +1,7 @@
 //! A whole run: step to a bound, and write a trace on the way.
 
 pub mod events;
+pub mod inputs;
 pub mod realtime;
 
 use std::io::{self, Write};

@@ -4,7 +4,7 @@ use std::io::{BufRead, BufReader, Read};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 use std::time::{Duration, Instant};
 
-use super::events::Inputs;
+use super::inputs::Inputs;
 use crate::runtime::error::{Error, ErrorKind};
 use crate::runtime::kernel::atomic::Atomic;
 use crate::runtime::kernel::simulation::Simulation;

@@ -11,7 +11,7 @@ pub(super) enum Feature {
     PartTables,
     Net,
     Oopn,
-    /// `main`, and what it alone can start: replications and runs over several processes.
+    /// `main`, and what it alone uses: event files, replications and runs over several processes.
     CommandLine,
 }
 
@@ -42,7 +42,7 @@ const FILES: &[SourceFile] = source_files! {
         "kernel/structure", "kernel/table",
         "nets/mod", "nets/view",
         "parallel/mod", "parallel/pool", "parallel/sync", "parallel/workers",
-        "run/mod", "run/events", "run/realtime",
+        "run/mod", "run/inputs", "run/realtime",
         "traces/mod", "traces/cadmium", "traces/cdpp", "traces/jsonl", "traces/outputs",
         "traces/vcd",
         "values/mod", "values/csv", "values/data", "values/json", "values/ops", "values/random",
@@ -62,6 +62,7 @@ const FILES: &[SourceFile] = source_files! {
         "nets/delay",
         "parallel/cluster", "parallel/ranks", "parallel/replicate", "parallel/statistics",
         "parallel/wire",
+        "run/events",
     ]
 };
 

@@ -37,7 +37,11 @@ impl<'a> ColourReader<'a> {
                 Sort::Dot
             }
             "usersort" => {
-                return self.domain(self.declaration(DeclarationKind::Sort, sort, "declaration")?);
+                return self.domain(self.declaration(
+                    DeclarationKind::Sort,
+                    sort,
+                    "declaration",
+                )?);
             }
             "namedsort" => return self.domain(first_child(sort)?),
             "productsort" => return self.product(sort),
