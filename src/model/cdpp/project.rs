@@ -1,6 +1,9 @@
 //! A model as CD++ will get it. Every name and value is final, so a writer has only to print it.
 
-use serde::Serialize;
+use std::ops::Deref;
+use std::sync::Arc;
+
+use serde::{Serialize, Serializer};
 
 /// A `.ma` file with all that goes beside it.
 pub(crate) struct Project {
@@ -17,7 +20,7 @@ pub(crate) struct Project {
 
 /// What a `.ma` says of one instance.
 pub(crate) struct Section {
-    pub name: String,
+    pub name: Symbol,
     pub body: SectionBody,
 }
 
@@ -25,8 +28,8 @@ pub(crate) enum SectionBody {
     Coupled {
         /// In the order that breaks ties.
         components: Vec<ListedComponent>,
-        inputs: Vec<String>,
-        outputs: Vec<String>,
+        inputs: Vec<Symbol>,
+        outputs: Vec<Symbol>,
         links: Vec<LinkClause>,
     },
     Atomic {
@@ -40,18 +43,18 @@ pub(crate) enum SectionBody {
 
 #[derive(Clone, Serialize)]
 pub(crate) struct ListedComponent {
-    pub name: String,
+    pub name: Symbol,
     /// A coupled model or a cell space has none.
-    pub class: Option<String>,
+    pub class: Option<Symbol>,
 }
 
 /// A coupling. An end with no component is a port of the coupled model itself.
 #[derive(Serialize)]
 pub(crate) struct LinkClause {
-    pub source: Option<String>,
-    pub source_port: String,
-    pub target: Option<String>,
-    pub target_port: String,
+    pub source: Option<Symbol>,
+    pub source_port: Symbol,
+    pub target: Option<Symbol>,
+    pub target_port: Symbol,
 }
 
 pub(crate) struct ParameterClause {
@@ -69,11 +72,35 @@ pub(crate) struct GraphFile {
 
 /// An atomic that needs C++: all of it, or for an `extern atomic` an outline to fill in.
 pub(crate) struct CppClass {
-    pub name: String,
+    pub name: Symbol,
     /// The component of the program that it implements.
     pub component: usize,
     /// What the `.ma` calls each of its ports and parameters.
-    pub ports: Vec<String>,
+    pub ports: Vec<Symbol>,
     pub keys: Vec<String>,
     pub is_outline: bool,
+}
+
+/// The name of an instance, a class or a port. A large model repeats these, so copies share the text.
+#[derive(Clone)]
+pub(crate) struct Symbol(Arc<str>);
+
+impl From<String> for Symbol {
+    fn from(text: String) -> Self {
+        Self(text.into())
+    }
+}
+
+impl Deref for Symbol {
+    type Target = str;
+
+    fn deref(&self) -> &str {
+        &self.0
+    }
+}
+
+impl Serialize for Symbol {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self)
+    }
 }

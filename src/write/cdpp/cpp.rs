@@ -154,7 +154,7 @@ fn atomic(program: &Program, class: &CppClass) -> AtomicView {
         size: port.size.as_ref().map(|size| cpp.expr(size)),
     });
     let interface = AtomicView {
-        class: class.name.clone(),
+        class: class.name.to_string(),
         parameters: parameters.collect(),
         ports: ports.collect(),
         ..AtomicView::default()

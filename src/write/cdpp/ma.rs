@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use crate::diagnostic::{Outcome, Report};
 use crate::model::cdpp::project::{
-    LinkClause, ListedComponent, ParameterClause, Section, SectionBody,
+    LinkClause, ListedComponent, ParameterClause, Section, SectionBody, Symbol,
 };
 use crate::write::template::{LazyList, Template};
 
@@ -22,20 +22,20 @@ struct MaView<'a> {
 #[serde(tag = "kind", rename_all = "snake_case")]
 enum SectionView {
     Coupled {
-        name: String,
+        name: Symbol,
         components: LazyList<ListedComponent>,
-        inputs: LazyList<String>,
-        outputs: LazyList<String>,
+        inputs: LazyList<Symbol>,
+        outputs: LazyList<Symbol>,
         links: LazyList<LinkClause>,
         lines: ListLines,
     },
     Atomic {
-        name: String,
+        name: Symbol,
         parameters: Vec<ParameterLine>,
         unread: Vec<String>,
     },
     Cell {
-        name: String,
+        name: Symbol,
         text: String,
     },
 }
@@ -44,8 +44,8 @@ enum SectionView {
 #[derive(Serialize)]
 struct ListLines {
     components: LazyList<Vec<ListedComponent>>,
-    inputs: LazyList<Vec<String>>,
-    outputs: LazyList<Vec<String>>,
+    inputs: LazyList<Vec<Symbol>>,
+    outputs: LazyList<Vec<Symbol>>,
 }
 
 #[derive(Serialize)]
@@ -69,9 +69,9 @@ fn section(Section { name, body }: Section) -> SectionView {
         SectionBody::Coupled { components, inputs, outputs, links } => SectionView::Coupled {
             name,
             lines: ListLines {
-                components: LazyList::new(wrap("components", &components, component_width)),
-                inputs: LazyList::new(wrap("in", &inputs, String::len)),
-                outputs: LazyList::new(wrap("out", &outputs, String::len)),
+                components: list_lines("components", &components, component_width),
+                inputs: list_lines("in", &inputs, |port| port.len()),
+                outputs: list_lines("out", &outputs, |port| port.len()),
             },
             components: LazyList::new(components),
             inputs: LazyList::new(inputs),
@@ -92,23 +92,25 @@ fn component_width(ListedComponent { name, class }: &ListedComponent) -> usize {
 
 fn parameter_lines(clause: &ParameterClause) -> impl Iterator<Item = ParameterLine> {
     let lines = wrap(&clause.key, &clause.words, String::len);
-    lines.into_iter().map(|words| ParameterLine { key: clause.key.clone(), value: words.join(" ") })
+    lines.map(|words| ParameterLine { key: clause.key.clone(), value: words.join(" ") })
+}
+
+fn list_lines<T: Clone>(key: &str, words: &[T], width: fn(&T) -> usize) -> LazyList<Vec<T>> {
+    LazyList::new(wrap(key, words, width).map(<[T]>::to_vec).collect())
 }
 
 /// Splits `words` so that each `key : word word ...` fits in [`WIDTH`] bytes, or has just one word.
-fn wrap<T: Clone>(key: &str, words: &[T], width: fn(&T) -> usize) -> Vec<Vec<T>> {
-    let mut lines = Vec::new();
-    let mut rest = words;
-    while !rest.is_empty() {
+fn wrap<'a, T>(
+    key: &str,
+    mut words: &'a [T],
+    width: fn(&T) -> usize,
+) -> impl Iterator<Item = &'a [T]> {
+    std::iter::from_fn(move || {
         let mut column = key.len() + " :".len();
-        let fitting = rest.iter().take_while(|word| {
+        let fitting = words.iter().take_while(|word| {
             column += " ".len() + width(word);
             column <= WIDTH
         });
-
-        let (line, after) = rest.split_at(fitting.count().max(1));
-        lines.push(line.to_vec());
-        rest = after;
-    }
-    lines
+        words.split_off(..fitting.count().max(1))
+    })
 }

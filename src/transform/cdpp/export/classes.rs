@@ -7,7 +7,7 @@ use crate::diagnostic::Remarks;
 use crate::diagnostic::codes::cdpp::COARSE_TIME;
 use crate::diagnostic::codes::general::RENAMED;
 use crate::diagnostic::codes::net::ENCODED;
-use crate::model::cdpp::project::GraphFile;
+use crate::model::cdpp::project::{GraphFile, Symbol};
 use crate::model::cdpp::{CELL, CLASS, PORT, identifier, legal};
 use crate::model::unique::Namespace;
 use crate::program::builtin::Builtin;
@@ -22,8 +22,8 @@ pub(super) type Classes = IndexMap<usize, ModelClass>;
 pub(super) struct ModelClass {
     pub implementation: Implementation,
     /// What follows `@` in `components`.
-    pub name: String,
-    pub ports: Vec<String>,
+    pub name: Symbol,
+    pub ports: Vec<Symbol>,
     /// The key of each parameter.
     pub keys: Vec<String>,
 }
@@ -98,7 +98,7 @@ pub(super) fn classify(
 
         let keys = parameter_keys(component, &implementation);
         let ports = port_names(program, component, remarks);
-        classes.insert(id, ModelClass { implementation, name, ports, keys });
+        classes.insert(id, ModelClass { implementation, name: name.into(), ports, keys });
     }
     classes
 }
@@ -120,7 +120,7 @@ fn parameter_keys(component: &Component, implementation: &Implementation) -> Vec
     keys.claim_all(&wanted, if *implementation == Implementation::Own { legal } else { identifier })
 }
 
-fn port_names(program: &Program, component: &Component, remarks: &mut Remarks) -> Vec<String> {
+fn port_names(program: &Program, component: &Component, remarks: &mut Remarks) -> Vec<Symbol> {
     // A point sets an element's index apart.
     let has_arrays = component.ports.iter().any(|port| port.size.is_some());
     let repair = |name: &str| if has_arrays { legal(name).replace('.', "_") } else { legal(name) };
@@ -136,7 +136,7 @@ fn port_names(program: &Program, component: &Component, remarks: &mut Remarks) -
             remarks.add(RENAMED, cause, &format!("{wanted} -> {name}"), span);
         }
     }
-    names
+    names.into_iter().map(Symbol::from).collect()
 }
 
 /// Says where the C++ of an atomic may not behave as its rules do.

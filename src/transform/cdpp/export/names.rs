@@ -5,6 +5,7 @@ use indexmap::IndexSet;
 use super::classes::{Classes, Implementation, ModelClass};
 use crate::diagnostic::codes::general::RENAMED;
 use crate::diagnostic::{Remarks, Span};
+use crate::model::cdpp::project::Symbol;
 use crate::model::cdpp::{SECTIONS, TOP, legal};
 use crate::model::unique::Namespace;
 use crate::program::Program;
@@ -31,7 +32,7 @@ pub(super) fn of_instances(
     tree: &InstanceTree,
     classes: &Classes,
     remarks: &mut Remarks,
-) -> Vec<String> {
+) -> Vec<Symbol> {
     let main = tree[InstanceTree::TOP].component;
     let is_main_coupled = classes[&main].implementation == Implementation::Coupled;
 
@@ -67,7 +68,12 @@ pub(super) fn of_instances(
         }
     }
 
-    claim_of.into_iter().map(|claim| claim.map_or(TOP, |at| &granted[at]).to_owned()).collect()
+    let granted: Vec<_> = granted.into_iter().map(Symbol::from).collect();
+    let name = |claim: Option<usize>| match claim {
+        Some(at) => granted[at].clone(),
+        None => TOP.to_owned().into(),
+    };
+    claim_of.into_iter().map(name).collect()
 }
 
 fn part_name(Instance { name, index, .. }: &Instance) -> String {

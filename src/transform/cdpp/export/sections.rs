@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::classes::{Classes, Implementation, ModelClass};
 use super::parameters;
 use crate::diagnostic::Remarks;
-use crate::model::cdpp::project::{LinkClause, ListedComponent, Section, SectionBody};
+use crate::model::cdpp::project::{LinkClause, ListedComponent, Section, SectionBody, Symbol};
 use crate::model::cdpp::{CELL, TOP};
 use crate::program::Program;
 use crate::simulate::{InstanceTree, Pin};
@@ -15,19 +15,19 @@ pub(super) fn of_instances(
     program: &Program,
     tree: &InstanceTree,
     classes: &Classes,
-    names: &[String],
+    names: &[Symbol],
     remarks: &mut Remarks,
 ) -> Vec<Section> {
     let named = NamedTree { program, tree, classes, names };
     let mut sections = Vec::new();
-    if names[InstanceTree::TOP] != TOP {
-        sections.push(Section { name: TOP.to_owned(), body: named.wrapper_of_main() });
+    if &*names[InstanceTree::TOP] != TOP {
+        sections.push(Section { name: TOP.to_owned().into(), body: named.wrapper_of_main() });
     }
 
     let mut seen = HashSet::new();
     for (number, instance) in tree.breadth_first() {
         let name = &names[number];
-        if !seen.insert(name) {
+        if !seen.insert(&**name) {
             continue;
         }
 
@@ -52,7 +52,7 @@ struct NamedTree<'a> {
     program: &'a Program,
     tree: &'a InstanceTree,
     classes: &'a Classes,
-    names: &'a [String],
+    names: &'a [Symbol],
 }
 
 impl NamedTree<'_> {
@@ -66,7 +66,7 @@ impl NamedTree<'_> {
         let (inputs, outputs) = self.ports(main);
 
         let name = Some(&self.names[main]);
-        let link = |port: &String, source: Option<&String>, target: Option<&String>| LinkClause {
+        let link = |port: &Symbol, source: Option<&Symbol>, target: Option<&Symbol>| LinkClause {
             source: source.cloned(),
             source_port: port.clone(),
             target: target.cloned(),
@@ -104,14 +104,14 @@ impl NamedTree<'_> {
         ListedComponent { name: self.names[instance].clone(), class }
     }
 
-    fn port(&self, Pin { instance, port, index }: Pin) -> String {
+    fn port(&self, Pin { instance, port, index }: Pin) -> Symbol {
         let name = &self.class(instance).ports[port];
         let is_array = self.tree[instance].sizes[port].is_some();
-        if is_array { format!("{name}.{index}") } else { name.clone() }
+        if is_array { format!("{}.{index}", &**name).into() } else { name.clone() }
     }
 
     /// The inputs and the outputs of an instance, with each element of an array on its own.
-    fn ports(&self, instance: usize) -> (Vec<String>, Vec<String>) {
+    fn ports(&self, instance: usize) -> (Vec<Symbol>, Vec<Symbol>) {
         let declared = &self.program.components[self.tree[instance].component].ports;
         let mut inputs = Vec::new();
         let mut outputs = Vec::new();
