@@ -2,7 +2,7 @@
 //! does not read back is a find.
 
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::LazyLock;
 
 use devsmith::{Format, Limit, Model, Options, Run};

@@ -1,6 +1,6 @@
 //! Dense models: DEVStone, generated and interpreted, against the xdevs crate's own.
 
-use devsmith::{Model, Options, Run, TraceKind};
+use devsmith::{Options, Run, TraceKind};
 use xdevs::devstone::{HI, HO, HOmod, LI};
 use xdevs::modeling::Coupled;
 use xdevs::simulation::Simulator;
