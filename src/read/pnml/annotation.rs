@@ -54,16 +54,18 @@ fn apply(drawing: &Drawing<'_>, net: &mut Net) -> Result<(), Diagnostic> {
 
 /// The children of `owner`'s blocks, which must all be of a version that this release knows.
 fn entries(owner: Element<'_>) -> Result<impl Iterator<Item = Element<'_>>, Diagnostic> {
-    match tool_blocks(owner, TOOL).find(|block| block.attribute("version") != Some("1")) {
-        None => Ok(tool_blocks(owner, TOOL).flat_map(Element::children)),
-        Some(block) => {
-            let version = block.attribute("version").unwrap_or_default();
-            let message = format!("this devsmith block has version `{version}`, not 1");
-            Err(Diagnostic::new(VERSION, message)
-                .at(&block.attribute_span("version"))
-                .help("use a newer release of devsmith"))
-        }
+    let mut blocks = tool_blocks(owner, TOOL).peekable();
+    if blocks.peek().is_some()
+        && let Some(block) =
+            tool_blocks(owner, TOOL).find(|block| !block.attribute_is("version", "1"))
+    {
+        let version = block.attribute("version").unwrap_or_default();
+        let message = format!("this devsmith block has version `{version}`, not 1");
+        return Err(Diagnostic::new(VERSION, message)
+            .at(&block.attribute_span("version"))
+            .help("use a newer release of devsmith"));
     }
+    Ok(blocks.flat_map(Element::children))
 }
 
 /// An entry that a net, a place and a transition may all have.

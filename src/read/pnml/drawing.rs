@@ -141,7 +141,7 @@ struct PageContents<'a> {
 }
 
 /// The element that has each id of a scope, and what it stands for.
-type Referents<'a> = OrderedMap<&'a str, (Element<'a>, Referent)>;
+type Referents<'i, 'a> = OrderedMap<&'i str, (Element<'a>, Referent)>;
 
 struct Flattener<'a, 'c, 'r> {
     drawing: Drawing<'a>,
@@ -155,16 +155,24 @@ impl<'a> Flattener<'a, '_, '_> {
     fn add(&mut self, scope: IdScope<'a>) -> Outcome<()> {
         let PageContents { nodes, arcs, subprocesses } = self.gather(scope.net);
 
+        // Every arc looks up two ids. Side by side they stay in the cache, unlike in the source.
+        let id_of = |node: &Element<'a>| node.attribute("id").unwrap_or_default();
+        let written_ids: Vec<_> = nodes.iter().map(id_of).collect();
+        let packed_ids = written_ids.concat();
+        let mut unused_ids = packed_ids.as_str();
+
         // All nodes come first, since a reference or an arc may be written before what it names.
         let mut referents = Referents::default();
         referents.reserve(nodes.len());
-        for &element in &nodes {
+        for (&element, written) in nodes.iter().zip(written_ids) {
             self.file.report.unless_full()?;
-            self.add_node(element, &scope, &subprocesses, &mut referents);
+            let id;
+            (id, unused_ids) = unused_ids.split_at(written.len());
+            self.add_node(element, id, &scope, &subprocesses, &mut referents);
         }
         for element in nodes.iter().filter(|node| node.name().starts_with("reference")) {
             self.file.report.unless_full()?;
-            self.follow(element.attribute("id").unwrap_or_default(), &mut referents);
+            self.follow(id_of(element), &mut referents);
         }
 
         self.drawing.edges.reserve(arcs.len());
@@ -181,9 +189,9 @@ impl<'a> Flattener<'a, '_, '_> {
         // Final markings use the ids of the outermost net.
         let is_outermost = scope.net.index() == self.drawing.net.index();
         if is_outermost && self.drawing.labels.iter().any(|label| label.is("finalmarkings")) {
-            for (&id, (_, referent)) in &referents {
+            for (element, referent) in referents.values() {
                 if let Referent::Place(place) = *referent {
-                    self.drawing.marked.insert(id, place);
+                    self.drawing.marked.insert(id_of(element), place);
                 }
             }
         }
@@ -224,17 +232,18 @@ impl<'a> Flattener<'a, '_, '_> {
         contents
     }
 
-    fn add_node(
+    fn add_node<'i>(
         &mut self,
         element: Element<'a>,
+        id: &'i str,
         scope: &IdScope<'a>,
         subprocesses: &HashMap<&'a str, usize>,
-        referents: &mut Referents<'a>,
+        referents: &mut Referents<'i, 'a>,
     ) {
-        let Some(id) = element.attribute("id").filter(|id| !id.is_empty()) else {
+        if id.is_empty() {
             let message = format!("this `<{}>` has no `id`", element.name());
             return self.error(Diagnostic::new(SYNTAX, message).at(&element.span()));
-        };
+        }
 
         let slot = match referents.entry(id) {
             Entry::Vacant(slot) => slot,
@@ -260,7 +269,7 @@ impl<'a> Flattener<'a, '_, '_> {
     }
 
     /// Adds a place or a transition, unless it is a shared one that another component has added.
-    fn create(&mut self, figure: Element<'a>, id: &'a str, prefix: &str) -> Referent {
+    fn create(&mut self, figure: Element<'a>, id: &str, prefix: &str) -> Referent {
         let is_place = figure.is("place");
         let Drawing { places, transitions, .. } = &mut self.drawing;
         let (referent, nodes) = if is_place {
@@ -269,7 +278,7 @@ impl<'a> Flattener<'a, '_, '_> {
             (Referent::Transition(transitions.len()), transitions)
         };
 
-        let name = figure.attribute("name").unwrap_or(id);
+        let name = figure.attribute("name").or_else(|| figure.attribute("id")).unwrap_or_default();
         let (text, element) = match self.shared.get_mut(&(is_place, name)) {
             Some((_, Some(known))) => return *known,
             Some((declaration, unused)) => {
@@ -284,7 +293,7 @@ impl<'a> Flattener<'a, '_, '_> {
     }
 
     /// Points the reference node `id`, and all on the way, at the node that ends their chain.
-    fn follow(&mut self, mut id: &'a str, referents: &mut Referents<'a>) {
+    fn follow(&mut self, mut id: &'a str, referents: &mut Referents<'_, 'a>) {
         let mut chain = HashSet::new();
         let end = loop {
             let Some(&(element, target)) = referents.get(id) else { return };
@@ -313,11 +322,19 @@ impl<'a> Flattener<'a, '_, '_> {
         };
 
         for id in chain {
-            referents.entry(id).and_modify(|(_, target)| *target = end);
+            if let Some((_, referent)) = referents.get_mut(id) {
+                *referent = end;
+            }
         }
     }
 
-    fn add_arc(&mut self, element: Element<'a>, from: &str, to: &str, referents: &Referents<'a>) {
+    fn add_arc(
+        &mut self,
+        element: Element<'a>,
+        from: &str,
+        to: &str,
+        referents: &Referents<'_, 'a>,
+    ) {
         let ends = [from, to].map(|end| self.end(element, end, referents));
         let [Some((source_id, source)), Some((target_id, target))] = ends else { return };
 
@@ -349,7 +366,7 @@ impl<'a> Flattener<'a, '_, '_> {
         &mut self,
         arc: Element<'a>,
         end: &str,
-        referents: &Referents<'a>,
+        referents: &Referents<'_, 'a>,
     ) -> Option<(&'a str, Referent)> {
         let diagnostic = match arc.attribute(end).map(|id| (id, referents.get(id))) {
             Some((id, Some(&(_, target)))) => return Some((id, target)),

@@ -12,7 +12,7 @@ const YASPER: &str = "http://www.yasper.org/";
 
 /// Hides the elements of other namespaces, and notes those that stand where PNML's would be read.
 pub(super) fn hide(document: &mut Document<'_>, report: &mut Report) {
-    if !document.mixes_namespaces() {
+    if !document.has_other_namespaces() {
         return;
     }
 

@@ -58,13 +58,14 @@ impl<'a> Label<'a> {
 
 /// Whether a `toolspecific` block is of a tool whose settings bear on the net.
 pub(super) fn is_read_block(block: Element<'_>) -> bool {
-    matches!(block.attribute("tool"), Some("devsmith" | "StochasticPetriNet" | "WoPeD" | "Yasper"))
+    let tools = ["devsmith", "StochasticPetriNet", "WoPeD", "Yasper"];
+    tools.iter().any(|tool| block.attribute_is("tool", tool))
 }
 
 /// The blocks that the tool called `name` has attached to `owner`.
 #[inline]
 pub(super) fn tool_blocks<'a>(owner: Element<'a>, name: &str) -> impl Iterator<Item = Element<'a>> {
-    owner.children_named("toolspecific").filter(move |block| block.attribute("tool") == Some(name))
+    owner.children_named("toolspecific").filter(move |block| block.attribute_is("tool", name))
 }
 
 /// The first element called `name` in any of those blocks.

@@ -1,6 +1,6 @@
 //! Everything that counts tokens: markings, weights and capacities.
 
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 use indexmap::IndexSet;
 
 use super::PnmlFile;
@@ -23,14 +23,16 @@ pub(super) fn read<'a>(
 ) -> Outcome<Option<Colours>> {
     let mut reader = CountReader { renew: drawing.is_renew(), palette: IndexSet::new(), file };
 
-    let mut markings = Vec::with_capacity(net.places.len());
-    for (place, node) in net.places.iter_mut().zip(&drawing.places) {
+    let mut markings = ColourCounts::new();
+    for (index, (place, node)) in net.places.iter_mut().zip(&drawing.places).enumerate() {
         reader.file.report.unless_full()?;
         let subject = || node.id.text.clone();
         let labels = marking_labels(node.element);
         let tokens = reader.tokens(labels, "the marking", &subject).unwrap_or_default();
         place.tokens = tokens.total;
-        markings.push(tokens);
+        if !tokens.colours.is_empty() {
+            markings.insert(index, tokens.colours);
+        }
 
         // PIPE writes 0 for a place with no capacity.
         place.capacity = Label::find(node.element, "capacity")
@@ -38,8 +40,8 @@ pub(super) fn read<'a>(
             .filter(|capacity| *capacity > 0);
     }
 
-    let mut weights = Vec::with_capacity(net.arcs.len());
-    for (arc, &origin) in net.arcs.iter_mut().zip(origins) {
+    let mut weights = ColourCounts::new();
+    for (index, (arc, &origin)) in net.arcs.iter_mut().zip(origins).enumerate() {
         reader.file.report.unless_full()?;
         let edge = &drawing.edges[origin];
         let subject = || drawing.describe(edge);
@@ -49,12 +51,14 @@ pub(super) fn read<'a>(
         };
         let tokens = stated.unwrap_or(Tokens { total: 1, colours: Vec::new() });
         arc.weight = tokens.total;
-        weights.push(tokens);
+        if !tokens.colours.is_empty() {
+            weights.insert(index, tokens.colours);
+        }
     }
 
     net.final_markings = reader.final_markings(drawing);
     reader.file.report.checkpoint()?;
-    Ok((reader.palette.len() > 1).then(|| colours(reader.palette, &markings, &weights)))
+    Ok((reader.palette.len() > 1).then(|| colours(reader.palette, net, &markings, &weights)))
 }
 
 fn marking_labels(place: Element<'_>) -> impl Iterator<Item = Label<'_>> {
@@ -82,6 +86,9 @@ struct Tokens {
     /// How the total divides among the colours of the palette, if the label says.
     colours: Vec<(usize, Count)>,
 }
+
+/// [`Tokens::colours`] by the index of the place or arc, for those whose labels name colours.
+type ColourCounts = HashMap<usize, Vec<(usize, Count)>>;
 
 struct CountReader<'a, 'c, 'r> {
     /// Renew lists tokens, where other tools count them.
@@ -205,19 +212,31 @@ fn colour_list(text: &str) -> Option<Vec<(&str, &str)>> {
 }
 
 /// Every place holds every colour, and a plain number counts tokens of the default one.
-fn colours(mut palette: IndexSet<&str>, markings: &[Tokens], weights: &[Tokens]) -> Colours {
-    let mut term = |tokens: &Tokens| {
-        let plain = (tokens.colours.is_empty() && tokens.total > 0)
-            .then(|| (palette.insert_full("Default").0, tokens.total));
-        let parts = tokens.colours.iter().copied().chain(plain);
-        let parts = parts.map(|(index, count)| Term::Constant { sort: 0, index }.times(count));
-        Term::Apply(Operator::Add, parts.collect())
+fn colours(
+    mut palette: IndexSet<&str>,
+    net: &Net,
+    markings: &ColourCounts,
+    weights: &ColourCounts,
+) -> Colours {
+    let mut term = |total: Count, counts: Option<&Vec<(usize, Count)>>| {
+        let part =
+            |&(index, count): &(usize, Count)| Term::Constant { sort: 0, index }.times(count);
+        let parts = match counts {
+            Some(counts) => counts.iter().map(part).collect(),
+            None if total > 0 => vec![part(&(palette.insert_full("Default").0, total))],
+            None => Vec::new(),
+        };
+        Term::Apply(Operator::Add, parts)
     };
 
+    let places = net.places.iter().enumerate();
+    let arcs = net.arcs.iter().enumerate();
     Colours {
-        domains: vec![vec![0]; markings.len()],
-        markings: markings.iter().map(&mut term).collect(),
-        inscriptions: weights.iter().map(&mut term).map(Inscription::Tokens).collect(),
+        domains: vec![vec![0]; net.places.len()],
+        markings: places.map(|(at, place)| term(place.tokens, markings.get(&at))).collect(),
+        inscriptions: arcs
+            .map(|(at, arc)| Inscription::Tokens(term(arc.weight, weights.get(&at))))
+            .collect(),
         sorts: vec![Sort::Enumeration(palette.into_iter().map(str::to_owned).collect())],
         ..Colours::default()
     }

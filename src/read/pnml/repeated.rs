@@ -27,8 +27,8 @@ pub(super) fn note<'a>(drawing: &Drawing<'a>, file: &mut PnmlFile<'a, '_>) {
 
 struct RepeatFinder<'a> {
     is_renew: bool,
-    /// What the node or arc has so far: the tool, or `""` for a label, and the name.
-    seen: Vec<(&'a str, &'a str)>,
+    /// What the node or arc has so far: each name, with its tool if it is in a block.
+    seen: Vec<(&'a str, Option<&'a str>)>,
     repeats: Vec<(&'a str, Element<'a>)>,
 }
 
@@ -58,7 +58,7 @@ impl<'a> RepeatFinder<'a> {
 
     /// `attribute` is the same label, as another dialect writes it.
     fn label(&mut self, name: &'a str, label: Element<'a>, attribute: Option<Label<'a>>) {
-        self.count("", name, label);
+        self.count(None, name, label);
 
         let differs = |one: Label<'_>| Label::of(label).is_some_and(|other| one.text != other.text);
         let has_two = |content| label.children_named(content).nth(1).is_some();
@@ -78,7 +78,7 @@ impl<'a> RepeatFinder<'a> {
             "invisible",
         ];
 
-        let tool = block.attribute("tool").unwrap_or_default();
+        let tool = block.attribute("tool");
         for setting in block.children() {
             let name = setting.attribute("key").unwrap_or(setting.name());
             if SETTINGS.contains(&name) {
@@ -87,11 +87,11 @@ impl<'a> RepeatFinder<'a> {
         }
     }
 
-    fn count(&mut self, tool: &'a str, name: &'a str, element: Element<'a>) {
-        if self.seen.contains(&(tool, name)) {
+    fn count(&mut self, tool: Option<&'a str>, name: &'a str, element: Element<'a>) {
+        if self.seen.contains(&(name, tool)) {
             self.repeats.push((name, element));
         } else {
-            self.seen.push((tool, name));
+            self.seen.push((name, tool));
         }
     }
 }

@@ -1,5 +1,6 @@
 //! What a reader sees of a [`Document`]. Look-ups by name are inlined, to compare with constants.
 
+use super::names::{NameId, QualifiedName};
 use super::strings::{Slice, Strings};
 use super::{AttributeData, Document, ElementData};
 use crate::diagnostic::Span;
@@ -24,39 +25,46 @@ impl<'a> Element<'a> {
     /// The name without its prefix.
     #[inline]
     pub fn name(self) -> &'a str {
-        self.strings().get(self.data().local_name)
+        &self.full_name().local
     }
 
     /// Whether the name without its prefix is `name`.
     #[inline]
     pub fn is(self, name: &str) -> bool {
-        self.strings().spells(self.data().local_name, name)
+        self.name() == name
     }
 
     /// The name as written, such as `xmi:XMI`.
+    #[inline]
     pub fn qualified_name(self) -> &'a str {
-        self.strings().get(self.written_name())
+        &self.full_name().written
     }
 
     /// The URI of the element's namespace, if it is in one.
     pub fn namespace(self) -> Option<&'a str> {
-        self.document.uris.get(self.data().namespace)
+        self.document.uris.get(self.full_name().namespaces.own)
     }
 
     /// The character data directly inside, without white space at either end.
     pub fn text(self) -> &'a str {
-        self.strings().get(self.data().text).trim_ascii()
+        self.strings().get(self.untrimmed_text()).trim_ascii()
     }
 
     /// The value of the attribute `name` that has no prefix, and so no namespace.
     #[inline(always)]
     pub fn attribute(self, name: &str) -> Option<&'a str> {
-        Some(self.strings().get(self.find_attribute(name)?.value))
+        Some(self.strings().get(self.find_attribute(name)?.1))
+    }
+
+    /// Whether the attribute `name` is `value`. This seldom has to look at the source.
+    #[inline(always)]
+    pub fn attribute_is(self, name: &str, value: &str) -> bool {
+        self.find_attribute(name).is_some_and(|(_, found)| self.strings().spells(found, value))
     }
 
     /// The attributes, other than those that declare namespaces.
     pub fn attributes(self) -> impl Iterator<Item = Attribute<'a>> {
-        let shown = self.attribute_data().iter().filter(|data| !data.name.is_empty());
+        let shown = self.attribute_data().iter().filter(|data| data.name != NameId::HIDDEN);
         shown.map(|data| Attribute::new(self.document, data))
     }
 
@@ -68,7 +76,7 @@ impl<'a> Element<'a> {
             while next < end {
                 let child = Element { index: next, ..self };
                 next = child.data().end;
-                if !child.data().is_hidden {
+                if child.data().name != NameId::HIDDEN {
                     return Some(child);
                 }
             }
@@ -91,34 +99,49 @@ impl<'a> Element<'a> {
     pub fn descendants(self) -> impl Iterator<Item = Element<'a>> {
         (self.index + 1..self.data().end)
             .map(move |index| Element { index, ..self })
-            .filter(|element| !element.data().is_hidden)
+            .filter(|element| element.data().name != NameId::HIDDEN)
     }
 
-    /// The name in the start tag.
+    /// The name in the start tag, or the reference to the entity that the element comes from.
     pub fn span(self) -> Span {
-        self.strings().name_span(self.written_name())
+        let source = self.strings().source;
+        let start = self.data().position as usize;
+        let length = match source.text[start..].strip_prefix('&') {
+            Some(reference) => reference.find(';').unwrap_or_default() + "&;".len(),
+            None => self.qualified_name().len(),
+        };
+        source.span(start..start + length)
     }
 
     /// Where an attribute's value is written, or else its name, or else the element.
     #[inline(always)]
     pub fn attribute_span(self, name: &str) -> Span {
-        let strings = self.strings();
-        self.find_attribute(name)
-            .and_then(|data| strings.span(data.value).or_else(|| strings.span(data.name)))
-            .unwrap_or_else(|| self.span())
+        let Some((index, value)) = self.find_attribute(name) else { return self.span() };
+        self.strings().span(value).unwrap_or_else(|| self.attribute_name_span(index))
+    }
+
+    fn attribute_name_span(self, index: usize) -> Span {
+        let names = &self.document.attribute_names;
+        let found = names.binary_search_by_key(&index, |(index, _)| *index).ok();
+        found.and_then(|at| self.strings().span(names[at].1)).unwrap_or_else(|| self.span())
     }
 
     /// Where the character data is written, or else the element.
     pub fn text_span(self) -> Span {
-        let untrimmed = self.data().text;
+        let untrimmed = self.untrimmed_text();
         let indent = untrimmed.len() - self.strings().get(untrimmed).trim_ascii_start().len();
         let start = untrimmed.start + indent as u32;
         let trimmed = Slice { start, end: start + self.text().len() as u32 };
         self.strings().span(trimmed).unwrap_or_else(|| self.span())
     }
 
-    pub(super) fn written_name(self) -> Slice {
-        Slice { start: self.data().start, ..self.data().local_name }
+    #[inline]
+    fn full_name(self) -> &'a QualifiedName {
+        &self.document.names[self.data().name]
+    }
+
+    fn untrimmed_text(self) -> Slice {
+        self.document.texts[self.data().text as usize]
     }
 
     #[inline]
@@ -139,9 +162,12 @@ impl<'a> Element<'a> {
         &attributes[self.data().first_attribute as usize..end]
     }
 
+    /// The attribute's index in the document, and its value.
     #[inline(always)]
-    fn find_attribute(self, name: &str) -> Option<&'a AttributeData> {
-        self.attribute_data().iter().find(|data| self.strings().spells(data.name, name))
+    fn find_attribute(self, name: &str) -> Option<(usize, Slice)> {
+        let attributes = self.attribute_data();
+        let at = attributes.iter().position(|data| self.document.names[data.name].is(name))?;
+        Some((self.data().first_attribute as usize + at, attributes[at].value))
     }
 }
 
@@ -159,8 +185,7 @@ impl<'a> Attribute<'a> {
 
     /// The name without its prefix.
     pub fn name(self) -> &'a str {
-        let written = self.document.strings.get(self.data.name);
-        written.bytes().position(|byte| byte == b':').map_or(written, |colon| &written[colon + 1..])
+        &self.full_name().local
     }
 
     pub fn value(self) -> &'a str {
@@ -169,12 +194,16 @@ impl<'a> Attribute<'a> {
 
     /// The URI of the attribute's namespace. Only a prefix gives it one.
     pub fn namespace(self) -> Option<&'a str> {
-        self.document.uris.get(self.data.namespace)
+        self.document.uris.get(self.full_name().namespaces.own)
     }
 
     /// For `xsi:type` and its like, whose value is itself a name: the URI that the value's prefix
     /// is bound to.
     pub fn type_namespace(self) -> Option<&'a str> {
-        self.document.uris.get(self.data.type_namespace)
+        self.document.uris.get(self.full_name().namespaces.of_type)
+    }
+
+    fn full_name(self) -> &'a QualifiedName {
+        &self.document.names[self.data.name]
     }
 }

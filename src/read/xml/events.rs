@@ -11,8 +11,7 @@ use quick_xml::events::Event;
 use super::dtd::Dtd;
 use super::entities::Entities;
 use super::lexical::{self, Grammar, Rule, bad_name, ill_formed, syntax};
-use super::namespaces::{Bindings, NamespaceId, Uris};
-use super::strings::Strings;
+use super::namespaces::{Bindings, NamespaceId};
 use super::{Document, Element};
 use crate::diagnostic::codes::general::{EXTERNAL_DTD, LIMIT};
 use crate::diagnostic::{Diagnostic, Limit, Outcome, Report, Source, Span};
@@ -25,16 +24,12 @@ const BYTE_ORDER_MARK: char = '\u{feff}';
 /// Parses `source`, whose lines end in `\n`, or reports a place where it is not well-formed.
 pub(crate) fn parse<'a>(source: &'a Arc<Source>, report: &mut Report) -> Outcome<Document<'a>> {
     let builder = TreeBuilder {
-        document: Document {
-            strings: Strings::new(source),
-            uris: Uris::default(),
-            elements: Vec::new(),
-            attributes: Vec::new(),
-        },
+        document: Document::new(source),
         open: Vec::new(),
         deepest: report.limit(Limit::Nesting),
         bindings: Bindings::new(),
         dtd: Dtd::new(Entities::new(report.limit(Limit::Expansion))),
+        reference: 0,
         has_doctype: false,
         is_standalone: false,
         report,
@@ -49,6 +44,8 @@ pub(super) struct TreeBuilder<'a, 'r> {
     pub deepest: usize,
     pub bindings: Bindings,
     pub dtd: Dtd,
+    /// Where the outermost reference is, while an entity is being expanded.
+    pub reference: u32,
     has_doctype: bool,
     /// Whether the XML declaration promises that no other file bears on the document.
     is_standalone: bool,
@@ -141,8 +138,7 @@ impl<'a> TreeBuilder<'a, '_> {
 
     #[inline]
     fn is_innermost(&self, name: &str) -> bool {
-        let strings = &self.document.strings;
-        self.innermost().is_some_and(|open| strings.spells(open.written_name(), name))
+        self.innermost().is_some_and(|open| open.qualified_name() == name)
     }
 
     #[inline]
@@ -150,10 +146,10 @@ impl<'a> TreeBuilder<'a, '_> {
         let Some(OpenElement { index, joined, .. }) = self.open.pop() else { return };
         self.bindings.unwind(self.open.len());
 
-        let Document { elements, strings, .. } = &mut self.document;
+        let Document { elements, strings, texts, .. } = &mut self.document;
         elements[index].end = elements.len() as u32;
         if let Some(text) = joined {
-            elements[index].text = strings.add(&text);
+            texts[elements[index].text as usize] = strings.add(&text);
         }
     }
 
@@ -173,19 +169,21 @@ impl<'a> TreeBuilder<'a, '_> {
         }
         let Some(open) = self.open.last_mut() else { return Err(self.outside_root(piece)) };
 
-        let Document { elements, strings, .. } = &mut self.document;
+        let Document { elements, strings, texts, .. } = &mut self.document;
         let text = &mut elements[open.index].text;
-        if !text.is_empty() {
-            open.joined.get_or_insert_with(|| strings.get(*text).to_owned()).push_str(piece);
+        if *text != 0 {
+            let first_piece = || strings.get(texts[*text as usize]).to_owned();
+            open.joined.get_or_insert_with(first_piece).push_str(piece);
         } else if !piece.trim_ascii_start().is_empty() {
-            *text = strings.add(piece);
+            *text = texts.len() as u32;
+            texts.push(strings.add(piece));
         }
         Ok(())
     }
 
     #[inline]
     fn has_text(&self) -> bool {
-        self.open.last().is_some_and(|open| !self.document.elements[open.index].text.is_empty())
+        self.open.last().is_some_and(|open| self.document.elements[open.index].text != 0)
     }
 
     fn reference(&mut self, reference: &str) -> Result<(), Diagnostic> {
@@ -200,10 +198,9 @@ impl<'a> TreeBuilder<'a, '_> {
             return self.characters(c.encode_utf8(&mut [0; 4]));
         }
 
-        let is_outermost = self.dtd.entities.innermost().is_none();
         let text = self.dtd.entities.enter(reference)?;
-        if is_outermost && text.contains(['<', '&']) {
-            self.document.strings.start_expansion(self.span_of(reference));
+        if let Some(written) = self.document.strings.locate(reference) {
+            self.reference = written.start;
         }
 
         let depth = self.open.len();

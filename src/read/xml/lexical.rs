@@ -41,9 +41,9 @@ pub(super) fn find_illegal(text: &str) -> Option<(usize, char)> {
 }
 
 /// The length of the prefix of `name` with its colon, or `None` if `name` is no qualified name.
-#[inline]
 pub(super) fn prefix_length(name: &str) -> Option<usize> {
-    if is_ascii_name(name) { Some(0) } else { prefix_length_in_general(name) }
+    let is_name = is_ascii_word(name) || Grammar::parse(Rule::whole_name, name).is_ok();
+    is_name.then(|| name.find(':').map_or(0, |colon| colon + 1))
 }
 
 /// Whether `name` is a name with no prefix.
@@ -51,30 +51,10 @@ pub(super) fn is_plain_name(name: &str) -> bool {
     prefix_length(name) == Some(0)
 }
 
-fn prefix_length_in_general(name: &str) -> Option<usize> {
-    let colon = name.find(':');
-    let is_ascii =
-        |colon: usize| is_ascii_name(&name[..colon]) && is_ascii_name(&name[colon + 1..]);
-    let is_name = colon.is_some_and(is_ascii) || Grammar::parse(Rule::whole_name, name).is_ok();
-    is_name.then(|| colon.map_or(0, |colon| colon + 1))
-}
-
-/// The usual case, which is too frequent to leave to the grammar.
-#[inline]
-fn is_ascii_name(name: &str) -> bool {
-    const IN_NAME: [bool; 256] = {
-        let mut table = [false; 256];
-        let mut byte = 0_u8;
-        while byte.is_ascii() {
-            table[byte as usize] =
-                byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'.');
-            byte += 1;
-        }
-        table
-    };
-
-    // Of the bytes in a name, those that may start one are the ones from `A` on.
-    name.bytes().next() >= Some(b'A') && name.bytes().all(|byte| IN_NAME[byte as usize])
+/// A file can have a reference such as `&lt;` on every line, which is too many for the grammar.
+fn is_ascii_word(name: &str) -> bool {
+    name.starts_with(|c: char| c.is_ascii_alphabetic())
+        && name.bytes().all(|byte| byte.is_ascii_alphanumeric())
 }
 
 pub(super) fn bad_name(name: &str) -> Diagnostic {

@@ -12,57 +12,73 @@ mod element;
 mod entities;
 mod events;
 mod lexical;
+mod names;
 mod namespaces;
 mod strings;
 mod tag;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use quick_xml::events::Event;
 
 pub(crate) use self::element::{Attribute, Element};
 pub(crate) use self::events::parse;
-use self::namespaces::{NamespaceId, Uris};
+use self::names::{NameId, Names};
+use self::namespaces::Uris;
 use self::strings::{Slice, Strings};
+use crate::diagnostic::Source;
 
 /// A well-formed XML document. Its elements lie in document order, so no walk has to recurse.
 pub(crate) struct Document<'a> {
     strings: Strings<'a>,
+    names: Names,
     uris: Uris,
     elements: Vec<ElementData>,
     attributes: Vec<AttributeData>,
+    /// The texts of the elements that have one, after an empty one for all the others.
+    texts: Vec<Slice>,
+    /// Where an attribute's name is written, by its index, if its value has no place to point at.
+    attribute_names: Vec<(usize, Slice)>,
 }
 
+// These two are kept small: much of the time for a large file goes on getting fresh memory.
 struct ElementData {
-    /// Where the prefix starts, or else the local name.
-    start: u32,
-    local_name: Slice,
-    text: Slice,
+    name: NameId,
+    /// Where its name is in the source, or else the reference to the entity that it comes from.
+    position: u32,
+    /// An index of [`Document::texts`].
+    text: u32,
     first_attribute: u32,
     /// The index after the last descendant.
     end: u32,
-    namespace: NamespaceId,
-    is_hidden: bool,
 }
 
 struct AttributeData {
-    /// With its prefix. It is empty if the attribute is hidden or declares a namespace.
-    name: Slice,
+    name: NameId,
     value: Slice,
-    namespace: NamespaceId,
-    /// See [`Attribute::type_namespace`].
-    type_namespace: NamespaceId,
 }
 
-impl Document<'_> {
+impl<'a> Document<'a> {
+    fn new(source: &'a Arc<Source>) -> Self {
+        Self {
+            strings: Strings::new(source),
+            names: Names::new(),
+            uris: Uris::default(),
+            elements: Vec::new(),
+            attributes: Vec::new(),
+            texts: vec![Slice::default()],
+            attribute_names: Vec::new(),
+        }
+    }
+
     pub fn root(&self) -> Element<'_> {
         self.element(0)
     }
 
-    /// Whether the elements differ in their namespaces.
-    pub fn mixes_namespaces(&self) -> bool {
-        let of_root = self.elements[0].namespace;
-        self.elements.iter().any(|element| element.namespace != of_root)
+    /// Whether the document uses any namespace besides that of its root.
+    pub fn has_other_namespaces(&self) -> bool {
+        self.uris.count() > usize::from(self.root().namespace().is_some())
     }
 
     /// Takes the elements that are `foreign` out of the tree, with all that is inside them.
@@ -89,7 +105,7 @@ impl Document<'_> {
         }
 
         for index in hidden.into_iter().flatten() {
-            self.elements[index].is_hidden = true;
+            self.elements[index].name = NameId::HIDDEN;
         }
     }
 
@@ -97,7 +113,7 @@ impl Document<'_> {
     pub fn hide_attributes(&mut self, foreign: fn(Attribute<'_>) -> bool) {
         for index in 0..self.attributes.len() {
             if foreign(Attribute::new(self, &self.attributes[index])) {
-                self.attributes[index].name = Slice::default();
+                self.attributes[index].name = NameId::HIDDEN;
             }
         }
     }

@@ -17,7 +17,7 @@ const RESERVED: [&str; 2] =
 
 /// A place in [`Uris`], from 1. The default is no namespace.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub(super) struct NamespaceId(u16);
+pub(super) struct NamespaceId(pub u16);
 
 /// The namespaces that a document uses.
 #[derive(Default)]
@@ -27,6 +27,10 @@ impl Uris {
     #[inline]
     pub fn get(&self, id: NamespaceId) -> Option<&str> {
         self.0.get_index(usize::from(id.0).checked_sub(1)?).map(String::as_str)
+    }
+
+    pub fn count(&self) -> usize {
+        self.0.len()
     }
 
     fn intern(&mut self, uri: &str) -> Result<NamespaceId, Diagnostic> {

@@ -34,13 +34,11 @@ pub(super) struct Strings<'a> {
     pub source: &'a Arc<Source>,
     /// The strings that the source does not spell out in one piece.
     copied: String,
-    /// For each use of an entity in content: where its strings start, and the reference.
-    expansions: Vec<(u32, Span)>,
 }
 
 impl<'a> Strings<'a> {
     pub fn new(source: &'a Arc<Source>) -> Self {
-        Self { source, copied: String::new(), expansions: Vec::new() }
+        Self { source, copied: String::new() }
     }
 
     /// Keeps `text`, which is copied unless it is borrowed from the source.
@@ -51,11 +49,6 @@ impl<'a> Strings<'a> {
             self.copied.push_str(text);
             slice
         })
-    }
-
-    /// Notes that the strings added next come from the entity that `reference` names.
-    pub fn start_expansion(&mut self, reference: Span) {
-        self.expansions.push((self.end() as u32, reference));
     }
 
     #[inline]
@@ -76,16 +69,12 @@ impl<'a> Strings<'a> {
     /// Where a string is written, if the source spells it out.
     #[inline]
     pub fn span(&self, slice: Slice) -> Option<Span> {
-        let is_written = !slice.is_empty() && slice.range().start < self.source.text.len();
-        is_written.then(|| self.source.span(slice.range()))
+        self.is_written(slice).then(|| self.source.span(slice.range()))
     }
 
-    /// Where the name of an element is written, or else the reference that brought it in.
-    pub fn name_span(&self, name: Slice) -> Span {
-        self.span(name).unwrap_or_else(|| {
-            let after = self.expansions.partition_point(|(start, _)| *start <= name.start);
-            self.expansions[..after].last().map(|(_, span)| span.clone()).unwrap_or_default()
-        })
+    #[inline]
+    pub fn is_written(&self, slice: Slice) -> bool {
+        !slice.is_empty() && slice.range().start < self.source.text.len()
     }
 
     /// Where `text` is written, or nowhere if it is not borrowed from the source.
@@ -95,7 +84,7 @@ impl<'a> Strings<'a> {
 
     /// quick-xml and pest both lend out parts of their input, so an address gives the position.
     #[inline]
-    fn locate(&self, text: &str) -> Option<Slice> {
+    pub fn locate(&self, text: &str) -> Option<Slice> {
         let source = &self.source.text;
         let start = text.as_ptr().addr().wrapping_sub(source.as_ptr().addr());
         (start < source.len()).then(|| Slice::new(start, text.len()))

@@ -72,19 +72,39 @@ pub fn documents(count: usize, coverage: Coverage) -> Vec<(String, [String; 3])>
     (0..count).map(|_| next()).collect()
 }
 
-/// Where, how many characters are removed, and what takes their place.
-type Damage = (Index, usize, Option<&'static str>);
+#[derive(Clone, Debug)]
+enum Damage {
+    /// Where, how many characters are removed, and what takes their place.
+    Splice(Index, usize, Option<&'static str>),
+    /// Two more attributes in one tag, which may clash with each other or with those that it has.
+    Attributes(Index, [&'static str; 2]),
+}
 
 fn damage() -> impl Strategy<Value = Damage> {
     let removed = select(&[0, 0, 0, 1, 1, 4][..]);
-    (any::<Index>(), removed, proptest::option::weighted(0.8, select(SPLINTERS)))
+    let splice = (any::<Index>(), removed, proptest::option::weighted(0.8, select(SPLINTERS)));
+    let name = || select(&["k", "p:k", "q:k", "r:k"][..]);
+    prop_oneof![
+        6 => splice.prop_map(|(place, removed, inserted)| Damage::Splice(place, removed, inserted)),
+        1 => (any::<Index>(), [name(), name()]).prop_map(|(tag, names)| Damage::Attributes(tag, names)),
+    ]
 }
 
-fn apply(text: &str, (place, removed, inserted): Damage) -> String {
-    let start = place.index(text.chars().count() + 1);
-    let before = text.chars().take(start);
-    let after = text.chars().skip(start + removed);
-    before.chain(inserted.unwrap_or_default().chars()).chain(after).collect()
+fn apply(text: &str, damage: Damage) -> String {
+    match damage {
+        Damage::Splice(place, removed, inserted) => {
+            let start = place.index(text.chars().count() + 1);
+            let before = text.chars().take(start);
+            let after = text.chars().skip(start + removed);
+            before.chain(inserted.unwrap_or_default().chars()).chain(after).collect()
+        }
+        Damage::Attributes(tag, [one, other]) => {
+            let tags = text.match_indices("<a ").chain(text.match_indices(":b "));
+            let places: Vec<_> = tags.map(|(at, found)| at + found.len()).collect();
+            let (before, after) = text.split_at(*tag.get(&places));
+            format!("{before}{one}='1' {other}='2' {after}")
+        }
+    }
 }
 
 fn document(declarations: Vec<&'static str>) -> impl Strategy<Value = String> {

@@ -2,7 +2,7 @@ mod generate;
 mod peers;
 
 use super::*;
-use crate::diagnostic::{Report, Source};
+use crate::diagnostic::Report;
 
 fn with_root(text: &str, inspect: impl FnOnce(Element<'_>)) {
     let source = Source::new("f", text);
