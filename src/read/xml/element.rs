@@ -56,10 +56,15 @@ impl<'a> Element<'a> {
         Some(self.strings().get(self.find_attribute(name)?.1))
     }
 
-    /// Whether the attribute `name` is `value`. This seldom has to look at the source.
+    /// Whether the attribute `name` is `value`. Its length and first byte rule out most values
+    /// without a look at the source, which in a large file is a cache miss.
     #[inline(always)]
     pub fn attribute_is(self, name: &str, value: &str) -> bool {
-        self.find_attribute(name).is_some_and(|(_, found)| self.strings().spells(found, value))
+        self.find_attribute(name).is_some_and(|(index, found)| {
+            found.len() == value.len()
+                && self.document.initials[index] == value.bytes().next().unwrap_or_default()
+                && self.strings().get(found) == value
+        })
     }
 
     /// The attributes, other than those that declare namespaces.

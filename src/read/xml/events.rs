@@ -11,7 +11,9 @@ use quick_xml::events::Event;
 use super::dtd::Dtd;
 use super::entities::Entities;
 use super::lexical::{self, Grammar, Rule, bad_name, ill_formed, syntax};
+use super::names::NameId;
 use super::namespaces::{Bindings, NamespaceId};
+use super::strings::Slice;
 use super::{Document, Element};
 use crate::diagnostic::codes::general::{EXTERNAL_DTD, LIMIT};
 use crate::diagnostic::{Diagnostic, Limit, Outcome, Report, Source, Span};
@@ -55,9 +57,16 @@ pub(super) struct TreeBuilder<'a, 'r> {
 /// An element whose end tag is still to come.
 pub(super) struct OpenElement {
     pub index: usize,
+    pub name: NameId,
     pub default_namespace: NamespaceId,
-    /// Its text so far, once that is no longer one piece.
-    pub joined: Option<String>,
+    pub text: OpenText,
+}
+
+/// The text of an element so far.
+pub(super) enum OpenText {
+    Blank,
+    OnePiece(Slice),
+    Joined(String),
 }
 
 impl<'a> TreeBuilder<'a, '_> {
@@ -138,19 +147,24 @@ impl<'a> TreeBuilder<'a, '_> {
 
     #[inline]
     fn is_innermost(&self, name: &str) -> bool {
-        self.innermost().is_some_and(|open| open.qualified_name() == name)
+        self.open.last().is_some_and(|open| self.document.names[open.name].is(name))
     }
 
     #[inline]
     fn close(&mut self) {
-        let Some(OpenElement { index, joined, .. }) = self.open.pop() else { return };
+        let Some(OpenElement { index, text, .. }) = self.open.pop() else { return };
         self.bindings.unwind(self.open.len());
 
         let Document { elements, strings, texts, .. } = &mut self.document;
         elements[index].end = elements.len() as u32;
-        if let Some(text) = joined {
-            texts[elements[index].text as usize] = strings.add(&text);
-        }
+
+        let text = match text {
+            OpenText::Blank => return,
+            OpenText::OnePiece(slice) => slice,
+            OpenText::Joined(text) => strings.add(&text),
+        };
+        elements[index].text = texts.len() as u32;
+        texts.push(text);
     }
 
     fn text(&mut self, piece: &str) -> Result<(), Diagnostic> {
@@ -169,21 +183,21 @@ impl<'a> TreeBuilder<'a, '_> {
         }
         let Some(open) = self.open.last_mut() else { return Err(self.outside_root(piece)) };
 
-        let Document { elements, strings, texts, .. } = &mut self.document;
-        let text = &mut elements[open.index].text;
-        if *text != 0 {
-            let first_piece = || strings.get(texts[*text as usize]).to_owned();
-            open.joined.get_or_insert_with(first_piece).push_str(piece);
-        } else if !piece.trim_ascii_start().is_empty() {
-            *text = texts.len() as u32;
-            texts.push(strings.add(piece));
+        let strings = &mut self.document.strings;
+        match &mut open.text {
+            OpenText::Blank if piece.trim_ascii_start().is_empty() => {}
+            OpenText::Blank => open.text = OpenText::OnePiece(strings.add(piece)),
+            OpenText::OnePiece(first) => {
+                open.text = OpenText::Joined([strings.get(*first), piece].concat())
+            }
+            OpenText::Joined(text) => text.push_str(piece),
         }
         Ok(())
     }
 
     #[inline]
     fn has_text(&self) -> bool {
-        self.open.last().is_some_and(|open| self.document.elements[open.index].text != 0)
+        self.open.last().is_some_and(|open| !matches!(open.text, OpenText::Blank))
     }
 
     fn reference(&mut self, reference: &str) -> Result<(), Diagnostic> {

@@ -36,6 +36,8 @@ pub(crate) struct Document<'a> {
     uris: Uris,
     elements: Vec<ElementData>,
     attributes: Vec<AttributeData>,
+    /// The first byte of each attribute's value, or 0, for [`Element::attribute_is`].
+    initials: Vec<u8>,
     /// The texts of the elements that have one, after an empty one for all the others.
     texts: Vec<Slice>,
     /// Where an attribute's name is written, by its index, if its value has no place to point at.
@@ -67,6 +69,7 @@ impl<'a> Document<'a> {
             uris: Uris::default(),
             elements: Vec::new(),
             attributes: Vec::new(),
+            initials: Vec::new(),
             texts: vec![Slice::default()],
             attribute_names: Vec::new(),
         }

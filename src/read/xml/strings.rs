@@ -57,13 +57,11 @@ impl<'a> Strings<'a> {
         &text[start..start + slice.len()]
     }
 
-    /// Whether `slice` is `word`. Most words are told apart by their length alone.
+    /// The first byte of a string, or 0 if it is empty.
     #[inline]
-    pub fn spells(&self, slice: Slice, word: &str) -> bool {
-        slice.len() == word.len() && {
-            let (text, start) = self.home(slice);
-            text.as_bytes()[start..start + word.len()] == *word.as_bytes()
-        }
+    pub fn initial(&self, slice: Slice) -> u8 {
+        let (text, start) = self.home(slice);
+        if slice.is_empty() { 0 } else { text.as_bytes()[start] }
     }
 
     /// Where a string is written, if the source spells it out.

@@ -4,7 +4,7 @@ use hashbrown::HashSet;
 use quick_xml::events::BytesStart;
 use quick_xml::name::QName;
 
-use super::events::{OpenElement, TreeBuilder};
+use super::events::{OpenElement, OpenText, TreeBuilder};
 use super::lexical::{bad_name, ill_formed, syntax};
 use super::names::{NameId, Namespaces, QualifiedName};
 use super::namespaces::NamespaceId;
@@ -53,11 +53,14 @@ impl TreeBuilder<'_, '_> {
             self.refuse_repeats(tag, first)?;
         }
 
-        let index = self.document.elements.len();
-        self.open.push(OpenElement { index, default_namespace, joined: None });
-        self.document.elements.push(ElementData {
+        let Document { elements, attributes, initials, strings, .. } = &mut self.document;
+        initials.extend(attributes[first..].iter().map(|data| strings.initial(data.value)));
+
+        let index = elements.len();
+        self.open.push(OpenElement { index, name, default_namespace, text: OpenText::Blank });
+        elements.push(ElementData {
             name,
-            position: self.document.strings.locate(written).map_or(self.reference, |at| at.start),
+            position: strings.locate(written).map_or(self.reference, |at| at.start),
             text: 0,
             first_attribute: first as u32,
             end: 0,

@@ -31,6 +31,7 @@ fn names_attributes_and_children() {
             assert_eq!(attributes(root), [("id", "1"), ("id", "2")]);
             assert_eq!((root.namespace(), root.attribute("id")), (Some("u"), Some("2")));
             assert_eq!(root.descendants().map(Element::name).collect::<Vec<_>>(), ["b", "c", "b"]);
+            assert!(root.attribute_is("id", "2") && !root.attribute_is("id", "1"));
             let last = root.children_named("b").last().unwrap();
             assert_eq!(
                 (last.text(), last.attribute("k"), last.attribute("id")),
@@ -135,6 +136,22 @@ fn ill_formed_xml_is_refused_with_its_line() {
     ] {
         assert_refused(text, "E0004", line, cause);
     }
+}
+
+#[test]
+fn names_that_differ_in_one_byte_are_told_apart() {
+    let mut names = Vec::new();
+    for length in 1..=20 {
+        names.push("a".repeat(length));
+        names.extend(
+            (0..length).map(|at| format!("{}b{}", "a".repeat(at), "a".repeat(length - at - 1))),
+        );
+    }
+
+    let children: String = names.iter().map(|name| format!("<{name}/>")).collect();
+    with_root(&format!("<r>{children}</r>"), |root| {
+        assert_eq!(root.children().map(Element::name).collect::<Vec<_>>(), names);
+    });
 }
 
 #[test]
