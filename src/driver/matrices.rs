@@ -73,6 +73,7 @@ fn add_arcs(
     for (place, row) in net.places.iter().zip(matrix) {
         for (transition, &weight) in net.transitions.iter().zip(*row).filter(|(_, it)| **it > 0) {
             net.arcs.push(Arc {
+                formula: None,
                 place: place.id.clone(),
                 transition: transition.id.clone(),
                 kind,

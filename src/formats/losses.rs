@@ -9,8 +9,9 @@ use super::{Loaded, Mapping};
 use crate::diagnostic::codes::cdpp::{BEYOND_LIBRARY, UNSAFE_LIBRARY};
 use crate::diagnostic::codes::general::DROPPED;
 use crate::diagnostic::codes::language::MIXED_SEMANTICS;
-use crate::diagnostic::codes::net::ENCODED;
+use crate::diagnostic::codes::net::{ENCODED, INEXPRESSIBLE};
 use crate::diagnostic::{Diagnostic, Remarks, Report};
+use crate::model::devs::Variable;
 use crate::model::net::Net;
 use crate::model::{Definition, Delay, Document, Name, Semantics};
 use crate::transform::cdpp::library;
@@ -58,6 +59,33 @@ pub(super) fn colours(document: &Document, row: &Row, report: &mut Report) {
         remarks.add(ENCODED, cause, net.name.as_str(), &net.name.span);
     }
     remarks.report(report);
+}
+
+/// Names the parameters of a net that is stored with their values in their place.
+pub(super) fn parameters(net: &Net, row: &Row, report: &mut Report) {
+    if row.holds.purpose != Purpose::Store {
+        return;
+    }
+
+    let cause = format!("{} has no parameters, so it gets the values of", row.title);
+    let mut remarks = Remarks::default();
+    for Variable { name, .. } in &net.parameters {
+        remarks.add(ENCODED, &cause, name.as_str(), &name.span);
+    }
+    remarks.report(report);
+}
+
+/// Refuses each feature of a net that the format lacks, at its first use.
+pub(super) fn features(net: &Net, row: &Row, report: &mut Report) {
+    let mut refused = Vec::new();
+    for (feature, name) in net.features() {
+        if !(row.holds.features)(feature) && !refused.contains(&feature) {
+            refused.push(feature);
+            let message =
+                format!("{} has no place for {}, which `{name}` has", row.title, feature.title());
+            report.error(Diagnostic::new(INEXPRESSIBLE, message).at(&name.span));
+        }
+    }
 }
 
 /// Warns if the model has classic semantics and the format cannot say so.

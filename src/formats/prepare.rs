@@ -1,6 +1,7 @@
 //! The one step between a loaded model and any writer or run: the user's choices are applied, and
 //! what the target cannot hold is reported.
 
+use std::borrow::Cow;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -8,7 +9,7 @@ use super::table::{Holds, Models, Nets, Purpose, Row};
 use super::{Format, Loaded, Mapping, losses, mapping};
 use crate::diagnostic::codes::general::{UNUSED_OPTION, WRONG_KIND};
 use crate::diagnostic::{Diagnostic, Outcome, Report};
-use crate::model::net::Net;
+use crate::model::net::{Feature, Net};
 use crate::model::oopn::Oopn;
 use crate::model::{Definition, Delay, Document, Semantics};
 use crate::program::Program;
@@ -63,6 +64,7 @@ pub(super) fn prepare<'a>(
     losses::left_out(loaded, &document, row, report);
     refuse_oopns(&document, row, report)?;
     losses::colours(&document, row, report);
+    fit_nets(&mut document, row, report)?;
 
     let mut traced = None;
     match choose_mapping(loaded, &document, row.holds) {
@@ -135,6 +137,21 @@ fn refuse_oopns(document: &Document, row: &Row, report: &mut Report) -> Outcome<
 
     let message = format!("`{name}` is an object Petri net, which {} has no form for", row.title);
     Err(report.error(Diagnostic::new(WRONG_KIND, message).at(&name.span)))
+}
+
+/// Binds the parameters that the format has no place for, and refuses the features that it lacks.
+fn fit_nets(document: &mut Document, row: &Row, report: &mut Report) -> Outcome<()> {
+    for definition in &mut document.definitions {
+        let Definition::Net(net) = definition else { continue };
+        if !(row.holds.features)(Feature::Parameters)
+            && let Cow::Owned(bound) = net.bound().map_err(|error| report.error(*error))?
+        {
+            losses::parameters(net, row, report);
+            *net = bound;
+        }
+        losses::features(net, row, report);
+    }
+    report.checkpoint()
 }
 
 /// The mapping that nets go through, or `None` if they stay nets.

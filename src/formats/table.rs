@@ -12,6 +12,7 @@ use super::{
 use crate::diagnostic::codes::language::USAGE;
 use crate::diagnostic::{Diagnostic, Error, Outcome, Report, Source};
 use crate::model::Document;
+use crate::model::net::Feature;
 use crate::read;
 use crate::write::File;
 
@@ -79,6 +80,9 @@ pub(super) struct Holds {
     pub semantics: bool,
     /// Whether its writer keeps the colours of a net. None does yet: the IR has them unfolded.
     pub colours: bool,
+    /// Whether its writer deals with a feature of nets, by saying it or by a warning of its own.
+    /// If not, parameters are replaced by their values and any other feature is refused.
+    pub features: fn(Feature) -> bool,
     pub models: Models,
     pub purpose: Purpose,
 }
@@ -127,6 +131,7 @@ const EVERYTHING: Holds = Holds {
     oopns: true,
     semantics: true,
     colours: false,
+    features: |_| false,
     models: Models::All,
     purpose: Purpose::Store,
 };
@@ -214,7 +219,7 @@ const TABLE: &[Row] = &[
         title: "JSON",
         extensions: &["json"],
         summary: "The intermediate representation as JSON",
-        holds: EVERYTHING,
+        holds: Holds { features: |_| true, ..EVERYTHING },
         reader: Some(Reader { recognise: read::json::recognise, read: json::read }),
         write: json::write,
     },

@@ -9,6 +9,7 @@ pub(crate) mod expr;
 pub(crate) mod figure;
 mod merge;
 mod name;
+#[allow(dead_code)]
 pub(crate) mod net;
 pub(crate) mod oopn;
 pub(crate) mod uml;

@@ -69,6 +69,7 @@ fn place(id: &str) -> impl Strategy<Value = Place> + use<> {
             tokens,
             capacity: room.map(|room| tokens + room),
             position,
+            ..Default::default()
         },
     )
 }
@@ -85,6 +86,7 @@ fn transition(id: &str) -> impl Strategy<Value = Transition> + use<> {
             weight,
             silent,
             position,
+            ..Default::default()
         },
     )
 }
@@ -105,6 +107,7 @@ pub(crate) fn net(kinds: &'static [ArcKind]) -> impl Strategy<Value = Net> {
                     transition,
                     kind,
                     weight: if kind == ArcKind::Reset { 1 } else { weight },
+                    formula: None,
                     bends,
                 });
 
@@ -117,7 +120,7 @@ pub(crate) fn net(kinds: &'static [ArcKind]) -> impl Strategy<Value = Net> {
         );
         parts.prop_map(|((name, doc, label), places, transitions, arcs, final_markings)| {
             let name = Name::from(format!("{name}n").as_str());
-            Net { name, doc, label, places, transitions, arcs, final_markings, unfolded_from: None }
+            Net { name, doc, label, places, transitions, arcs, final_markings, ..Net::default() }
         })
     })
 }

@@ -10,6 +10,9 @@ codes! {
     UNKNOWN_ARC_KIND = "E0307", "An arc is of a kind that devsmith does not know.";
     BAD_COLOUR = "E0308", "A sort or term of a coloured net is undeclared, ill-typed, infinite or not supported.";
     INEXPRESSIBLE = "E0309", "The target format cannot express the net without changing how it fires.";
+    BAD_FORMULA = "E0320", "A formula of a net uses what it may not, or has no value.";
+    UNBOUND = "E0321", "A parameter of a net needs a value.";
+    BAD_POLICY = "E0322", "A net's order of priority has a cycle, or stands beside priority numbers.";
     UNMODELLED = "W0301", "Something in the file affects behaviour, and was ignored or approximated.";
     SKIPPED_NET = "W0302", "A net of the file is empty or switched off, and was left out.";
     ENCODED = "W0303", "The target format lacks a feature of the net, which was written in another form.";

@@ -48,6 +48,7 @@ fn place(mut children: Children<'_>) -> Parsed<Place> {
         tokens: attributes.get("tokens", int)?.unwrap_or(0),
         capacity: attributes.get("capacity", int)?,
         position: attributes.get("at", point)?,
+        ..Default::default()
     })
 }
 
@@ -63,6 +64,7 @@ fn transition(mut children: Children<'_>) -> Parsed<Transition> {
         weight: attributes.get("weight", real)?,
         silent: attributes.get("silent", boolean)?.unwrap_or(false),
         position: attributes.get("at", point)?,
+        ..Default::default()
     })
 }
 
@@ -84,7 +86,7 @@ fn arc(node: &SyntaxNode<'_>, is_output: impl Fn(&Name, &Name) -> bool) -> Parse
 
     let weight = attributes.get("weight", int)?.unwrap_or(1);
     let bends = attributes.get("via", |list| items(list)?.iter().map(point).collect())?;
-    Ok(Arc { place, transition, kind, weight, bends: bends.unwrap_or_default() })
+    Ok(Arc { place, transition, kind, weight, formula: None, bends: bends.unwrap_or_default() })
 }
 
 fn marking(node: &SyntaxNode<'_>) -> Parsed<Vec<(Name, Count)>> {

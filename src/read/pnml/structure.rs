@@ -138,6 +138,7 @@ fn arc(edge: &Edge<'_>, kind: ArcKind, drawing: &Drawing<'_>) -> Arc {
     }
 
     Arc {
+        formula: None,
         place: end(&drawing.places[edge.place], edge.from_place),
         transition: end(&drawing.transitions[edge.transition], !edge.from_place),
         kind,

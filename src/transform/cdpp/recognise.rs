@@ -158,6 +158,7 @@ fn add_nodes(
 fn add_arcs(net: &mut Net, transition: &Name, place: &Name, wiring: &Wiring) -> Result<(), String> {
     let mut add = |kind: ArcKind, weight: Count| {
         net.arcs.push(Arc {
+            formula: None,
             place: place.clone(),
             transition: transition.clone(),
             kind,

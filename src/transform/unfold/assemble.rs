@@ -145,7 +145,14 @@ impl NetBuilder<'_> {
             let place = self.net.places[place].id.clone();
             self.spend(place.text.len() + id.text.len(), coloured)?;
             let transition = id.clone();
-            self.net.arcs.push(Arc { place, transition, kind, weight, bends: Vec::new() });
+            self.net.arcs.push(Arc {
+                place,
+                transition,
+                kind,
+                weight,
+                formula: None,
+                bends: Vec::new(),
+            });
         }
         Ok(())
     }

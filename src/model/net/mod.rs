@@ -1,7 +1,26 @@
 //! Place/transition nets, with the extensions that change how they fire.
 
+mod bind;
+mod conditions;
+mod features;
+pub(crate) mod formula;
+mod policy;
+mod scope;
+mod term;
+
 use serde::{Deserialize, Serialize};
 
+#[allow(unused_imports)]
+pub(crate) use self::conditions::Conditions;
+#[allow(unused_imports)]
+pub(crate) use self::features::Feature;
+pub(crate) use self::formula::{DelayFormula, Law, PlaceFormulas, TransitionFormulas};
+pub(crate) use self::policy::{Choice, Loops, Policy, Priority, Servers};
+#[allow(unused_imports)]
+pub(crate) use self::scope::{Checked, Scope};
+pub(crate) use self::term::{Scalar, Sort, Term, Tokens};
+use super::devs::Variable;
+use super::expr::Expr;
 use super::unique::OrderedMap;
 use super::{Delay, Name, is_default};
 
@@ -18,6 +37,11 @@ pub(crate) struct Net {
     /// The name for display, where it differs from `name`.
     #[serde(default, skip_serializing_if = "is_default")]
     pub label: Option<String>,
+    /// Each is an `int`, a `real` or a `bool`. A default may read the parameters before it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub parameters: Vec<Variable>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub policy: Policy,
     pub places: Vec<Place>,
     pub transitions: Vec<Transition>,
     /// As drawn: several arcs may join one pair. [`Net::links`] adds them up.
@@ -50,6 +74,8 @@ pub(crate) struct Place {
     #[serde(default, skip_serializing_if = "is_default")]
     pub capacity: Option<Count>,
     #[serde(default, skip_serializing_if = "is_default")]
+    pub formulas: Option<Box<PlaceFormulas>>,
+    #[serde(default, skip_serializing_if = "is_default")]
     pub position: Option<Point>,
 }
 
@@ -64,12 +90,16 @@ pub(crate) struct Transition {
     /// takes the delay that the user gives to the whole net.
     #[serde(default, skip_serializing_if = "is_default")]
     pub delay: Option<Delay>,
-    /// Among rivals for a place at one instant, the highest priority wins.
+    /// The highest wins, among those that the net's [`Priority`] says.
     #[serde(default, skip_serializing_if = "is_default")]
     pub priority: i64,
     /// Among rivals of one priority, the chance to win is in proportion to this. None means 1.
     #[serde(default, skip_serializing_if = "is_default")]
     pub weight: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub servers: Servers,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub formulas: Option<Box<TransitionFormulas>>,
     /// Process mining's mark of a transition that stands for no activity. It fires like any other.
     #[serde(default, skip_serializing_if = "is_default")]
     pub silent: bool,
@@ -85,6 +115,10 @@ pub(crate) struct Arc {
     pub kind: ArcKind,
     /// At least 1. A reset arc has no use for it and keeps 1.
     pub weight: Count,
+    /// An int in place of `weight`, read in the marking before the firing. Where it is 0 there is
+    /// no arc, of whatever kind; below 0 it is a fault.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub formula: Option<Box<Expr>>,
     /// The corners of the drawn line, from its source to its target.
     #[serde(default, skip_serializing_if = "is_default")]
     pub bends: Vec<Point>,
@@ -135,13 +169,73 @@ impl Link {
         capacity.is_none_or(|most| after <= most as u64).then_some(after)
     }
 
-    fn add(&mut self, &Arc { kind, weight, .. }: &Arc) {
+    fn add(&mut self, kind: ArcKind, weight: Count) {
         match kind {
             ArcKind::Input => self.take += weight,
             ArcKind::Output => self.give += weight,
             ArcKind::Read => self.read = self.read.max(weight),
             ArcKind::Inhibitor => self.inhibit = Some(self.inhibit.unwrap_or(weight).min(weight)),
             ArcKind::Reset => self.reset = true,
+        }
+    }
+}
+
+impl Place {
+    pub fn formulas_mut(&mut self) -> &mut PlaceFormulas {
+        self.formulas.get_or_insert_default()
+    }
+
+    pub fn tokens_formula(&self) -> Option<&Expr> {
+        self.formulas.as_ref()?.tokens.as_ref()
+    }
+
+    pub fn capacity_formula(&self) -> Option<&Expr> {
+        self.formulas.as_ref()?.capacity.as_ref()
+    }
+
+    pub fn has_capacity(&self) -> bool {
+        self.capacity.is_some() || self.capacity_formula().is_some()
+    }
+}
+
+impl Transition {
+    pub fn formulas_mut(&mut self) -> &mut TransitionFormulas {
+        self.formulas.get_or_insert_default()
+    }
+
+    pub fn guard(&self) -> Option<&Expr> {
+        self.formulas.as_ref()?.guard.as_ref()
+    }
+
+    pub fn delay_formula(&self) -> Option<&DelayFormula> {
+        self.formulas.as_ref()?.delay.as_ref()
+    }
+
+    pub fn weight_formula(&self) -> Option<&Expr> {
+        self.formulas.as_ref()?.weight.as_ref()
+    }
+
+    pub fn servers_formula(&self) -> Option<&Expr> {
+        self.formulas.as_ref()?.servers.as_ref()
+    }
+
+    /// Gives it this delay, as a plain [`Delay`] if it is one.
+    pub fn set_delay(&mut self, delay: DelayFormula) {
+        self.delay = delay.to_delay();
+        if self.delay.is_none() {
+            self.formulas_mut().delay = Some(delay);
+        }
+    }
+
+    pub fn has_delay(&self) -> bool {
+        self.delay.is_some() || self.delay_formula().is_some()
+    }
+
+    /// Whether it fires as soon as it is enabled, in a net that `is_timed` or not.
+    pub fn is_immediate(&self, is_timed: bool) -> bool {
+        match self.delay {
+            Some(Delay::Constant(0.0) | Delay::Interval { latest: Some(0.0), .. }) => true,
+            _ => is_timed && !self.has_delay(),
         }
     }
 }
@@ -157,14 +251,29 @@ impl Net {
 
     /// Whether any transition has a delay of its own.
     pub fn is_timed(&self) -> bool {
-        self.transitions.iter().any(|transition| transition.delay.is_some())
+        self.transitions.iter().any(Transition::has_delay)
+    }
+
+    pub fn has_formulas(&self) -> bool {
+        self.places.iter().any(|place| place.formulas.is_some())
+            || self.transitions.iter().any(|transition| transition.formulas.is_some())
+            || self.arcs.iter().any(|arc| arc.formula.is_some())
+    }
+
+    /// Whether it states a policy, servers, parameters or formulas, even ones that change nothing.
+    /// The first version of the stored formats has no place for those.
+    pub fn is_extended(&self) -> bool {
+        !self.parameters.is_empty()
+            || !is_default(&self.policy)
+            || self.transitions.iter().any(|transition| transition.servers != Servers::ONE)
+            || self.has_formulas()
     }
 
     /// For each transition, its links in the order of their first arcs.
     ///
     /// Parallel input or output arcs add up; of parallel read or inhibitor arcs the strictest
     /// counts. The net must have passed `check::net`, which refuses dangling arcs and sums that
-    /// overflow.
+    /// overflow. An arc with a formula has a link but adds nothing to it: see [`Net::conditions`].
     pub fn links(&self) -> Vec<Vec<Link>> {
         let places: OrderedMap<&str, usize> =
             self.places.iter().map(|place| place.id.as_str()).zip(0..).collect();
@@ -185,7 +294,9 @@ impl Net {
                     latest[place] = links.len();
                     links.push(Link { place, ..Link::default() });
                 }
-                links[latest[place]].add(arc);
+                if arc.formula.is_none() {
+                    links[latest[place]].add(arc.kind, arc.weight);
+                }
             }
             links
         };
