@@ -22,6 +22,8 @@ pub(super) struct Drawing<'a> {
     pub edges: Vec<Edge<'a>>,
     /// The transitions that were replaced by the nets inside them.
     pub subprocesses: Vec<Element<'a>>,
+    /// The reference nodes, which have been followed.
+    pub references: Vec<Element<'a>>,
     /// The other children of the net, its pages and its module.
     pub labels: Vec<Element<'a>>,
     /// The index of the place that each id of a final marking stands for.
@@ -71,6 +73,7 @@ pub(super) fn flatten<'a>(
         transitions: Vec::new(),
         edges: Vec::new(),
         subprocesses: Vec::new(),
+        references: Vec::new(),
         labels: beside_net.collect(),
         marked: HashMap::new(),
     };
@@ -173,6 +176,7 @@ impl<'a> Flattener<'a, '_, '_> {
         for element in nodes.iter().filter(|node| node.name().starts_with("reference")) {
             self.file.report.unless_full()?;
             self.follow(id_of(element), &mut referents);
+            self.drawing.references.push(*element);
         }
 
         self.drawing.edges.reserve(arcs.len());

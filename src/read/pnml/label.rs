@@ -56,6 +56,16 @@ impl<'a> Label<'a> {
     }
 }
 
+/// Whether an inscription is one of TAPAAL's intervals of token ages, such as `[0,inf)`.
+pub(super) fn is_age_interval(inscription: &str) -> bool {
+    let bounds = inscription.strip_prefix(['[', '(']).and_then(|rest| rest.split_once([']', ')']));
+    bounds.is_some_and(|(bounds, rest)| {
+        let is_bound = |bound: &str| !bound.contains(['#', '(', ',']);
+        bounds.split_once(',').is_some_and(|(from, to)| is_bound(from) && is_bound(to))
+            && (rest.is_empty() || rest.trim_start().starts_with(':'))
+    })
+}
+
 /// Whether a `toolspecific` block is of a tool whose settings bear on the net.
 pub(super) fn is_read_block(block: Element<'_>) -> bool {
     let tools = ["devsmith", "StochasticPetriNet", "WoPeD", "Yasper"];

@@ -3,9 +3,9 @@
 use hashbrown::{HashMap, HashSet};
 use indexmap::IndexSet;
 
-use super::PnmlFile;
-use super::drawing::Drawing;
-use super::label::Label;
+use super::drawing::{Drawing, Edge};
+use super::label::{Label, is_age_interval};
+use super::{PnmlFile, snakes};
 use crate::diagnostic::codes::net::{BAD_ARC, BAD_COUNT};
 use crate::diagnostic::{Diagnostic, Outcome};
 use crate::model::Name;
@@ -27,17 +27,12 @@ pub(super) fn read<'a>(
     for (index, (place, node)) in net.places.iter_mut().zip(&drawing.places).enumerate() {
         reader.file.report.unless_full()?;
         let subject = || node.id.text.clone();
-        let labels = marking_labels(node.element);
-        let tokens = reader.tokens(labels, "the marking", &subject).unwrap_or_default();
+        let tokens = reader.marking(node.element, &subject).unwrap_or_default();
         place.tokens = tokens.total;
+        place.capacity = reader.capacity(node.element, &subject);
         if !tokens.colours.is_empty() {
             markings.insert(index, tokens.colours);
         }
-
-        // PIPE writes 0 for a place with no capacity.
-        place.capacity = Label::find(node.element, "capacity")
-            .and_then(|label| reader.count(label.text, label, "the capacity", &subject))
-            .filter(|capacity| *capacity > 0);
     }
 
     let mut weights = ColourCounts::new();
@@ -47,9 +42,9 @@ pub(super) fn read<'a>(
         let subject = || drawing.describe(edge);
         let stated = match arc.kind {
             ArcKind::Reset => None,
-            _ => reader.tokens(weight_labels(edge.element), "the weight", &subject),
+            _ => reader.weight(edge, &subject),
         };
-        let tokens = stated.unwrap_or(Tokens { total: 1, colours: Vec::new() });
+        let tokens = stated.unwrap_or(Tokens::plain(1));
         arc.weight = tokens.total;
         if !tokens.colours.is_empty() {
             weights.insert(index, tokens.colours);
@@ -73,9 +68,8 @@ fn weight_labels(arc: Element<'_>) -> impl Iterator<Item = Label<'_>> {
         Label::attribute(arc, "inscription").filter(|label| !label.text.starts_with(['[', '(']))
     });
 
-    let is_interval = |text: &str| text.starts_with(['[', '(']) && text.contains("inf");
     let children = arc.children_named("inscription").filter_map(Label::of);
-    let counts = children.filter(move |label| attribute.is_none() && !is_interval(label.text));
+    let counts = children.filter(move |label| attribute.is_none() && !is_age_interval(label.text));
     attribute.into_iter().chain(counts)
 }
 
@@ -85,6 +79,12 @@ struct Tokens {
     total: Count,
     /// How the total divides among the colours of the palette, if the label says.
     colours: Vec<(usize, Count)>,
+}
+
+impl Tokens {
+    fn plain(total: Count) -> Self {
+        Self { total, colours: Vec::new() }
+    }
 }
 
 /// [`Tokens::colours`] by the index of the place or arc, for those whose labels name colours.
@@ -99,6 +99,47 @@ struct CountReader<'a, 'c, 'r> {
 }
 
 impl<'a> CountReader<'a, '_, '_> {
+    fn marking(&mut self, place: Element<'a>, subject: &dyn Fn() -> String) -> Option<Tokens> {
+        self.tokens(marking_labels(place), "the marking", subject).or_else(|| {
+            let label = place.child("initialMarking")?;
+            Some(self.without_values(&snakes::marking(label)?, label, subject))
+        })
+    }
+
+    fn weight(&mut self, edge: &Edge<'a>, subject: &dyn Fn() -> String) -> Option<Tokens> {
+        self.tokens(weight_labels(edge.element), "the weight", subject).or_else(|| {
+            let label = edge.element.child("inscription")?;
+            let reading = snakes::inscription(label, true)?;
+            if reading.kind.is_some() && !edge.from_place {
+                let message = format!("the output arc `{}` tests or flushes its place", subject());
+                self.file.report.error(Diagnostic::new(BAD_ARC, message).at(&label.span()));
+            }
+            Some(self.without_values(&reading, label, subject))
+        })
+    }
+
+    fn without_values(
+        &mut self,
+        reading: &snakes::Reading,
+        label: Element<'a>,
+        subject: &dyn Fn() -> String,
+    ) -> Tokens {
+        if reading.has_values {
+            let cause = "Python values are ignored, and each counts as one plain token";
+            self.file.unmodelled(cause, &subject(), label);
+        }
+        Tokens::plain(reading.count)
+    }
+
+    /// PIPE writes 0 for a place with no capacity. Storm writes `Default,n`, and means any n.
+    fn capacity(&mut self, place: Element<'a>, subject: &dyn Fn() -> String) -> Option<Count> {
+        let label = Label::find(place, "capacity")?;
+        let of_storm = label.text.strip_prefix("Default,").map(str::trim);
+        let capacity =
+            self.count(of_storm.unwrap_or(label.text), label, "the capacity", subject)?;
+        (capacity > 0 || of_storm.is_some()).then_some(capacity)
+    }
+
     /// What the first of `labels` says, or in Renew all of them together.
     fn tokens(
         &mut self,
@@ -164,7 +205,29 @@ impl<'a> CountReader<'a, '_, '_> {
     fn final_markings(&mut self, drawing: &Drawing<'a>) -> Vec<Vec<(Name, Count)>> {
         let lists = drawing.labels.iter().filter(|label| label.is("finalmarkings"));
         let markings = lists.flat_map(|list| list.children_named("marking"));
-        markings.map(|marking| self.final_marking(marking, drawing)).collect()
+        let mut markings: Vec<_> =
+            markings.map(|marking| self.final_marking(marking, drawing)).collect();
+
+        // ProM's data nets state a final marking on the places, and may list it as well.
+        let on_places = self.final_marking_on_places(drawing);
+        let marked = |marking: &[(Name, Count)]| -> HashSet<(String, Count)> {
+            let entries = marking.iter().filter(|(_, count)| *count > 0);
+            entries.map(|(place, count)| (place.text.clone(), *count)).collect()
+        };
+        if !on_places.is_empty() && !markings.iter().any(|it| marked(it) == marked(&on_places)) {
+            markings.push(on_places);
+        }
+        markings
+    }
+
+    fn final_marking_on_places(&mut self, drawing: &Drawing<'a>) -> Vec<(Name, Count)> {
+        let mut counts = Vec::new();
+        for node in &drawing.places {
+            let Some(label) = Label::find(node.element, "finalMarking") else { continue };
+            let count = self.count(label.text, label, "the final marking", &|| node.id.to_string());
+            counts.extend(count.filter(|count| *count > 0).map(|count| (node.id.clone(), count)));
+        }
+        counts
     }
 
     fn final_marking(&mut self, marking: Element<'a>, drawing: &Drawing<'a>) -> Vec<(Name, Count)> {
@@ -230,13 +293,17 @@ fn colours(
     };
 
     let places = net.places.iter().enumerate();
-    let arcs = net.arcs.iter().enumerate();
+    let markings = places.map(|(at, place)| term(place.tokens, markings.get(&at))).collect();
+    let inscriptions = net.arcs.iter().enumerate().map(|(at, arc)| match weights.get(&at) {
+        // PIPE 5 names no colour on an inhibitor arc, and any token blocks it.
+        None if arc.kind == ArcKind::Inhibitor => Inscription::Total(arc.weight),
+        counts => Inscription::Tokens(term(arc.weight, counts)),
+    });
+
     Colours {
         domains: vec![vec![0]; net.places.len()],
-        markings: places.map(|(at, place)| term(place.tokens, markings.get(&at))).collect(),
-        inscriptions: arcs
-            .map(|(at, arc)| Inscription::Tokens(term(arc.weight, weights.get(&at))))
-            .collect(),
+        markings,
+        inscriptions: inscriptions.collect(),
         sorts: vec![Sort::Enumeration(palette.into_iter().map(str::to_owned).collect())],
         ..Colours::default()
     }

@@ -2,7 +2,7 @@
 //!
 //! Producers mix dialects and mislabel them, so each feature is recognised where it occurs.
 //! `foreign` hides what is not PNML, `groups` finds the nets and `drawing` their nodes and arcs.
-//! The other modules read the labels on those.
+//! The other modules read the labels on those, and `unknown` reports whatever is left.
 
 mod annotation;
 mod drawing;
@@ -11,9 +11,11 @@ mod groups;
 mod label;
 mod marking;
 mod repeated;
+mod snakes;
 mod structure;
 mod symmetric;
 mod timing;
+mod unknown;
 mod unmodelled;
 
 use std::collections::HashMap;
@@ -72,6 +74,7 @@ pub(crate) fn read(source: &Arc<Source>, report: &mut Report) -> Outcome<Vec<Any
         return Err(file.report.error(empty_net(&at.span.or(&root.span()))));
     }
 
+    unknown::beside_nets(root, &mut file);
     for Name { text, span } in empty {
         file.remarks.add(SKIPPED_NET, "empty nets are left out", &text, &span);
     }
@@ -141,6 +144,7 @@ fn read_net<'a>(name: Name, drawing: &Drawing<'a>, file: &mut PnmlFile<'a, '_>) 
     annotation::read(drawing, &mut net, file.report)?;
 
     unmodelled::note(drawing, file);
+    unknown::report(drawing, file)?;
     repeated::note(drawing, file);
     Ok(AnyNet { net, colours })
 }

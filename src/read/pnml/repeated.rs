@@ -46,7 +46,7 @@ impl<'a> RepeatFinder<'a> {
                 "inscription" => {
                     self.label("inscription", label, Label::attribute(owner, "weight"))
                 }
-                name @ ("capacity" | "priority") => {
+                name @ ("capacity" | "priority" | "finalMarking") => {
                     self.label(name, label, Label::attribute(owner, name));
                 }
                 name @ ("name" | "type" | "hlinitialMarking" | "hlinscription" | "condition"

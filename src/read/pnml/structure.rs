@@ -1,8 +1,8 @@
 //! Places, transitions and arcs, with their names, kinds and layout.
 
-use super::PnmlFile;
 use super::drawing::{Drawing, DrawnNode, Edge};
 use super::label::{Label, point, property};
+use super::{PnmlFile, snakes};
 use crate::diagnostic::codes::net::UNKNOWN_ARC_KIND;
 use crate::diagnostic::{Diagnostic, Outcome};
 use crate::model::Name;
@@ -84,7 +84,14 @@ fn kinds<'a>(
         .chain(LABELS.iter().filter_map(|name| Label::attribute(element, name)))
         .filter(|label| !ORDINARY.iter().any(|word| word.eq_ignore_ascii_case(label.text)));
     let Some(label) = special.next() else {
-        return if element.is("inhibitorArc") { &[ArcKind::Inhibitor] } else { flow };
+        let inscribed = element.child("inscription");
+        return match inscribed.and_then(|it| snakes::inscription(it, edge.from_place)?.kind) {
+            Some(ArcKind::Read) => &[ArcKind::Read],
+            Some(ArcKind::Reset) => &[ArcKind::Reset],
+            Some(_) => &[ArcKind::Inhibitor],
+            None if element.is("inhibitorArc") => &[ArcKind::Inhibitor],
+            None => flow,
+        };
     };
 
     // A file may state the kind in several dialects, as devsmith's own do.
@@ -113,7 +120,7 @@ fn kinds<'a>(
 /// The arcs that `word` stands for whichever way they are drawn.
 fn special_kinds(word: &str) -> Option<&'static [ArcKind]> {
     Some(match word.to_ascii_lowercase().as_str() {
-        "inhibitor" | "tapninhibitor" => &[ArcKind::Inhibitor],
+        "inhibitor" | "inhibition" | "tapninhibitor" => &[ArcKind::Inhibitor],
         "test" | "read" => &[ArcKind::Read],
         "reset" | "clear" => &[ArcKind::Reset],
         "both" | "biflow" => &[ArcKind::Input, ArcKind::Output],

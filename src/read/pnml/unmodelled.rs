@@ -2,37 +2,16 @@
 
 use super::PnmlFile;
 use super::drawing::{Drawing, DrawnNode};
-use super::label::{Label, property, tool_child};
+use super::label::{Label, is_age_interval, property, tool_child};
 use crate::read::xml::Element;
-
-/// Labels that are read elsewhere or do not affect behaviour. Any other gives a warning.
-const ON_ANY: &[&str] =
-    &["name", "graphics", "toolspecific", "label", "description", "comment", "tagged"];
-const ON_PLACES: &[&str] =
-    &["initialMarking", "marking", "capacity", "type", "hlinitialMarking", "finalMarking"];
-const ON_TRANSITIONS: &[&str] = &[
-    "orientation",
-    "rate",
-    "timed",
-    "infiniteServer",
-    "priority",
-    "parameter",
-    "delay",
-    "condition",
-    "type",
-    "readVariable",
-    "writeVariable",
-];
-const ON_ARCS: &[&str] =
-    &["inscription", "hlinscription", "type", "arctype", "arcType", "kind", "arcpath"];
 
 pub(super) fn note<'a>(drawing: &Drawing<'a>, file: &mut PnmlFile<'a, '_>) {
     for DrawnNode { id, element, .. } in &drawing.places {
-        if element.attribute("invariant").is_some_and(|bound| !bound.contains("inf")) {
+        if element.attribute("invariant").is_some_and(bounds_age) {
             let cause = "token ages are ignored, and with them the invariant of";
             file.unmodelled(cause, id.as_str(), *element);
         }
-        unknown_labels(*element, ON_PLACES, &|| id.text.clone(), file);
+        stated_type(*element, &["channel", "dot", "place"], id.as_str(), file);
     }
 
     for node in &drawing.transitions {
@@ -48,16 +27,14 @@ pub(super) fn note<'a>(drawing: &Drawing<'a>, file: &mut PnmlFile<'a, '_>) {
     }
 
     for edge in &drawing.edges {
-        let ages = Label::attribute(edge.element, "inscription");
-        if ages.is_some_and(|ages| limits_age(ages.text)) {
+        let ages = [Label::attribute, Label::child].map(|find| find(edge.element, "inscription"));
+        if ages.iter().flatten().any(|ages| limits_age(ages.text)) {
             let cause = "token ages are ignored, and with them the interval of";
             file.unmodelled(cause, &drawing.describe(edge), edge.element);
         }
-        unknown_labels(edge.element, ON_ARCS, &|| drawing.describe(edge), file);
     }
 
     execution_policy(drawing.net, file);
-    stray_nodes(drawing, file);
 }
 
 fn execution_policy<'a>(net: Element<'a>, file: &mut PnmlFile<'a, '_>) {
@@ -69,27 +46,15 @@ fn execution_policy<'a>(net: Element<'a>, file: &mut PnmlFile<'a, '_>) {
     }
 }
 
-/// A node inside an element that is not a page would otherwise vanish.
-fn stray_nodes<'a>(drawing: &Drawing<'a>, file: &mut PnmlFile<'a, '_>) {
-    let is_node = |element: Element<'_>| {
-        matches!(element.name(), "place" | "transition" | "arc")
-            && element.attribute("id").is_some()
-    };
-
-    for &label in &drawing.labels {
-        if matches!(label.name(), "toolspecific" | "finalmarkings" | "net") {
-            continue;
-        }
-        if label.is("instance") || label.descendants().any(is_node) {
-            file.unmodelled("nodes are ignored within the element", label.name(), label);
-        }
-    }
-}
-
 /// Whether TAPAAL's interval of ages, which a `:` and a number may follow, excludes any token.
 fn limits_age(inscription: &str) -> bool {
     let interval = inscription.split(':').next().unwrap_or_default().replace(' ', "");
-    interval.starts_with(['[', '(']) && interval != "[0,inf)"
+    is_age_interval(&interval) && interval != "[0,inf)"
+}
+
+/// Whether TAPAAL's invariant, such as `<= 5`, is other than `< inf`.
+fn bounds_age(invariant: &str) -> bool {
+    !matches!(invariant.trim_start_matches(['<', '=', ' ']).trim_end(), "inf" | "")
 }
 
 fn transition<'a>(node: &DrawnNode<'a>, file: &mut PnmlFile<'a, '_>) {
@@ -126,46 +91,15 @@ fn transition<'a>(node: &DrawnNode<'a>, file: &mut PnmlFile<'a, '_>) {
     for (_, cause) in findings.into_iter().filter(|(found, _)| *found) {
         file.unmodelled(cause, node.id.as_str(), element);
     }
-    unknown_labels(element, ON_TRANSITIONS, &|| node.id.text.clone(), file);
+    stated_type(element, &["and", "xor", "transition"], node.id.as_str(), file);
 }
 
-fn unknown_labels<'a>(
-    owner: Element<'a>,
-    known: &[&str],
-    subject: &dyn Fn() -> String,
-    file: &mut PnmlFile<'a, '_>,
-) {
-    for label in owner.children() {
-        let name = label.name();
-        if matches!(name, "initialMarking" | "inscription") && contradicts_itself(label) {
-            let cause = "a count's `text` and `value` differ, and `text` is used";
-            file.unmodelled(cause, &subject(), label);
-        }
-
-        if known.contains(&name) || ON_ANY.contains(&name) || says_nothing(label) {
-            continue;
-        }
-
-        let cause = match name {
-            "uplink" | "downlink" => "synchronous channels are ignored".to_owned(),
-            "colorinvariant" | "colorinterval" => "token ages by colour are ignored".to_owned(),
-            "guard" => "data guards are ignored, which adds behaviour".to_owned(),
-            "action" | "create" | "expression" => "Java inscriptions are ignored".to_owned(),
-            _ => format!("the unknown label `{name}` is ignored"),
-        };
-        file.unmodelled(&cause, &subject(), label);
+/// Warns of a node's `type`, unless it is a sort or one of the words for a `plain` node.
+fn stated_type<'a>(node: Element<'a>, plain: &[&str], id: &str, file: &mut PnmlFile<'a, '_>) {
+    let Some(kind) = Label::find(node, "type") else { return };
+    let is_sort = node.child("type").is_some_and(|label| label.child("structure").is_some());
+    let mut words = plain.iter().chain(&["normal", "default", "ordinary"]);
+    if !is_sort && !words.any(|word| word.eq_ignore_ascii_case(kind.text)) {
+        file.unmodelled(&format!("the type `{}` is ignored", kind.text), id, kind.element);
     }
-}
-
-fn contradicts_itself(label: Element<'_>) -> bool {
-    let content = |name| Label::child(label, name).map(|content| content.text);
-    content("value").is_some_and(|value| content("text").is_some_and(|text| text != value))
-}
-
-/// Whether a label is only an empty frame.
-fn says_nothing(label: Element<'_>) -> bool {
-    let is_frame = |child: Element<'_>| ["graphics", "text", "value"].contains(&child.name());
-    Label::of(label).is_none()
-        && label.attributes().next().is_none()
-        && label.children().all(is_frame)
 }

@@ -17,9 +17,9 @@ use super::syntax::syntax_error;
 use crate::diagnostic::codes::general::SYNTAX;
 use crate::diagnostic::codes::net::{BAD_ARC, BAD_TIMING, REPEATED_NODE, UNMODELLED};
 use crate::diagnostic::{Diagnostic, Outcome, Remarks, Report, Source, Span};
-use crate::model::Name;
 use crate::model::net::{self, ArcKind, Count, Net, Place, Transition};
 use crate::model::unique::OrderedMap;
+use crate::model::{Delay, Name};
 
 mod grammar {
     #[derive(pest_derive::Parser)]
@@ -75,6 +75,25 @@ fn describe(rule: Rule) -> Option<&'static str> {
         Rule::order => "`<` or `>`",
         _ => return None,
     })
+}
+
+/// The times that lie in both of two firing intervals, if there are any.
+fn intersection(first: Delay, second: Delay) -> Option<Delay> {
+    // Each bound is paired with a flag that orders it beside another bound at the same time.
+    let bounds = |delay| match delay {
+        Delay::Interval { earliest, latest, open_start, open_end } => {
+            Some(((earliest, open_start), (latest.unwrap_or(f64::INFINITY), !open_end)))
+        }
+        Delay::Constant(time) => Some(((time, false), (time, true))),
+        _ => None,
+    };
+    let (first, second) = (bounds(first)?, bounds(second)?);
+    let (earliest, open_start) = if first.0 > second.0 { first.0 } else { second.0 };
+    let (latest, closed_end) = if first.1 < second.1 { first.1 } else { second.1 };
+
+    let is_inhabited = earliest < latest || (earliest == latest && !open_start && closed_end);
+    let latest = latest.is_finite().then_some(latest);
+    is_inhabited.then(|| interval(earliest, latest, open_start, !closed_end))
 }
 
 struct TinaReader<'a> {
@@ -168,13 +187,16 @@ impl TinaReader<'_> {
 
         // `w`, for no upper bound, is the one bound that is no number.
         let earliest = earliest.parse().unwrap_or(f64::NAN);
-        let delay = interval(earliest, latest.parse().ok(), start == "]", end == "[");
+        let mut delay = interval(earliest, latest.parse().ok(), start == "]", end == "[");
 
-        if self.transition(id).delay.replace(delay).is_none_or(|earlier| earlier == delay) {
-            return Ok(());
+        if let Some(earlier) = self.transition(id).delay {
+            delay = intersection(earlier, delay).ok_or_else(|| {
+                let message = format!("the intervals of transition `{id}` have no time in common");
+                Diagnostic::new(BAD_TIMING, message).at(&span)
+            })?;
         }
-        Err(Diagnostic::new(BAD_TIMING, format!("transition `{id}` is given a second interval"))
-            .at(&span))
+        self.transition(id).delay = Some(delay);
+        Ok(())
     }
 
     fn arc(

@@ -76,9 +76,9 @@ impl<'a> ColourReader<'a> {
     fn declare(&mut self, label: Element<'a>) {
         for element in label.descendants() {
             let kind = match element.name() {
-                "namedsort" | "partition" => Some(DeclarationKind::Sort),
+                "namedsort" | "partition" | "arbitrarysort" => Some(DeclarationKind::Sort),
                 "variabledecl" => Some(DeclarationKind::Variable),
-                "namedoperator" => Some(DeclarationKind::Operator),
+                "namedoperator" | "arbitraryoperator" => Some(DeclarationKind::Operator),
                 _ => None,
             };
             if let Some(key) = kind.zip(element.attribute("id")) {
@@ -192,10 +192,18 @@ impl<'a> ColourReader<'a> {
         attribute: &str,
     ) -> Parsed<Element<'a>> {
         let id = user.attribute(attribute).unwrap_or_default();
-        self.declarations.get(&(kind, id)).copied().ok_or_else(|| {
-            Diagnostic::new(BAD_COLOUR, format!("`{id}` is not declared"))
-                .at(&user.attribute_span(attribute))
-        })
+        let cause = match self.declarations.get(&(kind, id)) {
+            None => "is not declared",
+            Some(found) if found.is("arbitrarysort") => {
+                "is an arbitrary sort, which lists no colours and cannot be unfolded"
+            }
+            Some(found) if found.is("arbitraryoperator") => {
+                "is an arbitrary operator, which has no definition and cannot be unfolded"
+            }
+            Some(&found) => return Ok(found),
+        };
+        let diagnostic = Diagnostic::new(BAD_COLOUR, format!("`{id}` {cause}"));
+        Err(diagnostic.at(&user.attribute_span(attribute)))
     }
 
     /// Runs one level of a recursive descent, which a declaration that uses itself would not end.
@@ -220,9 +228,15 @@ impl<'a> ColourReader<'a> {
 fn structure<'a>(owner: Element<'a>, name: &str) -> Parsed<Option<Element<'a>>> {
     let Some(label) = owner.child(name) else { return Ok(None) };
     let meaning = label.child("structure").and_then(|structure| structure.children().next());
+    let is_opaque = |child: Element<'_>| {
+        !matches!(child.name(), "structure" | "text" | "value" | "graphics" | "toolspecific")
+    };
     match Label::of(label) {
         Some(Label { text, .. }) if meaning.is_none() && text != "true" => {
             Err(bad(label, format!("`<{name}>` has the text `{text}`, but no `<structure>`")))
+        }
+        None if meaning.is_none() && label.children().any(is_opaque) => {
+            Err(bad(label, format!("`<{name}>` is not empty, but has no `<structure>`")))
         }
         _ => Ok(meaning),
     }
