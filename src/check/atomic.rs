@@ -5,7 +5,7 @@ use std::hash::Hash;
 
 use super::expr::unknown;
 use super::scope::ExprContext;
-use super::{Checker, unique};
+use super::{Checker, time, unique};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::language::{ARGUMENTS, COUPLING, MISMATCH, UNREACHABLE_RULE};
 use crate::model::devs::{self, Component, Confluent};
@@ -37,7 +37,8 @@ impl Checker<'_> {
             ((rule.port, rule.is_confluent), rule.origin, rule.guard.is_some())
         });
         self.drop_hidden(&mut after, |rule| ((), rule.origin, rule.guard.is_some()));
-        Atomic { state, on, after, collision }
+        let looks_ahead = self.scope.looks_ahead.iter().copied().collect();
+        Atomic { state, on, after, collision, looks_ahead }
     }
 
     fn state(&mut self, owner: &Name, item: &devs::Variable) -> (Slot, Expr) {
@@ -67,6 +68,7 @@ impl Checker<'_> {
             self.error(COUPLING, &index.span, format!("`{}` is not an array", rule.port));
         }
 
+        self.scope.port = port;
         let start = self.scope.enter();
         let index =
             rule.index.as_ref().map(|name| self.scope.declare(name, Type::Int, Role::Bound));
@@ -106,10 +108,18 @@ impl Checker<'_> {
     fn after(&mut self, rule: &devs::AfterRule) -> AfterRule {
         self.scope.context = ExprContext::AfterTime;
         let time = self.expect(&rule.time, &Type::Real);
+        let time = if rule.is_date { time::date(time) } else { time };
         let guard = self.guard(rule.guard.as_ref(), ExprContext::AfterGuard);
         self.scope.context = ExprContext::AfterBody;
         let body = self.block(&rule.body);
-        AfterRule { doc: rule.doc.clone(), origin: self.origin(&rule.time.span), time, guard, body }
+        AfterRule {
+            doc: rule.doc.clone(),
+            origin: self.origin(&rule.time.span),
+            time,
+            is_date: rule.is_date,
+            guard,
+            body,
+        }
     }
 
     fn guard(&mut self, guard: Option<&expr::Expr>, context: ExprContext) -> Option<Expr> {

@@ -167,7 +167,7 @@ impl Checker<'_> {
         }
 
         let mut room = LARGEST_DEFAULT;
-        match Eval::new(&self.program, &Random::new(0), 0.0, 0.0).value(&checked, &[]) {
+        match Eval::new(&self.program, &Random::new(0)).value(&checked, &[]) {
             Ok(value) if value.fits(&mut room) => return value,
             Ok(_) => {
                 let message = format!("this default has over {LARGEST_DEFAULT} values");

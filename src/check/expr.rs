@@ -1,6 +1,6 @@
 //! Expressions. A hint of the expected type flows down, to tell what a bare variant or `[]` is.
 
-use super::{Checker, is_known, no_such};
+use super::{Checker, is_known, no_such, time};
 use crate::diagnostic::codes::language::{MISMATCH, MISPLACED, UNKNOWN_NAME};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::Name;
@@ -168,6 +168,11 @@ impl Checker<'_> {
             "pi" => (ExprKind::Constant(Value::Real(std::f64::consts::PI)), true),
             "now" => (ExprKind::Now, self.scope.context.has_now()),
             "elapsed" => (ExprKind::Elapsed, self.scope.context.has_elapsed()),
+            // A variant of that name goes first, wherever a variant could stand.
+            "remaining" if hint == Some(&Type::Real) || self.variants_named(name).is_empty() => {
+                self.scope.looks_ahead.extend(self.scope.port);
+                (ExprKind::Remaining, self.scope.context.has_remaining())
+            }
             _ => return self.any_variant(name, hint),
         };
         if !allowed {
@@ -188,18 +193,24 @@ impl Checker<'_> {
         variants.iter().map(String::as_str)
     }
 
+    fn variants_named(&self, name: &Name) -> Vec<Expr> {
+        (0..self.program.enums.len()).filter_map(|id| self.variant(&Type::Enum(id), name)).collect()
+    }
+
     /// A variant that no hint explains, which will do if just one enum has it.
     fn any_variant(&mut self, name: &Name, hint: Option<&Type>) -> Expr {
-        let mut found: Vec<_> = (0..self.program.enums.len())
-            .filter_map(|id| self.variant(&Type::Enum(id), name))
-            .collect();
-
+        let mut found = self.variants_named(name);
         let diagnostic = match found.len() {
             1 => return found.remove(0),
             0 => {
                 let variants = self.variants(hint.unwrap_or(&Type::Unit));
-                let candidates =
-                    self.scope.names().chain(variants).chain(["now", "elapsed", "inf", "pi"]);
+                let candidates = self.scope.names().chain(variants).chain([
+                    "now",
+                    "elapsed",
+                    "remaining",
+                    "inf",
+                    "pi",
+                ]);
                 no_such("variable or variant", name).suggest(name.as_str(), candidates)
             }
             _ if hint == Some(&Type::Unknown) => return unknown(),
@@ -261,6 +272,10 @@ impl Checker<'_> {
             self.alike(&[left, right], None)
         };
         self.operator_applies(op, &ty, &left.span);
+
+        if let Some(decimal) = time::operation(op, &operands[0], &operands[1]) {
+            return builtin(decimal, operands, ty);
+        }
 
         let left = operands.remove(0);
         let right = operands.remove(0);

@@ -13,6 +13,7 @@ mod oopn;
 mod order;
 mod scope;
 mod stmt;
+mod time;
 
 use std::sync::Arc;
 

@@ -1,6 +1,6 @@
 //! The variables in sight, and what the code at hand may do.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use crate::model::Name;
 use crate::program::{Role, Slot, Type, Variable};
@@ -38,6 +38,10 @@ impl ExprContext {
         matches!(self, Self::OnGuard | Self::OnBody | Self::AfterBody)
     }
 
+    pub fn has_remaining(&self) -> bool {
+        matches!(self, Self::OnGuard | Self::OnBody)
+    }
+
     /// What messages call it.
     pub fn describe(&self) -> &'static str {
         match self {
@@ -61,6 +65,10 @@ pub(super) struct Scope {
     /// The component at hand; of no use elsewhere.
     pub component: usize,
     pub variables: Vec<Variable>,
+    /// The port of the `on` rule at hand.
+    pub port: Option<usize>,
+    /// The ports whose rules have read `remaining`.
+    pub looks_ahead: BTreeSet<usize>,
     visible: HashMap<String, Slot>,
     /// Each variable in sight, with the one that it hides.
     declared: Vec<(Slot, Option<Slot>)>,

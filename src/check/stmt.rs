@@ -1,8 +1,9 @@
 //! Statements.
 
 use super::call::{QUERIES, UPDATES, unknown_method};
-use super::expr::constant;
+use super::expr::{builtin, constant};
 use super::scope::ExprContext;
+use super::time;
 use super::{Checker, is_known};
 use crate::diagnostic::codes::language::{MISMATCH, MISPLACED, READ_ONLY};
 use crate::diagnostic::{Diagnostic, Span};
@@ -111,7 +112,14 @@ impl Checker<'_> {
         }
 
         let value = self.expect(value, &checked.ty);
-        StmtKind::Assign(checked, op, value)
+        match op.and_then(|op| time::operation(op, &checked, &value)) {
+            // The target is read as well, so it must be the same place both times.
+            Some(decimal) if !checked.draws() => {
+                let sum = builtin(decimal, vec![checked.clone(), value], Type::Real);
+                StmtKind::Assign(checked, None, sum)
+            }
+            _ => StmtKind::Assign(checked, op, value),
+        }
     }
 
     /// Checks a `for` of statements or of members.

@@ -141,6 +141,9 @@ pub(crate) struct AfterRule {
     #[serde(default, skip_serializing_if = "is_default")]
     pub doc: Option<String>,
     pub time: Expr,
+    /// Whether it is an `at` rule, whose time counts from 0 and not from now.
+    #[serde(rename = "date", default, skip_serializing_if = "is_default")]
+    pub is_date: bool,
     #[serde(default, skip_serializing_if = "is_default")]
     pub guard: Option<Expr>,
     pub body: Vec<Stmt>,

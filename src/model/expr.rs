@@ -31,7 +31,7 @@ pub(crate) enum ExprKind {
     /// Always finite: infinity is the name `inf`.
     Real(f64),
     String(String),
-    /// A variable, a variant, or one of `now`, `elapsed`, `inf` and `pi`.
+    /// A variable, a variant, or one of `now`, `elapsed`, `remaining`, `inf` and `pi`.
     Name(Name),
     Variant {
         of: Name,

@@ -3,6 +3,7 @@
 use super::{Type, Value};
 use crate::runtime::error::Fault;
 use crate::runtime::values::random::Random;
+use crate::runtime::values::time;
 
 /// An operation that needs no definition in the document.
 #[derive(Clone, Copy, Debug)]
@@ -24,6 +25,8 @@ pub(crate) enum Builtin {
     /// From any value.
     ToString,
     Maths(&'static Maths),
+    /// A function of `runtime::values::time`. The checker puts these in; they have no spelling.
+    Time(&'static Maths),
     Draw(&'static Draw),
 }
 
@@ -31,7 +34,7 @@ pub(crate) enum Builtin {
 #[derive(Debug)]
 pub(crate) struct Maths {
     pub name: &'static str,
-    /// The method of `f64` that it stands for.
+    /// The function of Rust that it stands for: a method of `f64`, unless it is one of time.
     pub method: &'static str,
     pub arity: usize,
     pub apply: fn(f64, f64) -> f64,
@@ -64,6 +67,13 @@ pub(crate) static MATHS: [Maths; 16] = [
     maths!("atan", atan),
     maths!("atan2", atan2, 2),
 ];
+
+pub(crate) static ADD_TIMES: Maths =
+    Maths { name: "add_times", method: "add", arity: 2, apply: time::add };
+pub(crate) static SUBTRACT_TIMES: Maths =
+    Maths { name: "subtract_times", method: "subtract", arity: 2, apply: time::subtract };
+pub(crate) static TIDY_DATE: Maths =
+    Maths { name: "tidy_date", method: "tidy", arity: 1, apply: |date, _| time::tidy(date) };
 
 /// A distribution: the method of [`Random`] with the same name.
 #[derive(Debug)]

@@ -7,7 +7,8 @@ use std::sync::Arc;
 
 use super::builtin::Builtin;
 use super::{
-    Expr, ExprKind, Function, IndexedId, Program, Sequence, Slot, Stmt, StmtKind, Update, Value,
+    AfterRule, Expr, ExprKind, Function, IndexedId, Program, Sequence, Slot, Stmt, StmtKind,
+    Timing, Update, Value,
 };
 use crate::model::expr::BinaryOp;
 use crate::runtime::error::Fault;
@@ -15,6 +16,7 @@ use crate::runtime::kernel::atomic::Port;
 use crate::runtime::kernel::messages::Outbox;
 use crate::runtime::values::ops::{self, ListOps};
 use crate::runtime::values::random::Random;
+use crate::runtime::values::time;
 
 /// The most loop rounds and calls in one rule, or in building a model.
 const FUEL: u32 = 100_000_000;
@@ -24,14 +26,43 @@ pub(crate) struct Eval<'a> {
     program: &'a Program,
     random: &'a Random,
     now: f64,
-    elapsed: f64,
+    last: f64,
+    remaining: f64,
     fuel: Cell<u32>,
 }
 
 impl<'a> Eval<'a> {
     #[inline]
-    pub fn new(program: &'a Program, random: &'a Random, now: f64, elapsed: f64) -> Self {
-        Self { program, random, now, elapsed, fuel: Cell::new(FUEL) }
+    pub fn new(program: &'a Program, random: &'a Random) -> Self {
+        Self { program, random, now: 0.0, last: 0.0, remaining: 0.0, fuel: Cell::new(FUEL) }
+    }
+
+    /// The same at time `now`, for an instance that last acted at `last`.
+    #[inline]
+    pub fn at(self, now: f64, last: f64) -> Self {
+        Self { now, last, ..self }
+    }
+
+    /// The same with this value for `remaining`.
+    #[inline]
+    pub fn with_remaining(self, remaining: f64) -> Self {
+        Self { remaining, ..self }
+    }
+
+    /// When a rule is due.
+    #[inline]
+    pub fn deadline(&self, rule: &AfterRule, variables: &[Value]) -> Result<f64, Fault> {
+        let mut branch = &rule.time;
+        while let ExprKind::If(condition, then, otherwise) = &branch.kind {
+            branch = if self.test(condition, variables)? { then } else { otherwise };
+        }
+
+        let value = self.view(branch, variables)?.real();
+        match rule.timing(branch) {
+            Timing::After => time::after(self.now, value),
+            Timing::AfterDraw => time::after_draw(self.now, value),
+            Timing::At => time::at(self.now, value),
+        }
     }
 
     /// Whether a guard holds. No guard always does.
@@ -97,7 +128,8 @@ impl<'a> Eval<'a> {
                 return self.view(branch, variables);
             }
             ExprKind::Now => Value::Real(self.now),
-            ExprKind::Elapsed => Value::Real(self.elapsed),
+            ExprKind::Elapsed => Value::Real(time::subtract(self.now, self.last)),
+            ExprKind::Remaining => Value::Real(self.remaining),
             ExprKind::List(items) | ExprKind::Record(items) => self.values(items, variables)?,
             ExprKind::Binary(op, left, right) if op.is_arithmetic() => {
                 arithmetic(*op, &*self.view(left, variables)?, &*self.view(right, variables)?)?
@@ -158,7 +190,9 @@ impl<'a> Eval<'a> {
             (Builtin::ToString, value) => {
                 Value::string(self.program.encode(&arguments[0].ty, value).to_string())
             }
-            (Builtin::Maths(maths), _) => Value::Real((maths.apply)(first.real(), second.real())),
+            (Builtin::Maths(maths) | Builtin::Time(maths), _) => {
+                Value::Real((maths.apply)(first.real(), second.real()))
+            }
             (Builtin::Draw(draw), _) => {
                 let parameters =
                     [first.into_owned(), second.into_owned(), argument(2)?.into_owned()];

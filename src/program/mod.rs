@@ -155,6 +155,8 @@ pub(crate) struct Atomic {
     pub on: Vec<OnRule>,
     pub after: Vec<AfterRule>,
     pub collision: Collision,
+    /// The ports that have a rule which reads `remaining`, in order.
+    pub looks_ahead: Vec<usize>,
 }
 
 /// One case of the external transition.
@@ -179,8 +181,31 @@ pub(crate) struct AfterRule {
     pub doc: Option<String>,
     pub origin: Origin,
     pub time: Expr,
+    /// Whether it is an `at` rule, whose time counts from 0 and not from now.
+    pub is_date: bool,
     pub guard: Option<Expr>,
     pub body: Vec<Stmt>,
+}
+
+/// How a rule's time gives its deadline: the function of this name in `runtime::values::time`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Timing {
+    After,
+    AfterDraw,
+    At,
+}
+
+impl AfterRule {
+    /// The timing of `branch`, which is the rule's time or, if that is an `if`, one of its ends.
+    pub fn timing(&self, branch: &Expr) -> Timing {
+        if self.is_date {
+            Timing::At
+        } else if branch.is_drawn() {
+            Timing::AfterDraw
+        } else {
+            Timing::After
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -282,6 +307,7 @@ pub(crate) enum ExprKind {
     Variable(Slot),
     Now,
     Elapsed,
+    Remaining,
     List(Vec<Expr>),
     /// One value for each field.
     Record(Vec<Expr>),
@@ -305,6 +331,22 @@ impl Expr {
         }
     }
 
+    /// Whether evaluating it can advance the random stream.
+    pub fn draws(&self) -> bool {
+        self.any(|inner| matches!(inner.kind, ExprKind::Builtin(Builtin::Draw(_), _)))
+    }
+
+    /// Whether it is a real whose digits may come from a draw in it. One that a draw only chooses
+    /// is not, and neither is a whole number.
+    pub fn is_drawn(&self) -> bool {
+        match &self.kind {
+            ExprKind::Builtin(Builtin::ToReal, _) => false,
+            ExprKind::If(_, then, otherwise) => then.is_drawn() || otherwise.is_drawn(),
+            ExprKind::Index(whole, _) | ExprKind::Field(whole, _) => whole.is_drawn(),
+            _ => self.draws(),
+        }
+    }
+
     /// Whether `test` holds of this expression or of any within it.
     pub fn any(&self, test: fn(&Expr) -> bool) -> bool {
         if test(self) {
@@ -312,9 +354,8 @@ impl Expr {
         }
 
         match &self.kind {
-            ExprKind::Constant(_) | ExprKind::Variable(_) | ExprKind::Now | ExprKind::Elapsed => {
-                false
-            }
+            ExprKind::Constant(_) | ExprKind::Variable(_) => false,
+            ExprKind::Now | ExprKind::Elapsed | ExprKind::Remaining => false,
             ExprKind::List(operands)
             | ExprKind::Record(operands)
             | ExprKind::Call(_, operands)

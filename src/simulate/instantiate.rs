@@ -32,7 +32,7 @@ pub(super) fn instantiate(
     let factory = Factory {
         program,
         blueprints: blueprints.collect::<Result<_, _>>()?,
-        eval: Eval::new(program, &random, 0.0, 0.0),
+        eval: Eval::new(program, &random),
         recorder: recorder.map(RefCell::new),
     };
 
@@ -58,6 +58,7 @@ impl<'a> Blueprint<'a> {
             Body::Atomic(rules) => Arc::clone(rules),
             // It gets no rules, so that a model that has one can still be counted and checked.
             Body::Extern => Arc::new(Atomic {
+                looks_ahead: Vec::new(),
                 state: Vec::new(),
                 on: Vec::new(),
                 after: Vec::new(),

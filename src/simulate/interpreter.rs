@@ -85,7 +85,7 @@ impl RuleAtomic {
         mut variables: Vec<Value>,
         random: Random,
     ) -> Result<Self, Fault> {
-        let eval = Eval::new(&behaviour.program, &random, 0.0, 0.0);
+        let eval = Eval::new(&behaviour.program, &random);
         for (slot, initial) in &behaviour.rules.state {
             variables[*slot] = eval.value(initial, &variables)?;
         }
@@ -116,20 +116,17 @@ impl Rules for RuleAtomic {
         self.behaviour.rules.collision
     }
 
-    fn time_advance(&self, now: f64) -> Result<f64, Fault> {
-        let eval = Eval::new(&self.behaviour.program, &self.random, now, 0.0);
+    fn deadline(&self, now: f64) -> Result<f64, Fault> {
+        let eval = Eval::new(&self.behaviour.program, &self.random).at(now, now);
         let Some(rule) = due_rule(&self.behaviour.rules, &eval, &self.variables)? else {
             return Ok(f64::INFINITY);
         };
 
-        // The kernel would refuse a bad advance too, but could not say which rule gave it.
-        let advance =
-            eval.value(&rule.time, &self.variables).and_then(|time| Clock::advance(time.real()));
-        advance.map_err(|fault| fault.with_origin(rule.origin))
+        eval.deadline(rule, &self.variables).map_err(|fault| fault.with_origin(rule.origin))
     }
 
     fn expire(&mut self, clock: &Clock, out: &mut Outbox<Value>) -> Result<(), Fault> {
-        let eval = Eval::new(&self.behaviour.program, &self.random, clock.now, clock.elapsed());
+        let eval = Eval::new(&self.behaviour.program, &self.random).at(clock.now, clock.last);
         if let Some(rule) = due_rule(&self.behaviour.rules, &eval, &self.variables)? {
             eval.run(&rule.body, &mut self.variables, out)?;
         }
@@ -142,8 +139,12 @@ impl Rules for RuleAtomic {
         port: Port,
         message: &Value,
     ) -> Result<Reaction, Fault> {
-        let clock = &timer.clock;
-        let eval = Eval::new(&self.behaviour.program, &self.random, clock.now, clock.elapsed());
+        if self.behaviour.rules.looks_ahead.contains(&(port.id as usize)) {
+            timer.look_ahead(self)?;
+        }
+        let eval = Eval::new(&self.behaviour.program, &self.random)
+            .at(timer.clock.now, timer.clock.last)
+            .with_remaining(timer.remaining);
 
         for rule in &self.behaviour.rules.on {
             if rule.port != port.id as usize || rule.is_confluent && !timer.collided {

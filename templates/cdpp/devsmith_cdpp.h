@@ -5,6 +5,7 @@
 #define DEVSMITH_CDPP_H
 
 #include <algorithm>
+#include <cfloat>
 #include <cmath>
 #include <cstdint>
 #include <cstdio>
@@ -85,6 +86,70 @@ template <class T> void insert_at(List<T> &items, Int index, T item) {
 }
 template <class T> void remove_at(List<T> &items, Int index) {
     items.erase(items.begin() + position(index, items.size()));
+}
+
+// Times that add as decimals, by the steps of `devsmith simulate`.
+
+const double rounding_error = 4 * DBL_EPSILON;
+
+// A number as a count of units of its last decimal place.
+struct Decimal {
+    double count, scale;
+    // The count is `significand` with so many zeros after it.
+    Int significand;
+    int zeros = 0;
+
+    Decimal(double value, int places) : scale(1) {
+        while (places-- > 0) scale *= 10;
+        count = std::nearbyint(value * scale);
+        significand = static_cast<Int>(std::fabs(count));
+        for (; significand != 0 && significand % 10 == 0; significand /= 10) ++zeros;
+    }
+    double value() const { return count / scale; }
+    bool is_near(double number, double tolerance) const { return std::fabs(value() - number) <= tolerance * std::fabs(number); }
+    bool stands_for(double number, double tolerance) const { return is_near(number, significand < 1000000 ? tolerance : 0); }
+};
+
+// The most decimal places at which a number of this size is a count that fits in `bits`, or -1.
+inline int decimal_places(double size, int bits) {
+    int whole_bits;
+    std::frexp(size, &whole_bits);
+    return !std::isfinite(size) || whole_bits > bits ? -1 : std::min((bits - whole_bits) * 1233 >> 12, 22);
+}
+inline double decimal_sum(double a, double b, double tolerance) {
+    if (b == 0 || std::isnan(a + b)) return a + b;
+    double size = std::max(std::fabs(a), std::fabs(b));
+
+    // Up to 12 digits.
+    int places = decimal_places(size, 41);
+    if (places >= 0) {
+        Decimal first(a, places), second(b, places);
+        if (first.stands_for(a, tolerance) && second.stands_for(b, tolerance)) return (first.count + second.count) / first.scale;
+    }
+
+    // Up to 15, beside a step of up to 3.
+    places = decimal_places(size, 51);
+    if (places < 0) return a + b;
+    Decimal first(a, places), second(b, places), sum(first.count + second.count, 0);
+    int fewest_zeros = std::min(first.zeros, second.zeros);
+    auto is_step = [&](const Decimal &step) {
+        return step.significand < 1000 && (step.zeros <= fewest_zeros || places <= fewest_zeros + 6);
+    };
+    bool is_exact = first.value() == a && second.value() == b && (is_step(first) || is_step(second) || is_step(sum));
+    return is_exact ? sum.count / first.scale : a + b;
+}
+inline double add_times(double a, double b) { return decimal_sum(a, b, rounding_error); }
+inline double subtract_times(double a, double b) { return decimal_sum(a, -b, 0); }
+inline double tidy_date(double date) {
+    int places = decimal_places(std::fabs(date), 41);
+    if (places < 0) return date;
+    Decimal decimal(date, places);
+    return decimal.is_near(date, rounding_error) ? decimal.value() : date;
+}
+// The time advance to a date. One that has passed is due at once.
+inline double wait_until(double date, double now) {
+    if (std::isnan(date)) fail("the date is NaN");
+    return date > now ? subtract_times(date, now) : 0.0;
 }
 
 // Values as text.
@@ -318,6 +383,8 @@ struct Timer {
     static const Int never = INT64_MAX;
     Int now = 0, last = 0, next = never;
     bool restart = false, collided = false;
+    // The seconds to the deadline, as look_ahead found them.
+    double remaining = 0;
 
     double seconds() const { return now / 1000.0; }
     double elapsed() const { return (now - last) / 1000.0; }
@@ -333,9 +400,17 @@ struct Timer {
         if (!restart) return;
         restart = false;
         double advance = rules.advance(seconds(), 0.0);
-        if (!(advance >= 0)) fail("the time advance is " + show(advance));
+        // A model that counts its own time down can overshoot by a rounding error at a tie.
+        if (!(advance >= -rounding_error * seconds())) fail("the time advance is " + show(advance));
         if (seconds() + advance >= 32767.0 * 3600) next = never;
         else next = now + std::max<Int>(std::llround(advance * 1000), advance > 0);
+    }
+
+    // Finds the time to the deadline that `resume` would keep. Copies do it, so no draw is used up.
+    template <class R> void look_ahead(R rules) {
+        Timer settled = *this;
+        settled.settle(rules);
+        remaining = settled.next == never ? HUGE_VAL : (settled.next - now) / 1000.0;
     }
 };
 

@@ -5,7 +5,7 @@ codes! {
     REPEATED = "E0102", "Something is defined or given twice.";
     MISMATCH = "E0103", "A value has the wrong type, or its type cannot be told.";
     ARGUMENTS = "E0104", "An argument is missing, unknown or one too many.";
-    MISPLACED = "E0105", "A statement, a random draw, `now` or `elapsed` is used where it has no meaning.";
+    MISPLACED = "E0105", "A statement, a random draw, `now`, `elapsed` or `remaining` is used where it has no meaning.";
     READ_ONLY = "E0106", "A statement changes something that is not a state variable or a `let`.";
     COUPLING = "E0107", "A port is used against its direction, or an array without an index.";
     CYCLE = "E0108", "A record, a function or an import depends on itself.";

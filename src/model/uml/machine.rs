@@ -113,8 +113,19 @@ pub(crate) enum Event {
     },
     Time {
         when: Opaque<Expr>,
-        is_relative: bool,
+        kind: TimeKind,
     },
+}
+
+/// What the time of a time event counts from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum TimeKind {
+    /// The entry to the state.
+    Relative,
+    /// Time 0. If it has passed on entry, it never comes.
+    Absolute,
+    /// Time 0. If it has passed on entry, it comes at once, as the date of an `at` rule does.
+    Deadline,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]

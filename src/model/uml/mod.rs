@@ -12,7 +12,8 @@ use std::collections::BTreeMap;
 pub(crate) use self::chart::{Chart, SourceChart};
 pub(crate) use self::enclosure::Enclosure;
 pub(crate) use self::machine::{
-    Effect, Event, Guard, Machine, Opaque, Region, Transition, TransitionKind, Vertex, VertexKind,
+    Effect, Event, Guard, Machine, Opaque, Region, TimeKind, Transition, TransitionKind, Vertex,
+    VertexKind,
 };
 pub(crate) use self::objects::{Bag, ObjectClass, Objects, Operation, OperationKind};
 use super::devs::{Enum, Function, Member, Record, Variable};

@@ -108,6 +108,7 @@ fn after(node: &SyntaxNode<'_>) -> Parsed<AfterRule> {
     let mut children = node.children();
     Ok(AfterRule {
         doc: node.doc(),
+        is_date: children.optional(Rule::kw_at).is_some(),
         time: expr(&children.required())?,
         guard: children.read(Rule::guard, wrapped)?,
         body: block(&children.required())?,

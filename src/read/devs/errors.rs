@@ -98,6 +98,7 @@ fn describe(rule: Rule) -> Option<(&'static str, Need)> {
         Rule::kw_state => "`state`",
         Rule::kw_on => "`on`",
         Rule::kw_after => "`after`",
+        Rule::kw_at => "`at`",
         Rule::kw_confluent => "`confluent`",
         Rule::kw_part => "`part`",
         Rule::kw_place => "`place`",

@@ -1,11 +1,11 @@
 //! Guards, effects and events, wherever a producer puts their text.
 
 use super::UmlReader;
-use super::xmi::{flag, has, metaclass, name_or, text, value};
+use super::xmi::{annotation, flag, has, metaclass, name_or, text, value};
 use crate::diagnostic::codes::uml::{FOREIGN_CODE, ILL_FORMED};
 use crate::model::Name;
 use crate::model::expr::{Expr, ExprKind};
-use crate::model::uml::{Effect, Event, Guard, LANGUAGE, Opaque};
+use crate::model::uml::{Effect, Event, Guard, LANGUAGE, Opaque, TimeKind};
 use crate::read::devs::fragment;
 use crate::read::xml::Element;
 
@@ -222,6 +222,14 @@ impl<'a> UmlReader<'a> {
             },
             None => unknown(name.clone()),
         };
-        Some(Event::Time { when, is_relative: flag(event, "isRelative") })
+
+        let kind = if flag(event, "isRelative") {
+            TimeKind::Relative
+        } else if annotation(event, "passed").is_some_and(|word| word.text == "at once") {
+            TimeKind::Deadline
+        } else {
+            TimeKind::Absolute
+        };
+        Some(Event::Time { when, kind })
     }
 }

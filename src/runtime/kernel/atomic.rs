@@ -2,7 +2,8 @@
 
 use super::messages::{Bag, Outbox};
 use crate::runtime::error::Fault;
-use crate::runtime::values::data::{Data, Real};
+use crate::runtime::values::data::Data;
+use crate::runtime::values::time;
 
 /// A port of one instance. Ports order as they are declared, and an array's by index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -44,24 +45,14 @@ impl Clock {
     /// The time since the instance last acted.
     #[inline]
     pub fn elapsed(&self) -> f64 {
-        self.now - self.last
+        time::subtract(self.now, self.last)
     }
 
     /// Sets the next internal event to `advance` from now.
     #[inline]
     pub fn schedule(&mut self, advance: f64) -> Result<(), Fault> {
-        self.next = self.now + Self::advance(advance)?;
+        self.next = time::after(self.now, advance)?;
         Ok(())
-    }
-
-    /// Refuses a time advance that is negative or not a number.
-    #[inline]
-    pub fn advance(advance: f64) -> Result<f64, Fault> {
-        if advance >= 0.0 {
-            Ok(advance)
-        } else {
-            Err(Fault::new(format!("the time advance is {}, not 0 or more", Real(advance))))
-        }
     }
 }
 

@@ -1,9 +1,10 @@
-//! How the `on` and `after` rules of the `.devs` language make an [`Atomic`].
+//! How the `on`, `after` and `at` rules of the `.devs` language make an [`Atomic`].
 
 use super::atomic::{Atomic, Clock, Port};
 use super::messages::{Bag, Outbox};
 use crate::runtime::error::Fault;
 use crate::runtime::values::data::Data;
+use crate::runtime::values::time;
 
 /// What happens when input arrives at the instant of an internal event.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,6 +37,8 @@ pub struct Timer {
     restart: bool,
     /// Whether the confluent rules apply.
     pub collided: bool,
+    /// The time from now to the deadline, as [`look_ahead`](Self::look_ahead) found it.
+    pub remaining: f64,
 }
 
 impl Timer {
@@ -43,8 +46,17 @@ impl Timer {
     #[inline]
     pub fn settle(&mut self, model: &impl Rules) -> Result<(), Fault> {
         if std::mem::take(&mut self.restart) {
-            self.clock.schedule(model.time_advance(self.clock.now)?)?;
+            self.clock.next = model.deadline(self.clock.now)?;
         }
+        Ok(())
+    }
+
+    /// Finds the time to the deadline that `resume` would keep. If that is not fixed yet, a copy
+    /// of the model gives it, so that looking uses up no draw.
+    pub fn look_ahead(&mut self, model: &impl Rules) -> Result<(), Fault> {
+        let Clock { now, next, .. } = self.clock;
+        let deadline = if self.restart { model.clone().deadline(now)? } else { next };
+        self.remaining = time::subtract(deadline, now);
         Ok(())
     }
 }
@@ -59,10 +71,10 @@ pub trait Rules: Clone + Send + 'static {
         Collision::InternalFirst
     }
 
-    /// The time of the first `after` rule whose guard holds, or infinity.
-    fn time_advance(&self, now: f64) -> Result<f64, Fault>;
+    /// When the first `after` or `at` rule whose guard holds is due, or infinity.
+    fn deadline(&self, now: f64) -> Result<f64, Fault>;
 
-    /// Runs the body of the first `after` rule whose guard holds.
+    /// Runs the body of the first `after` or `at` rule whose guard holds.
     fn expire(&mut self, clock: &Clock, out: &mut Outbox<Self::Message>) -> Result<(), Fault>;
 
     /// Runs the first `on` rule that matches one value.
@@ -81,7 +93,8 @@ impl<R: Rules> Atomic for R {
     type Message = R::Message;
 
     fn start(&mut self, clock: &mut Clock) -> Result<(), Fault> {
-        clock.schedule(self.time_advance(clock.now)?)
+        clock.next = self.deadline(clock.now)?;
+        Ok(())
     }
 
     /// An `after` body holds both the output and the internal function. Where the internal function
@@ -106,7 +119,7 @@ impl<R: Rules> Atomic for R {
         let internal_due = imminent && !internal_done;
         let collided = imminent && collision == Collision::OwnRules && !bag.is_empty();
 
-        let mut timer = Timer { clock: *clock, restart: internal_done, collided };
+        let mut timer = Timer { clock: *clock, restart: internal_done, collided, remaining: 0.0 };
         if internal_done {
             timer.clock.last = clock.now;
         }

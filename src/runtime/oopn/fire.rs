@@ -6,6 +6,7 @@ use super::slab::Id;
 use super::token::Token;
 use super::world::{Caller, Choice, Firing, World};
 use crate::runtime::error::Fault;
+use crate::runtime::values::time;
 
 /// Why a firing stops short.
 enum Wait {
@@ -154,7 +155,7 @@ impl World {
             let delay = arguments[0].real().filter(|delay| *delay >= 0.0).ok_or_else(|| {
                 format!("`hold:` takes a time of 0 or more, not {}", arguments[0])
             })?;
-            return Ok((stand_in(receiver), Some(Wait::Until(self.now + delay))));
+            return Ok((stand_in(receiver), Some(Wait::Until(time::add(self.now, delay)))));
         }
 
         Ok((self.tell(code, &receiver, selector, &arguments)?, None))

@@ -5,4 +5,5 @@ pub mod data;
 pub mod json;
 pub mod ops;
 pub mod random;
+pub mod time;
 pub mod value;

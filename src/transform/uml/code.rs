@@ -12,6 +12,11 @@ pub(super) fn never() -> Expr {
     Expr::real(f64::INFINITY)
 }
 
+/// The date at which a delay that starts now ends.
+pub(super) fn from_now(delay: Expr) -> Expr {
+    binary(Expr::name("now"), BinaryOp::Add, delay)
+}
+
 pub(super) fn variant(of: &Enum, at: usize) -> Expr {
     let variant = of.variants[at].as_str().into();
     ExprKind::Variant { of: of.name.as_str().into(), variant }.into()

@@ -41,11 +41,6 @@ pub(super) fn quoted(text: &str) -> String {
     format!("\"{}\"", text.bytes().map(spell).collect::<String>())
 }
 
-/// Whether evaluating `expr` can advance the random stream.
-fn draws(expr: &Expr) -> bool {
-    expr.any(|inner| matches!(inner.kind, ExprKind::Builtin(Builtin::Draw(_), _)))
-}
-
 /// Arithmetic on ints goes through functions that fail on overflow or a zero divisor.
 fn operation(op: BinaryOp, ty: &Type, left: &str, right: &str) -> String {
     let function = match (op, ty) {
@@ -82,6 +77,7 @@ impl CppPrinter<'_> {
             ExprKind::Variable(slot) => self.variable(*slot),
             ExprKind::Now => "now".to_owned(),
             ExprKind::Elapsed => "elapsed".to_owned(),
+            ExprKind::Remaining => "timer.remaining".to_owned(),
             ExprKind::List(items) | ExprKind::Record(items) => {
                 self.in_order(items, |items| self.aggregate(ty, items))
             }
@@ -154,7 +150,7 @@ impl CppPrinter<'_> {
     ) -> String {
         let operands: Vec<_> = operands.into_iter().collect();
         let texts: Vec<_> = operands.iter().map(|operand| self.expr(operand)).collect();
-        if operands.iter().filter(|operand| draws(operand)).count() < 2 {
+        if operands.iter().filter(|operand| operand.draws()).count() < 2 {
             return combine(&texts);
         }
 
@@ -275,6 +271,7 @@ fn builtin_name(builtin: Builtin) -> String {
         Builtin::ToString => "show",
         Builtin::Maths(maths) if maths.name == "ln" => "std::log",
         Builtin::Maths(maths) => return format!("std::{}", maths.name),
+        Builtin::Time(time) => time.name,
         Builtin::Draw(draw) => return format!("random.{}", draw.name),
     };
     name.to_owned()

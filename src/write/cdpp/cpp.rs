@@ -49,6 +49,8 @@ struct AtomicView {
     parameters: Vec<MemberView>,
     ports: Vec<PortView>,
     state: Vec<StateView>,
+    /// The ports that have a rule which reads `remaining`.
+    looks_ahead: Vec<usize>,
     on: Vec<RuleView>,
     after: Vec<RuleView>,
 }
@@ -69,7 +71,7 @@ struct StateView {
 
 #[derive(Default, Serialize)]
 struct RuleView {
-    /// What selects an `on` rule, or the time of an `after` rule.
+    /// What selects an `on` rule, or the time advance of an `after` rule.
     head: String,
     bindings: Vec<String>,
     guard: String,
@@ -165,6 +167,7 @@ fn atomic(program: &Program, class: &CppClass) -> AtomicView {
         // The variants of `Collision` have the same names in `devsmith_cdpp.h`.
         collision: format!("{:?}", rules.collision),
         state: rules.state.iter().map(|(slot, initial)| state(&cpp, *slot, initial)).collect(),
+        looks_ahead: rules.looks_ahead.clone(),
         on: rules.on.iter().map(|rule| on_rule(&cpp, rule)).collect(),
         after: rules.after.iter().map(|rule| after_rule(&cpp, rule)).collect(),
         ..interface
@@ -199,8 +202,9 @@ fn on_rule(cpp: &CppPrinter<'_>, rule: &OnRule) -> RuleView {
 }
 
 fn after_rule(cpp: &CppPrinter<'_>, rule: &AfterRule) -> RuleView {
+    let time = cpp.expr(&rule.time);
     RuleView {
-        head: cpp.expr(&rule.time),
+        head: if rule.is_date { format!("wait_until({time}, now)") } else { time },
         guard: guard(cpp, rule.guard.as_ref()),
         body: cpp.block(&rule.body, 3),
         ..RuleView::default()

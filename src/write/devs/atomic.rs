@@ -12,9 +12,10 @@ pub(super) fn body(Atomic { state, on, after, confluent, .. }: &Atomic, out: &mu
 
     for rule in after {
         let guard = optional(" when ", rule.guard.as_ref(), expr, "");
+        let word = if rule.is_date { "at" } else { "after" };
         out.gap();
         out.doc(rule.doc.as_deref());
-        out.open(format_args!("after {}{guard} {{", expr(&rule.time)));
+        out.open(format_args!("{word} {}{guard} {{", expr(&rule.time)));
         block(&rule.body, out);
         out.close("}");
     }

@@ -5,7 +5,8 @@ use std::collections::HashMap;
 use super::{Diagram, DiagramNode, Edge, Notation, Shape, abridged, shortened};
 use crate::model::Name;
 use crate::model::uml::{
-    Chart, Effect, Event, Guard, Opaque, Region, Transition, TransitionKind, Vertex, VertexKind,
+    Chart, Effect, Event, Guard, Opaque, Region, TimeKind, Transition, TransitionKind, Vertex,
+    VertexKind,
 };
 use crate::write::lines::commas;
 
@@ -100,8 +101,8 @@ fn node(vertex: &Vertex, chart: &Chart) -> DiagramNode {
 fn event(event: &Event, chart: &Chart) -> String {
     match event {
         Event::Message { signal, port } => chart.message(*signal, *port).to_owned(),
-        Event::Time { when, is_relative } => {
-            format!("{}({})", if *is_relative { "after" } else { "at" }, code(when))
+        Event::Time { when, kind } => {
+            format!("{}({})", if *kind == TimeKind::Relative { "after" } else { "at" }, code(when))
         }
     }
 }

@@ -6,9 +6,9 @@ use super::catalogue::comment;
 use super::expr::Translator;
 use super::view::MemberView;
 use crate::model::expr::Precedence;
-use crate::program::{AfterRule, Atomic, OnRule, Role, Slot, Variable};
+use crate::program::{AfterRule, Atomic, Expr, ExprKind, OnRule, Role, Slot, Timing, Variable};
 use crate::runtime::kernel::rules::Collision;
-use crate::write::lines::Lines;
+use crate::write::lines::{Lines, if_expression};
 
 /// A method's body, and its arguments as they must be declared for that body.
 #[derive(Serialize)]
@@ -25,7 +25,7 @@ pub(super) struct AtomicView {
     draws: bool,
     collision: Option<String>,
     create: MethodView,
-    time_advance: MethodView,
+    deadline: MethodView,
     expire: MethodView,
     receive: MethodView,
 }
@@ -34,12 +34,13 @@ impl Translator<'_> {
     /// The rules come first, as they decide which parameters the struct keeps.
     pub fn atomic(&mut self, atomic: &Atomic) -> AtomicView {
         self.in_method = true;
-        let time_advance =
-            self.method(2, None, &["now"], |this, out| this.time_advance(&atomic.after, out));
+        let deadline =
+            self.method(2, None, &["now"], |this, out| this.deadline(&atomic.after, out));
         let expire = self.method(2, Some("clock"), &["clock", "out"], |this, out| {
             this.expire(&atomic.after, out)
         });
         let receive = self.method(2, Some("timer"), &["timer", "port", "message"], |this, out| {
+            this.look_ahead(&atomic.looks_ahead, out);
             this.receive(&atomic.on, out)
         });
 
@@ -67,7 +68,7 @@ impl Translator<'_> {
 
         let collision = (atomic.collision != Collision::InternalFirst)
             .then(|| format!("{:?}", atomic.collision));
-        AtomicView { fields, state, draws, collision, create, time_advance, expire, receive }
+        AtomicView { fields, state, draws, collision, create, deadline, expire, receive }
     }
 
     fn variable_field(&self, slot: Slot) -> MemberView {
@@ -93,16 +94,44 @@ impl Translator<'_> {
         }
     }
 
-    fn time_advance(&mut self, rules: &[AfterRule], out: &mut Lines) {
+    fn deadline(&mut self, rules: &[AfterRule], out: &mut Lines) {
         for rule in rules {
             let Some(guard) = &rule.guard else {
-                return out.line(format!("Ok({})", self.value(&rule.time)));
+                return out.line(self.due(rule, &rule.time));
             };
             out.open(format!("if {} {{", self.value(guard)));
-            out.line(format!("return Ok({});", self.value(&rule.time)));
+            out.line(format!("return {};", self.due(rule, &rule.time)));
             out.close("}");
         }
         out.line("Ok(f64::INFINITY)");
+    }
+
+    /// The deadline that `time` gives. Where some branches are drawn, each has its own timing.
+    fn due(&mut self, rule: &AfterRule, mut time: &Expr) -> String {
+        let mut branches = Vec::new();
+        while let ExprKind::If(condition, then, otherwise) = &time.kind
+            && rule.timing(time) == Timing::AfterDraw
+        {
+            branches.push((self.value(condition), self.due(rule, then)));
+            time = otherwise;
+        }
+
+        let function = match rule.timing(time) {
+            Timing::After => "after",
+            Timing::AfterDraw => "after_draw",
+            Timing::At => "at",
+        };
+        let last = format!("time::{function}({}, {})", self.using("now"), self.value(time));
+        if branches.is_empty() { last } else { if_expression(&branches, &last) }
+    }
+
+    fn look_ahead(&mut self, ports: &[usize], out: &mut Lines) {
+        for &port in ports {
+            let id = self.catalogue.port(self.component, self.component, port);
+            out.open(format!("if {}.id == {id} {{", self.using("port")));
+            out.line(format!("{}.look_ahead(self)?;", self.using("timer")));
+            out.close("}");
+        }
     }
 
     fn expire(&mut self, rules: &[AfterRule], out: &mut Lines) {

@@ -191,6 +191,7 @@ impl<'a> Translator<'a> {
             (ExprKind::Constant(value), ty) => self.catalogue.literal(ty, value),
             (ExprKind::Now, _) => self.clock_reading("now"),
             (ExprKind::Elapsed, _) => self.clock_reading("elapsed()"),
+            (ExprKind::Remaining, _) => format!("{}.remaining", self.using("timer")),
             (ExprKind::List(items), Type::List(ty)) => {
                 self.catalogue.list(ty, items.iter().map(|item| self.value(item)))
             }
@@ -291,6 +292,7 @@ impl<'a> Translator<'a> {
             (Builtin::ToInt, _) => self.call("ops::int", arguments) + "?",
             (Builtin::ToReal, _) => self.call("ops::real", arguments),
             (Builtin::Maths(maths), _) => self.call(&format!("f64::{}", maths.method), arguments),
+            (Builtin::Time(time), _) => self.call(&format!("time::{}", time.method), arguments),
             (Builtin::Draw(draw), _) => {
                 let owner = if self.in_method { "self." } else { "" };
                 let method = format!("{owner}{}.{}", self.using("random"), draw.name);

@@ -46,7 +46,7 @@ const FILES: &[SourceFile] = source_files! {
         "traces/mod", "traces/cadmium", "traces/cdpp", "traces/jsonl", "traces/outputs",
         "traces/vcd",
         "values/mod", "values/csv", "values/data", "values/json", "values/ops", "values/random",
-        "values/value",
+        "values/time", "values/value",
     ]
     Some(Feature::Rules) => ["kernel/rules"]
     Some(Feature::PartTables) => ["kernel/parts"]

@@ -8,7 +8,8 @@ use super::ids::{MemberIds, member_id};
 use super::signals::event_id;
 use crate::model::expr::Expr;
 use crate::model::uml::{
-    Event, Guard, LANGUAGE, Machine, Opaque, Transition, TransitionKind, Vertex, VertexKind,
+    Event, Guard, LANGUAGE, Machine, Opaque, TimeKind, Transition, TransitionKind, Vertex,
+    VertexKind,
 };
 
 #[derive(Serialize)]
@@ -59,6 +60,8 @@ struct TriggerView {
 #[derive(Serialize)]
 struct TimeEventView {
     id: String,
+    is_relative: bool,
+    annotation: Option<AnnotationView>,
     /// The id of the time expression around the delay.
     when: String,
     delay: ValueView,
@@ -83,21 +86,22 @@ impl<'a> ViewBuilder<'a> {
         let mut transitions = Vec::new();
         let mut time_events = Vec::new();
         for (source, outgoing) in machine.outgoing().into_iter().enumerate() {
-            // The transitions of one state that have the same delay share its time event.
-            let mut timers: Vec<(&Expr, String)> = Vec::new();
+            // The transitions of one state that have the same time share its time event.
+            let mut timers: Vec<((&Expr, TimeKind), String)> = Vec::new();
             for transition in outgoing {
                 let cause = match transition.triggers.first() {
                     Some(&Event::Message { signal: Some(signal), port: Some(port) }) => {
                         Some(self.message(class, signal, port))
                     }
-                    Some(Event::Time { when: Opaque::Devs(delay), .. }) => {
-                        let known = timers.iter().position(|(known, _)| *known == delay);
+                    Some(&Event::Time { when: Opaque::Devs(ref when), kind }) => {
+                        let known = timers.iter().position(|(known, _)| *known == (when, kind));
                         let timer = known.unwrap_or_else(|| {
-                            timers.push((delay, ids.claim("timer", &[name(source)])));
+                            timers.push(((when, kind), ids.claim("timer", &[name(source)])));
                             timers.len() - 1
                         });
                         let event = timers[timer].1.clone();
-                        Some(Cause { name: "after", event, port: String::new() })
+                        let name = if kind == TimeKind::Relative { "after" } else { "at" };
+                        Some(Cause { name, event, port: String::new() })
                     }
                     _ => None,
                 };
@@ -107,7 +111,9 @@ impl<'a> ViewBuilder<'a> {
                     ids.claim("transition", &[name(source), cause_name, name(transition.target)]);
                 transitions.push(self.transition(id, transition, cause, &vertices));
             }
-            time_events.extend(timers.into_iter().map(|(delay, id)| time_event(id, delay)));
+            time_events.extend(
+                timers.into_iter().map(|((when, kind), id)| self.time_event(id, when, kind)),
+            );
         }
 
         MachineView {
@@ -174,9 +180,15 @@ impl<'a> ViewBuilder<'a> {
             id,
         }
     }
-}
 
-fn time_event(id: String, delay: &Expr) -> TimeEventView {
-    let delay = ValueView::new(format!("{id}.delay"), delay);
-    TimeEventView { when: format!("{id}.when"), delay, id }
+    fn time_event(&mut self, id: String, when: &Expr, kind: TimeKind) -> TimeEventView {
+        let passed = if kind == TimeKind::Deadline { "at once" } else { "" };
+        TimeEventView {
+            is_relative: kind == TimeKind::Relative,
+            annotation: self.annotation(&id, &[("passed", passed)]),
+            when: format!("{id}.when"),
+            delay: ValueView::new(format!("{id}.delay"), when),
+            id,
+        }
+    }
 }

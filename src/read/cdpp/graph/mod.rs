@@ -294,7 +294,7 @@ impl<'a> GraphReader<'a> {
         body.extend(self.effects(actions, to)?);
 
         let time = Expr::real(self.states[&from]);
-        Ok(AfterRule { doc: None, time, guard: Some(in_phase(&from)), body })
+        Ok(AfterRule { doc: None, time, is_date: false, guard: Some(in_phase(&from)), body })
     }
 
     /// A transition's actions, and then its change of state.

@@ -9,16 +9,18 @@ use super::paths::{Obstacle, Path, PathEnd, paths};
 use crate::diagnostic::Remarks;
 use crate::diagnostic::codes::uml::KEPT_ATTRIBUTE;
 use crate::model::Name;
-use crate::model::devs::{Atomic, Component, Confluent, Direction, Enum, OnRule, Variable};
+use crate::model::devs::{
+    AfterRule, Atomic, Component, Confluent, Direction, Enum, OnRule, Variable,
+};
 use crate::model::expr::{Expr, ExprKind, Stmt, Type};
 use crate::model::uml::{
-    Event, Guard, Machine, Opaque, Region, Transition, TransitionKind, Vertex, VertexKind,
+    Event, Guard, Machine, Opaque, Region, TimeKind, Transition, TransitionKind, Vertex, VertexKind,
 };
 use crate::model::unique::Namespace;
 use crate::model::visit::Visitor;
 use crate::transform::uml::binders::Binders;
 use crate::transform::uml::code::{
-    all, boolean, conjuncts, exclude_each_other, never, not, truth, unless_true,
+    all, boolean, conjuncts, exclude_each_other, from_now, never, not, truth, unless_true,
 };
 use crate::transform::uml::uses::Uses;
 
@@ -124,6 +126,7 @@ struct Timeout<'a> {
     doc: &'a Option<String>,
     body: &'a [Stmt],
     time: Expr,
+    is_date: bool,
     guard: Expr,
     /// The guard, with the denials of those before it.
     terms: Vec<Expr>,
@@ -268,17 +271,18 @@ impl<'a> Explorer<'a> {
         // If an internal transition can change which rule is due, the rules must share one timer.
         let others = &self.machine.transitions[first..];
         let is_unsettled = others.iter().any(|transition| unsettles(transition, &live));
-        let shared = is_unsettled.then(|| time_advance(&live));
+        let shared = is_unsettled.then(|| shared_time(&live));
 
         for timeout in live {
-            let when = shared.clone().unwrap_or(timeout.time);
+            let (when, is_date) = shared.clone().unwrap_or((timeout.time, timeout.is_date));
             if when == never() {
                 continue;
             }
+            let kind = if is_date { TimeKind::Deadline } else { TimeKind::Relative };
             let pattern = Transition {
                 doc: timeout.doc.clone(),
                 source,
-                triggers: vec![Event::Time { when: Opaque::Devs(when), is_relative: true }],
+                triggers: vec![Event::Time { when: Opaque::Devs(when), kind }],
                 ..Transition::default()
             };
             for path in paths(&self.specialiser, timeout.body, values, true)? {
@@ -295,7 +299,8 @@ impl<'a> Explorer<'a> {
             let guard = self.guard(rule.guard.as_ref(), values);
             if let Some(terms) = after_denials(&mut denials, guard.clone()) {
                 let time = self.time(rule.time.clone(), values);
-                live.push(Timeout { doc: &rule.doc, body: &rule.body, time, guard, terms });
+                let AfterRule { doc, body, is_date, .. } = rule;
+                live.push(Timeout { doc, body, time, is_date: *is_date, guard, terms });
             }
         }
         live
@@ -369,21 +374,30 @@ fn unsettles(transition: &Transition, live: &[Timeout<'_>]) -> bool {
     !matches!(live, [only] if only.terms.iter().all(|term| held.contains(term)))
 }
 
-/// The time of the first timeout whose guard holds, as one expression.
-fn time_advance(live: &[Timeout<'_>]) -> Expr {
-    let mut advance = never();
-    for Timeout { guard, time, .. } in live.iter().rev() {
-        advance = match truth(guard) {
+/// The time of the first timeout whose guard holds, as one expression, and whether that is a date.
+/// It is if any of them is.
+fn shared_time(live: &[Timeout<'_>]) -> (Expr, bool) {
+    let has_date = live.iter().any(|timeout| timeout.is_date);
+    let mut shared = never();
+    for Timeout { guard, time, is_date, .. } in live.iter().rev() {
+        let time = if has_date && !is_date { as_date(time.clone()) } else { time.clone() };
+        shared = match truth(guard) {
             // A guard that is always false has no live timeout.
-            Some(_) => time.clone(),
+            Some(_) => time,
             None => {
                 let condition = guard.clone().into();
-                ExprKind::If { condition, then: time.clone().into(), otherwise: advance.into() }
-                    .into()
+                ExprKind::If { condition, then: time.into(), otherwise: shared.into() }.into()
             }
         };
     }
-    advance
+    (shared, has_date)
+}
+
+/// Each branch is added to `now` by itself, as a drawn one adds otherwise than a decimal.
+fn as_date(delay: Expr) -> Expr {
+    let ExprKind::If { condition, then, otherwise } = delay.kind else { return from_now(delay) };
+    let [then, otherwise] = [*then, *otherwise].map(as_date);
+    ExprKind::If { condition, then: then.into(), otherwise: otherwise.into() }.into()
 }
 
 /// The terms under which a rule is the first to match, unless it never is. Adds its own denial.

@@ -10,7 +10,8 @@ use crate::model::Name;
 use crate::model::devs::{AfterRule, Atomic, Confluent, Enum, OnRule, Port};
 use crate::model::expr::{Expr, Stmt, Type};
 use crate::model::uml::{
-    Class, Collision, Event, Guard, Machine, Opaque, Transition, TransitionKind, Vertex, VertexKind,
+    Class, Collision, Event, Guard, Machine, Opaque, TimeKind, Transition, TransitionKind, Vertex,
+    VertexKind,
 };
 use crate::model::visit::Visitor;
 use crate::transform::uml::binders::Binders;
@@ -51,9 +52,9 @@ pub(super) fn rules(
         let body = step.statements(transition.source, current.as_ref());
 
         match cause {
-            Cause::Timer(time) => {
+            Cause::Timer { time, is_date } => {
                 let doc = transition.doc.clone();
-                atomic.after.push(AfterRule { doc, time: time.clone(), guard, body });
+                atomic.after.push(AfterRule { doc, time: time.clone(), is_date, guard, body });
             }
             Cause::Input(channel) => {
                 let rules = if transition.is_confluent { &mut confluent } else { &mut atomic.on };
@@ -134,7 +135,7 @@ struct FlatRule<'m> {
 
 enum Cause<'m> {
     Input(&'m Channel),
-    Timer(&'m Expr),
+    Timer { time: &'m Expr, is_date: bool },
 }
 
 /// What a transition does, through to the states in which it can end.
@@ -236,10 +237,10 @@ impl<'m> FlatMachine<'m> {
                 let (Some(only), None) = (awaited.next(), awaited.next()) else { return None };
                 Cause::Input(only)
             }
-            [Event::Time { when: Opaque::Devs(time), is_relative: true }]
-                if transition.kind != TransitionKind::Internal =>
+            [Event::Time { when: Opaque::Devs(time), kind }]
+                if *kind != TimeKind::Absolute && transition.kind != TransitionKind::Internal =>
             {
-                Cause::Timer(time)
+                Cause::Timer { time, is_date: *kind == TimeKind::Deadline }
             }
             _ => return None,
         };
@@ -276,16 +277,12 @@ impl<'m> FlatMachine<'m> {
 
 /// Whether any two timed transitions of a state share their timer, or are never both enabled.
 fn has_one_timer(rules: &[FlatRule<'_>]) -> bool {
-    let mut earlier: Vec<(&Expr, &[Expr])> = Vec::new();
-    for FlatRule { cause, guard, .. } in rules {
-        let Cause::Timer(time) = *cause else { continue };
-        let agrees = |&(other_time, other_guard): &(&Expr, &[Expr])| {
-            time == other_time || exclude_each_other(guard, other_guard)
-        };
-        if !earlier.iter().all(agrees) {
-            return false;
-        }
-        earlier.push((time, guard));
-    }
-    true
+    let timed: Vec<_> =
+        rules.iter().filter(|rule| matches!(rule.cause, Cause::Timer { .. })).collect();
+    timed.iter().enumerate().all(|(at, rule)| {
+        timed[..at].iter().all(|earlier| {
+            rule.transition.triggers == earlier.transition.triggers
+                || exclude_each_other(&rule.guard, &earlier.guard)
+        })
+    })
 }

@@ -343,6 +343,7 @@ impl ChartCompiler<'_, '_> {
         Ok(Some(AfterRule {
             doc: Some("The earliest timer runs out.".to_owned()),
             time: call("max", remaining, Expr::real(0.0)),
+            is_date: false,
             guard: Some(binary(first_due, BinaryOp::Less, never())),
             body,
         }))

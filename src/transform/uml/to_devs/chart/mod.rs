@@ -279,5 +279,5 @@ impl<'c, 'm> ChartCompiler<'c, 'm> {
 
 /// A step that takes no time.
 fn at_once(doc: String, guard: Expr, body: Vec<Stmt>) -> AfterRule {
-    AfterRule { doc: Some(doc), time: Expr::real(0.0), guard: Some(guard), body }
+    AfterRule { doc: Some(doc), time: Expr::real(0.0), is_date: false, guard: Some(guard), body }
 }

@@ -9,7 +9,7 @@ use super::tree::StateTree;
 use crate::diagnostic::Remarks;
 use crate::diagnostic::codes::uml::ILL_FORMED;
 use crate::model::expr::{Expr, Type};
-use crate::model::uml::{Class, Event, Guard, Machine, Opaque, VertexKind};
+use crate::model::uml::{Class, Event, Guard, Machine, Opaque, TimeKind, VertexKind};
 use crate::transform::uml::to_devs::interface::Interface;
 
 /// The machine with a timer on each completion transition of a simple state in an endless loop.
@@ -34,7 +34,7 @@ pub(super) fn paced(
             interface.add_parameter("step_time", Type::named("real"), default, Some(doc.to_owned()))
         });
         let when = Opaque::Devs(Expr::name(time.as_str()));
-        transition.triggers.push(Event::Time { when, is_relative: true });
+        transition.triggers.push(Event::Time { when, kind: TimeKind::Relative });
 
         let state = &machine.vertices[transition.source].name;
         let cause = "transitions with no trigger form an endless loop, so each of its states lasts \

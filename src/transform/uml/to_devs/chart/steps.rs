@@ -6,8 +6,8 @@ use indexmap::IndexMap;
 
 use super::{Block, Branch, ChartCompiler};
 use crate::model::expr::{BinaryOp, Expr, Stmt};
-use crate::model::uml::{Event, Transition, TransitionKind, Vertex, VertexKind};
-use crate::transform::uml::code::{all, assign, binary, boolean, never, when};
+use crate::model::uml::{Event, TimeKind, Transition, TransitionKind, Vertex, VertexKind};
+use crate::transform::uml::code::{all, assign, binary, boolean, from_now, never, when};
 use crate::transform::uml::to_devs::Refusal;
 
 impl<'c> ChartCompiler<'c, '_> {
@@ -229,16 +229,14 @@ impl<'c> ChartCompiler<'c, '_> {
     fn start_timers(&mut self, state: usize) -> Vec<Stmt> {
         let mut body = Vec::new();
         for at in self.timers_of(state) {
-            let Event::Time { when: time, is_relative } = self.timers[at].event else { continue };
+            let Event::Time { when: time, kind } = self.timers[at].event else { continue };
             let time = self.time(time);
             let due = &self.timers[at].due;
 
-            if *is_relative {
-                body.push(assign(due, binary(Expr::name("now"), BinaryOp::Add, time)));
-            } else {
+            body.push(assign(due, if *kind == TimeKind::Relative { from_now(time) } else { time }));
+            if *kind == TimeKind::Absolute {
                 // A time that has passed never comes.
                 let has_passed = binary(Expr::name(due), BinaryOp::Less, Expr::name("now"));
-                body.push(assign(due, time));
                 body.extend(when(has_passed, vec![assign(due, never())]));
             }
         }
