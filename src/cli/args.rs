@@ -157,6 +157,10 @@ pub struct ModelArgs {
     #[arg(long, value_name = "NAME=VALUE", value_parser = setting)]
     set: Vec<(String, String)>,
 
+    /// Start a place of the main net with this many tokens
+    #[arg(long, value_name = "PLACE=N", value_parser = marking)]
+    marking: Vec<(String, u64)>,
+
     /// The delay of every transition of a net with no timing [default: exponential(1)]
     #[arg(long, value_name = "EXPR", allow_negative_numbers = true)]
     delay: Option<String>,
@@ -214,6 +218,9 @@ impl ModelArgs {
         for (name, value) in &self.set {
             options = options.set(name, value);
         }
+        for (place, tokens) in &self.marking {
+            options = options.marking(place, *tokens);
+        }
         Ok(options)
     }
 
@@ -253,6 +260,11 @@ fn setting(text: &str) -> Result<(String, String), &'static str> {
     text.split_once('=')
         .map(|(name, value)| (name.to_owned(), value.to_owned()))
         .ok_or("write NAME=VALUE")
+}
+
+fn marking(text: &str) -> Result<(String, u64), &'static str> {
+    let (place, tokens) = text.rsplit_once('=').ok_or("write PLACE=N")?;
+    Ok((place.to_owned(), tokens.parse().map_err(|_| "tokens are a whole number, 0 or more")?))
 }
 
 fn limit(text: &str) -> Result<(Limit, usize), String> {

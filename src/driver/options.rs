@@ -68,6 +68,12 @@ impl Options {
         self
     }
 
+    /// Starts a place of the main net with this many tokens. `place` is its id, or else its label.
+    pub fn marking(mut self, place: impl Into<String>, tokens: u64) -> Self {
+        self.choices.marking.push((place.into(), tokens));
+        self
+    }
+
     /// Uses these semantics in place of the model's own.
     pub fn semantics(mut self, semantics: Semantics) -> Self {
         self.choices.semantics = Some(semantics);

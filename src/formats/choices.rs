@@ -30,6 +30,8 @@ pub(crate) struct Choices {
     pub delay: Option<String>,
     /// The name and the value of each `--set`.
     pub parameters: Vec<(String, String)>,
+    /// The place and the tokens of each `--marking`.
+    pub marking: Vec<(String, u64)>,
     pub semantics: Option<Semantics>,
     pub keep_net: bool,
     pub confined_to: Option<PathBuf>,

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Choices, Mapping, ma, mapping};
+use super::{Choices, Mapping, ma, mapping, settings};
 use crate::check;
 use crate::diagnostic::codes::general::{DROPPED, WRONG_KIND};
 use crate::diagnostic::codes::language::NO_MAIN;
@@ -24,7 +24,7 @@ pub(crate) struct Loaded {
 }
 
 impl Loaded {
-    /// Checks a document, under the main model and the semantics that the user chose.
+    /// Checks a document, under the main model, the semantics and the values that the user chose.
     pub fn new(
         mut document: Document,
         path: &Path,
@@ -33,6 +33,8 @@ impl Loaded {
     ) -> Outcome<Self> {
         document.semantics = choices.semantics.unwrap_or(document.semantics);
         document.main = choices.main.as_deref().map(Name::from).or(document.main);
+        let choices = &mut choices.clone();
+        settings::apply(&mut document, choices, report)?;
 
         check_definitions(&document, report)?;
         check_main(&document, report);

@@ -15,6 +15,7 @@ mod loaded;
 mod losses;
 mod mapping;
 mod prepare;
+mod settings;
 mod table;
 
 mod devs;

@@ -64,10 +64,12 @@ pub(super) fn prepare<'a>(
     losses::left_out(loaded, &document, row, report);
     refuse_oopns(&document, row, report)?;
     losses::colours(&document, row, report);
-    fit_nets(&mut document, row, report)?;
+
+    let mapping = choose_mapping(loaded, &document, row.holds);
+    fit_nets(&mut document, &holder(row, mapping), report)?;
 
     let mut traced = None;
-    match choose_mapping(loaded, &document, row.holds) {
+    match mapping {
         None => keep_nets(loaded, &mut document, delay, report)?,
         Some(mapping) => {
             if row.holds.purpose == Purpose::Run {
@@ -137,6 +139,16 @@ fn refuse_oopns(document: &Document, row: &Row, report: &mut Report) -> Outcome<
 
     let message = format!("`{name}` is an object Petri net, which {} has no form for", row.title);
     Err(report.error(Diagnostic::new(WRONG_KIND, message).at(&name.span)))
+}
+
+/// What decides which features a net may have: the mapping if there is one, and else the format.
+fn holder(row: &Row, mapping: Option<Mapping>) -> Row {
+    let (title, features): (_, fn(Feature) -> bool) = match mapping {
+        None => return *row,
+        Some(Mapping::Reservation) => (row.title, |_| false),
+        Some(Mapping::Library) => ("the library mapping", |_| false),
+    };
+    Row { title, holds: Holds { features, ..row.holds }, ..*row }
 }
 
 /// Binds the parameters that the format has no place for, and refuses the features that it lacks.

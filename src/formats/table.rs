@@ -149,7 +149,7 @@ const TABLE: &[Row] = &[
         title: "`.devs`",
         extensions: &["devs"],
         summary: "The .devs language",
-        holds: Holds { nets: Nets::MappedUnlessKept, ..EVERYTHING },
+        holds: Holds { nets: Nets::MappedUnlessKept, features: |_| true, ..EVERYTHING },
         reader: Some(Reader { recognise: read::devs::recognise, read: devs::read }),
         write: devs::write,
     },

@@ -10,8 +10,8 @@ use super::oopn::Oopn;
 use super::visit::{EachReference, Visitor};
 use super::{Name, is_default};
 
-/// The version of IR JSON that this release writes, and the newest that it reads.
-pub(crate) const FORMAT_VERSION: u32 = 1;
+/// The newest version of IR JSON, which is the newest that this release reads.
+pub(crate) const FORMAT_VERSION: u32 = 2;
 
 /// The definitions of one input, with those of its imports merged in.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -118,6 +118,15 @@ impl Document {
         }
     }
 
+    /// The oldest version of IR JSON that can hold it, so that older releases read what they can.
+    pub fn format_version(&self) -> u32 {
+        let needs_second = |definition: &Definition| match definition {
+            Definition::Net(net) => net.is_extended(),
+            _ => false,
+        };
+        if self.definitions.iter().any(needs_second) { 2 } else { 1 }
+    }
+
     /// Searches the list. For many names, use [`by_name`](Self::by_name).
     pub fn find(&self, name: &str) -> Option<&Definition> {
         self.definitions.iter().find(|definition| definition.name().text == name)
@@ -142,6 +151,14 @@ impl Document {
 
     pub fn main_net(&self) -> Option<&Net> {
         self.main_definition()?.as_net()
+    }
+
+    pub fn main_net_mut(&mut self) -> Option<&mut Net> {
+        let main = self.main.as_ref()?;
+        self.definitions.iter_mut().find_map(|definition| match definition {
+            Definition::Net(net) if net.name == *main => Some(net),
+            _ => None,
+        })
     }
 
     pub fn main_oopn(&self) -> Option<&Oopn> {

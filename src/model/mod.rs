@@ -22,6 +22,6 @@ pub(crate) use document::{Definition, Document, FORMAT_VERSION, Import};
 pub(crate) use name::{Name, locating_names};
 
 /// Lets serde leave out a field that says nothing.
-fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+pub(crate) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }

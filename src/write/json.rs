@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::model::{Document, FORMAT_VERSION};
+use crate::model::Document;
 
 #[derive(Serialize)]
 struct Envelope<'a> {
@@ -11,7 +11,7 @@ struct Envelope<'a> {
 }
 
 pub(crate) fn write(document: &Document) -> String {
-    let envelope = Envelope { devsmith: FORMAT_VERSION, model: document };
+    let envelope = Envelope { devsmith: document.format_version(), model: document };
     let json = serde_json::to_string_pretty(&envelope);
     json.unwrap_or_else(|error| unreachable!("the IR has only string keys: {error}")) + "\n"
 }

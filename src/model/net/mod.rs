@@ -5,6 +5,7 @@ mod conditions;
 mod features;
 pub(crate) mod formula;
 mod policy;
+mod ranking;
 mod scope;
 mod term;
 

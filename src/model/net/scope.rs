@@ -70,6 +70,10 @@ impl<'a> Scope<'a> {
         Ok(())
     }
 
+    pub fn has_function(name: &str) -> bool {
+        name == "tokens" || FUNCTIONS.iter().any(|(known, _)| *known == name)
+    }
+
     /// The index of a place.
     pub fn place(&self, id: &Name) -> Checked<usize> {
         self.places.get(id.as_str()).copied().ok_or_else(|| {

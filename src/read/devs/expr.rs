@@ -141,12 +141,14 @@ pub(super) fn wrapped(node: &SyntaxNode<'_>) -> Parsed<Expr> {
 }
 
 pub(super) fn arguments(node: &SyntaxNode<'_>) -> Parsed<Vec<Argument>> {
-    node.children().map_all(|argument| {
-        let mut children = argument.children();
-        Ok(Argument {
-            name: children.read(Rule::name, SyntaxNode::name)?,
-            value: expr(&children.required())?,
-        })
+    node.children().map_all(argument)
+}
+
+pub(super) fn argument(node: &SyntaxNode<'_>) -> Parsed<Argument> {
+    let mut children = node.children();
+    Ok(Argument {
+        name: children.read(Rule::name, SyntaxNode::name)?,
+        value: expr(&children.required())?,
     })
 }
 

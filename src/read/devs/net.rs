@@ -1,21 +1,36 @@
-//! `net` blocks. Their attributes are written as named arguments with literal values.
+//! `net` blocks. Their attributes are written as named arguments.
 
 use std::collections::HashSet;
 
 use super::Rule;
-use super::expr::arguments;
+use super::component::variable;
+use super::expr::{argument, arguments};
 use super::tree::{Children, Parsed, SyntaxNode};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::language::{ARGUMENTS, MISMATCH};
 use crate::diagnostic::codes::net::{BAD_ARC, BAD_TIMING};
-use crate::model::expr::{Argument, Expr, ExprKind};
-use crate::model::net::{Arc, ArcKind, Count, Net, Place, Point, Transition};
-use crate::model::{Delay, Name};
+use crate::model::expr::{Argument, BinaryOp, Expr, ExprKind};
+use crate::model::net::{
+    Arc, ArcKind, Choice, Count, DelayFormula, Law, Loops, Net, Place, PlaceFormulas, Point,
+    Policy, Priority, Scope, Servers, Transition, TransitionFormulas,
+};
+use crate::model::{Delay, Name, is_default};
 
 /// Reads the `children` that follow the net's name.
 pub(super) fn net(name: Name, doc: Option<String>, mut children: Children<'_>) -> Parsed<Net> {
-    let attributes = NetAttributes::read(&mut children, &["label"])?;
-    let mut net = Net { name, doc, label: attributes.get("label", text)?, ..Net::default() };
+    let head = children.optional(Rule::net_head).into_iter().flat_map(|head| head.children());
+    let (parameters, attributes): (Vec<_>, Vec<_>) =
+        head.partition(|it| it.rule() == Rule::variable);
+    let attributes = attributes.iter().map(argument).collect::<Parsed<_>>()?;
+    let attributes = NetAttributes::new(attributes, &["label", "priority", "choice", "loops"])?;
+    let mut net = Net {
+        name,
+        doc,
+        label: attributes.get("label", text)?,
+        parameters: parameters.iter().map(variable).collect::<Parsed<_>>()?,
+        policy: policy(&attributes)?,
+        ..Net::default()
+    };
 
     // An arc may be written above its ends, and its direction depends on what they are.
     let mut arcs = Vec::new();
@@ -39,32 +54,80 @@ pub(super) fn net(name: Name, doc: Option<String>, mut children: Children<'_>) -
     Ok(net)
 }
 
+fn policy(attributes: &NetAttributes) -> Parsed<Policy> {
+    let choices =
+        [("race", Choice::Race), ("weight", Choice::Weight), ("routing", Choice::Routing)];
+    let choice = |value: &Expr| word(value, choices, "`race`, `weight` or `routing`");
+    let loops = [("keep", Loops::Keep), ("restart", Loops::Restart)];
+    let loops = |value: &Expr| word(value, loops, "`keep` or `restart`");
+    Ok(Policy {
+        priority: attributes.get("priority", priority)?.unwrap_or_default(),
+        choice: attributes.get("choice", choice)?.unwrap_or_default(),
+        loops: attributes.get("loops", loops)?.unwrap_or_default(),
+    })
+}
+
+fn priority(value: &Expr) -> Parsed<Priority> {
+    let ExprKind::List(pairs) = &value.kind else {
+        let words = [("rivals", Priority::Rivals), ("global", Priority::Global)];
+        return word(value, words, "`rivals`, `global` or a list such as `[a > b]`");
+    };
+
+    let pair = |pair: &Expr| {
+        if let ExprKind::Binary { op: BinaryOp::Greater, left, right } = &pair.kind
+            && let (ExprKind::Name(higher), ExprKind::Name(lower)) = (&left.kind, &right.kind)
+        {
+            return Ok((higher.clone(), lower.clone()));
+        }
+        Err(expected("`higher > lower`, with two transitions", pair))
+    };
+    pairs.iter().map(pair).collect::<Parsed<_>>().map(Priority::Order)
+}
+
+/// The formulas of a node, if it has any.
+fn boxed<T: Default + PartialEq>(formulas: T) -> Option<Box<T>> {
+    (!is_default(&formulas)).then(|| Box::new(formulas))
+}
+
 fn place(mut children: Children<'_>) -> Parsed<Place> {
     let id = children.name()?;
     let attributes = NetAttributes::read(&mut children, &["tokens", "capacity", "label", "at"])?;
+    let (tokens, tokens_formula) = attributes.literal_or_formula("tokens", int)?;
+    let (capacity, capacity_formula) = attributes.literal_or_formula("capacity", int)?;
     Ok(Place {
         id,
         label: attributes.get("label", text)?,
-        tokens: attributes.get("tokens", int)?.unwrap_or(0),
-        capacity: attributes.get("capacity", int)?,
+        tokens: tokens.unwrap_or(0),
+        capacity,
+        formulas: boxed(PlaceFormulas { tokens: tokens_formula, capacity: capacity_formula }),
         position: attributes.get("at", point)?,
-        ..Default::default()
     })
 }
 
 fn transition(mut children: Children<'_>) -> Parsed<Transition> {
     let id = children.name()?;
-    let known = ["delay", "priority", "weight", "silent", "label", "at"];
+    let known = ["delay", "priority", "weight", "servers", "guard", "silent", "label", "at"];
     let attributes = NetAttributes::read(&mut children, &known)?;
+
+    let (delay, delay_formula) = attributes.get("delay", delay)?.unwrap_or_default();
+    let (weight, weight_formula) = attributes.literal_or_formula("weight", real)?;
+    let (servers, servers_formula) = attributes.literal_or_formula("servers", servers)?;
+    let formulas = TransitionFormulas {
+        guard: attributes.value("guard").cloned(),
+        delay: delay_formula,
+        weight: weight_formula,
+        servers: servers_formula,
+    };
     Ok(Transition {
         id,
         label: attributes.get("label", text)?,
-        delay: attributes.get("delay", delay)?,
+        delay,
         priority: attributes.get("priority", int)?.unwrap_or(0),
-        weight: attributes.get("weight", real)?,
+        weight,
+        servers: servers.unwrap_or_default(),
+        formulas: boxed(formulas),
         silent: attributes.get("silent", boolean)?.unwrap_or(false),
         position: attributes.get("at", point)?,
-        ..Default::default()
     })
 }
 
@@ -84,9 +147,10 @@ fn arc(node: &SyntaxNode<'_>, is_output: impl Fn(&Name, &Name) -> bool) -> Parse
         return Err(Diagnostic::new(BAD_ARC, message).at(&node.span()).into());
     };
 
-    let weight = attributes.get("weight", int)?.unwrap_or(1);
+    let (weight, formula) = attributes.literal_or_formula("weight", int)?;
+    let (weight, formula) = (weight.unwrap_or(1), formula.map(Box::new));
     let bends = attributes.get("via", |list| items(list)?.iter().map(point).collect())?;
-    Ok(Arc { place, transition, kind, weight, formula: None, bends: bends.unwrap_or_default() })
+    Ok(Arc { place, transition, kind, weight, formula, bends: bends.unwrap_or_default() })
 }
 
 fn marking(node: &SyntaxNode<'_>) -> Parsed<Vec<(Name, Count)>> {
@@ -127,9 +191,33 @@ impl NetAttributes {
     }
 
     fn get<T>(&self, name: &str, read: impl FnOnce(&Expr) -> Parsed<T>) -> Parsed<Option<T>> {
-        let given = self.0.iter().find(|(given, _)| given.text == name);
-        given.map(|(_, value)| read(value)).transpose()
+        self.value(name).map(read).transpose()
     }
+
+    fn value(&self, name: &str) -> Option<&Expr> {
+        self.0.iter().find(|(given, _)| given.text == name).map(|(_, value)| value)
+    }
+
+    /// At most one of the two.
+    fn literal_or_formula<T>(
+        &self,
+        name: &str,
+        read: fn(&Expr) -> Parsed<T>,
+    ) -> Parsed<(Option<T>, Option<Expr>)> {
+        match self.value(name) {
+            Some(value) if !is_literal(value) => Ok((None, Some(value.clone()))),
+            _ => Ok((self.get(name, read)?, None)),
+        }
+    }
+}
+
+fn is_literal(value: &Expr) -> bool {
+    use ExprKind::{Bool, Int, List, Real, String};
+    matches!(value.kind, Bool(_) | Int(_) | Real(_) | String(_) | List(_)) || is_inf(value)
+}
+
+fn is_inf(value: &Expr) -> bool {
+    matches!(&value.kind, ExprKind::Name(name) if name.text == "inf")
 }
 
 fn expected(what: &str, found: &Expr) -> Box<Diagnostic> {
@@ -176,45 +264,84 @@ fn point(value: &Expr) -> Parsed<Point> {
     }
 }
 
-fn arc_kind(value: &Expr) -> Parsed<ArcKind> {
-    match &value.kind {
-        ExprKind::Name(name) if name.text == "read" => Ok(ArcKind::Read),
-        ExprKind::Name(name) if name.text == "inhibitor" => Ok(ArcKind::Inhibitor),
-        ExprKind::Name(name) if name.text == "reset" => Ok(ArcKind::Reset),
-        _ => Err(expected("`read`, `inhibitor` or `reset`", value)),
-    }
+/// The meaning of one of these `words`.
+fn word<T, const N: usize>(value: &Expr, words: [(&str, T); N], wanted: &str) -> Parsed<T> {
+    let is_given = |word: &str| matches!(&value.kind, ExprKind::Name(name) if name.text == word);
+    let found = words.into_iter().find(|(word, _)| is_given(word));
+    found.map(|(_, meaning)| meaning).ok_or_else(|| expected(wanted, value))
 }
 
-fn delay(value: &Expr) -> Parsed<Delay> {
-    let ExprKind::Call { function, arguments } = &value.kind else {
-        return real(value).map(Delay::Constant);
+fn arc_kind(value: &Expr) -> Parsed<ArcKind> {
+    let kinds =
+        [("read", ArcKind::Read), ("inhibitor", ArcKind::Inhibitor), ("reset", ArcKind::Reset)];
+    word(value, kinds, "`read`, `inhibitor` or `reset`")
+}
+
+fn servers(value: &Expr) -> Parsed<Servers> {
+    if is_inf(value) { Ok(Servers::Infinite) } else { int(value).map(Servers::Finite) }
+}
+
+/// One of the two: a formula only where a [`Delay`] cannot hold it.
+fn delay(value: &Expr) -> Parsed<(Option<Delay>, Option<DelayFormula>)> {
+    if let ExprKind::Call { function, arguments } = &value.kind
+        && let ("interval", [earliest, latest, ends @ ..]) = (function.as_str(), &arguments[..])
+        && ends.first().is_some_and(|end| end.name.is_some())
+        && earliest.name.is_none()
+        && latest.name.is_none()
+    {
+        return Ok((Some(open_interval(&earliest.value, &latest.value, ends)?), None));
+    }
+
+    let formula = delay_formula(value)?;
+    let delay = formula.to_delay();
+    Ok((delay, delay.is_none().then_some(formula)))
+}
+
+fn delay_formula(value: &Expr) -> Parsed<DelayFormula> {
+    let (function, arguments) = match &value.kind {
+        ExprKind::Call { function, arguments } if !Scope::has_function(function.as_str()) => {
+            (function.as_str(), arguments)
+        }
+        _ => {
+            return Ok(DelayFormula::Law {
+                law: Law::Constant,
+                parameters: vec![parameter(value)?],
+            });
+        }
     };
 
-    let positional = arguments.iter().take_while(|argument| argument.name.is_none()).count();
-    let delay = match (function.as_str(), arguments.split_at(positional)) {
-        ("interval", ([earliest, latest], ends)) => {
-            Some(interval(&earliest.value, &latest.value, ends)?)
-        }
-        (law, (parameters, [])) => {
-            let parameters: Parsed<Vec<_>> =
-                parameters.iter().map(|argument| real(&argument.value)).collect();
-            Delay::of_law(law, &parameters?)
-        }
-        _ => None,
-    };
+    let is_positional = arguments.iter().all(|argument| argument.name.is_none());
+    let law = Law::named(function).filter(|law| law.arity() == arguments.len());
+    if let Some(law) = law.filter(|_| is_positional) {
+        let parameters = arguments.iter().map(|it| parameter(&it.value)).collect::<Parsed<_>>()?;
+        return Ok(DelayFormula::Law { law, parameters });
+    }
+    if function == "mixture" && is_positional && arguments.len() % 2 == 0 {
+        let part =
+            |pair: &[Argument]| Ok((parameter(&pair[0].value)?, delay_formula(&pair[1].value)?));
+        return arguments.chunks(2).map(part).collect::<Parsed<_>>().map(DelayFormula::Mixture);
+    }
 
     let hint = "write a number, interval(a, b), uniform(a, b), exponential(rate), normal(mean, deviation),\n\
-                lognormal(mu, sigma), gamma(shape, scale), weibull(shape, scale) or triangular(a, mode, b)";
-    delay.ok_or_else(|| {
-        Diagnostic::new(BAD_TIMING, "this is not a delay").at(&value.span).help(hint).into()
-    })
+                lognormal(mu, sigma), gamma(shape, scale), weibull(shape, scale), triangular(a, mode, b),\n\
+                pareto(scale, shape), truncated_exponential(rate, limit) or mixture(weight, delay, ...)";
+    Err(Diagnostic::new(BAD_TIMING, "this is not a delay").at(&value.span).help(hint).into())
 }
 
-fn interval(earliest: &Expr, latest: &Expr, ends: &[Argument]) -> Parsed<Delay> {
+/// A parameter of a law, which is a number or a formula.
+fn parameter(value: &Expr) -> Parsed<Expr> {
+    if is_literal(value) && !is_inf(value) {
+        real(value)?;
+    }
+    Ok(value.clone())
+}
+
+/// An interval with `open_start` or `open_end`, whose ends are numbers.
+fn open_interval(earliest: &Expr, latest: &Expr, ends: &[Argument]) -> Parsed<Delay> {
     let ends = NetAttributes::new(ends.to_vec(), &["open_start", "open_end"])?;
     Ok(Delay::Interval {
         earliest: real(earliest)?,
-        latest: if *latest == Expr::name("inf") { None } else { Some(real(latest)?) },
+        latest: if is_inf(latest) { None } else { Some(real(latest)?) },
         open_start: ends.get("open_start", boolean)?.unwrap_or(false),
         open_end: ends.get("open_end", boolean)?.unwrap_or(false),
     })

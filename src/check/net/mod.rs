@@ -1,10 +1,14 @@
 //! What every net must satisfy, whichever format it came from.
 
+mod formulas;
+
+use std::borrow::Cow;
+
 use hashbrown::HashMap;
 
 use crate::diagnostic::codes::net::{BAD_ARC, BAD_COUNT, BAD_TIMING, REPEATED_NODE};
 use crate::diagnostic::{Diagnostic, Outcome, Report};
-use crate::model::net::{Arc, ArcKind, Count, Net, Place, Transition};
+use crate::model::net::{Arc, ArcKind, Count, Net, Place, Servers, Transition};
 use crate::model::unique::OrderedMap;
 use crate::model::{Delay, Name};
 
@@ -16,8 +20,25 @@ enum NodeKind {
 
 type Nodes<'a> = OrderedMap<&'a str, (NodeKind, &'a Name)>;
 
-/// Reports repeated ids, dangling arcs, and numbers out of range.
+/// Reports repeated ids, dangling arcs, faulty formulas, and numbers out of range. Those that
+/// formulas give are judged too, if every parameter has a value.
 pub(crate) fn check(net: &Net, report: &mut Report) -> Outcome<()> {
+    check_structure(net, report)?;
+    if !net.is_extended() {
+        return Ok(());
+    }
+
+    formulas::check(net, report)?;
+    if net.parameters.iter().all(|parameter| parameter.value.is_some())
+        && let Cow::Owned(bound) = net.bound().map_err(|error| report.error(*error))?
+    {
+        check_structure(&bound, report)?;
+        formulas::check(&bound, report)?;
+    }
+    Ok(())
+}
+
+fn check_structure(net: &Net, report: &mut Report) -> Outcome<()> {
     let nodes = nodes(net, report);
     for place in &net.places {
         check_place(place, report);
@@ -87,6 +108,10 @@ fn check_transition(transition: &Transition, report: &mut Report) {
     if let Some(weight) = transition.weight.filter(|weight| !weight.is_finite() || *weight < 0.0) {
         let message = format!("transition `{id}` has the choice weight {weight}");
         report.error(Diagnostic::new(BAD_TIMING, message).at(&id.span).help("use 0 or more"));
+    }
+    if let Servers::Finite(count @ ..=0) = transition.servers {
+        let message = format!("transition `{id}` has {count} servers");
+        report.error(Diagnostic::new(BAD_TIMING, message).at(&id.span).help("use 1 or more"));
     }
 }
 

@@ -1,0 +1,98 @@
+//! `--set` and `--marking` on a main model that is a net. They change the net itself as it is
+//! loaded, so every command and every target sees the same one.
+
+use super::Choices;
+use crate::diagnostic::codes::language::USAGE;
+use crate::diagnostic::{Diagnostic, Outcome, Report};
+use crate::model::expr::{Expr, Type};
+use crate::model::net::{Checked, Count, Net, Sort};
+use crate::model::{Document, is_default};
+use crate::runtime::values::data::Data;
+use crate::runtime::values::value::Value;
+
+/// Applies the choices that are meant for the main net, and takes them out of `choices`.
+pub(super) fn apply(
+    document: &mut Document,
+    choices: &mut Choices,
+    report: &mut Report,
+) -> Outcome<()> {
+    // A main model that is missing has an error of its own.
+    let is_missing = document.main.is_some() && document.main_definition().is_none();
+    let Some(net) = document.main_net_mut() else {
+        if choices.marking.is_empty() || is_missing {
+            return Ok(());
+        }
+        let message = "--marking needs a main model that is a place/transition net";
+        return Err(report.error(Diagnostic::new(USAGE, message)));
+    };
+
+    if !net.parameters.is_empty() {
+        for (name, text) in std::mem::take(&mut choices.parameters) {
+            // The mapped model of a net with no timing has this parameter besides.
+            let is_own = net.parameters.iter().any(|parameter| parameter.name.text == name);
+            if name == "delay" && !is_own && !net.is_timed() {
+                choices.parameters.push((name, text));
+            } else {
+                set_parameter(net, &name, &text).map_err(|error| report.error(*error))?;
+            }
+        }
+    }
+    for (place, tokens) in std::mem::take(&mut choices.marking) {
+        set_tokens(net, &place, tokens).map_err(|error| report.error(*error))?;
+    }
+    Ok(())
+}
+
+fn set_parameter(net: &mut Net, name: &str, text: &str) -> Checked<()> {
+    let names = || net.parameters.iter().map(|parameter| parameter.name.as_str());
+    let Some(at) = names().position(|known| known == name) else {
+        let message = format!("--set: the main model has no parameter `{name}`");
+        let hint = format!("it has {}", names().take(20).collect::<Vec<_>>().join(", "));
+        return Err(Diagnostic::new(USAGE, message).help(hint).suggest(name, names()).into());
+    };
+
+    let parameter = &mut net.parameters[at];
+    let Type::Named(ty) = &parameter.ty else { return Ok(()) };
+    let data = Data::text(text);
+    let value = match Sort::named(ty.as_str()) {
+        Some(Sort::Bool) => bool::from_data(&data).map(Expr::bool),
+        Some(Sort::Int) => i64::from_data(&data).map(Expr::int),
+        Some(Sort::Real) => f64::from_data(&data).map(Expr::real),
+        // The check of the net will refuse the type.
+        None => return Ok(()),
+    };
+    let usage = |cause| Diagnostic::new(USAGE, format!("--set {name}: {cause}"));
+    parameter.value = Some(value.map_err(usage)?);
+    Ok(())
+}
+
+/// `name` is a place's id, or else the label that one place alone has.
+fn set_tokens(net: &mut Net, name: &str, tokens: u64) -> Checked<()> {
+    let usage = |cause: String| Diagnostic::new(USAGE, format!("--marking: {cause}"));
+    let places = &net.places;
+    let labelled: Vec<_> =
+        (0..places.len()).filter(|&at| places[at].label.as_deref() == Some(name)).collect();
+
+    let at = match (places.iter().position(|place| place.id.text == name), &labelled[..]) {
+        (Some(at), _) | (None, &[at]) => at,
+        (None, []) => {
+            let ids = places.iter().map(|place| place.id.as_str());
+            let known = ids.chain(places.iter().filter_map(|place| place.label.as_deref()));
+            return Err(usage(format!("the net has no place `{name}`"))
+                .suggest(name, known)
+                .into());
+        }
+        (None, &[first, second, ..]) => {
+            let hint =
+                format!("give an id, such as `{}` or `{}`", places[first].id, places[second].id);
+            return Err(usage(format!("several places are called `{name}`")).help(hint).into());
+        }
+    };
+
+    let place = &mut net.places[at];
+    place.tokens = Count::try_from(tokens)
+        .map_err(|_| usage(format!("a place holds at most {} tokens", Count::MAX)))?;
+    place.formulas_mut().tokens = None;
+    place.formulas.take_if(|formulas| is_default(&**formulas));
+    Ok(())
+}
