@@ -5,9 +5,11 @@ use std::collections::HashSet;
 
 use super::part_order;
 use crate::model::devs::{Atomic, Body, Component, Confluent, Direction, Member, OnRule, Variable};
-use crate::model::expr::{Argument, Expr, ExprKind};
-use crate::model::net::{Arc, ArcKind, Count, Link, Net};
-use crate::model::{Definition, Document, Name};
+use crate::model::expr::{Argument, Expr, ExprKind, Stmt};
+use crate::model::net::{Arc, ArcKind, Count, Link, Net, Priority, Transition};
+use crate::model::visit::{EachExpr, EachMember, EachStmt, Visitor};
+use crate::model::{Definition, Document, Name, Semantics};
+use crate::program::builtin::DRAWS;
 use crate::write::devs::member_text;
 
 /// The canonical form of `document`, whose main model is to be called `main`.
@@ -15,14 +17,15 @@ pub(super) fn canonical(mut document: Document, main: Option<&Name>) -> Document
     if let (Some(own), Some(main)) = (document.main.clone(), main)
         && own != *main
     {
-        document.make_way(main.as_str(), own.as_str());
-        document.rename(own.as_str(), main.as_str());
+        rename_main(&mut document, &own, main);
     }
 
-    let orders_all = part_order::counts_everywhere(&document);
+    let orders = part_order::orders(&document);
+    let is_classic = document.semantics == Semantics::Classic;
     for definition in &mut document.definitions {
         match definition {
             Definition::Enum(item) => {
+                // Variants have no order in the language: they are neither ranked nor numbered.
                 item.doc = None;
                 item.variants.sort_by(|a, b| a.text.cmp(&b.text));
             }
@@ -34,8 +37,20 @@ pub(super) fn canonical(mut document: Document, main: Option<&Name>) -> Document
                 item.doc = None;
                 undocument(&mut item.parameters);
             }
-            Definition::Component(item) => normalise_component(item, orders_all),
-            Definition::Net(item) => normalise_net(item),
+            Definition::Component(item) => {
+                // Sorting would hide an order that counts, so that is noted apart.
+                if let Some(parts) = orders.parts.get(item.name.as_str()) {
+                    note_order(item, "order of parts", parts);
+                }
+                if document.main.as_ref() == Some(&item.name) {
+                    note_order(item, "order of outputs", &simultaneous_outputs(item));
+                }
+                normalise_component(item);
+            }
+            Definition::Net(item) => {
+                // The nodes become parts, in the order in which they are listed.
+                normalise_net(item, is_classic || orders.exposed.contains(item.name.as_str()));
+            }
             Definition::Oopn(item) => item.classes.sort_by(|a, b| a.name.text.cmp(&b.name.text)),
         }
     }
@@ -44,22 +59,61 @@ pub(super) fn canonical(mut document: Document, main: Option<&Name>) -> Document
     document
 }
 
+fn rename_main(document: &mut Document, own: &Name, main: &Name) {
+    match document.find(main.as_str()) {
+        Some(other) if other.is_model() => {
+            let mut aside = format!("{own}_{main}");
+            while document.find(&aside).is_some() {
+                aside.push('_');
+            }
+            rename_model(document, main, &aside.as_str().into());
+        }
+        _ => document.make_way(main.as_str(), own.as_str()),
+    }
+    rename_model(document, own, main);
+    document.main = Some(main.clone());
+}
+
+/// A model may have the name of a built-in function, such as `max`, whose calls must stay.
+fn rename_model(document: &mut Document, old: &Name, new: &Name) {
+    let rename = |name: &mut Name| {
+        if name == old {
+            name.clone_from(new);
+        }
+    };
+
+    for definition in &mut document.definitions {
+        rename(definition.name_mut());
+        if let Definition::Component(Component { body: Body::Coupled(members), .. }) = definition {
+            Member::for_each_part(members, &mut |part| rename(&mut part.model));
+        }
+    }
+}
+
 fn undocument(variables: &mut [Variable]) {
     for variable in variables {
         variable.doc = None;
     }
 }
 
-fn normalise_net(net: &mut Net) {
+fn normalise_net(net: &mut Net, keeps_order: bool) {
     net.doc = None;
     net.label = None;
+    undocument(&mut net.parameters);
 
-    net.places.sort_by(|a, b| a.id.text.cmp(&b.id.text));
+    if !keeps_order {
+        net.places.sort_by(|a, b| a.id.text.cmp(&b.id.text));
+    }
     for place in &mut net.places {
         place.position = None;
     }
 
-    net.transitions.sort_by(|a, b| a.id.text.cmp(&b.id.text));
+    // Of rivals with no weight at all, the first wins.
+    let may_weigh_nothing =
+        |it: &&Transition| it.weight == Some(0.0) || it.weight_formula().is_some();
+    if !keeps_order && net.transitions.iter().filter(may_weigh_nothing).count() < 2 {
+        net.transitions.sort_by(|a, b| a.id.text.cmp(&b.id.text));
+    }
     for transition in &mut net.transitions {
         transition.position = None;
         // A choice weight of 1 is the default.
@@ -68,6 +122,10 @@ fn normalise_net(net: &mut Net) {
 
     net.arcs = merged_arcs(net);
 
+    if let Priority::Order(pairs) = &mut net.policy.priority {
+        pairs.sort_by(|a, b| (&a.0.text, &a.1.text).cmp(&(&b.0.text, &b.1.text)));
+        pairs.dedup();
+    }
     for marking in &mut net.final_markings {
         marking.retain(|&(_, tokens)| tokens > 0);
         marking.sort_by(|a, b| a.0.text.cmp(&b.0.text));
@@ -75,7 +133,8 @@ fn normalise_net(net: &mut Net) {
     net.final_markings.sort_by_cached_key(|marking| format!("{marking:?}"));
 }
 
-/// At most one arc of each kind between two nodes, in the order of the nodes.
+/// At most one arc of each kind between two nodes, in the order of the nodes; and then the arcs
+/// with formulas, which cannot be added up.
 fn merged_arcs(net: &Net) -> Vec<Arc> {
     let mut arcs = Vec::new();
     for (transition, mut links) in net.transitions.iter().zip(net.links()) {
@@ -103,10 +162,59 @@ fn merged_arcs(net: &Net) -> Vec<Arc> {
             }
         }
     }
+
+    let mut with_formulas: Vec<_> = net.arcs.iter().filter(|arc| arc.formula.is_some()).collect();
+    with_formulas.sort_by_key(|arc| (&arc.transition.text, &arc.place.text, arc.kind as u8));
+    arcs.extend(with_formulas.into_iter().map(|arc| Arc { bends: Vec::new(), ..arc.clone() }));
     arcs
 }
 
-fn normalise_component(component: &mut Component, orders_all: bool) {
+fn note_order(component: &mut Component, key: &str, names: &[String]) {
+    if names.len() < 2 {
+        return;
+    }
+
+    // Two lists must not give one text, whatever is in the names.
+    let quote = |it: &String| if it.contains([',', '"']) { format!("{it:?}") } else { it.clone() };
+    let names: Vec<_> = names.iter().map(quote).collect();
+    component.annotations.insert(key.to_owned(), names.join(", "));
+}
+
+/// The outputs that may carry a value in the same step as another. A run gives the main model's
+/// values in the order of those ports.
+fn simultaneous_outputs(component: &Component) -> Vec<String> {
+    let outputs = component.ports.iter().filter(|port| port.direction == Direction::Out);
+    let outputs = outputs.map(|port| port.name.as_str());
+
+    let mut sent = HashSet::new();
+    match &component.body {
+        Body::Extern => sent.extend(outputs.clone()),
+        Body::Atomic(atomic) => {
+            for rule in &atomic.after {
+                let mut ports = HashSet::new();
+                EachStmt(&mut |statement| {
+                    if let Stmt::Emit { port, .. } = statement {
+                        ports.insert(port.name.as_str());
+                    }
+                })
+                .visit_block(&rule.body);
+                if ports.len() > 1 {
+                    sent.extend(ports);
+                }
+            }
+        }
+        Body::Coupled(members) => EachMember(&mut |member| match member {
+            Member::Coupling { to, .. } if to.part.is_none() => {
+                sent.extend([to.port.name.as_str()])
+            }
+            _ => {}
+        })
+        .visit_members(members),
+    }
+    outputs.filter(|name| sent.contains(name)).map(str::to_owned).collect()
+}
+
+fn normalise_component(component: &mut Component) {
     component.doc = None;
     undocument(&mut component.parameters);
     for port in &mut component.ports {
@@ -123,14 +231,7 @@ fn normalise_component(component: &mut Component, orders_all: bool) {
     match &mut component.body {
         Body::Atomic(atomic) => normalise_atomic(atomic),
         Body::Extern => {}
-        Body::Coupled(members) => {
-            // Sorting the parts would hide their order where it counts, so that is noted apart.
-            let ordered = part_order::significant(members, orders_all);
-            if ordered.len() > 1 {
-                component.annotations.insert("order of parts".to_owned(), ordered.join(", "));
-            }
-            sort_members(members);
-        }
+        Body::Coupled(members) => sort_members(members),
     }
 }
 
@@ -161,21 +262,22 @@ fn sort_rules(rules: &mut [OnRule]) {
     }
 }
 
-/// Whether an initial value plainly neither reads another one nor draws a number.
+/// Whether an initial value neither reads another one nor draws a number.
 fn is_independent(value: &Expr, state: &HashSet<String>) -> bool {
-    match &value.kind {
-        ExprKind::Bool(_)
-        | ExprKind::Int(_)
-        | ExprKind::Real(_)
-        | ExprKind::String(_)
-        | ExprKind::Variant { .. } => true,
-        ExprKind::Name(name) => !state.contains(name.as_str()),
-        ExprKind::List(items) => items.iter().all(|item| is_independent(item, state)),
-        _ => false,
-    }
+    let mut depends = false;
+    EachExpr(&mut |expr| {
+        depends |= match &expr.kind {
+            ExprKind::Name(name) => state.contains(name.as_str()),
+            ExprKind::Call { function, .. } => DRAWS.iter().any(|draw| draw.name == function.text),
+            _ => false,
+        };
+    })
+    .visit_expr(value);
+    !depends
 }
 
-/// Parts, then the rest; but `select`s, and the blocks that could hold one, keep their order.
+/// Parts, then the rest; but `select`s, and the blocks that could hold one, keep their order. The
+/// order of couplings never counts, as a bag is sorted by port and sender.
 fn sort_members(members: &mut [Member]) {
     for member in members.iter_mut() {
         match member {
@@ -199,6 +301,7 @@ fn sort_members(members: &mut [Member]) {
     });
 }
 
+/// The arguments of a part draw no numbers, so it cannot matter which is computed first.
 fn sort_named_arguments(arguments: &mut [Argument]) {
     let last_positional = arguments.iter().rposition(|given| given.name.is_none());
     let named = &mut arguments[last_positional.map_or(0, |last| last + 1)..];
