@@ -9,10 +9,12 @@ use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 use clap_complete::Shell;
 use devsmith::{Error, Format, Limit, Mapping, Options, Semantics};
 
-use super::compare::{Diff, Roundtrip};
+use super::check::Check;
 use super::convert::Convert;
-use super::inspect::{Check, InfoArgs, Verify};
+use super::diff::Diff;
+use super::inspect::{InfoArgs, Verify};
 use super::markings::Markings;
+use super::roundtrip::Roundtrip;
 use super::simulate::Simulate;
 use super::template::Template;
 
@@ -102,6 +104,7 @@ Examples:
     #[command(after_help = "\
 Examples:
   devsmith roundtrip net.pnml --via net,lola
+  devsmith roundtrip models --via uml,rust --strict --exclude '*.md' --accept losses.tsv
   devsmith roundtrip models --via uml --report junit > roundtrip.xml")]
     Roundtrip(Roundtrip),
 

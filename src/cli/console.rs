@@ -102,9 +102,9 @@ impl Console {
         self.progress.suspend(write)
     }
 
-    /// Whether these warnings count as a failure.
-    pub fn denies(&self, warnings: &[Diagnostic]) -> bool {
-        self.deny_warnings && !warnings.is_empty()
+    /// Whether a warning counts as a failure.
+    pub fn denies_warnings(&self) -> bool {
+        self.deny_warnings
     }
 
     /// Sets the status of a check that found a difference.

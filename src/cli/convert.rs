@@ -9,10 +9,11 @@ use clap::Args;
 use devsmith::{Error, File, Format, Model, Output};
 use serde::Serialize;
 
+use super::accepted::{AcceptArgs, Accepted, Step};
 use super::args::{ModelArgs, formats, refuse};
 use super::console::{Console, print, printable, to_json};
 use super::inputs::{Batch, Found, Input};
-use super::{is_standard, naming, read};
+use super::{is_standard, naming, orphans, read};
 
 #[derive(Args)]
 pub struct Convert {
@@ -35,6 +36,10 @@ pub struct Convert {
     #[arg(long)]
     check: bool,
 
+    /// With --check, also fail for an output whose model is gone; --strict implies it
+    #[arg(long, requires = "check", conflicts_with = "output")]
+    orphans: bool,
+
     /// Print the summary as one JSON object
     #[arg(long)]
     json: bool,
@@ -42,6 +47,9 @@ pub struct Convert {
     /// For devs, write a net as a net block and not as the model that it maps to
     #[arg(long)]
     keep_net: bool,
+
+    #[command(flatten)]
+    accept: AcceptArgs,
 
     #[command(flatten)]
     model: ModelArgs,
@@ -59,6 +67,12 @@ struct Summary {
     warnings: usize,
     failed_inputs: Vec<String>,
     stale_files: Vec<String>,
+    skipped_files: Vec<String>,
+    /// Those of the stale files whose models are gone.
+    orphaned_files: Vec<String>,
+    /// The entries of the accepted list that no longer apply.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    obsolete: Option<Vec<String>>,
 }
 
 /// The outputs of one input, in the order of the formats.
@@ -66,8 +80,9 @@ type Converted = Result<(Model, Vec<Result<Output, Error>>), Error>;
 
 pub fn run(args: &Convert, console: &mut Console) -> Result<(), Error> {
     args.refuse_conflicts();
-    let Found { models, skipped } =
-        args.batch.find(args.out_dir.as_deref(), args.model.names_format(), console)?;
+    let accepted = args.accept.open()?;
+    let found = args.batch.find(args.out_dir.as_deref(), args.model.names_format(), console)?;
+    let Found { models, skipped, .. } = &found;
     let options = args.model.options()?.keep_net(args.keep_net);
 
     let convert = |(input, _): &(&Input, PathBuf)| {
@@ -83,12 +98,21 @@ pub fn run(args: &Convert, console: &mut Console) -> Result<(), Error> {
         args,
         inputs: models.iter().filter_map(|input| fs::canonicalize(&input.path).ok()).collect(),
         claimed: HashMap::new(),
-        summary: Summary { skipped: skipped.len(), ..Summary::default() },
+        failed_stems: Vec::new(),
+        accepted,
+        summary: Summary {
+            skipped: skipped.len(),
+            skipped_files: found.skipped_names(),
+            ..Summary::default()
+        },
     };
-    let jobs: Vec<_> = models.iter().zip(naming::stems(&models)).collect();
+    let jobs: Vec<_> = models.iter().zip(naming::stems(models)).collect();
     args.batch.process(&jobs, console, convert, |(input, stem), converted, console| {
         delivery.receive(input, stem, converted, console)
     })?;
+
+    delivery.report_orphans(&found, console);
+    found.note_skipped(console);
     delivery.close(console)
 }
 
@@ -100,6 +124,9 @@ impl Convert {
         }
         if self.output.as_deref().is_some_and(is_standard) && (self.check || self.json) {
             refuse("--check and --json need standard output for themselves");
+        }
+        if self.check && self.accept.updates() {
+            refuse("--check writes nothing, so it cannot go with --update-accepted");
         }
         if self.to.iter().collect::<HashSet<_>>().len() < self.to.len() {
             refuse("--to names a format twice");
@@ -121,6 +148,9 @@ struct Delivery<'a> {
     inputs: HashSet<PathBuf>,
     /// The outputs so far, by their paths in lower case, each with its input.
     claimed: HashMap<String, PathBuf>,
+    /// The stems of the inputs that failed, and so may not have claimed their outputs.
+    failed_stems: Vec<PathBuf>,
+    accepted: Accepted,
     summary: Summary,
 }
 
@@ -138,6 +168,7 @@ impl Delivery<'_> {
         if is_allowed && console.errors() == errors {
             self.summary.converted += 1;
         } else {
+            self.failed_stems.push(stem.to_owned());
             self.summary.failed += 1;
             self.summary.failed_inputs.push(input.path.display().to_string());
         }
@@ -152,18 +183,24 @@ impl Delivery<'_> {
         stem: &Path,
         console: &mut Console,
     ) -> bool {
-        console.show(model.warnings());
+        let is_denying = console.denies_warnings() || self.accepted.is_given();
+        let of_reading = self.accepted.sift(&input.path, Step::Read, model.warnings(), true);
+        console.show(&of_reading);
 
         let mut is_allowed = true;
         let mut shown = HashSet::new();
         for (output, format) in outputs.into_iter().zip(&self.args.to) {
             let delivered = output.and_then(|output| {
+                let step = Step::To(*format);
+                let mut warnings = self.accepted.sift(&input.path, step, output.warnings(), true);
+                let has_warned = !of_reading.is_empty() || !warnings.is_empty();
+
                 // Several targets can lose the same thing.
-                let mut warnings = output.warnings().to_vec();
                 warnings.retain(|warning| shown.insert(warning.to_string()));
                 console.show(&warnings);
 
-                if console.denies(model.warnings()) || console.denies(output.warnings()) {
+                if is_denying && has_warned {
+                    console.fail();
                     is_allowed = false;
                     return Ok(());
                 }
@@ -237,8 +274,30 @@ impl Delivery<'_> {
             .into())
     }
 
+    /// Counts the outputs whose models are gone as stale, if that is asked for.
+    fn report_orphans(&mut self, found: &Found, console: &mut Console) {
+        let Convert { batch, to, out_dir, check, orphans, .. } = self.args;
+        let is_asked = *orphans || *check && batch.strict;
+        let Some(folder) = out_dir.as_deref().filter(|_| is_asked) else { return };
+
+        let is_claimed =
+            |path: &Path| self.claimed.contains_key(&path.to_string_lossy().to_lowercase());
+        let mut paths = orphans::candidates(folder, to, batch, found, &self.failed_stems);
+        paths.retain(|path| !is_claimed(path));
+
+        for name in paths.iter().map(|path| path.display().to_string()) {
+            console.note(&format!("stale, as its model is gone: {}", printable(&name)));
+            console.fail();
+            self.summary.stale += 1;
+            self.summary.stale_files.push(name.clone());
+            self.summary.orphaned_files.push(name);
+        }
+    }
+
     fn close(self, console: &mut Console) -> Result<(), Error> {
-        let summary = Summary { warnings: console.warnings(), ..self.summary };
+        let obsolete = self.accepted.close(console)?;
+        let summary = Summary { warnings: console.warnings(), obsolete, ..self.summary };
+
         let Convert { json, out_dir, check, .. } = self.args;
         if *json || out_dir.is_some() && !check && console.is_for_programs() {
             return print(&to_json(&summary)?);

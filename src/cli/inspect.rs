@@ -1,16 +1,15 @@
-//! `devsmith info`, `check` and `verify`.
+//! `devsmith info` and `verify`.
 
 use std::path::PathBuf;
 
 use clap::Args;
-use devsmith::{Diagnostic, Error, Info, StateSpace};
+use devsmith::{Error, Info, StateSpace};
 use serde::Serialize;
 use serde_json::Value;
 
 use super::args::ModelArgs;
 use super::console::{Console, print, printable, to_json};
-use super::inputs::{Batch, Found, Input};
-use super::{load, read};
+use super::load;
 
 #[derive(Args)]
 pub struct InfoArgs {
@@ -29,15 +28,6 @@ pub struct InfoArgs {
     /// The most markings to explore
     #[arg(long, value_name = "N", default_value_t = 10_000_000)]
     max_states: usize,
-
-    #[command(flatten)]
-    model: ModelArgs,
-}
-
-#[derive(Args)]
-pub struct Check {
-    #[command(flatten)]
-    batch: Batch,
 
     #[command(flatten)]
     model: ModelArgs,
@@ -104,28 +94,6 @@ fn plain(value: &Value) -> String {
         _ => return value.to_string(),
     };
     words.join(", ")
-}
-
-pub fn check(args: &Check, console: &mut Console) -> Result<(), Error> {
-    let Found { models, skipped } = args.batch.find(None, true, console)?;
-    let options = args.model.options()?;
-    let check = |input: &Input| -> Result<Vec<Diagnostic>, Error> {
-        let model = read(&input.path, &options)?;
-        Ok([model.warnings(), &model.check()?].concat())
-    };
-
-    let mut sound = 0;
-    args.batch.process(&models, console, check, |_, checked, console| {
-        sound += usize::from(checked.is_ok());
-        console.show(checked.as_deref().unwrap_or_else(|error| error.diagnostics()));
-    })?;
-
-    console.note(&format!(
-        "{sound} of {} models have no errors; {} files skipped.",
-        models.len(),
-        skipped.len()
-    ));
-    Ok(())
 }
 
 pub fn verify(args: &Verify, console: &mut Console) -> Result<(), Error> {

@@ -1,13 +1,17 @@
 //! The command line: results go to standard output, and all else to standard error.
 
+mod accepted;
 mod args;
-mod compare;
+mod check;
 mod console;
 mod convert;
+mod diff;
 mod inputs;
 mod inspect;
 mod markings;
 mod naming;
+mod orphans;
+mod roundtrip;
 mod simulate;
 mod template;
 
@@ -29,10 +33,10 @@ pub fn main() -> ExitCode {
         Command::Convert(args) => convert::run(args, &mut console),
         Command::Simulate(args) => simulate::run(args, &mut console),
         Command::Info(args) => inspect::info(args, &mut console),
-        Command::Check(args) => inspect::check(args, &mut console),
+        Command::Check(args) => check::run(args, &mut console),
         Command::Verify(args) => inspect::verify(args, &mut console),
-        Command::Roundtrip(args) => compare::roundtrip(args, &mut console),
-        Command::Diff(args) => compare::diff(args, &mut console),
+        Command::Roundtrip(args) => roundtrip::run(args, &mut console),
+        Command::Diff(args) => diff::run(args, &mut console),
         Command::Markings(args) => markings::run(args, &mut console),
         Command::Template(args) => template::run(args),
         Command::Completions { shell } => {

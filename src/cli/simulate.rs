@@ -63,7 +63,7 @@ pub struct Simulate {
 pub fn run(args: &Simulate, console: &mut Console) -> Result<(), Error> {
     let run = args.run()?;
     let model = load(&args.input, &args.model.options()?, console)?;
-    if console.denies(model.warnings()) {
+    if console.denies_warnings() && !model.warnings().is_empty() {
         return Ok(());
     }
 

@@ -26,6 +26,8 @@ pub enum Verdict {
     Lossy,
     /// The format cannot hold the model, or what comes back cannot be compared with it.
     NotApplicable,
+    /// No difference was found, but too little was compared to say that there is none.
+    Inconclusive,
 }
 
 /// The result of [`Model::round_trip`](crate::Model::round_trip).
@@ -205,6 +207,7 @@ impl fmt::Display for Verdict {
             Self::Equivalent => "equivalent",
             Self::Lossy => "lossy",
             Self::NotApplicable => "not applicable",
+            Self::Inconclusive => "inconclusive",
         })
     }
 }
