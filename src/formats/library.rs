@@ -3,13 +3,19 @@
 
 use crate::diagnostic::{Outcome, Report, Source};
 use crate::model::Document;
+use crate::model::net::Net;
 use crate::read;
 use crate::transform::cdpp::stock;
 use crate::transform::reservation;
 
-/// The place and the transition of the reservation mapping.
-pub(super) fn reservation(report: &mut Report) -> Outcome<Document> {
-    parse("<devsmith>/reservation.devs", reservation::LIBRARY, report)
+/// What the reservation mapping needs for the nets of `document`.
+pub(super) fn reservation(document: &Document, report: &mut Report) -> Outcome<Document> {
+    let mut library = parse("<devsmith>/reservation.devs", reservation::LIBRARY, report)?;
+    if document.nets().any(Net::is_extended) {
+        let more = parse("<devsmith>/arbitration.devs", reservation::ARBITRATION, report)?;
+        library.definitions.extend(more.definitions);
+    }
+    Ok(library)
 }
 
 /// The stock classes of CD++.

@@ -12,9 +12,10 @@ use crate::diagnostic::codes::language::MIXED_SEMANTICS;
 use crate::diagnostic::codes::net::{ENCODED, INEXPRESSIBLE};
 use crate::diagnostic::{Diagnostic, Remarks, Report};
 use crate::model::devs::Variable;
-use crate::model::net::Net;
+use crate::model::net::{DelayFormula, Law, Net};
 use crate::model::{Definition, Delay, Document, Name, Semantics};
 use crate::transform::cdpp::library;
+use crate::transform::reservation;
 
 /// Names the definitions that are not among those `kept`.
 pub(super) fn left_out(loaded: &Loaded, kept: &Document, row: &Row, report: &mut Report) {
@@ -136,9 +137,14 @@ fn annotations(net: &Net, report: &mut Report) {
         if transition.silent {
             remarks.add(DROPPED, "a mapped model has no place for the silent mark of", text, span);
         }
-        if let Some(Delay::Interval { earliest, latest, .. }) = transition.delay
-            && latest != Some(earliest)
-        {
+        let is_interval = match transition.delay {
+            Some(Delay::Interval { earliest, latest, .. }) => latest != Some(earliest),
+            _ => matches!(
+                transition.delay_formula(),
+                Some(DelayFormula::Law { law: Law::Interval, .. })
+            ),
+        };
+        if is_interval {
             remarks.add(ENCODED, "a firing interval becomes a random delay within it", text, span);
         }
     }
@@ -165,7 +171,7 @@ fn drawing(net: &Net, row: &Row, report: &mut Report) {
 
 /// Our pnTrans takes any delay, but that of CD++ has no key for one.
 fn refuse_delays(net: &Net, delay: Option<Delay>, report: &mut Report) {
-    let name = match net.transitions.iter().find(|transition| transition.delay.is_some()) {
+    let name = match net.transitions.iter().find(|transition| transition.has_delay()) {
         Some(timed) => &timed.id,
         None if delay.is_some() => &net.name,
         None => return,
@@ -180,9 +186,10 @@ fn refuse_delays(net: &Net, delay: Option<Delay>, report: &mut Report) {
 }
 
 /// Warns if the reservation protocol will run one atomic at a time, so that rivals never meet.
-pub(super) fn conflict_resolution(document: &Document, report: &mut Report) {
-    if let Some(net) = document.nets().next()
-        && document.semantics == Semantics::Classic
+pub(super) fn conflict_resolution(document: &Document, delay: Option<Delay>, report: &mut Report) {
+    let delay = delay.unwrap_or(reservation::DEFAULT_DELAY);
+    if document.semantics == Semantics::Classic
+        && let Some(net) = document.nets().find(|net| !reservation::needs_arbiter(net, delay))
     {
         let message = "under classic semantics, listing order settles a net's conflicts, and not priority or weight";
         report.warn(Diagnostic::new(MIXED_SEMANTICS, message).at(&net.name.span));

@@ -27,7 +27,8 @@ pub(super) fn map_nets(
         }
         Mapping::Reservation => {
             let delay = delay.unwrap_or(reservation::DEFAULT_DELAY);
-            reservation::map_nets(document, library::reservation(report)?, delay);
+            let library = library::reservation(document, report)?;
+            reservation::map_nets(document, library, delay);
             Ok(())
         }
     }

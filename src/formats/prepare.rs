@@ -145,7 +145,7 @@ fn refuse_oopns(document: &Document, row: &Row, report: &mut Report) -> Outcome<
 fn holder(row: &Row, mapping: Option<Mapping>) -> Row {
     let (title, features): (_, fn(Feature) -> bool) = match mapping {
         None => return *row,
-        Some(Mapping::Reservation) => (row.title, |_| false),
+        Some(Mapping::Reservation) => (row.title, |_| true),
         Some(Mapping::Library) => ("the library mapping", |_| false),
     };
     Row { title, holds: Holds { features, ..row.holds }, ..*row }
@@ -227,7 +227,7 @@ fn map_nets(
     }
 
     match mapping {
-        Mapping::Reservation => losses::conflict_resolution(document, report),
+        Mapping::Reservation => losses::conflict_resolution(document, delay, report),
         Mapping::Library if document.nets().next().is_some() => {
             document.semantics = loaded.choices.semantics.unwrap_or(Semantics::Classic);
         }
@@ -246,6 +246,12 @@ impl Prepared<'_> {
     /// The main model, for a format that holds nets alone.
     pub(super) fn main_net(&self) -> &Net {
         self.document.main_net().unwrap_or_else(|| unreachable!("`prepare` refuses all else"))
+    }
+
+    /// Whether a run shows a net whose initial marking is not known until its parameters are.
+    pub(super) fn is_marked_by_parameters(&self) -> bool {
+        let mut places = self.traced.iter().flat_map(|(net, _)| &net.places);
+        places.any(|place| place.tokens_formula().is_some())
     }
 
     /// The document as a program, for a format in which nets are mapped.

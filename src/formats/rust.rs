@@ -29,6 +29,7 @@ fn generate<T>(
     report: &mut Report,
 ) -> Outcome<T> {
     let source = prepared.path.file_name().unwrap_or_default().to_string_lossy();
+    let is_marked_by_parameters = prepared.is_marked_by_parameters();
 
     // A fault in building the model is better told now than by the generated program.
     let lowered = prepared.lower(report)?;
@@ -39,6 +40,7 @@ fn generate<T>(
         program: &program,
         main: simulate::main_of(&program, report)?,
         net: net.as_ref(),
+        is_marked_by_parameters,
         limits: simulate::limits(report),
         source: &source,
     };

@@ -82,9 +82,9 @@ impl<'a> Scope<'a> {
         })
     }
 
-    /// The position of a parameter, and its sort.
-    pub fn parameter(&self, name: &str) -> Option<(usize, Sort)> {
-        self.parameters.get_full(name).map(|(at, _, (_, sort))| (at, *sort))
+    /// The sort of a parameter.
+    pub fn parameter(&self, name: &str) -> Option<Sort> {
+        self.parameters.get(name).map(|(_, sort)| *sort)
     }
 
     /// A formula as a term of the sort `wanted`.

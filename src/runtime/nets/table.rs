@@ -2,6 +2,8 @@
 
 use super::view::{Effect, NetView, PlaceView, TransitionView};
 use crate::runtime::error::Fault;
+use crate::runtime::kernel::Kernel;
+use crate::runtime::kernel::atomic::Atomic;
 use crate::runtime::kernel::table::{cell, damaged, for_each_row};
 use crate::runtime::values::data::Data;
 
@@ -20,6 +22,20 @@ pub fn load(table: &str) -> Result<NetView, Fault> {
         }
         Ok(())
     })?;
+    Ok(net)
+}
+
+/// As [`load`], for a net whose parameters may decide its initial marking. That is read from the
+/// places, which are the first atomics of a `kernel` that has made no step.
+pub fn load_marked<A: Atomic>(table: &str, kernel: &Kernel<A>) -> Result<NetView, Fault> {
+    let mut net = load(table)?;
+    for (atomic, place) in (0..).zip(&mut net.places) {
+        let Data::Record(state) = kernel.state(atomic) else { return Err(damaged()) };
+        let Some((_, Data::Int(tokens))) = state.iter().find(|(name, _)| name == "count") else {
+            return Err(damaged());
+        };
+        place.tokens = *tokens;
+    }
     Ok(net)
 }
 

@@ -33,6 +33,8 @@ impl MappedNet for NetView {
 struct Marking<'a> {
     net: &'a NetView,
     places: Vec<Occupancy>,
+    /// The markings that have come out with this step's firings, as results of them.
+    results: Vec<(usize, i64)>,
 }
 
 /// The tokens of one place.
@@ -60,16 +62,28 @@ impl Occupancy {
 impl<'a> Marking<'a> {
     fn new(net: &'a NetView) -> Self {
         let occupancy = |tokens: i64| Occupancy { tokens, since: 0.0, area: 0.0 };
-        Self { net, places: net.places.iter().map(|place| occupancy(place.tokens)).collect() }
+        let places = net.places.iter().map(|place| occupancy(place.tokens)).collect();
+        Self { net, places, results: Vec::new() }
     }
 
     /// Takes in what places reported in this step, which is the marking before its firings.
     /// Gives whether that was news, as it is when a parent has set a place.
-    fn follow_reports<A: Atomic>(&mut self, simulation: &Simulation<A>) -> bool {
+    fn follow_reports<A: Atomic>(&mut self, simulation: &Simulation<A>, fired: &[usize]) -> bool {
         let mut changed = false;
+        self.results.clear();
+        for &transition in fired {
+            let effects = self.net.transitions[transition].effects.iter();
+            let varying = effects.filter(|effect| **effect == Effect::as_reported(effect.place));
+            self.results.extend(varying.map(|it| (it.place, self.places[it.place].tokens)));
+        }
+
         for (port, message) in simulation.kernel().outputs() {
             let Reporter::Place(place) = self.net.reporter(port) else { continue };
             let Data::Int(tokens) = simulation.encode(TOP, port, message) else { continue };
+            if let Some(result) = self.results.iter_mut().find(|result| result.0 == place) {
+                result.1 = tokens;
+                continue;
+            }
             changed |= self.places[place].tokens != tokens;
             self.places[place].set(simulation.kernel().now(), tokens);
         }
@@ -79,8 +93,12 @@ impl<'a> Marking<'a> {
     fn fire(&mut self, time: f64, transition: usize) {
         for &Effect { place, reset, change } in &self.net.transitions[transition].effects {
             let occupancy = &mut self.places[place];
-            occupancy
-                .set(time, if reset { change } else { occupancy.tokens.saturating_add(change) });
+            let tokens = match self.results.iter().find(|result| result.0 == place) {
+                Some(&(_, reported)) => reported,
+                None if reset => change,
+                None => occupancy.tokens.saturating_add(change),
+            };
+            occupancy.set(time, tokens);
         }
     }
 }
@@ -130,7 +148,7 @@ impl<A: Atomic> Trace<A> for Markings<'_> {
 
     fn step(&mut self, simulation: &Simulation<A>, fired: &[usize], buffer: &mut TraceBuffer) {
         let now = simulation.kernel().now();
-        if self.marking.follow_reports(simulation) {
+        if self.marking.follow_reports(simulation, fired) {
             self.write(now, "(InitP)", buffer);
         }
         for &transition in fired {
@@ -172,7 +190,7 @@ impl<'a> NetSummary<'a> {
 
 impl<A: Atomic> Trace<A> for NetSummary<'_> {
     fn step(&mut self, simulation: &Simulation<A>, fired: &[usize], _: &mut TraceBuffer) {
-        self.marking.follow_reports(simulation);
+        self.marking.follow_reports(simulation, fired);
         for &transition in fired {
             self.marking.fire(simulation.kernel().now(), transition);
             self.firings[transition] += 1;

@@ -20,8 +20,15 @@ pub struct Effect {
     pub place: usize,
     /// Whether the place is emptied first.
     pub reset: bool,
-    /// The tokens then added, or taken if negative.
+    /// The tokens then added, or taken if negative. With `reset`, -1 says that a formula decides,
+    /// and that the new marking comes out in the same step as the firing.
     pub change: i64,
+}
+
+impl Effect {
+    pub(crate) fn as_reported(place: usize) -> Self {
+        Self { place, reset: true, change: -1 }
+    }
 }
 
 /// A transition, for display.

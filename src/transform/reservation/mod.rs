@@ -1,73 +1,109 @@
 //! Petri nets to coupled DEVS, by Algorithm 1 of Redjimi and Boukelkoul, "Algorithmic Tools for the
-//! Transformation of Petri Nets to DEVS". The behaviour is in `templates/devs/reservation.devs`.
+//! Transformation of Petri Nets to DEVS". The behaviour is in `templates/devs/reservation.devs`, and
+//! for a net that needs an arbiter in `templates/devs/arbitration.devs`.
 
+mod arbitrated;
+mod formulas;
+mod plain;
+mod table;
 mod view;
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
+use self::formulas::Formulas;
+use self::table::FormulaTable;
 pub(crate) use self::view::view;
-use crate::model::devs::{Body, Component, Direction, Endpoint, Member, Part, Port, Variable};
+use crate::model::devs::{Body, Component, Direction, Endpoint, Member, Part, Port};
 use crate::model::expr::{Argument, Expr, Indexed, Type};
-use crate::model::net::{Link, Net, Place, Transition};
+use crate::model::net::{Feature, Net, Policy};
 use crate::model::{Definition, Delay, Document, Name};
-use crate::runtime::nets::delay::FIELDS;
 
 /// The source of the atomics that [`map_nets`] needs.
 pub(crate) const LIBRARY: &str = include_str!("../../../templates/devs/reservation.devs");
 
+/// What it needs besides if a net [is extended](Net::is_extended).
+pub(crate) const ARBITRATION: &str = include_str!("../../../templates/devs/arbitration.devs");
+
 /// The delay under which every firing sequence of a net can occur.
 pub(crate) const DEFAULT_DELAY: Delay = Delay::Exponential { rate: 1.0 };
 
-/// Replaces each net by a coupled model of the same name, and adds `library`, which is
-/// [`LIBRARY`] read. A net with no timing gets a parameter `delay` with this default.
+/// Replaces each net by a coupled model of the same name, and adds what they need of `library`,
+/// which is [`LIBRARY`] and perhaps [`ARBITRATION`] read. A net with no timing gets a parameter
+/// `delay` with this default.
 pub(crate) fn map_nets(document: &mut Document, library: Document, delay: Delay) {
-    let names = LibraryNames(document.absorb(library, "Mapped"));
+    let own = document.definitions.len();
+    let is_extended = document.nets().any(Net::is_extended);
+    let library = Library(document.absorb(library, "Mapped"));
+
+    let mut table = FormulaTable::default();
     for definition in &mut document.definitions {
         if let Definition::Net(net) = definition {
-            *definition = Definition::Component(NetWiring::new(net, &names).component(delay));
+            *definition = Definition::Component(component(net, &library, &mut table, delay));
         }
+    }
+
+    if is_extended {
+        table.define(document, &library);
+        drop_unused(document, own);
     }
 }
 
-/// What the library's definitions are called, where the model's own took their names.
-struct LibraryNames(HashMap<String, String>);
+/// Whether the paper's structure is not enough for a net. `delay` is as for [`map_nets`].
+pub(crate) fn needs_arbiter(net: &Net, delay: Delay) -> bool {
+    // Whether a policy matters depends on the delays.
+    if !net.is_timed() && net.policy != Policy::default() && !net.transitions.is_empty() {
+        let mut timed = net.clone();
+        timed.transitions.iter_mut().for_each(|transition| transition.delay = Some(delay));
+        return needs_arbiter(&timed, delay);
+    }
 
-impl LibraryNames {
+    // A parameter may give an arc the weight 0, and the paper's couplings depend on the arcs.
+    net.arcs.iter().any(|arc| arc.formula.is_some())
+        || net.features().iter().any(|(feature, _)| *feature != Feature::Parameters)
+}
+
+fn component(net: &Net, library: &Library, table: &mut FormulaTable, delay: Delay) -> Component {
+    let formulas = Formulas::new(net, library, delay);
+    let members = if needs_arbiter(net, delay) {
+        arbitrated::members(net, &formulas, table)
+    } else {
+        plain::members(net, &formulas)
+    };
+
+    Component {
+        name: net.name.clone(),
+        doc: net.doc.clone().or_else(|| net.label.clone()),
+        parameters: formulas.parameters(),
+        ports: ports(net, library),
+        annotations: BTreeMap::new(),
+        body: Body::Coupled(members),
+    }
+}
+
+/// Keeps the last `own` definitions, and of the others those that they use.
+fn drop_unused(document: &mut Document, own: usize) {
+    let (added, own) = document.definitions.split_at(document.definitions.len() - own);
+    let mut unused: HashMap<_, _> = added.iter().map(|it| (it.name().as_str(), it)).collect();
+    let mut pending: Vec<_> = own.iter().collect();
+    while let Some(user) = pending.pop() {
+        pending.extend(user.references().into_iter().filter_map(|name| unused.remove(name)));
+    }
+
+    let unused: HashSet<_> = unused.into_keys().map(str::to_owned).collect();
+    document.definitions.retain(|definition| !unused.contains(definition.name().as_str()));
+}
+
+/// What the library's definitions are called, where the model's own took their names.
+struct Library(HashMap<String, String>);
+
+impl Library {
     fn name<'a>(&'a self, name: &'a str) -> &'a str {
         self.0.get(name).map_or(name, String::as_str)
     }
 
-    /// A `NetDelay`. It has no law for an interval, which is drawn from as [`Delay`] describes.
-    fn delay(&self, delay: Delay) -> Expr {
-        let (law, parameters) = match delay {
-            Delay::Interval { earliest, latest: None, .. } => ("exponential", vec![1.0, earliest]),
-            Delay::Interval { earliest, latest: Some(latest), .. } if earliest == latest => {
-                ("constant", vec![earliest])
-            }
-            Delay::Interval { earliest, latest: Some(latest), .. } => {
-                ("uniform", vec![earliest, latest])
-            }
-            _ => delay.law(),
-        };
-
-        let mut fields = vec![Argument::named("law", Expr::name(law))];
-        fields.reserve_exact(parameters.len());
-        for (field, value) in FIELDS.into_iter().zip(parameters) {
-            fields.push(Argument::named(field, Expr::real(value)));
-        }
-        Expr::call(self.name("NetDelay"), fields)
-    }
-
-    /// A `NetArc`: what a place must know of one transition to answer its requests.
-    fn arc(&self, link: &Link, has_capacity: bool) -> Expr {
-        let fields = Argument::given([
-            ("take", count(link.take)),
-            ("read", count(link.read)),
-            ("inhibit", link.inhibit.map(Expr::int)),
-            ("reset", link.reset.then(|| Expr::bool(true))),
-            ("give", count(link.give).filter(|_| has_capacity)),
-        ]);
-        Expr::call(self.name("NetArc"), fields)
+    /// A call of one of its functions or records, with arguments by position.
+    fn call<const N: usize>(&self, name: &str, arguments: [Expr; N]) -> Expr {
+        Expr::call(self.name(name), arguments.map(Argument::positional))
     }
 }
 
@@ -90,131 +126,8 @@ fn endpoint(part: Option<&Name>, port: &str, index: Option<usize>) -> Endpoint {
     }
 }
 
-/// What a place's port arrays have been given so far.
-#[derive(Clone, Default)]
-struct PlaceWiring {
-    arcs: Vec<Expr>,
-    producers: usize,
-}
-
-/// What a transition's port arrays have been given so far.
-#[derive(Clone, Default)]
-struct TransitionWiring {
-    links: usize,
-    gives: Vec<Expr>,
-}
-
-/// The couplings between the places and the transitions of one net.
-struct NetWiring<'a> {
-    net: &'a Net,
-    library: &'a LibraryNames,
-    places: Vec<PlaceWiring>,
-    transitions: Vec<TransitionWiring>,
-    internal: Vec<Member>,
-}
-
-impl<'a> NetWiring<'a> {
-    fn new(net: &'a Net, library: &'a LibraryNames) -> Self {
-        let mut wiring = Self {
-            net,
-            library,
-            places: vec![PlaceWiring::default(); net.places.len()],
-            transitions: vec![TransitionWiring::default(); net.transitions.len()],
-            internal: Vec::new(),
-        };
-        let links = net.links();
-
-        // More tokens can spoil a firing at these places, so producers must reserve them too.
-        let mut guarded: Vec<_> = net.places.iter().map(|place| place.capacity.is_some()).collect();
-        for link in links.iter().flatten() {
-            guarded[link.place] |= link.inhibit.is_some() || link.reset;
-        }
-
-        for (transition, links) in links.iter().enumerate() {
-            for link in links {
-                if link.take > 0 || link.read > 0 || guarded[link.place] {
-                    wiring.link_control(transition, link);
-                }
-                if link.give > 0 {
-                    wiring.link_output(transition, link);
-                }
-            }
-        }
-        wiring
-    }
-
-    /// The paper's couplings CT and CP, and for an input arc AP.
-    fn link_control(&mut self, transition: usize, link: &Link) {
-        let place = &self.net.places[link.place];
-        let at_place = Some(self.places[link.place].arcs.len());
-        let at_transition = Some(self.transitions[transition].links);
-        self.places[link.place].arcs.push(self.library.arc(link, place.capacity.is_some()));
-        self.transitions[transition].links += 1;
-
-        let p = Some(&place.id);
-        let t = Some(&self.net.transitions[transition].id);
-        self.couple(endpoint(t, "control", None), endpoint(p, "request", at_place));
-        self.couple(endpoint(p, "reply", at_place), endpoint(t, "reply", at_transition));
-        if link.take > 0 {
-            self.couple(endpoint(p, "take", at_place), endpoint(t, "taken", at_transition));
-        }
-    }
-
-    /// The paper's coupling AT.
-    fn link_output(&mut self, transition: usize, link: &Link) {
-        let at_place = Some(self.places[link.place].producers);
-        let at_transition = Some(self.transitions[transition].gives.len());
-        self.places[link.place].producers += 1;
-        self.transitions[transition].gives.push(Expr::int(link.give));
-
-        let p = Some(&self.net.places[link.place].id);
-        let t = Some(&self.net.transitions[transition].id);
-        self.couple(endpoint(t, "increment", at_transition), endpoint(p, "increment", at_place));
-    }
-
-    fn couple(&mut self, from: Endpoint, to: Endpoint) {
-        self.internal.push(Member::Coupling { from, to });
-    }
-
-    fn component(self, delay: Delay) -> Component {
-        let Self { net, library, places, transitions, mut internal } = self;
-        let is_timed = net.is_timed();
-
-        let mut members = Vec::with_capacity(3 * (net.places.len() + net.transitions.len()));
-        for (place, wiring) in net.places.iter().zip(places) {
-            members.push(Member::Part(place_part(place, wiring, library)));
-        }
-        for (transition, wiring) in net.transitions.iter().zip(transitions) {
-            let delay = if is_timed {
-                transition.delay.map(|own| library.delay(own))
-            } else {
-                Some(Expr::name("delay"))
-            };
-            members.push(Member::Part(transition_part(transition, wiring, delay, library)));
-        }
-        let ports = interface(net, library, &mut members);
-        // The internal couplings are listed last, but are as a rule the most, so their list is kept.
-        internal.splice(..0, members);
-
-        let parameter = Variable {
-            name: "delay".into(),
-            doc: None,
-            ty: Type::named(library.name("NetDelay")),
-            value: Some(library.delay(delay)),
-        };
-        Component {
-            name: net.name.clone(),
-            doc: net.doc.clone().or_else(|| net.label.clone()),
-            parameters: if is_timed { Vec::new() } else { vec![parameter] },
-            ports,
-            annotations: BTreeMap::new(),
-            body: Body::Coupled(internal),
-        }
-    }
-}
-
-/// The ports of the coupled model. Their couplings to the nodes are added to `members`.
-fn interface(net: &Net, library: &LibraryNames, members: &mut Vec<Member>) -> Vec<Port> {
+/// The ports of the coupled model.
+fn ports(net: &Net, library: &Library) -> Vec<Port> {
     let port = |name: &str, direction: Direction, ty: &str| Port {
         name: name.into(),
         doc: None,
@@ -222,21 +135,21 @@ fn interface(net: &Net, library: &LibraryNames, members: &mut Vec<Member>) -> Ve
         size: None,
         ty: Some(Type::named(library.name(ty))),
     };
-    let mut ports = vec![
-        port("InitP", Direction::In, "NetMarking"),
-        port("InitT", Direction::In, "NetCommand"),
-    ];
+    let inputs =
+        [port("InitP", Direction::In, "NetMarking"), port("InitT", Direction::In, "NetCommand")];
+    let ids = net.places.iter().map(|it| &it.id).chain(net.transitions.iter().map(|it| &it.id));
+    inputs.into_iter().chain(ids.map(|id| port(&out_port(id), Direction::Out, "int"))).collect()
+}
 
+/// Couples each node to its output, and to the source of the orders for places or for transitions.
+fn interface(net: &Net, [to_places, to_transitions]: &[Endpoint; 2], members: &mut Vec<Member>) {
     let mut couple = |from, to| members.push(Member::Coupling { from, to });
-    let places = net.places.iter().map(|place| (&place.id, "InitP", "marking"));
-    let transitions = net.transitions.iter().map(|transition| (&transition.id, "InitT", "fired"));
-    for (id, init, report) in places.chain(transitions) {
-        let out = out_port(id);
-        ports.push(port(&out, Direction::Out, "int"));
-        couple(endpoint(None, init, None), endpoint(Some(id), "init", None));
-        couple(endpoint(Some(id), report, None), endpoint(None, &out, None));
+    let places = net.places.iter().map(|place| (&place.id, to_places, "marking"));
+    let transitions = net.transitions.iter().map(|it| (&it.id, to_transitions, "fired"));
+    for (id, orders, report) in places.chain(transitions) {
+        couple(orders.clone(), endpoint(Some(id), "init", None));
+        couple(endpoint(Some(id), report, None), endpoint(None, &out_port(id), None));
     }
-    ports
 }
 
 /// The name of the output on which a place reports its marking, or a transition its firings.
@@ -255,30 +168,4 @@ fn part(id: &Name, label: &Option<String>, model: &str, rest: Vec<Argument>) -> 
         model: model.into(),
         arguments,
     }
-}
-
-fn place_part(place: &Place, wiring: PlaceWiring, library: &LibraryNames) -> Part {
-    let arguments = Argument::given([
-        ("tokens", count(place.tokens)),
-        ("capacity", place.capacity.map(Expr::int)),
-        ("arcs", list(wiring.arcs)),
-        ("producers", count(wiring.producers as i64)),
-    ]);
-    part(&place.id, &place.label, library.name("NetPlace"), arguments)
-}
-
-fn transition_part(
-    transition: &Transition,
-    wiring: TransitionWiring,
-    delay: Option<Expr>,
-    library: &LibraryNames,
-) -> Part {
-    let arguments = Argument::given([
-        ("links", count(wiring.links as i64)),
-        ("gives", list(wiring.gives)),
-        ("delay", delay),
-        ("priority", count(transition.priority)),
-        ("weight", transition.weight.map(Expr::real)),
-    ]);
-    part(&transition.id, &transition.label, library.name("NetTransition"), arguments)
 }

@@ -2,6 +2,7 @@
 
 use hashbrown::HashSet;
 
+use super::arbitrated::varying_places;
 use crate::model::Name;
 use crate::model::net::{Link, Net};
 use crate::runtime::nets::view::{Effect, NetView, PlaceView, TransitionView};
@@ -9,12 +10,20 @@ use crate::runtime::nets::view::{Effect, NetView, PlaceView, TransitionView};
 /// What traces need to show a run of the mapped model as a run of `net`.
 pub(crate) fn view(net: &Net) -> NetView {
     let place_labels = labels(net.places.iter().map(|place| (&place.id, &place.label)));
-    let places = net.places.iter().zip(place_labels).map(|(place, label)| PlaceView {
+    // Where a parameter has no value yet, generated code fills in the marking when it gets one.
+    let bound = net.bound();
+    let marked = bound.as_deref().unwrap_or(net);
+    let places = marked.places.iter().zip(place_labels).map(|(place, label)| PlaceView {
         id: place.id.to_string(),
         label,
         tokens: place.tokens,
     });
 
+    let is_varying = varying_places(net);
+    let effect = |link: &Link| match is_varying[link.place] {
+        true => Some(Effect::as_reported(link.place)),
+        false => effect(link),
+    };
     let transition_labels = labels(net.transitions.iter().map(|it| (&it.id, &it.label)));
     let transitions = net.transitions.iter().zip(transition_labels).zip(net.links());
     let transitions = transitions.map(|((transition, label), links)| TransitionView {

@@ -26,7 +26,7 @@ use super::File;
 use super::template::Template;
 use crate::diagnostic::{Outcome, Report};
 use crate::model::Semantics;
-use crate::program::{Body, Program};
+use crate::program::{Body, Parameter, Program, Type};
 use crate::runtime::kernel::builder::Limits;
 use crate::runtime::nets::view::NetView;
 
@@ -43,6 +43,8 @@ pub(crate) struct MainModel<'a> {
     pub main: usize,
     /// The net that the main model was mapped from.
     pub net: Option<&'a NetView>,
+    /// Whether parameters decide that net's initial marking.
+    pub is_marked_by_parameters: bool,
     pub limits: Limits,
     /// The name of the input file, without its folder.
     pub source: &'a str,
@@ -104,6 +106,9 @@ struct ModuleView {
     inputs: PortEnum,
     /// None for a net, whose outputs are numbered and not named.
     outputs: Option<PortEnum>,
+    is_marked_by_parameters: bool,
+    /// Whether the main model is a net with no timing, whose delay is a parameter.
+    takes_delay: bool,
     /// The call that builds the main model.
     build: String,
     most_instances: usize,
@@ -125,7 +130,7 @@ struct ModuleView {
 
 impl ModuleView {
     fn new(model: MainModel<'_>, layout: Layout) -> Self {
-        let MainModel { program, main, net, limits, source } = model;
+        let MainModel { program, main, net, is_marked_by_parameters, limits, source } = model;
         let catalogue = Catalogue::new(program);
         let top = &program.components[main];
 
@@ -148,6 +153,7 @@ impl ModuleView {
         let ports =
             |name: &str, is_input| PortEnum::new(&catalogue, name.to_owned(), main, is_input);
         let doc = comment(Some(&format!("The parameters of `{}`, the main model.", top.name)));
+        let is_delay = |it: &Parameter| it.name == "delay" && matches!(it.ty, Type::Record(_));
 
         Self {
             source: comment(Some(source)).join(" "),
@@ -160,6 +166,8 @@ impl ModuleView {
             parameters: TypeView::of_fields(&catalogue, "Parameters", doc, &top.parameters),
             inputs: ports("Input", true),
             outputs: net.is_none().then(|| ports("Output", false)),
+            is_marked_by_parameters,
+            takes_delay: net.is_some() && top.parameters.iter().any(is_delay),
             build: build_main(&catalogue, main),
             most_instances: limits.instances,
             most_levels: limits.levels,
