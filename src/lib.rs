@@ -52,9 +52,9 @@ mod write;
 pub use build_script::compile;
 pub use diagnostic::{Diagnostic, Error, Limit, Location, Severity};
 pub use driver::{
-    DevsInfo, Info, Model, NetInfo, OopnInfo, Options, Output, Run, Session, StateSpace,
+    DevsInfo, Info, Model, NetInfo, OopnInfo, Options, Output, Run, Search, Session, StateSpace,
 };
-pub use fidelity::{RoundTrip, Verdict, Verification};
+pub use fidelity::{Conclusion, RoundTrip, Verdict, Verification, Witness};
 pub use formats::{Format, Mapping};
 pub use model::Semantics;
 pub use runtime::traces::TraceKind;

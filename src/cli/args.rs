@@ -12,11 +12,12 @@ use devsmith::{Error, Format, Limit, Mapping, Options, Semantics};
 use super::check::Check;
 use super::convert::Convert;
 use super::diff::Diff;
-use super::inspect::{InfoArgs, Verify};
+use super::inspect::InfoArgs;
 use super::markings::Markings;
 use super::roundtrip::Roundtrip;
 use super::simulate::Simulate;
 use super::template::Template;
+use super::verify::Verify;
 
 /// Converts, checks and simulates Petri nets and DEVS models, and generates Rust from them
 #[derive(Parser)]
@@ -93,11 +94,12 @@ Examples:
   devsmith check *.devs --deny-warnings --message-format json")]
     Check(Check),
 
-    /// Check a net's DEVS model against the firing rule, in every reachable marking
+    /// Search a model for a failure, or two models for a difference
     #[command(after_help = "\
 Examples:
-  devsmith verify net.pnml
-  devsmith verify net.pnml --against edited.devs --json")]
+  devsmith verify lift.devs --witness failure.csv     a failed assert, a fault or a zero-time loop
+  devsmith verify lift.devs --against edited.uml      an input on which the two differ
+  devsmith verify net.pnml                            the net's DEVS model against the firing rule")]
     Verify(Verify),
 
     /// Convert models to another format and back, and report what is lost
@@ -225,6 +227,18 @@ impl ModelArgs {
             options = options.marking(place, *tokens);
         }
         Ok(options)
+    }
+
+    /// The options that set a model's behaviour, for a second model that must be set alike.
+    pub fn shared_options(&self) -> Options {
+        let mut options = self.bare_options();
+        if let Some(semantics) = self.semantics {
+            options = options.semantics(semantics);
+        }
+        for (name, value) in &self.set {
+            options = options.set(name, value);
+        }
+        options
     }
 
     /// Only the options that guard against bad input, for a second model that is taken as it is.

@@ -1,4 +1,4 @@
-//! `devsmith info` and `verify`.
+//! `devsmith info`.
 
 use std::path::PathBuf;
 
@@ -27,28 +27,6 @@ pub struct InfoArgs {
 
     /// The most markings to explore
     #[arg(long, value_name = "N", default_value_t = 10_000_000)]
-    max_states: usize,
-
-    #[command(flatten)]
-    model: ModelArgs,
-}
-
-#[derive(Args)]
-pub struct Verify {
-    /// The net; - is standard input
-    #[arg(value_name = "NET")]
-    input: PathBuf,
-
-    /// Check this saved or edited translation, and not a fresh one
-    #[arg(long, value_name = "MODEL")]
-    against: Option<PathBuf>,
-
-    /// Print one JSON object
-    #[arg(long)]
-    json: bool,
-
-    /// The most markings to try
-    #[arg(long, value_name = "N", default_value_t = 100_000)]
     max_states: usize,
 
     #[command(flatten)]
@@ -94,34 +72,4 @@ fn plain(value: &Value) -> String {
         _ => return value.to_string(),
     };
     words.join(", ")
-}
-
-pub fn verify(args: &Verify, console: &mut Console) -> Result<(), Error> {
-    let net = load(&args.input, &args.model.options()?, console)?;
-    let result = match &args.against {
-        Some(path) => {
-            net.verify_against(&load(path, &args.model.bare_options(), console)?, args.max_states)?
-        }
-        None => net.verify(args.max_states)?,
-    };
-
-    let covered = format!("{} markings and {} firings", result.states, result.edges);
-    let verdict = match (&result.failure, &result.limit) {
-        (Some(failure), _) => {
-            console.fail();
-            format!(
-                "NOT FAITHFUL {}\nBefore that, {covered} agreed with the firing rule.\n",
-                printable(failure)
-            )
-        }
-        (None, Some(limit)) => {
-            console.count_warning();
-            format!(
-                "CUT SHORT: {}.\nThe {covered} that were tried agree with the firing rule.\n",
-                printable(limit)
-            )
-        }
-        (None, None) => format!("Faithful: all {covered} agree with the firing rule.\n"),
-    };
-    print(&if args.json { to_json(&result)? } else { verdict })
 }

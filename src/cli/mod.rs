@@ -14,6 +14,7 @@ mod orphans;
 mod roundtrip;
 mod simulate;
 mod template;
+mod verify;
 
 use std::io::{self, Read};
 use std::path::Path;
@@ -34,7 +35,7 @@ pub fn main() -> ExitCode {
         Command::Simulate(args) => simulate::run(args, &mut console),
         Command::Info(args) => inspect::info(args, &mut console),
         Command::Check(args) => check::run(args, &mut console),
-        Command::Verify(args) => inspect::verify(args, &mut console),
+        Command::Verify(args) => verify::run(args, &mut console),
         Command::Roundtrip(args) => roundtrip::run(args, &mut console),
         Command::Diff(args) => diff::run(args, &mut console),
         Command::Markings(args) => markings::run(args, &mut console),

@@ -3,11 +3,14 @@
 use std::io;
 use std::path::Path;
 
-use super::{Model, Options, Output};
+use super::{Model, Options, Output, Search};
 use crate::diagnostic::{Error, Outcome, Report};
 use crate::fidelity::{self, Comparand, RoundTrip};
 use crate::formats::{Format, Loaded, prepare_document, prepare_run};
 use crate::model::Document;
+
+/// The budget of a round trip, unless the user gives one. There are many trips in a batch.
+const USUAL_STATES: usize = 10_000;
 
 impl Model {
     /// How `other` differs from this model, as a unified diff of their canonical `.devs` text, or
@@ -27,6 +30,11 @@ impl Model {
     /// Converts the model to `via`, reads that back, and compares. An error is a fault of this
     /// model; a format that refuses it is [`Verdict::NotApplicable`](crate::Verdict::NotApplicable).
     pub fn round_trip(&self, via: Format) -> Result<RoundTrip, Error> {
+        self.round_trip_with(via, &Search::new())
+    }
+
+    /// As [`round_trip`](Self::round_trip), with this search for a difference in behaviour.
+    pub fn round_trip_with(&self, via: Format, search: &Search) -> Result<RoundTrip, Error> {
         if !via.is_readable() {
             return Ok(RoundTrip::not_applicable(format!("devsmith does not read `{via}`")));
         }
@@ -51,7 +59,8 @@ impl Model {
 
             let ours = prepare_run(&self.loaded, report)?.program(report)?;
             let theirs = prepare_run(&back.loaded, report)?.program(report)?;
-            RoundTrip::by_runs(&ours, &theirs, declared, report)
+            let plan = search.plan(USUAL_STATES, report)?;
+            RoundTrip::by_runs(&ours, &theirs, declared, &plan, report)
         })?;
         Ok(trip.with_warnings(declared).with_warnings(back.warnings()))
     }

@@ -8,6 +8,7 @@ mod model;
 mod options;
 mod output;
 mod run;
+mod search;
 mod verify;
 
 use std::sync::Arc;
@@ -17,6 +18,7 @@ pub use model::Model;
 pub use options::Options;
 pub use output::Output;
 pub use run::{Run, Session};
+pub use search::Search;
 
 use crate::diagnostic::{Diagnostic, Error, Limit, Outcome, Report, Settings};
 

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::diagnostic::{Diagnostic, Error};
-use crate::fidelity::unified;
+use crate::fidelity::{Witness, unified};
 use crate::files;
 use crate::write::File;
 
@@ -82,5 +82,12 @@ impl File {
         // A file that is missing differs as an empty one does.
         let saved = files::read(path, usize::MAX).unwrap_or_default();
         unified(&String::from_utf8_lossy(&saved), self.text(), &name, &name)
+    }
+}
+
+impl Witness {
+    /// Writes its events to a file, as [`File::save`] does.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        File::new("", self.events.clone()).save(path.as_ref())
     }
 }

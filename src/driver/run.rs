@@ -29,8 +29,7 @@ use crate::simulate::{self, Interpreted};
 #[derive(Clone, Debug, Default)]
 pub struct Run {
     seed: u64,
-    /// A file, or the name and the bytes of events in memory.
-    events: Option<(PathBuf, Option<Vec<u8>>)>,
+    events: Option<Events>,
     replications: Option<u64>,
     options: run::Options,
 }
@@ -66,12 +65,12 @@ impl Run {
 
     /// Takes input events from a file: CSV with `time,port,value`, or a CD++ `.ev`.
     pub fn events_file(self, path: impl Into<PathBuf>) -> Self {
-        Self { events: Some((path.into(), None)), ..self }
+        Self { events: Some(Events::File(path.into())), ..self }
     }
 
     /// Takes input events from memory. `name` is for messages.
     pub fn events(self, name: &str, content: impl Into<Vec<u8>>) -> Self {
-        Self { events: Some((name.into(), Some(content.into()))), ..self }
+        Self { events: Some(Events::Memory(name.into(), content.into())), ..self }
     }
 
     /// How many steps at one instant count as a zero-time loop. The default is a million.
@@ -101,9 +100,25 @@ impl Run {
 
     fn event_source(&self, report: &mut Report) -> Outcome<Arc<Source>> {
         match &self.events {
-            Some((name, Some(content))) => files::text(name, content.clone(), report),
-            Some((path, None)) => files::source(path, report),
+            Some(events) => events.source(report),
             None => Ok(Source::new("", "")),
+        }
+    }
+}
+
+/// Where input events come from.
+#[derive(Clone, Debug)]
+pub(super) enum Events {
+    File(PathBuf),
+    /// A name for messages, and the bytes.
+    Memory(PathBuf, Vec<u8>),
+}
+
+impl Events {
+    pub fn source(&self, report: &mut Report) -> Outcome<Arc<Source>> {
+        match self {
+            Self::File(path) => files::source(path, report),
+            Self::Memory(name, content) => files::text(name, content.clone(), report),
         }
     }
 }

@@ -6,11 +6,13 @@ mod harness;
 mod nets;
 mod part_order;
 mod round_trip;
-mod traces;
+mod search;
+mod verification;
 mod verify;
 
 pub(crate) use diff::{diff, unified};
 pub(crate) use round_trip::Comparand;
 pub use round_trip::{RoundTrip, Verdict};
-pub use verify::Verification;
+pub(crate) use search::{Candidate, Plan, Scope, search};
+pub use verification::{Conclusion, Verification, Witness};
 pub(crate) use verify::verify;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use super::diff::canonical_texts;
-use super::{nets, traces};
+use super::{Candidate, Conclusion, Plan, Scope, Verification, nets, search};
 use crate::diagnostic::codes::general::DROPPED;
 use crate::diagnostic::{Diagnostic, Error, Outcome, Report};
 use crate::model::Document;
@@ -139,9 +139,8 @@ impl RoundTrip {
             return Some(Self::incomparable(reason, declared));
         }
         if document.main.is_none() || back.main.is_none() {
-            return Some(Self::not_applicable(
-                "the form changes, and there is no main model to run",
-            ));
+            let reason = "the form changes, and there is no main model to run";
+            return Some(Self::incomparable(reason, declared));
         }
         None
     }
@@ -151,16 +150,60 @@ impl RoundTrip {
         ours: &Arc<Program>,
         theirs: &Arc<Program>,
         declared: &[Diagnostic],
+        plan: &Plan<'_>,
         report: &mut Report,
     ) -> Outcome<Self> {
         if let Some(reason) = why_incomparable(ours, theirs) {
             return Ok(Self::incomparable(reason, declared));
         }
 
-        let mut finding = traces::compare(ours, theirs, report)?;
-        finding.losses.extend(dropped(declared));
-        Ok(Self::of(finding))
+        let candidates = [
+            Candidate { name: "the model", program: ours },
+            Candidate { name: "its copy", program: theirs },
+        ];
+        let found = search(&candidates, Scope::Everything, plan, report)?;
+        Ok(Self::by_verification(&found.verification, declared))
     }
+
+    /// The verdict of verifying a model against its copy.
+    pub(crate) fn by_verification(result: &Verification, declared: &[Diagnostic]) -> Self {
+        let Verification { states, values, rules_reached, .. } = result;
+        let (verdict, detail) = match result.verdict {
+            Conclusion::Failed => (Verdict::Lossy, "the behaviour differs".to_owned()),
+            Conclusion::Proved => {
+                (Verdict::Equivalent, format!("proved for all inputs, in {states} states"))
+            }
+            Conclusion::Tested => (
+                Verdict::Equivalent,
+                format!("the same {values} values on inputs that ran {rules_reached} rules"),
+            ),
+            Conclusion::Inconclusive => (Verdict::Inconclusive, gaps(result)),
+        };
+
+        let losses: Vec<_> = result.failure.iter().cloned().chain(dropped(declared)).collect();
+        let verdict = if losses.is_empty() { verdict } else { Verdict::Lossy };
+        Self { losses, ..Self::new(verdict, detail) }
+    }
+}
+
+/// What an inconclusive verification lacks, in one line.
+fn gaps(Verification { unreached, unchecked, limit, .. }: &Verification) -> String {
+    let some = |items: &[String]| match items.len().checked_sub(3) {
+        None | Some(0) => items.join(", "),
+        Some(more) => format!("{} and {more} more", items[..3].join(", ")),
+    };
+
+    let mut gaps = Vec::new();
+    if !unreached.is_empty() {
+        gaps.push(format!("no input ran {}", some(unreached)));
+    }
+    if !unchecked.is_empty() {
+        gaps.push(format!("not checked: {}", some(unchecked)));
+    }
+    if gaps.is_empty() {
+        gaps.extend(limit.clone());
+    }
+    gaps.join("; ")
 }
 
 /// What the document of a net has lost, other than in that net.

@@ -4,33 +4,14 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use serde::Serialize;
-
 use super::harness::{Harness, Misbehaviour};
+use super::{Conclusion, Verification};
 use crate::analysis::{Firing, FiringRule, Limits, StateSpace, explore};
 use crate::diagnostic::{Outcome, Report};
 use crate::model::net::{Count, Net};
 use crate::program::Program;
 use crate::runtime::kernel::simulation::Simulation;
 use crate::simulate::{self, Interpreted};
-
-/// What [`Model::verify`](crate::Model::verify) covered and found. It serializes to what `devsmith verify --json` prints.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct Verification {
-    /// Whether the model agreed with the firing rule in every marking that was tried.
-    pub faithful: bool,
-    /// Whether every reachable marking was tried.
-    pub complete: bool,
-    /// The markings in which it agreed.
-    pub states: usize,
-    /// The single firings that were tried in them.
-    pub edges: u64,
-    /// If it is not faithful: the marking, the transition and the difference.
-    pub failure: Option<String>,
-    /// If a limit left markings untried, which limit.
-    pub limit: Option<String>,
-}
 
 /// Tries each translation of `net` in up to `max_states` of its markings. The result is that of the
 /// first to fail, or else of the last.
@@ -53,7 +34,13 @@ pub(crate) fn verify(
     }
 
     let faithful = result.failure.is_none();
-    Ok(Verification { faithful, complete: faithful && result.limit.is_none(), ..result })
+    let complete = faithful && result.limit.is_none();
+    let verdict = match (faithful, complete) {
+        (false, _) => Conclusion::Failed,
+        (true, true) => Conclusion::Proved,
+        (true, false) => Conclusion::Inconclusive,
+    };
+    Ok(Verification { faithful, complete, verdict, ..result })
 }
 
 fn try_all(

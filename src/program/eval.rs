@@ -6,6 +6,7 @@ use std::cmp::Ordering;
 use std::sync::Arc;
 
 use super::builtin::Builtin;
+use super::watch::{Observation, Watch};
 use super::{
     AfterRule, Expr, ExprKind, Function, IndexedId, Program, Sequence, Slot, Stmt, StmtKind,
     Timing, Update, Value,
@@ -29,12 +30,34 @@ pub(crate) struct Eval<'a> {
     last: f64,
     remaining: f64,
     fuel: Cell<u32>,
+    watch: Option<&'a Watch>,
 }
 
 impl<'a> Eval<'a> {
     #[inline]
     pub fn new(program: &'a Program, random: &'a Random) -> Self {
-        Self { program, random, now: 0.0, last: 0.0, remaining: 0.0, fuel: Cell::new(FUEL) }
+        Self {
+            program,
+            random,
+            now: 0.0,
+            last: 0.0,
+            remaining: 0.0,
+            fuel: Cell::new(FUEL),
+            watch: None,
+        }
+    }
+
+    /// The same, telling `watch` what it does.
+    #[inline]
+    pub fn watched(self, watch: Option<&'a Watch>) -> Self {
+        Self { watch, ..self }
+    }
+
+    #[inline]
+    pub fn note(&self, observation: impl FnOnce() -> Observation) {
+        if let Some(watch) = self.watch {
+            watch.note(observation());
+        }
     }
 
     /// The same at time `now`, for an instance that last acted at `last`.
@@ -61,7 +84,10 @@ impl<'a> Eval<'a> {
         match rule.timing(branch) {
             Timing::After => time::after(self.now, value),
             Timing::AfterDraw => time::after_draw(self.now, value),
-            Timing::At => time::at(self.now, value),
+            Timing::At => {
+                self.note(|| Observation::Date);
+                time::at(self.now, value)
+            }
         }
     }
 
@@ -99,7 +125,13 @@ impl<'a> Eval<'a> {
         Ok(match op {
             BinaryOp::And => self.test(left, variables)? && self.test(right, variables)?,
             BinaryOp::Or => self.test(left, variables)? || self.test(right, variables)?,
-            _ => compare(*op, &*self.view(left, variables)?, &*self.view(right, variables)?),
+            _ => {
+                let (first, second) = (self.view(left, variables)?, self.view(right, variables)?);
+                if let Some(watch) = self.watch {
+                    watch.note_comparison((left, &first), (right, &second));
+                }
+                compare(*op, &first, &second)
+            }
         })
     }
 
@@ -127,9 +159,11 @@ impl<'a> Eval<'a> {
                 let branch = if self.test(condition, variables)? { then } else { otherwise };
                 return self.view(branch, variables);
             }
-            ExprKind::Now => Value::Real(self.now),
-            ExprKind::Elapsed => Value::Real(time::subtract(self.now, self.last)),
-            ExprKind::Remaining => Value::Real(self.remaining),
+            ExprKind::Now => self.reading(Observation::Date, self.now),
+            ExprKind::Elapsed => {
+                self.reading(Observation::Duration, time::subtract(self.now, self.last))
+            }
+            ExprKind::Remaining => self.reading(Observation::Duration, self.remaining),
             ExprKind::List(items) | ExprKind::Record(items) => self.values(items, variables)?,
             ExprKind::Binary(op, left, right) if op.is_arithmetic() => {
                 arithmetic(*op, &*self.view(left, variables)?, &*self.view(right, variables)?)?
@@ -143,6 +177,11 @@ impl<'a> Eval<'a> {
                 self.builtin(*builtin, arguments, variables)?
             }
         }))
+    }
+
+    fn reading(&self, clock: Observation, time: f64) -> Value {
+        self.note(|| clock);
+        Value::Real(time)
     }
 
     fn call(&self, function: &Function, mut variables: Vec<Value>) -> Result<Value, Fault> {
@@ -178,7 +217,15 @@ impl<'a> Eval<'a> {
             (Builtin::IsEmpty, Value::String(text)) => Value::Bool(text.is_empty()),
             (Builtin::IsEmpty, _) => Value::Bool(first.items().is_empty()),
             (Builtin::Contains, Value::String(text)) => Value::Bool(text.contains(second.text())),
-            (Builtin::Contains, _) => Value::Bool(first.items().contains(&second)),
+            (Builtin::Contains, _) => {
+                // To a search, this is a comparison with each item.
+                if let Some(watch) = self.watch {
+                    for item in first.items().iter().take(32) {
+                        watch.note_comparison((&arguments[0], item), (&arguments[0], &second));
+                    }
+                }
+                Value::Bool(first.items().contains(&second))
+            }
             (Builtin::Abs, Value::Int(value)) => Value::Int(ops::abs(*value)?),
             (Builtin::Abs, _) => Value::Real(first.real().abs()),
             (Builtin::Min, Value::Int(value)) => Value::Int(second.int().min(*value)),
@@ -194,6 +241,7 @@ impl<'a> Eval<'a> {
                 Value::Real((maths.apply)(first.real(), second.real()))
             }
             (Builtin::Draw(draw), _) => {
+                self.note(|| Observation::Draw);
                 let parameters =
                     [first.into_owned(), second.into_owned(), argument(2)?.into_owned()];
                 (draw.apply)(self.random, &parameters)?
@@ -210,6 +258,7 @@ impl<'a> Eval<'a> {
         out: &mut Outbox<Value>,
     ) -> Result<Option<Value>, Fault> {
         for Stmt { kind, origin } in block {
+            self.note(|| Observation::Statement(*origin));
             let result =
                 self.execute(kind, variables, out).map_err(|fault| fault.with_origin(*origin))?;
             if result.is_some() {

@@ -5,6 +5,7 @@
 pub(crate) mod builtin;
 pub(crate) mod eval;
 mod value;
+pub(crate) mod watch;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -348,7 +349,7 @@ impl Expr {
     }
 
     /// Whether `test` holds of this expression or of any within it.
-    pub fn any(&self, test: fn(&Expr) -> bool) -> bool {
+    pub fn any(&self, test: impl Fn(&Expr) -> bool + Copy) -> bool {
         if test(self) {
             return true;
         }

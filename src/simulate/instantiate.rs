@@ -1,11 +1,12 @@
 //! From a program to its instances: the one walk over the members of coupled models.
 
 use std::cell::RefCell;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use super::interpreter::{Behaviour, Interpreted, RuleAtomic};
 use super::tree::{CouplingEnd, PartId, Recorder};
 use crate::program::eval::Eval;
+use crate::program::watch::{Journal, Watch};
 use crate::program::{
     Atomic, Body, Coupled, Endpoint, IndexedId, Member, MemberKind, Part, Program, Value,
 };
@@ -16,7 +17,8 @@ use crate::runtime::oopn::code::CompiledOopn;
 use crate::runtime::oopn::wrapper::Oopn;
 use crate::runtime::values::random::Random;
 
-/// Builds `main` with these arguments, and tells `recorder` of each step.
+/// Builds `main` with these arguments, and tells `recorder` of each step. The atomics will write to
+/// `journal`.
 pub(super) fn instantiate(
     program: &Arc<Program>,
     main: usize,
@@ -24,6 +26,7 @@ pub(super) fn instantiate(
     seed: u64,
     limits: Limits,
     recorder: Option<&mut Recorder>,
+    journal: Option<&Arc<Mutex<Journal>>>,
 ) -> Result<Builder<Interpreted>, Fault> {
     let blueprints = (0..program.components.len()).map(|id| Blueprint::of(program, id));
 
@@ -34,6 +37,7 @@ pub(super) fn instantiate(
         blueprints: blueprints.collect::<Result<_, _>>()?,
         eval: Eval::new(program, &random),
         recorder: recorder.map(RefCell::new),
+        journal,
     };
 
     let mut builder = Builder::new(program.kinds(), limits);
@@ -75,6 +79,7 @@ struct Factory<'a> {
     blueprints: Vec<Blueprint<'a>>,
     eval: Eval<'a>,
     recorder: Option<RefCell<&'a mut Recorder>>,
+    journal: Option<&'a Arc<Mutex<Journal>>>,
 }
 
 /// A coupled model under construction.
@@ -117,9 +122,14 @@ impl Factory<'_> {
 
         let kind = id as u32;
         match &self.blueprints[id] {
-            Blueprint::Rules(behaviour) => builder.atomic(site, kind, &sizes, |random| {
-                RuleAtomic::new(behaviour, variables, random).map(Interpreted::Rules)
-            }),
+            Blueprint::Rules(behaviour) => {
+                let atomic = builder.structure().atomics();
+                let watch =
+                    self.journal.map(|it| Arc::new(Watch { journal: Arc::clone(it), atomic }));
+                builder.atomic(site, kind, &sizes, |random| {
+                    RuleAtomic::new(behaviour, variables, random, watch).map(Interpreted::Rules)
+                })
+            }
             Blueprint::Oopn(code) => builder.atomic(site, kind, &sizes, |random| {
                 let types: Vec<_> = component.ports.iter().map(|port| port.message_type).collect();
                 let oopn = Oopn::new(Arc::clone(code), random, Arc::clone(self.program), &types);

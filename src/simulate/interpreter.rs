@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::program::eval::Eval;
+use crate::program::watch::{Observation, Watch, lock};
 use crate::program::{AfterRule, Atomic, Program, Value, Variable};
 use crate::runtime::error::Fault;
 use crate::runtime::kernel::atomic::{self, Clock, Port};
@@ -28,6 +29,10 @@ pub(crate) enum Interpreted {
 }
 
 impl Interpreted {
+    pub fn as_rules(&self) -> Option<&RuleAtomic> {
+        if let Self::Rules(atomic) = self { Some(atomic) } else { None }
+    }
+
     /// How many transitions have fired, if it is an OOPN.
     pub fn firings(&self) -> Option<u64> {
         if let Self::Oopn(oopn) = self { Some(oopn.firings()) } else { None }
@@ -76,6 +81,8 @@ pub(crate) struct RuleAtomic {
     behaviour: Arc<Behaviour>,
     variables: Box<[Value]>,
     random: Random,
+    /// Only a search watches.
+    watch: Option<Arc<Watch>>,
 }
 
 impl RuleAtomic {
@@ -84,12 +91,90 @@ impl RuleAtomic {
         behaviour: &Arc<Behaviour>,
         mut variables: Vec<Value>,
         random: Random,
+        watch: Option<Arc<Watch>>,
     ) -> Result<Self, Fault> {
-        let eval = Eval::new(&behaviour.program, &random);
+        let eval = Eval::new(&behaviour.program, &random).watched(watch.as_deref());
         for (slot, initial) in &behaviour.rules.state {
             variables[*slot] = eval.value(initial, &variables)?;
         }
-        Ok(Self { behaviour: Arc::clone(behaviour), variables: variables.into(), random })
+        Ok(Self { behaviour: Arc::clone(behaviour), variables: variables.into(), random, watch })
+    }
+
+    /// The position of its type among the program's components.
+    pub fn component(&self) -> usize {
+        self.behaviour.component
+    }
+
+    /// The values of its parameters.
+    pub fn arguments(&self) -> &[Value] {
+        &self.variables[..self.behaviour.program.components[self.component()].parameters.len()]
+    }
+
+    /// The values of its state variables.
+    pub fn values(&self) -> impl Iterator<Item = &Value> {
+        self.behaviour.rules.state.iter().map(|&(slot, _)| &self.variables[slot])
+    }
+
+    /// What it would draw next, which tells where its random stream stands.
+    pub fn next_draw(&self) -> u64 {
+        self.random.clone().bits()
+    }
+
+    /// Tells a search that proves where one value of a bag has left the transition.
+    #[cold]
+    fn note_reception(&self, watch: &Watch, port: Port, timer: &Timer, reaction: Reaction) {
+        if !lock(&watch.journal).wants_receptions {
+            return;
+        }
+
+        let Clock { now, last, next } = timer.clock;
+        let last = if reaction == Reaction::Ignored { last } else { now };
+        let restarts = timer.restart || reaction == Reaction::Restart;
+        watch.note(Observation::Reception {
+            port: (port.id, port.index),
+            variables: self.values().cloned().collect(),
+            timer: [last.to_bits(), next.to_bits(), restarts.into()],
+        });
+    }
+
+    /// Runs the first `on` rule that matches one value.
+    #[inline]
+    fn react(&mut self, timer: &mut Timer, port: Port, message: &Value) -> Result<Reaction, Fault> {
+        if self.behaviour.rules.looks_ahead.contains(&(port.id as usize)) {
+            timer.look_ahead(self)?;
+        }
+        let eval = Eval::new(&self.behaviour.program, &self.random)
+            .watched(self.watch.as_deref())
+            .at(timer.clock.now, timer.clock.last)
+            .with_remaining(timer.remaining);
+
+        for rule in &self.behaviour.rules.on {
+            if rule.port != port.id as usize || rule.is_confluent && !timer.collided {
+                continue;
+            }
+
+            // The guard may read what the rule binds.
+            if let Some(slot) = rule.index {
+                self.variables[slot] = Value::Int(i64::from(port.index));
+            }
+            if let Some(slot) = rule.value {
+                self.variables[slot] = message.clone();
+            }
+            let holds = eval.holds(rule.guard.as_ref(), &self.variables);
+            if !holds.map_err(|fault| fault.with_origin(rule.origin))? {
+                continue;
+            }
+
+            // The deadline that is resumed is that of the state before the rule changes it.
+            if rule.resume {
+                timer.settle(self)?;
+            }
+            eval.note(|| Observation::Rule(rule.origin));
+            eval.run(&rule.body, &mut self.variables, &mut Outbox::discarding())?;
+            return Ok(if rule.resume { Reaction::Resume } else { Reaction::Restart });
+        }
+
+        Ok(Reaction::Ignored)
     }
 }
 
@@ -117,7 +202,9 @@ impl Rules for RuleAtomic {
     }
 
     fn deadline(&self, now: f64) -> Result<f64, Fault> {
-        let eval = Eval::new(&self.behaviour.program, &self.random).at(now, now);
+        let eval = Eval::new(&self.behaviour.program, &self.random)
+            .watched(self.watch.as_deref())
+            .at(now, now);
         let Some(rule) = due_rule(&self.behaviour.rules, &eval, &self.variables)? else {
             return Ok(f64::INFINITY);
         };
@@ -126,8 +213,11 @@ impl Rules for RuleAtomic {
     }
 
     fn expire(&mut self, clock: &Clock, out: &mut Outbox<Value>) -> Result<(), Fault> {
-        let eval = Eval::new(&self.behaviour.program, &self.random).at(clock.now, clock.last);
+        let eval = Eval::new(&self.behaviour.program, &self.random)
+            .watched(self.watch.as_deref())
+            .at(clock.now, clock.last);
         if let Some(rule) = due_rule(&self.behaviour.rules, &eval, &self.variables)? {
+            eval.note(|| Observation::Rule(rule.origin));
             eval.run(&rule.body, &mut self.variables, out)?;
         }
         Ok(())
@@ -139,39 +229,11 @@ impl Rules for RuleAtomic {
         port: Port,
         message: &Value,
     ) -> Result<Reaction, Fault> {
-        if self.behaviour.rules.looks_ahead.contains(&(port.id as usize)) {
-            timer.look_ahead(self)?;
+        let reaction = self.react(timer, port, message)?;
+        if let Some(watch) = &self.watch {
+            self.note_reception(watch, port, timer, reaction);
         }
-        let eval = Eval::new(&self.behaviour.program, &self.random)
-            .at(timer.clock.now, timer.clock.last)
-            .with_remaining(timer.remaining);
-
-        for rule in &self.behaviour.rules.on {
-            if rule.port != port.id as usize || rule.is_confluent && !timer.collided {
-                continue;
-            }
-
-            // The guard may read what the rule binds.
-            if let Some(slot) = rule.index {
-                self.variables[slot] = Value::Int(i64::from(port.index));
-            }
-            if let Some(slot) = rule.value {
-                self.variables[slot] = message.clone();
-            }
-            let holds = eval.holds(rule.guard.as_ref(), &self.variables);
-            if !holds.map_err(|fault| fault.with_origin(rule.origin))? {
-                continue;
-            }
-
-            // The deadline that is resumed is that of the state before the rule changes it.
-            if rule.resume {
-                timer.settle(self)?;
-            }
-            eval.run(&rule.body, &mut self.variables, &mut Outbox::discarding())?;
-            return Ok(if rule.resume { Reaction::Resume } else { Reaction::Restart });
-        }
-
-        Ok(Reaction::Ignored)
+        Ok(reaction)
     }
 
     fn variables(&self) -> Data {

@@ -4,10 +4,10 @@ mod instantiate;
 mod interpreter;
 mod tree;
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use self::instantiate::instantiate;
-pub(crate) use self::interpreter::Interpreted;
+pub(crate) use self::interpreter::{Interpreted, RuleAtomic};
 use self::tree::Recorder;
 pub(crate) use self::tree::{Instance, InstanceTree, Pin};
 use crate::diagnostic::codes::cdpp::CELL_DEVS;
@@ -18,6 +18,7 @@ use crate::diagnostic::codes::language::{
 use crate::diagnostic::{Diagnostic, Limit, Outcome, Report};
 use crate::model::Semantics;
 use crate::model::cdpp::CELL;
+use crate::program::watch::Journal;
 use crate::program::{Body, Component, Parameter, Program, Value};
 use crate::runtime::error::{Error, ErrorKind};
 use crate::runtime::kernel::builder::{Builder, Limits};
@@ -41,14 +42,14 @@ pub(crate) fn build(
     seed: u64,
     report: &mut Report,
 ) -> Outcome<Builder<Interpreted>> {
-    build_main(program, seed, None, report)
+    build_main(program, seed, None, None, report)
 }
 
 /// The instances that [`build`] makes with the seed 0, as data. It fails where `build` does.
 pub(crate) fn instance_tree(program: &Arc<Program>, report: &mut Report) -> Outcome<InstanceTree> {
     let main = main_of(program, report)?;
     let mut recorder = Recorder::new(main, default_arguments(program, main, report)?, 0);
-    build_main(program, 0, Some(&mut recorder), report)?;
+    build_main(program, 0, Some(&mut recorder), None, report)?;
     Ok(recorder.finish())
 }
 
@@ -56,15 +57,18 @@ fn build_main(
     program: &Arc<Program>,
     seed: u64,
     recorder: Option<&mut Recorder>,
+    journal: Option<&Arc<Mutex<Journal>>>,
     report: &mut Report,
 ) -> Outcome<Builder<Interpreted>> {
     let main = main_of(program, report)?;
     let arguments = default_arguments(program, main, report)?;
 
-    instantiate(program, main, arguments, seed, limits(report), recorder).map_err(|fault| {
-        let span = &program.origins[program.components[main].origin];
-        report.error(explain(program, fault.at(None)).or_at(span))
-    })
+    instantiate(program, main, arguments, seed, limits(report), recorder, journal).map_err(
+        |fault| {
+            let span = &program.origins[program.components[main].origin];
+            report.error(explain(program, fault.at(None)).or_at(span))
+        },
+    )
 }
 
 fn default_arguments(program: &Program, main: usize, report: &mut Report) -> Outcome<Vec<Value>> {
@@ -118,15 +122,28 @@ pub(crate) fn start_without_externs(
     seed: u64,
     report: &mut Report,
 ) -> Outcome<Simulation<Interpreted>> {
-    let semantics = match program.semantics {
+    let kernel = Kernel::new(build(program, seed, report)?, semantics(program));
+    let kernel = kernel.map_err(|error| report.error(explain(program, error)))?;
+    Ok(Simulation::new(kernel, Arc::clone(program)))
+}
+
+/// As [`start_without_externs`], with atomics that write to `journal`. A fault in the first time
+/// advance is one of behaviour, and is given and not reported.
+pub(crate) fn start_watched(
+    program: &Arc<Program>,
+    seed: u64,
+    journal: &Arc<Mutex<Journal>>,
+    report: &mut Report,
+) -> Outcome<Result<Kernel<Interpreted>, Error>> {
+    let built = build_main(program, seed, None, Some(journal), report)?;
+    Ok(Kernel::new(built, semantics(program)))
+}
+
+fn semantics(program: &Program) -> kernel::Semantics {
+    match program.semantics {
         Semantics::Parallel => kernel::Semantics::Parallel,
         Semantics::Classic => kernel::Semantics::Classic,
-    };
-
-    let built = build(program, seed, report)?;
-    let kernel =
-        Kernel::new(built, semantics).map_err(|error| report.error(explain(program, error)))?;
-    Ok(Simulation::new(kernel, Arc::clone(program)))
+    }
 }
 
 /// An error of the runtime as a diagnostic, which for a fault points at the source.

@@ -11,6 +11,7 @@ use super::args::{ModelArgs, formats};
 use super::console::{Console, print};
 use super::inputs::{Batch, Input};
 use super::read;
+use super::verify::SearchArgs;
 
 #[derive(Args)]
 pub struct Roundtrip {
@@ -37,6 +38,9 @@ pub struct Roundtrip {
     accept: AcceptArgs,
 
     #[command(flatten)]
+    search: SearchArgs,
+
+    #[command(flatten)]
     model: ModelArgs,
 }
 
@@ -49,10 +53,15 @@ pub fn run(args: &Roundtrip, console: &mut Console) -> Result<(), Error> {
     let mut accepted = args.accept.open()?;
     let found = args.batch.find(None, args.model.names_format(), console)?;
     let options = args.model.options()?.keep_net(args.keep_net);
+    let search = args.search.search();
 
     let travel = |input: &Input| -> Result<(Model, Vec<RoundTrip>), Error> {
         let model = read(&input.path, &options)?;
-        let trips = args.via.iter().map(|&via| model.round_trip(via)).collect::<Result<_, _>>()?;
+        let trips = args
+            .via
+            .iter()
+            .map(|&via| model.round_trip_with(via, &search))
+            .collect::<Result<_, _>>()?;
         Ok((model, trips))
     };
 

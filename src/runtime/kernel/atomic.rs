@@ -6,7 +6,7 @@ use crate::runtime::values::data::Data;
 use crate::runtime::values::time;
 
 /// A port of one instance. Ports order as they are declared, and an array's by index.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Port {
     /// The position of its declaration, counting inputs and outputs together.
     pub id: u32,

@@ -18,7 +18,7 @@ pub mod table;
 use std::collections::HashMap;
 
 use self::agenda::{Agenda, Processor};
-use self::atomic::{Atomic, Port};
+use self::atomic::{Atomic, Clock, Port};
 use self::builder::Builder;
 use self::flatten::{Routes, select_ranks};
 use self::messages::{Inbox, Inboxes, NONE, Outbox, Sent};
@@ -303,6 +303,23 @@ impl<A: Atomic> Kernel<A> {
     /// When an atomic's next internal event is due.
     pub fn deadline(&self, atomic: u32) -> f64 {
         self.processors[atomic as usize].next
+    }
+
+    /// An atomic's times.
+    pub(crate) fn clock(&self, atomic: u32) -> Clock {
+        self.processors[atomic as usize].clock(self.now)
+    }
+
+    /// Puts every atomic in another state, at another time, as a search does. This also undoes an error.
+    pub(crate) fn reset(&mut self, now: f64, states: impl Iterator<Item = (A, Clock)>) {
+        self.now = now;
+        self.agenda.retain(&mut self.processors, |_| false);
+        for (atomic, (model, clock)) in (0..).zip(states) {
+            let processor = &mut self.processors[atomic as usize];
+            processor.inbox = Inbox::ASLEEP;
+            self.agenda.update(atomic, processor, Clock { now, ..clock });
+            self.models[atomic as usize] = Some(model);
+        }
     }
 
     /// The top model's outputs in the latest step: by port, then by sender.

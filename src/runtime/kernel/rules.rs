@@ -34,7 +34,7 @@ pub struct Timer {
     /// The times.
     pub clock: Clock,
     /// The time advance is evaluated once for a whole bag, as late as possible.
-    restart: bool,
+    pub(crate) restart: bool,
     /// Whether the confluent rules apply.
     pub collided: bool,
     /// The time from now to the deadline, as [`look_ahead`](Self::look_ahead) found it.

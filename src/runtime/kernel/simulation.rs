@@ -136,6 +136,11 @@ impl<A: Atomic> Simulation<A> {
         (0..structure.atomics()).find(is_meant).map(|atomic| self.kernel.state(atomic))
     }
 
+    /// The input events to come, by time.
+    pub(crate) fn queued(&self) -> impl Iterator<Item = &(f64, Port, A::Message)> {
+        self.events.iter()
+    }
+
     /// Whether any input event is still to come.
     pub fn awaits_events(&self) -> bool {
         !self.events.is_empty()

@@ -1,0 +1,401 @@
+//! The search behind `verify` and `roundtrip`: for a run in which a model fails, or two models part.
+//!
+//! A [guided] search comes first, since it takes any model and finds most failures at once. Where
+//! inputs are finite, an [exhaustive] one then tries to prove that there is none. docs/verify.md says
+//! what each verdict means.
+
+mod bags;
+mod coverage;
+mod dictionary;
+mod exhaustive;
+mod guided;
+mod machine;
+mod regions;
+mod rules;
+mod scenario;
+mod system;
+
+use std::cell::Cell;
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use self::coverage::Coverage;
+use self::dictionary::Dictionary;
+use self::exhaustive::Exploration;
+use self::guided::Guided;
+pub(crate) use self::machine::Scope;
+use self::scenario::{Counterexample, Scenario};
+pub(crate) use self::system::Candidate;
+use self::system::{Halt, Stimulus, System};
+use super::{Conclusion, Verification, Witness};
+use crate::diagnostic::{Outcome, Report, Source};
+use crate::program::{Body, Program, Type};
+use crate::runtime::error::{Error, ErrorKind};
+use crate::runtime::kernel::flatten::{INPUT_ROUTES, Route};
+use crate::runtime::kernel::structure::TOP;
+use crate::runtime::run::events;
+use crate::simulate;
+
+/// The work that each of the two searches may do for each state of the limit.
+const WORK_PER_STATE: u64 = 60;
+
+/// How far to search, and from what.
+pub(crate) struct Plan<'a> {
+    pub seed: u64,
+    pub max_states: usize,
+    /// No run goes past this time.
+    pub until: Option<f64>,
+    /// The user's own event file.
+    pub events: Option<Arc<Source>>,
+    /// Is told the share of the budget that has been spent.
+    pub progress: Option<&'a (dyn Fn(f64) + Send + Sync)>,
+}
+
+/// What a search may spend. It counts work and never reads a clock, so a result can be repeated.
+struct Budget<'a> {
+    states: usize,
+    work: u64,
+    /// The work of both searches together, of which progress is a share.
+    whole: u64,
+    progress: Option<&'a (dyn Fn(f64) + Send + Sync)>,
+    percent_told: Cell<u64>,
+}
+
+impl Budget<'_> {
+    fn is_spent(&self, work: u64) -> bool {
+        if let Some(progress) = self.progress {
+            let percent = (work / (self.whole / 100).max(1)).min(100);
+            if self.percent_told.replace(percent) != percent {
+                progress(percent as f64 / 100.0);
+            }
+        }
+        work >= self.work
+    }
+}
+
+/// What a search found, with the runs that reached new code.
+pub(crate) struct Findings {
+    pub verification: Verification,
+    pub suite: Vec<Witness>,
+}
+
+/// Searches one model for a fault, or two for a difference in what `scope` has of what they send.
+pub(crate) fn search(
+    candidates: &[Candidate<'_>],
+    scope: Scope,
+    plan: &Plan<'_>,
+    report: &mut Report,
+) -> Outcome<Findings> {
+    let mut system = match System::start(candidates, scope, plan.seed, report)? {
+        Ok(system) => system,
+        Err(halt) => {
+            let verification = failed_to_start(candidates, halt, plan.seed);
+            return Ok(Findings { verification, suite: Vec::new() });
+        }
+    };
+    let given = given_events(&system, plan, report)?;
+    let inventories: Vec<_> = system.machines.iter().map(rules::inventory).collect();
+
+    let mut search = Search::new(&mut system, plan);
+    let is_covered = |coverage: &Coverage| {
+        let mut sides = inventories.iter().zip(&coverage.rules);
+        sides.all(|(rules, ran)| rules.iter().all(|(at, it)| !it.can_run || ran.contains(at)))
+    };
+    let found = search.guide(&given, &is_covered).or_else(|| search.prove());
+    if let Some(counterexample) = found {
+        search.confirm(counterexample, report);
+    }
+
+    let Search { mut result, coverage, suite, .. } = search;
+    for (rules, ran) in inventories.into_iter().zip(&coverage.rules) {
+        result.rules += rules.len();
+        for (origin, rule) in rules {
+            match ran.contains(&origin) {
+                true => result.rules_reached += 1,
+                false if result.complete || !rule.can_run => {
+                    result.unreachable.push(rule.description)
+                }
+                false => result.unreached.push(rule.description),
+            }
+        }
+    }
+    Ok(Findings { verification: judge(result, candidates.len()), suite })
+}
+
+/// One search in progress.
+struct Search<'s, 'a> {
+    system: &'s mut System<'a>,
+    plan: &'s Plan<'s>,
+    budget: Budget<'s>,
+    coverage: Coverage,
+    result: Verification,
+    suite: Vec<Witness>,
+}
+
+impl<'s, 'a> Search<'s, 'a> {
+    fn new(system: &'s mut System<'a>, plan: &'s Plan<'s>) -> Self {
+        let mut constants = Vec::new();
+        for machine in &system.machines {
+            constants.extend(rules::constants(&machine.program));
+            let instances = machine.rule_atomics().take(100);
+            constants.extend(instances.flat_map(|(_, it)| it.arguments()).cloned());
+        }
+
+        let work = WORK_PER_STATE.saturating_mul(plan.max_states as u64).min(u64::MAX / 16);
+        let budget = Budget {
+            states: plan.max_states,
+            work,
+            whole: work * 4,
+            progress: plan.progress,
+            percent_told: Cell::new(0),
+        };
+
+        let coverage = Coverage::new(Dictionary::new(&constants), system.machines.len());
+        let unchecked = system.candidates.iter().flat_map(|it| opaque_parts(it.program));
+        let unchecked = unchecked.collect::<BTreeSet<_>>().into_iter().collect();
+        let result = Verification { unchecked, ..Verification::default() };
+        Self { system, plan, budget, coverage, result, suite: Vec::new() }
+    }
+
+    fn guide(
+        &mut self,
+        given: &[(f64, Stimulus)],
+        is_covered: &dyn Fn(&Coverage) -> bool,
+    ) -> Option<Counterexample> {
+        let open_inputs =
+            (0..self.system.inputs.len()).filter(|&at| !is_call(self.system, at)).collect();
+        let mut guided =
+            Guided::new(self.system, &mut self.coverage, open_inputs, self.plan, &self.budget);
+        let found = guided.run(given, is_covered).err();
+
+        let Guided { faults, suite, .. } = guided;
+        let program = self.system.candidates[0].program;
+        let shared = faults.into_values().map(|error| describe(program, error));
+        self.result
+            .unchecked
+            .extend(shared.map(|it| format!("what follows where both fail: {it}")));
+        self.suite = suite.iter().map(|run| run.to_witness(&self.system.inputs)).collect();
+
+        self.result.states = self.coverage.states();
+        self.count();
+        found
+    }
+
+    /// Explores every state, or says in the result why that cannot be done.
+    fn prove(&mut self) -> Option<Counterexample> {
+        let obstacle = if self.plan.until.is_some() {
+            Some("the search has a bound on time")
+        } else if !self.system.machines.iter().all(machine::Machine::is_transparent) {
+            Some("it has an OOPN in it")
+        } else if !self.result.unchecked.is_empty() {
+            Some("some of its behaviour is not known")
+        } else if self.coverage.has_drawn() {
+            Some("it draws random numbers")
+        } else if self.coverage.reads_date {
+            Some("it depends on the time since the start")
+        } else {
+            None
+        };
+
+        // A proof is worth more than another test, so it gets three times the work.
+        self.budget.work = self.system.work + 3 * self.budget.work;
+        let exploration = match obstacle {
+            Some(obstacle) => Exploration::Abandoned(obstacle.to_owned()),
+            None => {
+                exhaustive::explore(self.system, &mut self.coverage, self.plan.seed, &self.budget)
+            }
+        };
+        self.count();
+
+        match exploration {
+            Exploration::Complete(states) => {
+                self.result.complete = true;
+                self.result.states = states;
+            }
+            Exploration::Abandoned(reason) => self.result.limit = Some(reason),
+            Exploration::Found(counterexample) => return Some(counterexample),
+        }
+        None
+    }
+
+    fn count(&mut self) {
+        self.result.edges = self.system.instants;
+        self.result.values = self.system.values;
+    }
+
+    /// Shrinks a counterexample, and takes it for a failure if it holds up.
+    fn confirm(&mut self, counterexample: Counterexample, report: &Report) {
+        let effort = WORK_PER_STATE * self.plan.max_states.clamp(10_000, 1_000_000) as u64;
+        let Some((scenario, halt)) = scenario::shrink(self.system, counterexample, effort) else {
+            let doubt = "a failure that rests on exact arithmetic, and that a run does not repeat";
+            self.result.unchecked.push(doubt.to_owned());
+            return;
+        };
+
+        let program = self.system.candidates[0].program;
+        let witness = scenario.to_witness(&self.system.inputs);
+        let failure = match halt {
+            Halt::Fault(error) if self.system.machines.len() > 1 => {
+                let fault = describe(program, error);
+                self.result.unchecked.push(format!("what follows where both fail: {fault}"));
+                return;
+            }
+            // Only a run of its own names the parts that go round.
+            Halt::Fault(error) if error.kind == ErrorKind::ZeroTimeLoop => {
+                describe(program, loop_of(program, &witness, report).unwrap_or(error))
+            }
+            Halt::Fault(error) => describe(program, error),
+            Halt::Difference(difference) if self.draws_differ(&scenario) => {
+                self.result.unchecked.push(format!(
+                    "the random parts, whose paths differ and so their draws; with one seed, {difference}"
+                ));
+                return;
+            }
+            Halt::Difference(difference) => difference,
+        };
+        self.result.failure = Some(failure);
+        self.result.witness = Some(witness);
+    }
+
+    /// Whether a run draws in both models, and from other streams. Then the two can be the same
+    /// model under other names, and still not give the same run.
+    fn draws_differ(&mut self, scenario: &Scenario) -> bool {
+        let mut seen = Coverage::new(Dictionary::new([]), 2);
+        if self.system.restart(scenario.seed).is_ok() {
+            seen.observe_rules(self.system);
+        }
+        let _ = scenario.replay(self.system, u64::MAX, &mut |system| {
+            seen.observe_rules(system);
+        });
+        seen.observe_rules(self.system);
+
+        let paths = |side: usize, atomics: &mut dyn Iterator<Item = u32>| -> BTreeSet<String> {
+            let structure = self.system.machines[side].kernel.structure();
+            let nodes = atomics.map(|atomic| structure.node_of(atomic));
+            nodes
+                .map(|node| if node == TOP { String::new() } else { structure.path(node) })
+                .collect()
+        };
+        let has_stranger = |side: usize| {
+            let others = paths(1 - side, &mut (0..self.system.machines[1 - side].atomics()));
+            !paths(side, &mut seen.drawers[side].iter().copied()).is_subset(&others)
+        };
+        seen.drawers.iter().all(|atomics| !atomics.is_empty())
+            && (has_stranger(0) || has_stranger(1))
+    }
+}
+
+/// Gives a result its verdict.
+fn judge(mut result: Verification, models: usize) -> Verification {
+    // One silent model can still be proved sound, but two have not been compared in anything.
+    let is_vacuous = result.values == 0 && (models > 1 || !result.complete);
+    if is_vacuous && result.failure.is_none() {
+        result.unchecked.push("any output, since no run made the model send one".to_owned());
+    }
+
+    result.faithful = result.failure.is_none();
+    result.verdict = if !result.faithful {
+        Conclusion::Failed
+    } else if !result.unchecked.is_empty() || !result.unreached.is_empty() {
+        Conclusion::Inconclusive
+    } else if result.complete {
+        Conclusion::Proved
+    } else {
+        Conclusion::Tested
+    };
+    result
+}
+
+fn failed_to_start(candidates: &[Candidate<'_>], halt: Halt, seed: u64) -> Verification {
+    let mut result = Verification::default();
+    let witness = Scenario { seed, ..Scenario::default() }.to_witness(&[]);
+    match halt {
+        Halt::Fault(error) if candidates.len() > 1 => {
+            let fault = describe(candidates[0].program, error);
+            result.unchecked.push(format!("what follows where both fail: {fault}"));
+        }
+        Halt::Fault(error) => {
+            result.failure = Some(describe(candidates[0].program, error));
+            result.witness = Some(witness);
+        }
+        Halt::Difference(difference) => {
+            result.failure = Some(difference);
+            result.witness = Some(witness);
+        }
+    }
+    judge(result, candidates.len())
+}
+
+/// A fault with its place in the source.
+fn describe(program: &Program, error: Error) -> String {
+    let diagnostic = simulate::explain(program, error);
+    match diagnostic.location() {
+        Some(location) => format!("{} ({location})", diagnostic.message()),
+        None => diagnostic.message().to_owned(),
+    }
+}
+
+/// The error with which `simulate` ends a run that has a zero-time loop.
+fn loop_of(program: &Arc<Program>, witness: &Witness, report: &Report) -> Option<Error> {
+    let start =
+        |report: &mut Report| simulate::start_without_externs(program, witness.seed, report);
+    let mut simulation = report.attempt(start)?;
+    events::load(&mut simulation, &witness.events).ok()?;
+
+    // It is known to loop, so a few rounds are enough to see who takes part.
+    while simulation.next_time() <= witness.until {
+        if simulation.next_time() == witness.until {
+            simulation.set_max_steps(10_000);
+        }
+        if let Err(error) = simulation.step() {
+            return Some(error);
+        }
+    }
+    None
+}
+
+/// The events of the user's file, read as `simulate` reads them.
+fn given_events(
+    system: &System<'_>,
+    plan: &Plan<'_>,
+    report: &mut Report,
+) -> Outcome<Vec<(f64, Stimulus)>> {
+    let Some(source) = &plan.events else { return Ok(Vec::new()) };
+    let program = system.candidates[0].program;
+    let mut simulation = simulate::start_without_externs(program, plan.seed, report)?;
+    events::load(&mut simulation, &source.text).map_err(|error| {
+        let line = source.line(error.origin.unwrap_or(1));
+        report.error(simulate::explain(program, error).at(&line))
+    })?;
+
+    let event = |(time, port, value): &(f64, _, _)| {
+        let input = system.inputs.iter().position(|input| input.ports[0] == *port)?;
+        Some((*time, (input, simulation.encode(TOP, *port, value))))
+    };
+    Ok(simulation.queued().filter_map(event).collect())
+}
+
+/// The parts of a model whose behaviour a search cannot see into.
+fn opaque_parts(program: &Program) -> impl Iterator<Item = String> {
+    program.components.iter().filter_map(|component| match component.body {
+        Body::Extern => Some(format!("the extern atomic `{}`, which stays idle", component.name)),
+        Body::Oopn(_) => Some(format!("whether every transition of `{}` fires", component.name)),
+        Body::Atomic(_) | Body::Coupled(_) => None,
+    })
+}
+
+/// Whether an input leads to the port through which an OOPN takes calls. Made-up text is no call.
+fn is_call(system: &System<'_>, input: usize) -> bool {
+    let kernel = &system.machines[0].kernel;
+    let structure = kernel.structure();
+    let takes_calls = |route: &Route| match *route {
+        Route::To(atomic, port) if kernel.model(atomic).as_rules().is_none() => {
+            structure.port_spec(structure.node_of(atomic), port).name.trim_end_matches('_')
+                == "call"
+        }
+        _ => false,
+    };
+
+    let routes = kernel.routes.from(INPUT_ROUTES, system.inputs[input].ports[0]).unwrap_or(&[]);
+    *system.input_type(input, 0) == Type::String && routes.iter().any(takes_calls)
+}
