@@ -7,7 +7,9 @@ use super::expr::unknown;
 use super::scope::ExprContext;
 use super::{Checker, time, unique};
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::language::{ARGUMENTS, COUPLING, MISMATCH, UNREACHABLE_RULE};
+use crate::diagnostic::codes::language::{
+    ARGUMENTS, COUPLING, ENDLESS_DATE, MISMATCH, UNREACHABLE_RULE,
+};
 use crate::model::devs::{self, Component, Confluent};
 use crate::model::{Name, expr};
 use crate::program::{AfterRule, Atomic, Expr, OnRule, Origin, Role, Slot, Type};
@@ -37,6 +39,8 @@ impl Checker<'_> {
             ((rule.port, rule.is_confluent), rule.origin, rule.guard.is_some())
         });
         self.drop_hidden(&mut after, |rule| ((), rule.origin, rule.guard.is_some()));
+        self.warn_of_endless_dates(&after);
+
         let looks_ahead = self.scope.looks_ahead.iter().copied().collect();
         Atomic { state, on, after, collision, looks_ahead }
     }
@@ -119,6 +123,18 @@ impl Checker<'_> {
             is_date: rule.is_date,
             guard,
             body,
+        }
+    }
+
+    fn warn_of_endless_dates(&mut self, rules: &[AfterRule]) {
+        for (at, rule) in rules.iter().enumerate() {
+            if time::is_endless(rule, &rules[..at]) {
+                let message = "this rule is due again as soon as it has run, so time would stop";
+                let warning = Diagnostic::new(ENDLESS_DATE, message)
+                    .at(&self.program.origins[rule.origin])
+                    .help("have its body move the date, or make its guard false");
+                self.report.warn(warning);
+            }
         }
     }
 

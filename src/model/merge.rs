@@ -13,6 +13,14 @@ impl Document {
         while let Some(name) = pending.pop() {
             if let Some(definition) = unused.remove(name) {
                 pending.extend(definition.references());
+
+                // Without its enum, this variant would turn into the built-in value of its name.
+                if definition.has_unbound_remaining() {
+                    let owners = unused.iter().filter(|(_, other)| {
+                        matches!(other, Definition::Enum(_)) && other.has_variant_remaining()
+                    });
+                    pending.extend(owners.map(|(&name, _)| name));
+                }
             }
         }
 

@@ -12,6 +12,7 @@ mod name;
 #[allow(dead_code)]
 pub(crate) mod net;
 pub(crate) mod oopn;
+mod timing;
 pub(crate) mod uml;
 pub(crate) mod unique;
 pub(crate) mod visit;

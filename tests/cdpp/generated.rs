@@ -44,7 +44,14 @@ fn agrees(model: &Model, events: &[(u32, &str, i64)]) {
     let same_run = Run::new().until(30.0).trace(TraceKind::Outputs).events("e.ev", event_file);
     let interpreted = trace(model, &same_run).to_lowercase();
     assert!(interpreted.lines().count() > 3);
-    assert_eq!(Vec::from_iter(compiled.lines()), Vec::from_iter(interpreted.lines().skip(1)));
+    let expected: Vec<_> = interpreted.lines().skip(1).map(output).collect();
+    assert_eq!(Vec::from_iter(compiled.lines().map(output)), expected);
+}
+
+/// Time, port and value. They are compared as numbers, since a double can have two shortest forms.
+fn output(line: &str) -> (f64, &str, f64) {
+    let fields: Vec<_> = line.split(',').collect();
+    (fields[0].parse().unwrap(), fields[1], fields[2].parse().unwrap())
 }
 
 #[test]
@@ -59,4 +66,34 @@ fn the_shop_runs_as_interpreted() {
 fn rivals_of_a_mapped_net_run_as_interpreted() {
     let net = "pl lock (5)\npl a\ntr x [1,1] lock*5 -> a\ntr y [1,1] lock*5 -> a\ntr z [2,2] a -> lock*5\n";
     agrees(&Options::new().mapping(Mapping::Reservation).parse("model.net", net).unwrap(), &[]);
+}
+
+#[test]
+#[ignore = "needs g++"]
+fn decimal_times_dates_and_the_time_left_tie_as_interpreted() {
+    let model = Model::parse("model.devs", fs::read(fixture("timetable.devs")).unwrap()).unwrap();
+    agrees(&model, &[(300, "ask", 1), (700, "ask", 1), (1100, "ask", 1), (29_900, "ask", 1)]);
+}
+
+/// `elapsed` is 0 here, and makes the arithmetic that of times.
+#[test]
+#[ignore = "needs g++"]
+fn arithmetic_on_times_of_any_size_is_as_interpreted() {
+    let text = "
+        fn number(count: int, places: int) -> real { count / pow(10, places) }
+        atomic Sums {
+            out sum: real
+            state rounds: int = 0
+            after 0.0 when rounds < 2000 {
+                let places = uniform_int(0, 18);
+                let a = number(uniform_int(0, int(pow(10, uniform_int(1, 16)))), places);
+                let b = number(uniform_int(0, int(pow(10, uniform_int(1, 7)))), uniform_int(0, places));
+                emit sum(elapsed + a + b);
+                emit sum(elapsed + a + b - a);
+                emit sum(elapsed + a + 3 * b);
+                rounds += 1;
+            }
+        }
+        coupled Top { out sum: real  part sums: Sums  sums.sum -> sum }";
+    agrees(&Model::parse("model.devs", text).unwrap(), &[]);
 }

@@ -27,6 +27,7 @@ mod published;
 mod round_trips;
 #[cfg(feature = "cli")]
 mod templates;
+mod time;
 mod token_game;
 mod traces;
 mod verify;

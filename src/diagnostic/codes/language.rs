@@ -13,6 +13,7 @@ codes! {
     NO_RESULT = "E0110", "A function can end without a result.";
     UNREACHABLE_RULE = "W0101", "A rule can never run, since an earlier one has no guard.";
     MIXED_SEMANTICS = "W0102", "A model runs under other semantics than those it was written for.";
+    ENDLESS_DATE = "W0103", "An `at` rule changes nothing that its date or its guard reads, so it would run for ever at that date.";
 
     FAULT = "E0201", "A rule or a coupling could not be carried out: an overflow, an index out of range, a negative time advance, a failed `assert`.";
     ZERO_TIME_LOOP = "E0202", "The model keeps making transitions without letting time pass.";

@@ -25,14 +25,16 @@ use super::{Name, Semantics};
 pub(crate) const LANGUAGE: &str = "devs";
 /// The `source` of devsmith's annotations.
 pub(crate) const ANNOTATION_SOURCE: &str = "devsmith";
-/// The version of the annotations that this release writes, and the newest that it reads.
-pub(crate) const ANNOTATION_VERSION: u32 = 1;
+/// The newest version of the annotations. A file says the oldest that can hold it.
+pub(crate) const ANNOTATION_VERSION: u32 = 2;
 
 /// Enumerations, data types, functions and classes share one space of names.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Model {
     pub main: Option<Name>,
     pub semantics: Semantics,
+    /// Whether it was made from rules that version 1 of the annotations cannot hold.
+    pub has_dates_or_remaining: bool,
     pub enumerations: Vec<Enum>,
     pub data_types: Vec<Record>,
     pub functions: Vec<Function>,

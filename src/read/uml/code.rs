@@ -207,6 +207,14 @@ impl<'a> UmlReader<'a> {
     }
 
     fn time(&self, event: Element<'a>, name: Name) -> Option<Event> {
+        let kind = if flag(event, "isRelative") {
+            TimeKind::Relative
+        } else if annotation(event, "passed").is_some_and(|word| word.text == "at once") {
+            TimeKind::Deadline
+        } else {
+            TimeKind::Absolute
+        };
+
         let when = event.child("when");
         let unknown = |text: Name| Opaque::Foreign { text, owner: name.to_string() };
         let when = match when.and_then(body_of) {
@@ -215,20 +223,12 @@ impl<'a> UmlReader<'a> {
                 Opaque::Devs(self.xmi.parsed(event, time)?)
             }
             Some(Body::Foreign(text)) => match text.text.trim().parse::<f64>() {
-                Ok(time) if time >= 0.0 => {
+                Ok(time) if time >= 0.0 || kind == TimeKind::Deadline => {
                     Opaque::Devs(Expr { span: text.span, ..Expr::real(time) })
                 }
                 _ => unknown(text),
             },
             None => unknown(name.clone()),
-        };
-
-        let kind = if flag(event, "isRelative") {
-            TimeKind::Relative
-        } else if annotation(event, "passed").is_some_and(|word| word.text == "at once") {
-            TimeKind::Deadline
-        } else {
-            TimeKind::Absolute
         };
         Some(Event::Time { when, kind })
     }

@@ -29,7 +29,7 @@ use super::xml::{Within, escape, is_xml_char};
 use crate::diagnostic::codes::general::TEMPLATE;
 use crate::diagnostic::codes::uml::NOT_XML_TEXT;
 use crate::diagnostic::{Diagnostic, Outcome, Report, Settings};
-use crate::model::uml::{ANNOTATION_VERSION, Model};
+use crate::model::uml::Model;
 use crate::model::{Name, Semantics};
 
 const MODEL: Template = Template("uml/model.xmi.j2");
@@ -98,9 +98,9 @@ impl<'a> ViewBuilder<'a> {
         let model = self.model;
         let id = "model";
         let main = model.main.as_ref().map_or("", Name::as_str);
-        let version = ANNOTATION_VERSION.to_string();
+        let version = if model.has_dates_or_remaining { "2" } else { "1" };
         let semantics = if model.semantics == Semantics::Classic { "classic" } else { "" };
-        let details = [("version", version.as_str()), ("main", main), ("semantics", semantics)];
+        let details = [("version", version), ("main", main), ("semantics", semantics)];
 
         ModelView {
             id,

@@ -19,6 +19,7 @@ use crate::model::{Definition, Document};
 /// The UML model of a checked document that has neither nets nor OOPNs.
 pub(super) fn model(mut document: Document, remarks: &mut Remarks) -> Model {
     let mut model = Model {
+        has_dates_or_remaining: document.has_dates_or_remaining(),
         enumerations: name_enums(&mut document),
         main: document.main,
         semantics: document.semantics,
