@@ -124,7 +124,11 @@ impl Document {
             Definition::Net(net) => net.is_extended(),
             _ => false,
         };
-        if self.definitions.iter().any(needs_second) { 2 } else { 1 }
+        if self.definitions.iter().any(needs_second) || self.has_dates_or_remaining() {
+            2
+        } else {
+            1
+        }
     }
 
     /// Searches the list. For many names, use [`by_name`](Self::by_name).
