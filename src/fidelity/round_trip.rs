@@ -56,16 +56,22 @@ pub struct RoundTrip {
 /// What a comparison checked and what it found missing.
 pub(super) struct Finding {
     checked: String,
+    /// Whether that is enough to call the two equivalent.
+    is_enough: bool,
     pub losses: Vec<String>,
 }
 
 impl Finding {
     pub fn agrees(checked: String) -> Self {
-        Self { checked, losses: Vec::new() }
+        Self { checked, is_enough: true, losses: Vec::new() }
+    }
+
+    pub fn doubts(checked: String) -> Self {
+        Self { is_enough: false, ..Self::agrees(checked) }
     }
 
     pub fn differs(loss: String) -> Self {
-        Self { checked: "the behaviour differs".to_owned(), losses: vec![loss] }
+        Self { losses: vec![loss], ..Self::agrees("the behaviour differs".to_owned()) }
     }
 }
 
@@ -82,8 +88,9 @@ impl RoundTrip {
         Self { verdict, detail: detail.into(), losses: Vec::new(), warnings: Vec::new() }
     }
 
-    fn of(Finding { checked, losses }: Finding) -> Self {
-        let verdict = if losses.is_empty() { Verdict::Equivalent } else { Verdict::Lossy };
+    fn of(Finding { checked, is_enough, losses }: Finding) -> Self {
+        let unharmed = if is_enough { Verdict::Equivalent } else { Verdict::Inconclusive };
+        let verdict = if losses.is_empty() { unharmed } else { Verdict::Lossy };
         Self { losses, ..Self::new(verdict, checked) }
     }
 
@@ -116,6 +123,12 @@ impl RoundTrip {
     ) -> Option<Self> {
         let [our_text, their_text] =
             canonical_texts(ours.document.clone(), theirs.document.clone());
+        // The IR has colours unfolded, so no text shows that they are gone.
+        let coloured = |it: &Document| it.nets().filter(|net| net.unfolded_from.is_some()).count();
+        let is_unfolded = coloured(&ours.document) > coloured(&theirs.document);
+        if our_text == their_text && is_unfolded {
+            return Some(Self::new(Verdict::Equivalent, "the same net, with its colours unfolded"));
+        }
         if our_text == their_text {
             return Some(Self::new(Verdict::Identical, "the same canonical text"));
         }
@@ -126,6 +139,9 @@ impl RoundTrip {
             && (is_net || back.main_net().is_some())
         {
             let mut finding = nets::compare(our_net, their_net);
+            if is_unfolded {
+                finding.checked.push_str("; its colours are unfolded");
+            }
             if is_net {
                 finding.losses.extend(lost_beside_net(document, back));
             } else {
