@@ -90,6 +90,23 @@ fn replications_give_the_mean_and_students_interval_of_the_single_runs() {
     assert_eq!(json(Run::new().seed(7).replications(10).threads(3)), all);
 }
 
+#[test]
+fn a_package_needs_neither_a_registry_nor_mpi() {
+    let folder = tempfile::tempdir().unwrap();
+    let clock = devs("atomic Clock { out tick  after 1 { emit tick; } }");
+    clock.rust_package().unwrap().save_in(folder.path()).unwrap();
+
+    let cargo = |arguments: &str| {
+        let mut cargo = Command::new(env!("CARGO"));
+        cargo.env("CARGO_HOME", folder.path().join("empty")).env("MPICC", "no-such-compiler");
+        run(cargo.env_remove("CARGO_TARGET_DIR").args(arguments.split(' ')).current_dir(&folder))
+    };
+    assert_eq!(cargo("run --offline -- --until 1").ok(), "time,port,value\n1,tick,\n");
+
+    let refusal = cargo("check --offline --features mpi").err;
+    assert!(refusal.contains("needs the `mpicc` of MPICH or Open MPI"), "{refusal}");
+}
+
 fn mpirun(program: &Path, ranks: usize, arguments: &str) -> Ran {
     let mut command = Command::new("timeout");
     command.args(["300", "mpirun", "-n", &ranks.to_string()]).arg(program);
@@ -97,14 +114,14 @@ fn mpirun(program: &Path, ranks: usize, arguments: &str) -> Ran {
 }
 
 #[test]
-#[ignore = "needs MPICH and libclang"]
+#[ignore = "needs MPICH"]
 fn two_and_three_ranks_print_what_one_process_prints() {
     let folder = tempfile::tempdir().unwrap();
     let target = Path::new(env!("CARGO_TARGET_TMPDIR"));
     let build = |model: &Model, name: &str| {
         model.rust_package().unwrap().save_in(folder.path().join(name)).unwrap();
         let mut cargo = Command::new("cargo");
-        cargo.args(["build", "--features", "mpi", "--target-dir"]).arg(target);
+        cargo.args(["build", "--offline", "--features", "mpi", "--target-dir"]).arg(target);
         let built = run(cargo.current_dir(folder.path().join(name)));
         assert!(built.status == 0 && !built.err.contains("warning"), "{}", built.err);
         target.join("debug").join(name)

@@ -34,6 +34,13 @@ const MODULE: Template = Template("rust/module.rs.j2");
 const MANIFEST: Template = Template("rust/Cargo.toml.j2");
 const MAIN: Template = Template("rust/main.rs.j2");
 const MPI: Template = Template("rust/mpi.rs.j2");
+/// The crate behind the feature `mpi`, by the paths of its files.
+const MPI_CRATE: [(&str, Template); 4] = [
+    ("mpi/Cargo.toml", Template("rust/mpi/Cargo.toml.j2")),
+    ("mpi/build.rs", Template("rust/mpi/build.rs.j2")),
+    ("mpi/calls.c", Template("rust/mpi/calls.c.j2")),
+    ("mpi/lib.rs", Template("rust/mpi/lib.rs.j2")),
+];
 const EXTERNS: Template = Template("rust/externs.rs.j2");
 
 /// What to generate code for.
@@ -87,6 +94,9 @@ pub(crate) fn package(model: MainModel<'_>, report: &mut Report) -> Outcome<Vec<
     ];
     if view.has_externs {
         files.push(File::new("src/externs.rs", EXTERNS.render(&view, report)?).for_editing());
+    }
+    for (path, template) in MPI_CRATE {
+        files.push(File::new(path, template.render(&view, report)?));
     }
     Ok(files)
 }
