@@ -135,11 +135,25 @@ const EVERYTHING: Holds = Holds {
     models: Models::All,
     purpose: Purpose::Store,
 };
-const ONE_NET: Holds =
-    Holds { devs: false, oopns: false, semantics: false, models: Models::One, ..EVERYTHING };
+const ONE_NET: Holds = Holds {
+    devs: false,
+    oopns: false,
+    semantics: false,
+    // What bears on time alone can be dropped with a warning, since the markings stay the same.
+    features: |feature| {
+        !matches!(feature, Feature::Parameters | Feature::Guard | Feature::VaryingArc)
+    },
+    models: Models::One,
+    ..EVERYTHING
+};
 const MAPPED_MODEL: Holds = Holds { nets: Nets::Mapped, models: Models::Hierarchy, ..EVERYTHING };
-const PICTURE: Holds =
-    Holds { semantics: false, models: Models::Hierarchy, purpose: Purpose::Show, ..EVERYTHING };
+const PICTURE: Holds = Holds {
+    semantics: false,
+    features: |_| true,
+    models: Models::Hierarchy,
+    purpose: Purpose::Show,
+    ..EVERYTHING
+};
 
 /// Where two formats could claim a text and its extension does not decide, the earlier one has it.
 const TABLE: &[Row] = &[
@@ -159,7 +173,7 @@ const TABLE: &[Row] = &[
         title: "PNML",
         extensions: &["pnml", "tapn"],
         summary: "Petri nets in PNML",
-        holds: Holds { models: Models::SeveralNets, ..ONE_NET },
+        holds: Holds { features: |_| true, models: Models::SeveralNets, ..ONE_NET },
         reader: Some(Reader { recognise: read::pnml::recognise, read: pnml::read }),
         write: pnml::write,
     },

@@ -1,6 +1,7 @@
 //! What the tests of nets and their formats share.
 
 pub(crate) mod corpus;
+pub(crate) mod extended;
 pub(crate) mod generate;
 
 use crate::analysis::{Limits, explore};

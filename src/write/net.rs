@@ -4,7 +4,7 @@ use crate::diagnostic::codes::general::{DROPPED, RENAMED};
 use crate::diagnostic::codes::net::{ENCODED, INEXPRESSIBLE};
 use crate::diagnostic::{Diagnostic, Outcome, Remarks, Report};
 use crate::model::Name;
-use crate::model::net::{Arc, Net};
+use crate::model::net::{Arc, Feature, Net};
 use crate::model::unique::Namespace;
 
 /// How a net written in one format differs from the net.
@@ -36,6 +36,14 @@ impl NetLosses {
     pub fn dropped_if(&mut self, present: bool, what: &str, owner: &Name) {
         if present {
             let cause = format!("{} has no place for {what} of", self.format);
+            self.remarks.add(DROPPED, &cause, owner.as_str(), &owner.span);
+        }
+    }
+
+    /// Notes the features of a net that are not among those `kept`.
+    pub fn dropped_features(&mut self, features: &[(Feature, &Name)], kept: &[Feature]) {
+        for (feature, owner) in features.iter().filter(|(feature, _)| !kept.contains(feature)) {
+            let cause = format!("{} has no place for {}, as in", self.format, feature.title());
             self.remarks.add(DROPPED, &cause, owner.as_str(), &owner.span);
         }
     }

@@ -141,7 +141,7 @@ fn read_net<'a>(name: Name, drawing: &Drawing<'a>, file: &mut PnmlFile<'a, '_>) 
     timing::read(drawing, &mut net.transitions, file)?;
 
     // Last, since devsmith's own block overrules the labels beside it.
-    annotation::read(drawing, &mut net, file.report)?;
+    annotation::read(drawing, &origins, &mut net, file.report)?;
 
     unmodelled::note(drawing, file);
     unknown::report(drawing, file)?;

@@ -72,10 +72,10 @@ impl<'a> RepeatFinder<'a> {
 
     fn block(&mut self, block: Element<'a>) {
         #[rustfmt::skip]
-        const SETTINGS: [&str; 13] = [
+        const SETTINGS: [&str; 18] = [
             "id", "label", "capacity", "delay", "priority", "weight", "time", "timeUnit",
             "probability", "processingTime", "distributionType", "distributionParameters",
-            "invisible",
+            "invisible", "tokens", "servers", "guard", "law", "mixture",
         ];
 
         let tool = block.attribute("tool");

@@ -72,6 +72,11 @@ fn node_names(net: &net::Net, remarks: &mut Remarks) -> Vec<Name> {
 }
 
 fn note_losses(net: &net::Net, remarks: &mut Remarks) {
+    for (feature, owner) in net.features() {
+        let remark = format!("PNtalk has no place for {}, as in", feature.title());
+        remarks.add(DROPPED, &remark, owner.as_str(), &owner.span);
+    }
+
     let mut note = |is_lost: bool, what: &str, owner: &Name| {
         if is_lost {
             let remark = format!("PNtalk has no place for the {what} of");

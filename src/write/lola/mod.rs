@@ -100,6 +100,7 @@ fn refuse_inexpressible(net: &Net, report: &mut Report) -> Outcome<()> {
 
 fn losses(net: &Net) -> NetLosses {
     let mut losses = NetLosses::new(FORMAT, net);
+    losses.dropped_features(&net.features(), &[]);
     for Place { id, label, capacity, .. } in &net.places {
         losses.dropped_if(label.is_some(), "the display name", id);
         if capacity.is_some() {

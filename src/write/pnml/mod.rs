@@ -11,7 +11,8 @@ use super::template::Template;
 use super::xml::{Within, escape};
 use crate::diagnostic::{Outcome, Report};
 use crate::model::Name;
-use crate::model::net::{Arc, ArcKind, Count, Net, Place, Point, Transition};
+use crate::model::expr::Expr;
+use crate::model::net::{Arc, ArcKind, Count, Net, Place, Point, Scalar, Scope, Sort, Transition};
 use crate::model::unique::Namespace;
 
 const NETS: Template = Template("pnml/nets.pnml.j2");
@@ -37,6 +38,7 @@ struct PnmlFile<'a> {
 struct NetView<'a> {
     id: String,
     name: String,
+    version: u8,
     annotation: String,
     page: String,
     nodes: Vec<NodeView<'a>>,
@@ -53,6 +55,7 @@ struct NodeView<'a> {
     position: Option<[String; 2]>,
     tokens: Count,
     silent: bool,
+    version: u8,
     annotation: String,
 }
 
@@ -81,11 +84,37 @@ fn net_view<'a>(net: &'a Net, node_ids: &'a [String], ids: &mut Namespace) -> Ne
     let (name, mut annotation) = naming(&net.name, &id, net.label.as_deref());
     annotation.text("doc", net.doc.as_deref());
 
-    let places = net.places.iter().map(|place| place_view(place, xml_id(&place.id)));
-    let transitions = net.transitions.iter().map(|item| transition_view(item, xml_id(&item.id)));
-    let arcs = net.arcs.iter().enumerate().map(|(at, arc)| {
-        let id = ids.claim(&format!("arc{}", at + 1));
-        arc_view(arc, id, &xml_ids)
+    net.parameters.iter().for_each(|parameter| annotation.parameter(parameter));
+    annotation.policy(&net.policy);
+
+    // Other tools skip the formulas, so they are given the values that those have by default.
+    let scope = net.has_formulas().then(|| Scope::new(net).ok()).flatten();
+    let count = |formula: Option<&Expr>| match scope.as_ref()?.constant(formula?, Sort::Int) {
+        Ok(Scalar::Int(count @ 1..)) => Some(count),
+        _ => None,
+    };
+
+    let mut arcs = Vec::with_capacity(net.arcs.len());
+    let mut inscriptions: HashMap<&str, Vec<_>> = HashMap::new();
+    for (at, arc) in net.arcs.iter().enumerate() {
+        let mut view = arc_view(arc, ids.claim(&format!("arc{}", at + 1)), &xml_ids);
+        if let Some(formula) = arc.formula.as_deref() {
+            view.weight = count(Some(formula)).unwrap_or(1);
+            inscriptions
+                .entry(arc.transition.as_str())
+                .or_default()
+                .push((view.id.clone(), formula));
+        }
+        arcs.push(view);
+    }
+
+    let places = net.places.iter().map(|place| {
+        let tokens = count(place.tokens_formula()).unwrap_or(place.tokens);
+        place_view(place, xml_id(&place.id), tokens)
+    });
+    let transitions = net.transitions.iter().map(|transition| {
+        let own = inscriptions.get(transition.id.as_str()).map_or(&[][..], Vec::as_slice);
+        transition_view(transition, xml_id(&transition.id), own)
     });
     let final_markings = (net.final_markings.iter())
         .map(|marking| marking.iter().map(|(place, tokens)| (xml_id(place), *tokens)).collect());
@@ -93,34 +122,54 @@ fn net_view<'a>(net: &'a Net, node_ids: &'a [String], ids: &mut Namespace) -> Ne
     NetView {
         id,
         name,
+        version: annotation.version(),
         annotation: annotation.xml,
         page,
         nodes: places.chain(transitions).collect(),
-        arcs: arcs.collect(),
+        arcs,
         final_markings: final_markings.collect(),
     }
 }
 
-fn place_view<'a>(place: &Place, id: &'a str) -> NodeView<'a> {
+fn place_view<'a>(place: &Place, id: &'a str, tokens: Count) -> NodeView<'a> {
     let (name, mut annotation) = naming(&place.id, id, place.label.as_deref());
     annotation.value("capacity", place.capacity);
+    annotation.formula("capacity", place.capacity_formula());
+    annotation.formula("tokens", place.tokens_formula());
 
     NodeView {
         tag: "place",
         id,
         name,
         position: place.position.map(coordinates),
-        tokens: place.tokens,
+        tokens,
         silent: false,
+        version: annotation.version(),
         annotation: annotation.xml,
     }
 }
 
-fn transition_view<'a>(transition: &Transition, id: &'a str) -> NodeView<'a> {
+/// `inscriptions` are the formulas of its arcs, by the XML ids of those.
+fn transition_view<'a>(
+    transition: &Transition,
+    id: &'a str,
+    inscriptions: &[(String, &Expr)],
+) -> NodeView<'a> {
     let (name, mut annotation) = naming(&transition.id, id, transition.label.as_deref());
     annotation.delay(transition.delay);
     annotation.value("priority", Some(transition.priority).filter(|priority| *priority != 0));
     annotation.value("weight", transition.weight);
+    annotation.servers(transition.servers);
+
+    if let Some(delay) = transition.delay_formula() {
+        annotation.delay_formula(delay, None);
+    }
+    annotation.formula("weight", transition.weight_formula());
+    annotation.formula("servers", transition.servers_formula());
+    annotation.formula("guard", transition.guard());
+    for (arc, formula) in inscriptions {
+        annotation.inscription(arc, formula);
+    }
 
     NodeView {
         tag: "transition",
@@ -129,6 +178,7 @@ fn transition_view<'a>(transition: &Transition, id: &'a str) -> NodeView<'a> {
         position: transition.position.map(coordinates),
         tokens: 0,
         silent: transition.silent,
+        version: annotation.version(),
         annotation: annotation.xml,
     }
 }

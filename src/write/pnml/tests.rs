@@ -8,7 +8,7 @@ use super::write;
 use crate::diagnostic::Report;
 use crate::model::net::{ArcKind, Net};
 use crate::test_nets::generate::{self, ALL_KINDS};
-use crate::test_nets::{corpus, read_all};
+use crate::test_nets::{corpus, extended, read_all};
 
 fn written(nets: &[&Net]) -> String {
     Report::collect(|report| write(nets, report)).unwrap().0
@@ -23,6 +23,15 @@ proptest! {
         second.name.text.push('2');
         let (back, warnings) = read_all(written(&[&first, &second])).unwrap();
         prop_assert_eq!((back, warnings.len()), (vec![first, second], 0));
+    }
+
+    #[test]
+    fn policies_and_formulas_come_back_equal(net in extended::net(ALL_KINDS)) {
+        let text = written(&[&net]);
+        prop_assert_eq!(text.contains("tool=\"devsmith\" version=\"2\""), net.is_extended());
+
+        let (back, warnings) = read_all(text).unwrap();
+        prop_assert_eq!((back, warnings.len()), (vec![net], 0));
     }
 }
 

@@ -1,13 +1,12 @@
 //! TINA's textual time Petri nets (`.net`).
 
+mod priority;
 mod time;
-
-use std::collections::BTreeMap;
 
 use super::net::{NetLosses, refuse_arcs};
 use crate::diagnostic::{Outcome, Report};
 use crate::model::Name;
-use crate::model::net::{ArcKind, Count, Link, Net};
+use crate::model::net::{ArcKind, Count, Feature, Link, Loops, Net};
 use crate::model::unique::Namespace;
 
 const FORMAT: &str = "TINA";
@@ -18,6 +17,10 @@ pub(crate) fn write(net: &Net, report: &mut Report) -> Outcome<String> {
     refuse_arcs(resets, FORMAT, "reset arcs", report)?;
 
     let mut losses = NetLosses::new(FORMAT, net);
+    let features = net.features();
+    let kept = [Feature::GlobalPriority, Feature::PriorityOrder, Feature::RestartingLoops];
+    losses.dropped_features(&features, &kept);
+
     let intervals = time::intervals(net, &mut losses).map_err(|error| report.error(error))?;
     let (places, transitions) = losses.ids(net, &mut Namespace::default(), one_line);
     let places: Vec<_> = places.iter().map(|id| quote(id)).collect();
@@ -38,12 +41,24 @@ pub(crate) fn write(net: &Net, report: &mut Report) -> Outcome<String> {
         }
     }
 
-    for (at, (transition, links)) in net.transitions.iter().zip(net.links()).enumerate() {
+    // In TINA a loop restarts the clocks of those that need its tokens, and a read arc does not.
+    let keeps_clocks = net.policy.loops == Loops::Keep && net.is_timed() && net.loops_matter();
+    for (at, (transition, mut links)) in net.transitions.iter().zip(net.links()).enumerate() {
+        if keeps_clocks && links.iter().any(|link| link.take.min(link.give) > 0) {
+            links.iter_mut().for_each(loop_to_read_arc);
+            losses.encoded(
+                "a loop is written as a read arc, which restarts no clock",
+                &transition.id,
+            );
+        }
+
         let label = label(&transition.id, transition.label.as_deref(), &mut losses);
         let arcs = flow(&links, net, &places);
         lines.push(format!("tr {}{label}{}{arcs}", transitions[at], intervals[at]));
     }
-    lines.extend(priorities(net, &transitions, &mut losses));
+
+    let is_global = features.iter().any(|(feature, _)| *feature == Feature::GlobalPriority);
+    lines.extend(priority::declarations(net, is_global, &transitions, &mut losses));
 
     losses.report(report);
     Ok(lines.join("\n") + "\n")
@@ -54,6 +69,16 @@ fn label(id: &Name, label: Option<&str>, losses: &mut NetLosses) -> String {
     let written = one_line(label);
     losses.dropped_if(written != label || label.is_empty(), "the exact display name", id);
     format!(" : {}", quote(&written))
+}
+
+/// Leaves in the place the tokens that a firing would take and put back.
+fn loop_to_read_arc(link: &mut Link) {
+    let returned = link.take.min(link.give);
+    if returned > 0 {
+        link.read = link.read.max(link.take);
+        link.take -= returned;
+        link.give -= returned;
+    }
 }
 
 /// A transition's arcs, as in ` a b*2 -> c`.
@@ -90,22 +115,6 @@ fn tests(link: &Link, capacity: Option<Count>) -> (Count, Option<Count>) {
         Some(..1) => (link.read.max(1), Some(1)),
         Some(bar) => (link.read, Some(link.inhibit.map_or(bar, |own| own.min(bar)))),
     }
-}
-
-/// Ranks each level of priority above the one below it.
-fn priorities(net: &Net, ids: &[String], losses: &mut NetLosses) -> Vec<String> {
-    let mut levels: BTreeMap<i64, Vec<&str>> = BTreeMap::new();
-    for (transition, id) in net.transitions.iter().zip(ids) {
-        levels.entry(transition.priority).or_default().push(id);
-        if transition.priority != 0 {
-            let how =
-                "priorities are written as an order, which TINA applies beyond rivals for a place";
-            losses.encoded(how, &transition.id);
-        }
-    }
-
-    let pairs = levels.values().zip(levels.values().skip(1));
-    pairs.map(|(lower, higher)| format!("pr {} > {}", higher.join(" "), lower.join(" "))).collect()
 }
 
 fn one_line(text: &str) -> String {

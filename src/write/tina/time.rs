@@ -74,7 +74,14 @@ pub(super) fn intervals(net: &Net, losses: &mut NetLosses) -> Result<Vec<String>
 }
 
 fn interval_of(transition: &Transition, losses: &mut NetLosses) -> DecimalInterval {
-    let delay = transition.delay.unwrap_or(Delay::Constant(0.0));
+    // Of a formula, nothing is known but that it is a time.
+    let unstated = match transition.delay_formula() {
+        Some(_) => {
+            Delay::Interval { earliest: 0.0, latest: None, open_start: false, open_end: true }
+        }
+        None => Delay::Constant(0.0),
+    };
+    let delay = transition.delay.unwrap_or(unstated);
     let is_law = !matches!(delay, Delay::Constant(_) | Delay::Interval { .. });
     losses.dropped_if(is_law, "the distribution, beyond its range to 3 decimals,", &transition.id);
 
