@@ -57,6 +57,7 @@ pub use driver::{
 pub use fidelity::{Conclusion, RoundTrip, Verdict, Verification, Witness};
 pub use formats::{Format, Mapping};
 pub use model::Semantics;
+pub use model::net::Dialect;
 pub use runtime::traces::TraceKind;
 pub use write::File;
 pub use write::template::templates;

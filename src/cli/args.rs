@@ -7,7 +7,7 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 use clap_complete::Shell;
-use devsmith::{Error, Format, Limit, Mapping, Options, Semantics};
+use devsmith::{Dialect, Error, Format, Limit, Mapping, Options, Semantics};
 
 use super::check::Check;
 use super::convert::Convert;
@@ -170,6 +170,10 @@ pub struct ModelArgs {
     #[arg(long, value_name = "EXPR", allow_negative_numbers = true)]
     delay: Option<String>,
 
+    /// Whose rules a stochastic net of ProM or pm4py follows [default: as the file suggests]
+    #[arg(long, value_name = "TOOL", value_parser = choice(&[("prom", Dialect::Prom), ("pm4py", Dialect::Pm4py)]))]
+    dialect: Option<Dialect>,
+
     /// How a net becomes a DEVS model [default: reservation; library to and from CD++]
     #[arg(long, value_parser = choice(&[("reservation", Mapping::Reservation), ("library", Mapping::Library)]))]
     mapping: Option<Mapping>,
@@ -206,6 +210,9 @@ impl ModelArgs {
         }
         if let Some(delay) = &self.delay {
             options = options.delay(delay);
+        }
+        if let Some(dialect) = self.dialect {
+            options = options.dialect(dialect);
         }
         if let Some(mapping) = self.mapping {
             options = options.mapping(mapping);

@@ -10,6 +10,7 @@ use crate::diagnostic::{Diagnostic, Error, Limit, Settings, Source};
 use crate::files::{self, Store};
 use crate::formats::{self, Choices, Format, Mapping};
 use crate::model::Semantics;
+use crate::model::net::Dialect;
 use crate::write::template::templates;
 
 /// The choices that shape a model as it is read and converted.
@@ -46,6 +47,12 @@ impl Options {
     /// Adds a file to a model that is spread over several.
     pub fn with_file(mut self, path: impl Into<PathBuf>) -> Self {
         self.choices.further_files.push(path.into());
+        self
+    }
+
+    /// Runs a stochastic net of ProM or pm4py as this tool does, and does not judge by the file.
+    pub fn dialect(mut self, dialect: Dialect) -> Self {
+        self.choices.dialect = Some(dialect);
         self
     }
 

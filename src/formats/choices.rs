@@ -6,6 +6,7 @@ use super::Format;
 use crate::check::net::check_delay;
 use crate::diagnostic::codes::language::USAGE;
 use crate::diagnostic::{Diagnostic, Outcome, Report};
+use crate::model::net::Dialect;
 use crate::model::{Delay, Semantics};
 use crate::runtime::nets::delay;
 
@@ -26,6 +27,7 @@ pub(crate) struct Choices {
     pub from: Option<Format>,
     pub main: Option<String>,
     pub further_files: Vec<PathBuf>,
+    pub dialect: Option<Dialect>,
     pub mapping: Option<Mapping>,
     pub delay: Option<String>,
     /// The name and the value of each `--set`.

@@ -11,12 +11,12 @@ use crate::write::File;
 use crate::{read, write};
 
 pub(super) fn read(
-    _: &mut Loader<'_>,
+    loader: &mut Loader<'_>,
     source: &Arc<Source>,
     report: &mut Report,
 ) -> Outcome<Document> {
     let mut nets = Vec::new();
-    for drawn in read::pnml::read(source, report)? {
+    for drawn in read::pnml::read(source, loader.choices.dialect, report)? {
         nets.push(unfold(drawn, report.limit(Limit::Unfolding), report)?);
     }
     Ok(Document::of_nets(nets))

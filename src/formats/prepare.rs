@@ -146,7 +146,7 @@ fn holder(row: &Row, mapping: Option<Mapping>) -> Row {
     let (title, features): (_, fn(Feature) -> bool) = match mapping {
         None => return *row,
         Some(Mapping::Reservation) => (row.title, |_| true),
-        Some(Mapping::Library) => ("the library mapping", |_| false),
+        Some(Mapping::Library) => ("the library mapping", cdpp::library::accepts),
     };
     Row { title, holds: Holds { features, ..row.holds }, ..*row }
 }

@@ -7,7 +7,7 @@ use hashbrown::{HashMap, HashSet};
 use crate::diagnostic::codes::general::RENAMED;
 use crate::diagnostic::codes::net::{BAD_COUNT, NO_NET};
 use crate::diagnostic::{Diagnostic, Remarks, Source, Span};
-use crate::model::net::{Count, Net, Transition};
+use crate::model::net::{Choice, Count, Feature, Link, Loops, Net, Policy, Priority, Transition};
 use crate::model::unique::Namespace;
 use crate::model::{Delay, Name};
 
@@ -55,12 +55,57 @@ pub(super) fn interval(
 }
 
 /// In a time Petri net, a transition with no interval may fire at any time. If that is true of
-/// them all, the net is not timed.
-pub(super) fn complete_intervals(transitions: &mut [Transition]) {
-    let timed = transitions.iter().any(|t| t.delay.is_some_and(|delay| delay != ANY_TIME));
+/// them all, the net is not timed, unless it `has_order`: that bars by what may fire.
+pub(super) fn complete_intervals(transitions: &mut [Transition], has_order: bool) {
+    let timed =
+        has_order || transitions.iter().any(|t| t.delay.is_some_and(|delay| delay != ANY_TIME));
     for transition in transitions {
         transition.delay = timed.then(|| transition.delay.unwrap_or(ANY_TIME));
     }
+}
+
+/// Gives a net those rules of its tool's policy that can change how it runs, so that a net which
+/// needs none stays plain.
+pub(super) fn adopt_policy(net: &mut Net, policy: Policy) {
+    net.policy = policy;
+    if net.policy == Policy::default() || !has_links(net) {
+        return;
+    }
+
+    let features: Vec<_> = net.features().into_iter().map(|(feature, _)| feature).collect();
+    let is_sequential = net.policy.choice == Choice::Weight && is_sequential(net);
+    let Policy { priority, choice, loops } = &mut net.policy;
+    if *priority == Priority::Global && !features.contains(&Feature::GlobalPriority) {
+        *priority = Priority::Rivals;
+    }
+    if *choice == Choice::Routing && !features.contains(&Feature::Routing) {
+        *choice = Choice::Race;
+    }
+    if *choice == Choice::Weight && is_sequential {
+        *choice = Choice::Race;
+    }
+    if !features.contains(&Feature::RestartingLoops) {
+        *loops = Loops::Keep;
+    }
+}
+
+/// Whether one token walks one path, so that there is never anything to choose.
+fn is_sequential(net: &Net) -> bool {
+    let mut taken = HashSet::new();
+    let mut is_step = |links: &Vec<Link>| {
+        let mut inputs = links.iter().filter(|link| link.take > 0);
+        links.iter().map(|link| link.give).sum::<Count>() <= 1
+            && inputs.next().is_some_and(|input| taken.insert(input.place))
+    };
+    let tokens: i128 = net.places.iter().map(|place| i128::from(place.tokens)).sum();
+    tokens <= 1 && !net.has_formulas() && net.links().iter().all(&mut is_step)
+}
+
+/// Whether [`Net::links`] can be asked of a net that has been read, and not yet checked.
+fn has_links(net: &Net) -> bool {
+    let ids: HashSet<_> = net.transitions.iter().map(|transition| transition.id.as_str()).collect();
+    let mut weights = net.arcs.iter().map(|arc| arc.weight.max(0));
+    ids.len() == net.transitions.len() && weights.try_fold(0, Count::checked_add).is_some()
 }
 
 /// The text formats let a transition have the name of a place; here it gets an id of its own.
@@ -87,9 +132,13 @@ pub(super) fn separate_ids(net: &mut Net, remarks: &mut Remarks) {
         text.clone_from(renamed.entry(old).or_insert_with_key(|old| ids.claim(old)));
     }
 
-    for arc in &mut net.arcs {
-        if let Some(id) = renamed.get(arc.transition.as_str()) {
-            arc.transition.text.clone_from(id);
+    let mut rename = |transition: &mut Name| {
+        if let Some(id) = renamed.get(transition.as_str()) {
+            transition.text.clone_from(id);
         }
+    };
+    net.arcs.iter_mut().for_each(|arc| rename(&mut arc.transition));
+    if let Priority::Order(pairs) = &mut net.policy.priority {
+        pairs.iter_mut().flat_map(|(higher, lower)| [higher, lower]).for_each(&mut rename);
     }
 }

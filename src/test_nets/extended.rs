@@ -46,7 +46,7 @@ fn formula(pick: Pick, texts: &[&str], places: &[Name]) -> Option<Expr> {
     }
 
     let (text, place) = pick?;
-    let mut formula = parse(text.get(texts));
+    let mut formula = parse(texts[text.index(texts.len())]);
     Rename(place.get(places)).visit_expr(&mut formula);
     Some(formula)
 }

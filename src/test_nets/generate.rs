@@ -111,12 +111,18 @@ pub(crate) fn net(kinds: &'static [ArcKind]) -> impl Strategy<Value = Net> {
                     bends,
                 });
 
+        // A marking lists no place twice.
+        let marking = vec((any_of(places), 0..3_i64), 0..3).prop_map(|mut entries| {
+            entries.dedup_by(|a, b| a.0 == b.0);
+            entries
+        });
+
         let parts = (
             (text(), weighted(0.3, text()), weighted(0.3, text())),
             places.iter().map(|id| place(id)).collect::<Vec<_>>(),
             transitions.iter().map(|id| transition(id)).collect::<Vec<_>>(),
             vec(arc, 0..10),
-            vec(vec((any_of(places), 0..3_i64), 0..3), 0..3),
+            vec(marking, 0..3),
         );
         parts.prop_map(|((name, doc, label), places, transitions, arcs, final_markings)| {
             let name = Name::from(format!("{name}n").as_str());

@@ -20,7 +20,7 @@ pub(crate) fn read_all(bytes: impl AsRef<[u8]>) -> Result<(Vec<Net>, Vec<Diagnos
         } else if lola::recognise(&source.text) {
             vec![lola::read(&source, report)?]
         } else {
-            let nets = pnml::read(&source, report)?.into_iter();
+            let nets = pnml::read(&source, None, report)?.into_iter();
             nets.map(|net| unfold(net, report.limit(crate::Limit::Unfolding), report))
                 .collect::<Outcome<_>>()?
         };

@@ -71,6 +71,26 @@ const NETS: &[(&str, [&str; 3])] = &[
     ("Net: final markings", ["", "", "final(b = 6)"]),
 ];
 
+/// Features that need more: the header of the net, the attributes of `t`, and further lines.
+#[rustfmt::skip]
+const POLICIES_AND_FORMULAS: &[(&str, [&str; 3])] = &[
+    ("Net: priority over the whole net",
+        ["(priority = global)", "(delay = 0.0, priority = 1)", "transition u b -> u"]),
+    ("Net: a partial order of priority",
+        ["(priority = [t > u])", "(delay = 1.0)", "transition u(delay = 1.0) a -> u"]),
+    ("Net: a choice before the delay",
+        ["(choice = weight)", "(delay = 1.0)", "transition u(delay = 2.0) a -> u"]),
+    ("Net: loops that restart clocks",
+        ["(loops = restart)", "(delay = 3.0)", "transition u(delay = 2.0) a -> u u -> a"]),
+    ("Net: loops that leave clocks running",
+        ["", "(delay = 3.0)", "transition u(delay = 2.0) a -> u u -> a"]),
+    ("Net: several servers", ["", "(delay = 2.0, servers = 3)", ""]),
+    ("Net: parameters", ["(k: int = 2)", "", "t -> b (weight = k)"]),
+    ("Net: guards", ["", "(guard = tokens(b) != 2)", ""]),
+    ("Net: delays that read the marking", ["", "(delay = exponential(1.0 + tokens(a)))", ""]),
+    ("Net: arc weights that read the marking", ["", "", "t -> b (weight = tokens(a))"]),
+];
+
 const OTHERS: &[(&str, &str)] = &[
     ("DEVS model with rules", "fixtures/shop.devs"),
     ("Object Oriented Petri Net", "fixtures/oopn/laundry.pntalk"),
@@ -91,9 +111,12 @@ fn fate(model: &Model, target: Format) -> &'static str {
 
 #[test]
 fn the_table_of_conversions_is_true() {
-    let nets = NETS.iter().map(|(feature, [place, transition, more])| {
+    let plain = NETS.iter().map(|(feature, [place, t, more])| (feature, ["", place, t, more]));
+    let extended =
+        POLICIES_AND_FORMULAS.iter().map(|(feature, [net, t, more])| (feature, [net, "", t, more]));
+    let nets = plain.chain(extended).map(|(feature, [header, place, transition, more])| {
         let text = format!(
-            "net n {{ place a(tokens = 6) place b{place} transition t{transition} a -> t  t -> b  {more} }}"
+            "net n{header} {{ place a(tokens = 6) place b{place} transition t{transition} a -> t  t -> b  {more} }}"
         );
         (feature, Options::new().keep_net(true).parse("n.devs", text).unwrap())
     });

@@ -16,4 +16,5 @@ codes! {
     UNMODELLED = "W0301", "Something in the file affects behaviour, and was ignored or approximated.";
     SKIPPED_NET = "W0302", "A net of the file is empty or switched off, and was left out.";
     ENCODED = "W0303", "The target format lacks a feature of the net, which was written in another form.";
+    ASSUMED_DIALECT = "W0310", "Two tools write this file and run it differently, and one was assumed.";
 }

@@ -90,3 +90,13 @@ impl Default for Servers {
         Self::ONE
     }
 }
+
+/// One of the tools that write the same stochastic PNML, and run it differently.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Dialect {
+    /// Transitions race, unless the file names another policy. An exponential is given by its mean.
+    Prom,
+    /// One transition is picked by weight, and then waits. An exponential is given by its rate.
+    Pm4py,
+}

@@ -4,6 +4,7 @@ use hashbrown::{HashMap, HashSet};
 use indexmap::IndexSet;
 
 use super::drawing::{Drawing, Edge};
+use super::inscriptions::Computed;
 use super::label::{Label, is_age_interval};
 use super::{PnmlFile, snakes};
 use crate::diagnostic::codes::net::{BAD_ARC, BAD_COUNT};
@@ -14,13 +15,23 @@ use crate::model::net::{ArcKind, Count, Net};
 use crate::read::net::{bad_count, parse_count};
 use crate::read::xml::Element;
 
-/// Fills in the counts. Gives colours if the net uses two or more of PIPE's token colours.
+/// What the counts of a net say, beyond their numbers.
+pub(super) struct Counts<'a> {
+    /// PIPE's token colours that are in use.
+    pub palette: Vec<String>,
+    /// Where there are two or more of those.
+    pub colours: Option<Colours>,
+    /// The arcs whose weights are still to be read.
+    pub computed: Vec<Computed<'a>>,
+}
+
+/// Fills in the counts.
 pub(super) fn read<'a>(
     drawing: &Drawing<'a>,
     origins: &[usize],
     net: &mut Net,
     file: &mut PnmlFile<'a, '_>,
-) -> Outcome<Option<Colours>> {
+) -> Outcome<Counts<'a>> {
     let mut reader = CountReader { renew: drawing.is_renew(), palette: IndexSet::new(), file };
 
     let mut markings = ColourCounts::new();
@@ -36,13 +47,19 @@ pub(super) fn read<'a>(
     }
 
     let mut weights = ColourCounts::new();
+    let mut computed = Vec::new();
     for (index, (arc, &origin)) in net.arcs.iter_mut().zip(origins).enumerate() {
         reader.file.report.unless_full()?;
         let edge = &drawing.edges[origin];
         let subject = || drawing.describe(edge);
-        let stated = match arc.kind {
-            ArcKind::Reset => None,
-            _ => reader.weight(edge, &subject),
+        let label = weight_labels(edge.element).next();
+        let stated = match label.and_then(|label| Some((label, reader.expression(label)?))) {
+            _ if arc.kind == ArcKind::Reset => None,
+            Some((label, text)) => {
+                computed.push(Computed { arc: index, edge: origin, text, label });
+                None
+            }
+            None => reader.weight(edge, &subject),
         };
         let tokens = stated.unwrap_or(Tokens::plain(1));
         arc.weight = tokens.total;
@@ -53,7 +70,10 @@ pub(super) fn read<'a>(
 
     net.final_markings = reader.final_markings(drawing);
     reader.file.report.checkpoint()?;
-    Ok((reader.palette.len() > 1).then(|| colours(reader.palette, net, &markings, &weights)))
+
+    let mut palette = reader.palette;
+    let colours = (palette.len() > 1).then(|| colours(&mut palette, net, &markings, &weights));
+    Ok(Counts { palette: palette.into_iter().map(str::to_owned).collect(), colours, computed })
 }
 
 fn marking_labels(place: Element<'_>) -> impl Iterator<Item = Label<'_>> {
@@ -116,6 +136,23 @@ impl<'a> CountReader<'a, '_, '_> {
             }
             Some(self.without_values(&reading, label, subject))
         })
+    }
+
+    /// The expression in a weight such as `Default,#(P0)`, if it has one.
+    fn expression(&mut self, label: Label<'a>) -> Option<&'a str> {
+        let is_expression = |text: &str| {
+            text.contains(['#', '(', '+', '-', '*', '/'])
+                && self.file.resolve(text).parse::<f64>().is_err()
+        };
+        if self.renew || label.text.starts_with('[') || !is_expression(label.text) {
+            return None;
+        }
+        let Some(pairs) = colour_list(label.text) else { return Some(label.text) };
+
+        let (_, text) = *pairs.iter().find(|(_, text)| is_expression(text))?;
+        self.palette
+            .extend(pairs.iter().filter(|(_, text)| *text != "0").map(|(colour, _)| *colour));
+        Some(text)
     }
 
     fn without_values(
@@ -266,7 +303,14 @@ impl<'a> CountReader<'a, '_, '_> {
 /// The pairs of a PIPE list such as `Red,1,Default,0`. A decimal comma, as in `1,5`, is no list.
 fn colour_list(text: &str) -> Option<Vec<(&str, &str)>> {
     let (first, _) = text.split_once(',')?;
-    let items: Vec<_> = text.split(',').map(str::trim).collect();
+
+    // A comma within parentheses is that of `#(place,colour)`.
+    let mut depth = 0;
+    let separates = |c: char| {
+        depth += i64::from(c == '(') - i64::from(c == ')');
+        c == ',' && depth == 0
+    };
+    let items: Vec<_> = text.split(separates).map(str::trim).collect();
     let is_decimal = items.len() == 2 && first.parse::<f64>().is_ok();
     if is_decimal || !items.len().is_multiple_of(2) {
         return None;
@@ -276,7 +320,7 @@ fn colour_list(text: &str) -> Option<Vec<(&str, &str)>> {
 
 /// Every place holds every colour, and a plain number counts tokens of the default one.
 fn colours(
-    mut palette: IndexSet<&str>,
+    palette: &mut IndexSet<&str>,
     net: &Net,
     markings: &ColourCounts,
     weights: &ColourCounts,
@@ -304,7 +348,7 @@ fn colours(
         domains: vec![vec![0]; net.places.len()],
         markings,
         inscriptions: inscriptions.collect(),
-        sorts: vec![Sort::Enumeration(palette.into_iter().map(str::to_owned).collect())],
+        sorts: vec![Sort::Enumeration(palette.iter().map(|&name| name.to_owned()).collect())],
         ..Colours::default()
     }
 }

@@ -6,8 +6,10 @@
 
 mod annotation;
 mod drawing;
+mod expressions;
 mod foreign;
 mod groups;
+mod inscriptions;
 mod label;
 mod marking;
 mod repeated;
@@ -22,14 +24,15 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use self::drawing::Drawing;
+use self::expressions::Expressions;
 use self::label::Label;
-use super::net::{empty_net, file_stem};
+use super::net::{adopt_policy, empty_net, file_stem};
 use super::xml::{self, Element};
-use crate::diagnostic::codes::net::{SKIPPED_NET, UNMODELLED};
-use crate::diagnostic::{Outcome, Remarks, Report, Source};
+use crate::diagnostic::codes::net::{BAD_COLOUR, SKIPPED_NET, UNMODELLED};
+use crate::diagnostic::{Diagnostic, Outcome, Remarks, Report, Source};
 use crate::model::Name;
 use crate::model::coloured::AnyNet;
-use crate::model::net::Net;
+use crate::model::net::{Dialect, Net, Policy};
 use crate::model::unique::Namespace;
 
 /// Whether `text` looks like PNML, judged by its root element.
@@ -42,7 +45,11 @@ pub(crate) fn recognise(text: &str) -> bool {
 }
 
 /// Reads every net of a file, the main one first. There is at least one, and their names differ.
-pub(crate) fn read(source: &Arc<Source>, report: &mut Report) -> Outcome<Vec<AnyNet>> {
+pub(crate) fn read(
+    source: &Arc<Source>,
+    dialect: Option<Dialect>,
+    report: &mut Report,
+) -> Outcome<Vec<AnyNet>> {
     let mut document = xml::parse(source, report)?;
     foreign::hide(&mut document, report);
 
@@ -51,6 +58,7 @@ pub(crate) fn read(source: &Arc<Source>, report: &mut Report) -> Outcome<Vec<Any
         constants: constants(root),
         declarations: root.children_named("declaration").collect(),
         stochastic: is_stochastic(root),
+        dialect,
         remarks: Remarks::default(),
         report,
     };
@@ -90,6 +98,8 @@ struct PnmlFile<'a, 'r> {
     constants: HashMap<&'a str, &'a str>,
     /// False if a TAPAAL file says that its distributions are not in use.
     stochastic: bool,
+    /// The user's choice, if there is one.
+    dialect: Option<Dialect>,
     remarks: Remarks,
     report: &'r mut Report,
 }
@@ -134,14 +144,31 @@ fn read_net<'a>(name: Name, drawing: &Drawing<'a>, file: &mut PnmlFile<'a, '_>) 
     let mut net = Net { name, label, ..Net::default() };
 
     let origins = structure::read(drawing, &mut net, file)?;
-    let mut colours = marking::read(drawing, &origins, &mut net, file)?;
+    let marking::Counts { mut colours, palette, computed } =
+        marking::read(drawing, &origins, &mut net, file)?;
     if symmetric::applies(drawing) {
         colours = Some(symmetric::read(drawing, &origins, &net, file)?);
     }
-    timing::read(drawing, &mut net.transitions, file)?;
+    if let Some(arc) = computed.first().filter(|_| colours.is_some()) {
+        let message = "an arc weight that is an expression is not supported in a coloured net";
+        return Err(file.report.error(Diagnostic::new(BAD_COLOUR, message).at(&arc.label.span())));
+    }
+
+    let mut expressions = Expressions::new(drawing, &net.places, &palette);
+    let nodes = (&mut net.arcs[..], &mut net.transitions[..]);
+    inscriptions::read(&computed, drawing, nodes, &mut expressions, file)?;
+    let policy = timing::read(drawing, &mut net.transitions, &mut expressions, file)?;
+    net.parameters = expressions.into_parameters();
 
     // Last, since devsmith's own block overrules the labels beside it.
     annotation::read(drawing, &origins, &mut net, file.report)?;
+
+    // Before it is unfolded, the structure of a coloured net does not show what a policy changes.
+    match colours {
+        _ if net.policy != Policy::default() => {}
+        Some(_) => net.policy = policy,
+        None => adopt_policy(&mut net, policy),
+    }
 
     unmodelled::note(drawing, file);
     unknown::report(drawing, file)?;

@@ -2,7 +2,7 @@
 
 use super::PnmlFile;
 use super::drawing::{Drawing, DrawnNode};
-use super::label::{Label, is_age_interval, property, tool_child};
+use super::label::{Label, is_age_interval, tool_child};
 use crate::read::xml::Element;
 
 pub(super) fn note<'a>(drawing: &Drawing<'a>, file: &mut PnmlFile<'a, '_>) {
@@ -32,17 +32,6 @@ pub(super) fn note<'a>(drawing: &Drawing<'a>, file: &mut PnmlFile<'a, '_>) {
             let cause = "token ages are ignored, and with them the interval of";
             file.unmodelled(cause, &drawing.describe(edge), edge.element);
         }
-    }
-
-    execution_policy(drawing.net, file);
-}
-
-fn execution_policy<'a>(net: Element<'a>, file: &mut PnmlFile<'a, '_>) {
-    let Some(policy) = property(net, "executionPolicy") else { return };
-    let words = policy.text.to_ascii_lowercase();
-    if !(words.contains("race") && words.contains("enabling")) {
-        let cause = "transitions race with enabling memory, in place of the policy";
-        file.unmodelled(cause, policy.text, policy.element);
     }
 }
 

@@ -11,13 +11,14 @@ use pest::Parser;
 use self::grammar::{Grammar, Rule};
 use self::priority::PriorityOrder;
 use super::net::{
-    bad_count, complete_intervals, empty_net, file_stem, interval, parse_count, separate_ids,
+    adopt_policy, bad_count, complete_intervals, empty_net, file_stem, interval, parse_count,
+    separate_ids,
 };
 use super::syntax::syntax_error;
 use crate::diagnostic::codes::general::SYNTAX;
 use crate::diagnostic::codes::net::{BAD_ARC, BAD_TIMING, REPEATED_NODE, UNMODELLED};
-use crate::diagnostic::{Diagnostic, Outcome, Remarks, Report, Source, Span};
-use crate::model::net::{self, ArcKind, Count, Net, Place, Transition};
+use crate::diagnostic::{Diagnostic, Limit, Outcome, Remarks, Report, Source, Span};
+use crate::model::net::{self, ArcKind, Count, Loops, Net, Place, Policy, Priority, Transition};
 use crate::model::unique::OrderedMap;
 use crate::model::{Delay, Name};
 
@@ -261,10 +262,6 @@ impl TinaReader<'_> {
         if sign == Some(">") {
             sides.reverse();
         }
-        for name in &sides[1] {
-            let cause = "priority decides only among rivals for a place at one instant";
-            self.remarks.add(UNMODELLED, cause, name.as_str(), &name.span);
-        }
         self.order.add(sides);
     }
 
@@ -281,7 +278,9 @@ impl TinaReader<'_> {
         if self.places.is_empty() && self.transitions.is_empty() {
             return Err(report.error(empty_net(&self.source.span(0..0))));
         }
-        self.order.rank(&mut self.transitions).map_err(|diagnostic| report.error(diagnostic))?;
+        let most = report.limit(Limit::Unfolding);
+        let pairs =
+            self.order.pairs(&self.transitions, most).map_err(|error| report.error(error))?;
 
         let mut net = self.net;
         net.places = self.places.into_values().collect();
@@ -290,8 +289,14 @@ impl TinaReader<'_> {
             net.name = Name::from(file_stem(self.source));
         }
 
-        complete_intervals(&mut net.transitions);
+        complete_intervals(&mut net.transitions, !pairs.is_empty());
+        if !pairs.is_empty() {
+            net.policy.priority = Priority::Order(pairs);
+        }
         separate_ids(&mut net, &mut self.remarks);
+        let policy = Policy { loops: Loops::Restart, ..std::mem::take(&mut net.policy) };
+        adopt_policy(&mut net, policy);
+
         self.remarks.report(report);
         Ok(net)
     }

@@ -10,7 +10,7 @@ use crate::diagnostic::codes::net::{ENCODED, UNMODELLED};
 use crate::diagnostic::{Diagnostic, Outcome, Remarks, Report};
 use crate::model::devs::{Body, Component, Direction, Member, Port};
 use crate::model::expr::{Argument, Expr};
-use crate::model::net::{Count, Link, Net, Place};
+use crate::model::net::{Count, Feature, Link, Net, Place};
 use crate::model::{Definition, Delay, Document, Name};
 use crate::transform::reservation::out_port;
 
@@ -23,6 +23,20 @@ const DEFAULT_INPUT_PLACES: usize = 10;
 /// The number that CD++ gives the first component of a model.
 pub(super) const FIRST_ID: i64 = 2;
 pub(crate) const USE_RESERVATION: &str = "--mapping reservation can express any net";
+
+/// Whether a net with this feature is mapped, with a warning that the feature is lost.
+pub(crate) fn accepts(feature: Feature) -> bool {
+    matches!(
+        feature,
+        Feature::GlobalPriority
+            | Feature::PriorityOrder
+            | Feature::ChoiceByWeight
+            | Feature::Routing
+            | Feature::RestartingLoops
+            | Feature::Servers
+            | Feature::VaryingWeight
+    )
+}
 
 /// Replaces each net by a coupled model with no ports. `delay` is for nets with no timing.
 pub(crate) fn map_nets(
@@ -218,6 +232,11 @@ fn arc_obstacle(link: &Link) -> Option<&'static str> {
 /// Says what the mapping expresses in another way, or not at all.
 fn warn_of_changes(net: &Net, links: &[Vec<Link>], report: &mut Report) {
     let mut remarks = Remarks::default();
+    for (feature, Name { text, span }) in net.features() {
+        let cause = format!("the library has no place for {}, as in", feature.title());
+        remarks.add(DROPPED, &cause, text, span);
+    }
+
     for (transition, links) in net.transitions.iter().zip(links) {
         let Name { text, span } = &transition.id;
         if links.iter().any(|link| link.read > 0) {

@@ -1,36 +1,11 @@
 //! The named distributions of ProM, pm4py and TAPAAL.
 
+use super::mining::Producer;
 use super::{IMMEDIATE, TimingReader};
 use crate::diagnostic::Outcome;
 use crate::model::Delay;
-use crate::read::pnml::label::{Label, property, tool_blocks};
-use crate::read::xml::Element;
-
-/// ProM and pm4py share a format, but not the meaning of its parameters.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Producer {
-    Prom,
-    Pm4py,
-    Unknown,
-}
-
-impl Producer {
-    /// Only ProM writes a block on the net, or training data. Both write `invisible`.
-    pub fn of(transition: Element<'_>, has_prom_header: bool) -> Self {
-        let has = |key: &str| {
-            let mut properties =
-                tool_blocks(transition, "StochasticPetriNet").flat_map(Element::children);
-            properties.any(|property| property.attribute("key") == Some(key))
-        };
-        if has_prom_header || has("trainingData") {
-            Self::Prom
-        } else if has("invisible") {
-            Self::Pm4py
-        } else {
-            Self::Unknown
-        }
-    }
-}
+use crate::model::net::Dialect;
+use crate::read::pnml::label::{Label, property};
 
 impl<'a> TimingReader<'a, '_, '_> {
     pub(super) fn prom(&mut self, law: Label<'a>, producer: Producer) -> Outcome<Option<Delay>> {
@@ -48,7 +23,7 @@ impl<'a> TimingReader<'a, '_, '_> {
 
         let (delay, exact) = match (name.as_str(), values.as_slice()) {
             ("DETERMINISTIC", &[time]) => (Delay::Constant(time), true),
-            ("EXPONENTIAL", &[mean]) if producer == Producer::Prom => {
+            ("EXPONENTIAL", &[mean]) if producer == Producer::Known(Dialect::Prom) => {
                 (Delay::Exponential { rate: 1.0 / mean }, true)
             }
             ("EXPONENTIAL", &[rate]) => {
@@ -59,7 +34,7 @@ impl<'a> TimingReader<'a, '_, '_> {
                 }
                 (Delay::Exponential { rate }, true)
             }
-            ("UNIFORM", &[low, width]) if producer == Producer::Pm4py => {
+            ("UNIFORM", &[low, width]) if producer.is_pm4py() => {
                 (Delay::Uniform { low, high: low + width }, true)
             }
             ("UNIFORM", &[low, high]) => (Delay::Uniform { low, high }, true),

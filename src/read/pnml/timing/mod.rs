@@ -1,40 +1,59 @@
-//! Delays, priorities and choice weights, as each dialect states them.
+//! Delays, priorities, choice weights and the firing policy, as each dialect states them.
 
 mod laws;
+mod mining;
+mod routing;
 
-use self::laws::Producer;
+use self::mining::Producer;
 use super::PnmlFile;
 use super::drawing::{Drawing, DrawnNode};
+use super::expressions::{Expressions, Value};
 use super::label::{Label, property, tool_blocks, tool_child};
 use crate::diagnostic::codes::net::BAD_TIMING;
 use crate::diagnostic::{Diagnostic, Failed, Outcome};
 use crate::model::Delay;
-use crate::model::net::Transition;
+use crate::model::net::{Choice, DelayFormula, Loops, Policy, Priority, Servers, Transition};
 use crate::read::net::{complete_intervals, interval};
 use crate::read::xml::Element;
 
 const IMMEDIATE: Delay = Delay::Constant(0.0);
 
+/// Fills in the timing, and gives the policy of the tool that stated it.
 pub(super) fn read<'a>(
     drawing: &Drawing<'a>,
     transitions: &mut [Transition],
+    expressions: &mut Expressions<'a, '_>,
     file: &mut PnmlFile<'a, '_>,
-) -> Outcome<()> {
-    let has_prom_header = tool_blocks(drawing.net, "StochasticPetriNet").next().is_some();
+) -> Outcome<Policy> {
+    let producer = Producer::of(drawing, file.dialect);
     let mut stated = Stated::default();
     for (transition, node) in transitions.iter_mut().zip(&drawing.transitions) {
         file.report.unless_full()?;
         let mut reader = TimingReader { node, transition, file };
         // An error is in the report, and the other transitions may have their own.
-        reader.read(has_prom_header, &mut stated).ok();
+        reader.read(producer, expressions, &mut stated).ok();
     }
-    branch_probabilities(drawing, transitions, file)?;
+    let has_branches = routing::read(drawing, transitions, file)?;
+    file.report.checkpoint()?;
 
     if stated.intervals {
-        complete_intervals(transitions);
+        complete_intervals(transitions, false);
     }
     drop_defaults(transitions, &stated);
-    file.report.checkpoint()
+
+    let mut policy = Policy::default();
+    if stated.mining {
+        policy = mining::policy(producer, drawing, transitions, file);
+    } else if stated.rates && transitions.iter().any(Transition::has_delay) {
+        policy.priority = Priority::Global;
+    }
+    if has_branches || stated.service_times {
+        policy.choice = Choice::Routing;
+    }
+    if stated.intervals {
+        policy.loops = Loops::Restart;
+    }
+    Ok(policy)
 }
 
 /// Tools write priorities and delays that their users never set. Those leave the net untimed.
@@ -46,7 +65,11 @@ fn drop_defaults(transitions: &mut [Transition], stated: &Stated) {
     }
 
     let is_default = |t: &Transition| {
-        t.delay.is_none_or(|delay| delay == IMMEDIATE) && t.priority == 0 && t.weight.is_none()
+        t.delay.is_none_or(|delay| delay == IMMEDIATE)
+            && t.priority == 0
+            && t.weight.is_none()
+            && t.weight_formula().is_none()
+            && t.delay_formula().is_none()
     };
     if !stated.intervals && !stated.laws && transitions.iter().all(is_default) {
         for transition in transitions {
@@ -55,11 +78,19 @@ fn drop_defaults(transitions: &mut [Transition], stated: &Stated) {
     }
 }
 
-/// Timing that a tool writes only when asked to, unlike PIPE's defaults.
+/// The kinds of timing that a net has.
 #[derive(Default)]
 struct Stated {
+    /// TINA's.
     intervals: bool,
+    /// Named distributions, which a tool writes only when asked to.
     laws: bool,
+    /// The distributions or weights of ProM and pm4py.
+    mining: bool,
+    /// Those of PIPE and Storm, which may all be defaults.
+    rates: bool,
+    /// WoPeD's.
+    service_times: bool,
 }
 
 /// Reads the timing of one transition.
@@ -70,7 +101,12 @@ struct TimingReader<'a, 'c, 'r> {
 }
 
 impl<'a> TimingReader<'a, '_, '_> {
-    fn read(&mut self, has_prom_header: bool, stated: &mut Stated) -> Outcome<()> {
+    fn read(
+        &mut self,
+        producer: Producer,
+        expressions: &mut Expressions<'a, '_>,
+        stated: &mut Stated,
+    ) -> Outcome<()> {
         let element = self.node.element;
         let priority = Label::find(element, "priority").or_else(|| property(element, "priority"));
         if let Some(label) = priority {
@@ -78,26 +114,48 @@ impl<'a> TimingReader<'a, '_, '_> {
         }
         if let Some(label) = property(element, "weight") {
             self.set_weight(label)?;
+            stated.mining |= self.transition.weight.is_some();
         }
+        self.note_rival_forms();
 
         self.transition.delay = if let Some(delay) = element.child("delay") {
             stated.intervals |= delay.child("interval").is_some();
             self.tina(delay)?
         } else if let Some(law) = property(element, "distributionType") {
             stated.laws = true;
-            self.prom(law, Producer::of(element, has_prom_header))?
+            stated.mining = true;
+            self.prom(law, producer)?
         } else if let Some(law) = Label::attribute(element, "distribution") {
             let delay = self.tapaal(law)?;
             stated.laws |= delay.is_some();
             delay
         } else if let Some(time) = tool_child(element, "WoPeD", "time").and_then(Label::of) {
-            self.woped(time)?
+            let delay = self.woped(time)?;
+            stated.service_times |= delay.is_some();
+            delay
         } else if let Some(time) = tool_child(element, "Yasper", "processingTime") {
             self.yasper(time)?
         } else {
-            self.pipe()?
+            let delay = self.pipe(expressions)?;
+            stated.rates |= delay.is_some() || self.transition.has_delay();
+            delay
         };
         Ok(())
+    }
+
+    fn note_rival_forms(&mut self) {
+        let element = self.node.element;
+        let forms = [
+            element.child("delay").is_some(),
+            property(element, "distributionType").is_some(),
+            element.attribute("distribution").is_some(),
+            tool_child(element, "WoPeD", "time").is_some(),
+            tool_child(element, "Yasper", "processingTime").is_some(),
+            element.child("rate").is_some(),
+        ];
+        if forms.into_iter().filter(|&is_there| is_there).count() > 1 {
+            self.unmodelled("timing is given in the forms of two tools, and one is read", element);
+        }
     }
 
     fn tina(&mut self, delay: Element<'a>) -> Outcome<Option<Delay>> {
@@ -160,40 +218,61 @@ impl<'a> TimingReader<'a, '_, '_> {
         }))
     }
 
-    fn pipe(&mut self) -> Outcome<Option<Delay>> {
-        let element = self.node.element;
-        let rate = Label::child(element, "rate");
-        let timed = match Label::child(element, "timed") {
-            Some(label) if label.is_true() => true,
-            Some(label) if label.is_false() => false,
-            Some(label) => {
-                let cause = format!("has `{}` for `timed`, not true or false", label.text);
-                return Err(self.refuse(&cause, label.element));
-            }
-            None if rate.is_some() => true,
-            None => return Ok(None),
-        };
+    fn pipe(&mut self, expressions: &mut Expressions<'a, '_>) -> Outcome<Option<Delay>> {
+        let rate = Label::child(self.node.element, "rate");
+        let Some(timed) = self.flag("timed")?.or(rate.map(|_| true)) else { return Ok(None) };
 
-        let rate = match rate {
-            Some(label) if reads_marking(self.file.resolve(label.text)) => {
-                self.unmodelled("a rate that reads the marking is taken as 1", label.element);
-                1.0
-            }
-            Some(label) => self.number(label)?,
-            None => 1.0,
-        };
+        let rate = self.rate(rate, expressions)?;
+        let fixed = rate.number();
 
         // The rate of an immediate transition is its weight in a choice.
         if !timed {
-            self.transition.weight = (rate != 1.0).then_some(rate);
+            match fixed {
+                Some(weight) => self.transition.weight = (weight != 1.0).then_some(weight),
+                None => self.transition.formulas_mut().weight = Some(rate.formula),
+            }
             return Ok(Some(IMMEDIATE));
         }
 
-        if let Some(label) = Label::child(element, "infiniteServer").filter(|label| label.is_true())
-        {
-            self.unmodelled("infinite servers are read as single servers", label.element);
+        if self.flag("infiniteServer")? == Some(true) {
+            self.transition.servers = Servers::Infinite;
         }
-        Ok(Some(Delay::Exponential { rate }))
+        if fixed.is_none() {
+            self.transition.formulas_mut().delay = Some(DelayFormula::exponential(rate.formula));
+        }
+        Ok(fixed.map(|rate| Delay::Exponential { rate }))
+    }
+
+    /// Where a transition uses a named rate, its label has only the value that this had when saved.
+    fn rate(
+        &mut self,
+        label: Option<Label<'a>>,
+        expressions: &mut Expressions<'a, '_>,
+    ) -> Outcome<Value> {
+        let element = self.node.element;
+        let named =
+            tool_blocks(element, "PIPE").find_map(|it| Label::attribute(it, "rateDefinition"));
+        let named = named.or_else(|| Label::child(element, "parameter"));
+        let (text, at) = match named.filter(|name| expressions.defines(name.text)).or(label) {
+            Some(label) => (label.text, label.span()),
+            None => ("1", element.span()),
+        };
+
+        expressions.read(text, &at).map_err(|cause| {
+            let message =
+                format!("the timing of transition `{}` has `{text}`, {cause}", self.node.id);
+            self.file.report.error(Diagnostic::new(BAD_TIMING, message).at(&at))
+        })
+    }
+
+    fn flag(&mut self, name: &str) -> Outcome<Option<bool>> {
+        match Label::child(self.node.element, name) {
+            Some(label) if !label.is_true() && !label.is_false() => {
+                let cause = format!("has `{}` for `{name}`, not true or false", label.text);
+                Err(self.refuse(&cause, label.element))
+            }
+            label => Ok(label.map(Label::is_true)),
+        }
     }
 
     fn set_weight(&mut self, label: Label<'a>) -> Outcome<()> {
@@ -202,7 +281,8 @@ impl<'a> TimingReader<'a, '_, '_> {
     }
 
     fn priority(&mut self, label: Label<'a>) -> Outcome<i64> {
-        label.text.trim_end_matches(".0").parse().map_err(|_| {
+        // Storm reads a priority in the form of a marking.
+        label.text.trim_start_matches("Default,").trim_end_matches(".0").parse().map_err(|_| {
             let cause = format!("has the priority `{}`, not a whole number", label.text);
             self.refuse(&cause, label.element)
         })
@@ -236,34 +316,4 @@ impl<'a> TimingReader<'a, '_, '_> {
         let message = format!("the timing of transition `{}` {cause}", self.node.id);
         self.file.report.error(Diagnostic::new(BAD_TIMING, message).at(&at.span()))
     }
-}
-
-/// Whether one of PIPE's rates, such as `2*#(P0)`, depends on a place.
-fn reads_marking(expression: &str) -> bool {
-    expression.contains('#') || expression.contains("cap(")
-}
-
-/// WoPeD puts the chance of a branch on an arc of its transition, and 0 or 1 where none is set.
-fn branch_probabilities<'a>(
-    drawing: &Drawing<'a>,
-    transitions: &mut [Transition],
-    file: &mut PnmlFile<'a, '_>,
-) -> Outcome<()> {
-    for edge in &drawing.edges {
-        let Some(label) = tool_child(edge.element, "WoPeD", "probability").and_then(Label::of)
-        else {
-            continue;
-        };
-
-        let node = &drawing.transitions[edge.transition];
-        let transition = &mut transitions[edge.transition];
-        let mut reader = TimingReader { node, transition, file };
-        let chance = reader.number(label)?;
-        if chance != 0.0 && chance != 1.0 {
-            *reader.transition.weight.get_or_insert(1.0) *= chance;
-            let cause = "a branch probability decides only among transitions due at one instant";
-            reader.unmodelled(cause, label.element);
-        }
-    }
-    Ok(())
 }
