@@ -84,7 +84,10 @@ pub(super) fn features(net: &Net, row: &Row, report: &mut Report) {
             refused.push(feature);
             let message =
                 format!("{} has no place for {}, which `{name}` has", row.title, feature.title());
-            report.error(Diagnostic::new(INEXPRESSIBLE, message).at(&name.span));
+            let error = Diagnostic::new(INEXPRESSIBLE, message).at(&name.span);
+            // A format in which nets are mapped lacks a feature only under the library mapping.
+            let is_mapped = row.holds.nets != Nets::Kept;
+            report.error(if is_mapped { error.help(library::USE_RESERVATION) } else { error });
         }
     }
 }

@@ -97,3 +97,22 @@ fn arithmetic_on_times_of_any_size_is_as_interpreted() {
         coupled Top { out sum: real  part sums: Sums  sums.sum -> sum }";
     agrees(&Model::parse("model.devs", text).unwrap(), &[]);
 }
+
+/// The delays are whole milliseconds, as CD++ rounds any other.
+#[test]
+#[ignore = "needs g++"]
+fn a_net_with_an_arbiter_runs_as_interpreted() {
+    let net = "
+        net Mill(sacks: int = 5, time: real = 0.3, priority = global, choice = routing, loops = restart) {
+            place grain(tokens = sacks) place flour(capacity = sacks) place sorted place lamp(tokens = 1)
+            transition grind(delay = mixture(1, time * 2, 2, 0.25), servers = 2)
+            transition sift(delay = time, weight = 1 + tokens(grain))
+            transition skip(delay = 0.1, guard = tokens(sorted) < 3)
+            transition ship(delay = 1.1)
+            transition blink(delay = 0.7, priority = 1)
+            grain -> grind  grind -> flour  flour -> sift  sift -> sorted  flour -> skip  skip -> sorted
+            sorted -> ship (weight = max(tokens(sorted), 1))  ship -> grain (weight = tokens(sorted))
+            lamp -> ship (kind = read)  lamp -> blink  blink -> lamp  sorted -> blink (kind = inhibitor, weight = 4)
+        }";
+    agrees(&Options::new().mapping(Mapping::Reservation).parse("model.devs", net).unwrap(), &[]);
+}

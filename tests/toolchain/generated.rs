@@ -78,6 +78,26 @@ fn a_net_with_every_kind_of_arc() {
     assert_same_bytes(&Model::load(fixture("nets/kiln.devs")).unwrap(), 50.0);
 }
 
+#[test]
+fn a_net_with_every_feature_takes_its_parameters_when_it_runs() {
+    let model = Model::load(fixture("nets/everything.devs")).unwrap();
+    let program = assert_same_bytes(&model, 20.0);
+
+    let settings = ["--set", "people=9", "--set", "batch=3", "--set", "rate=0.25", "--until", "20"];
+    let options = Options::new().set("people", "9").set("batch", "3").set("rate", "0.25");
+    let generated = run(program.command().args(settings)).ok();
+    assert_eq!(generated, trace(&model.with_options(&options).unwrap(), &Run::new().until(20.0)));
+    assert!(generated.contains("well: 9"));
+
+    for (arguments, words) in [
+        (&["--set", "people=-1"][..], "the marking of `well` is -1, below 0"),
+        (&["--delay", "1", "--until", "1", "--deny-warnings"], "no effect"),
+    ] {
+        let ran = run(program.command().args(arguments));
+        assert!(ran.status == 1 && ran.err.contains(words), "{ran:?}");
+    }
+}
+
 /// A ring of `size` places, with ids that could end a raw string.
 fn ring(size: usize) -> Model {
     let node = |at| {

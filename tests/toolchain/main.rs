@@ -23,6 +23,7 @@ mod limits;
 mod loading;
 mod mapping;
 mod parallel;
+mod policies;
 mod published;
 mod round_trips;
 #[cfg(feature = "cli")]

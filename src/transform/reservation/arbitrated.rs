@@ -241,13 +241,14 @@ impl<'a> Plan<'a> {
 
     /// A `NetLink`.
     fn link(&self, link: &Link) -> Expr {
+        let may_fill = link.give > 0 || self.is_varying[link.place];
         let fields = Argument::given([
             ("take", count(link.take)),
             ("read", count(link.read)),
             ("inhibit", link.inhibit.map(Expr::int)),
             ("reset", flag(link.reset)),
             ("give", count(link.give)),
-            ("capacity", self.formulas.capacity(&self.net.places[link.place])),
+            ("capacity", self.formulas.capacity(&self.net.places[link.place]).filter(|_| may_fill)),
             ("reports", flag(self.is_varying[link.place])),
         ]);
         Expr::call(self.formulas.library.name("NetLink"), fields)
