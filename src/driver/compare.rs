@@ -3,11 +3,12 @@
 use std::io;
 use std::path::Path;
 
-use super::{Model, Options, Output, Search};
+use super::{Model, Options, Output, Run, Search};
 use crate::diagnostic::{Error, Outcome, Report};
-use crate::fidelity::{self, Comparand, RoundTrip};
-use crate::formats::{Format, Loaded, prepare_document, prepare_run};
-use crate::model::Document;
+use crate::fidelity::{self, Comparand, Generated, MAX_STEPS, RoundTrip, Trial};
+use crate::files::Transcript;
+use crate::formats::{Format, Loaded, Lowered, Mapping, prepare_document, prepare_run};
+use crate::model::{Document, Semantics};
 
 /// The budget of a round trip, unless the user gives one. There are many trips in a batch.
 const USUAL_STATES: usize = 10_000;
@@ -29,12 +30,18 @@ impl Model {
 
     /// Converts the model to `via`, reads that back, and compares. An error is a fault of this
     /// model; a format that refuses it is [`Verdict::NotApplicable`](crate::Verdict::NotApplicable).
+    ///
+    /// [`Format::Rust`] is not read back. It is compiled with `$RUSTC` or `rustc` in a temporary
+    /// folder, and run beside the interpreter.
     pub fn round_trip(&self, via: Format) -> Result<RoundTrip, Error> {
         self.round_trip_with(via, &Search::new())
     }
 
     /// As [`round_trip`](Self::round_trip), with this search for a difference in behaviour.
     pub fn round_trip_with(&self, via: Format, search: &Search) -> Result<RoundTrip, Error> {
+        if via == Format::Rust {
+            return self.round_trip_by_compiling(search);
+        }
         if !via.is_readable() {
             return Ok(RoundTrip::not_applicable(format!("devsmith does not read `{via}`")));
         }
@@ -64,21 +71,65 @@ impl Model {
         })?;
         Ok(trip.with_warnings(declared).with_warnings(back.warnings()))
     }
+
+    fn round_trip_by_compiling(&self, search: &Search) -> Result<RoundTrip, Error> {
+        self.check()?;
+        let package = match self.rust_package() {
+            Ok(package) => package,
+            Err(refusal) => return Ok(RoundTrip::not_applicable(refusal.first_message())),
+        };
+
+        let trip = self.answer(|report| {
+            let Lowered { program, net } = self.lower(report)?;
+            let generated = Generated {
+                program: &program,
+                net: net.and(self.loaded.as_net()),
+                interpret: &|trial| self.interpret(trial),
+                package: package.files(),
+            };
+            generated.compare(&search.plan(USUAL_STATES, report)?, report)
+        })?;
+        Ok(trip.with_warnings(package.warnings()))
+    }
+
+    fn interpret(&self, Trial { seed, events, until, firings, trace }: &Trial) -> Transcript {
+        let mut run = Run::new().seed(*seed).events("events", &**events).max_steps(MAX_STEPS);
+        run = until.iter().fold(run, |run, &until| run.until(until));
+        run = firings.iter().fold(run, |run, &firings| run.firings(firings));
+        run = trace.parse().into_iter().fold(run, Run::trace);
+
+        let mut output = Vec::new();
+        let is_success = self.simulate(&run, &mut output).is_ok();
+        Transcript { output, is_success }
+    }
 }
 
 /// The document of `model` in a form that `other` can take too.
 fn like(model: &Loaded, other: &Loaded, report: &mut Report) -> Outcome<Document> {
     let is_net = |loaded: &Loaded| loaded.document.main_net().is_some();
-    if is_net(model) == is_net(other) {
-        return prepare_document(model, false, report);
-    }
 
-    // Just one is written as a net. The other may stand for one, or else the net is mapped.
-    match (model.recognised(), other.as_net()) {
-        (Some(found), _) => Ok(Document::of_nets(vec![found.net.clone()])),
-        (None, Some(_)) if is_net(model) => prepare_document(model, false, report),
-        (None, _) => prepare_document(model, true, report),
+    // A net can be compared with one that the other stands for, unless that has ports as well.
+    let stands_for_net = |loaded: &Loaded| loaded.recognised().is_some_and(|it| !it.is_open);
+    let mut document = match model.recognised() {
+        Some(found) if is_net(other) && stands_for_net(model) => {
+            let mut document = Document::of_nets(vec![found.net.clone()]);
+            // A net with no timing leaves open what fires first, but ties of delays must be settled.
+            if found.net.is_timed() {
+                document.semantics = model.document.semantics;
+            }
+            document
+        }
+        _ => {
+            let keeps_nets = is_net(model) == is_net(other) || stands_for_net(other);
+            prepare_document(model, !keeps_nets, report)?
+        }
+    };
+
+    // The library mapping runs a net under classic semantics, where the order of its nodes counts.
+    if model.choices.mapping == Some(Mapping::Library) && document.nets().next().is_some() {
+        document.semantics = model.choices.semantics.unwrap_or(Semantics::Classic);
     }
+    Ok(document)
 }
 
 fn comparand<'a>(model: &'a Loaded, report: &mut Report) -> Outcome<Comparand<'a>> {

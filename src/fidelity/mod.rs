@@ -2,6 +2,7 @@
 
 mod canonical;
 mod diff;
+mod generated;
 mod harness;
 mod nets;
 mod part_order;
@@ -11,6 +12,7 @@ mod verification;
 mod verify;
 
 pub(crate) use diff::{diff, unified};
+pub(crate) use generated::{Generated, MAX_STEPS, Trial};
 pub(crate) use round_trip::Comparand;
 pub use round_trip::{RoundTrip, Verdict};
 pub(crate) use search::{Candidate, Plan, Scope, search};

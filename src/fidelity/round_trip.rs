@@ -88,7 +88,7 @@ impl RoundTrip {
         Self { verdict, detail: detail.into(), losses: Vec::new(), warnings: Vec::new() }
     }
 
-    fn of(Finding { checked, is_enough, losses }: Finding) -> Self {
+    pub(super) fn of(Finding { checked, is_enough, losses }: Finding) -> Self {
         let unharmed = if is_enough { Verdict::Equivalent } else { Verdict::Inconclusive };
         let verdict = if losses.is_empty() { unharmed } else { Verdict::Lossy };
         Self { losses, ..Self::new(verdict, checked) }

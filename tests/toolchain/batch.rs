@@ -78,3 +78,41 @@ fn an_xml_parser_reads_the_junit_report() {
         "testsuites testsuite testcase system-out testcase failure testcase skipped testcase error"
     );
 }
+
+#[test]
+#[cfg(unix)]
+fn the_recipe_for_ci_passes_and_then_fails_for_each_slip() {
+    let blocks = include_str!("../../docs/ci.md").split("```sh\n").skip(1);
+    let blocks: Vec<_> = blocks.map(|block| block.split_once("```").unwrap().0).collect();
+    let [recipe, update] = blocks[..] else { panic!("{blocks:?}") };
+
+    let folder = tempfile::tempdir().unwrap();
+    let shell = |script: &str| {
+        let script = format!("devsmith() {{ \"$DEVSMITH\" \"$@\"; }}\n{script}");
+        let mut shell = Command::new("sh");
+        run(shell
+            .args(["-c", &script])
+            .env("DEVSMITH", devsmith().get_program())
+            .current_dir(&folder))
+    };
+
+    // UML has no place for the spare model, which is the loss to accept.
+    let model = "atomic Spare {} atomic Once { out y  state on: bool = true \
+                 after 1 when on { emit y; on = false; } } main Once";
+    shell(&format!("mkdir models; echo '{model}' >models/once.devs; echo Hi >models/README.md"))
+        .ok();
+    shell(update).ok();
+    shell(recipe).ok();
+
+    for (slip, repair, sign) in [
+        (": >models/lost.json", "rm models/lost.json", "lost.json is no model"),
+        (": >generated/old.rs", "rm generated/old.rs", "its model is gone"),
+        (": >losses.tsv", "", "<failure message=\"lossy\">the main model does not use"),
+    ] {
+        shell(slip).ok();
+        let ran = shell(recipe);
+        let said = ran.err + &fs::read_to_string(folder.path().join("roundtrip.xml")).unwrap();
+        assert!(ran.status == 1 && said.contains(sign), "{slip}: {said}");
+        shell(repair).ok();
+    }
+}

@@ -1,4 +1,6 @@
-//! The library's only contact with the file system.
+//! The library's only contact with the file system, and with other programs.
+
+mod executable;
 
 use std::fs;
 use std::io::{self, Read, Write};
@@ -7,6 +9,7 @@ use std::sync::Arc;
 
 use atomic_write_file::AtomicWriteFile;
 
+pub(crate) use self::executable::{Executable, Transcript};
 use crate::diagnostic::codes::general::{CONFINED, IO, LIMIT};
 use crate::diagnostic::{Diagnostic, Limit, Outcome, Report, Source, Span};
 use crate::model::Name;
