@@ -101,15 +101,13 @@ fn places(size: f64, bits: i32) -> Option<usize> {
 #[inline(never)]
 fn decimal_sum(a: f64, b: f64, tolerance: f64) -> f64 {
     let size = if a.abs() > b.abs() { a.abs() } else { b.abs() };
-    if let Some(places) = places(size, SHORT_BITS) {
-        let scale = POWERS[places];
-        if let Some(first) = count(a, scale, tolerance) {
-            if let Some(second) = count(b, scale, tolerance) {
-                return (first + second) / scale;
-            }
-        }
-    }
-    long_sum(a, b, size).unwrap_or(a + b)
+    short_sum(a, b, size, tolerance).or_else(|| long_sum(a, b, size)).unwrap_or(a + b)
+}
+
+#[inline]
+fn short_sum(a: f64, b: f64, size: f64, tolerance: f64) -> Option<f64> {
+    let scale = POWERS[places(size, SHORT_BITS)?];
+    Some((count(a, scale, tolerance)? + count(b, scale, tolerance)?) / scale)
 }
 
 /// How many units of `1 / scale` make `value`, if that is a whole number.
@@ -143,7 +141,7 @@ fn long_sum(a: f64, b: f64, size: f64) -> Option<f64> {
 fn digits(count: f64) -> (u64, usize) {
     let mut significand = count.abs() as u64;
     let mut zeros = 0;
-    while significand != 0 && significand % 10 == 0 {
+    while significand != 0 && significand.is_multiple_of(10) {
         significand /= 10;
         zeros += 1;
     }
