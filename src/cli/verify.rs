@@ -79,10 +79,12 @@ impl SearchArgs {
 pub fn run(args: &Verify, console: &mut Console) -> Result<(), Error> {
     args.refuse_conflicts();
     let model = load(&args.input, &args.model.options()?, console)?;
-    let is_net = matches!(model.info(), Ok(Info::Net(_)));
+    let is_net = |model: &Model| matches!(model.info(), Ok(Info::Net(_)));
+    let is_first_net = is_net(&model);
 
     // A net's translation has had the options applied. Two DEVS models must be set alike.
-    let options = if is_net { args.model.bare_options() } else { args.model.shared_options() };
+    let options =
+        if is_first_net { args.model.bare_options() } else { args.model.shared_options() };
     let other = args.against.as_ref().map(|path| load(path, &options, console)).transpose()?;
     let result = search(&model, other.as_ref(), args, console)?;
 
@@ -95,6 +97,7 @@ pub fn run(args: &Verify, console: &mut Console) -> Result<(), Error> {
         witness.save(path)?;
     }
 
+    let is_net = is_first_net || other.as_ref().is_some_and(is_net);
     print(&if args.json { to_json(&result)? } else { args.describe(&result, is_net) })
 }
 

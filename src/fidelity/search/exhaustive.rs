@@ -178,7 +178,11 @@ impl Explorer<'_, '_> {
         }
 
         self.system.restore(&before);
-        self.system.instant(0.0, &self.stimuli(bag)).map_err(Stop::Halted)?;
+        if let Err(halt) = self.system.instant(0.0, &self.stimuli(bag)) {
+            // It may have come of a clock that was not kept, since its bound was not yet known.
+            self.vet()?;
+            return Err(Stop::Halted(halt));
+        }
         self.read_back(state.region.clone(), Some(&before))
     }
 

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex};
 
 use crate::diagnostic::{Outcome, Report};
 use crate::program::watch::{Journal, lock};
-use crate::program::{Program, Value};
+use crate::program::{Body, Program, Value};
 use crate::runtime::error::{Error, ErrorKind};
 use crate::runtime::kernel::Kernel;
 use crate::runtime::kernel::atomic::{Clock, Port};
@@ -176,7 +176,7 @@ impl Machine {
 
     /// Whether its state can be copied and compared, which that of an OOPN cannot.
     pub fn is_transparent(&self) -> bool {
-        self.rule_atomics().count() == self.atomics() as usize
+        !self.program.components.iter().any(|component| matches!(component.body, Body::Oopn(_)))
     }
 
     /// A hash of all that its future depends on.

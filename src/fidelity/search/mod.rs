@@ -5,6 +5,7 @@
 //! what each verdict means.
 
 mod bags;
+mod confirm;
 mod coverage;
 mod dictionary;
 mod exhaustive;
@@ -14,6 +15,8 @@ mod regions;
 mod rules;
 mod scenario;
 mod system;
+#[cfg(test)]
+mod tests;
 
 use std::cell::Cell;
 use std::collections::BTreeSet;
@@ -24,13 +27,12 @@ use self::dictionary::Dictionary;
 use self::exhaustive::Exploration;
 use self::guided::Guided;
 pub(crate) use self::machine::Scope;
-use self::scenario::{Counterexample, Scenario};
+use self::scenario::Counterexample;
 pub(crate) use self::system::Candidate;
-use self::system::{Halt, Stimulus, System};
+use self::system::{Stimulus, System};
 use super::{Conclusion, Verification, Witness};
 use crate::diagnostic::{Outcome, Report, Source};
 use crate::program::{Body, Program, Type};
-use crate::runtime::error::{Error, ErrorKind};
 use crate::runtime::kernel::flatten::{INPUT_ROUTES, Route};
 use crate::runtime::kernel::structure::TOP;
 use crate::runtime::run::events;
@@ -89,7 +91,7 @@ pub(crate) fn search(
     let mut system = match System::start(candidates, scope, plan.seed, report)? {
         Ok(system) => system,
         Err(halt) => {
-            let verification = failed_to_start(candidates, halt, plan.seed);
+            let verification = confirm::failed_to_start(candidates, halt, plan.seed);
             return Ok(Findings { verification, suite: Vec::new() });
         }
     };
@@ -163,17 +165,16 @@ impl<'s, 'a> Search<'s, 'a> {
         is_covered: &dyn Fn(&Coverage) -> bool,
     ) -> Option<Counterexample> {
         let open_inputs =
-            (0..self.system.inputs.len()).filter(|&at| !is_call(self.system, at)).collect();
+            (0..self.system.inputs.len()).filter(|&at| !takes_notation(self.system, at)).collect();
         let mut guided =
             Guided::new(self.system, &mut self.coverage, open_inputs, self.plan, &self.budget);
         let found = guided.run(given, is_covered).err();
 
         let Guided { faults, suite, .. } = guided;
         let program = self.system.candidates[0].program;
-        let shared = faults.into_values().map(|error| describe(program, error));
         self.result
             .unchecked
-            .extend(shared.map(|it| format!("what follows where both fail: {it}")));
+            .extend(faults.into_values().map(|it| confirm::shared_fault(program, it)));
         self.suite = suite.iter().map(|run| run.to_witness(&self.system.inputs)).collect();
 
         self.result.states = self.coverage.states();
@@ -222,67 +223,6 @@ impl<'s, 'a> Search<'s, 'a> {
         self.result.edges = self.system.instants;
         self.result.values = self.system.values;
     }
-
-    /// Shrinks a counterexample, and takes it for a failure if it holds up.
-    fn confirm(&mut self, counterexample: Counterexample, report: &Report) {
-        let effort = WORK_PER_STATE * self.plan.max_states.clamp(10_000, 1_000_000) as u64;
-        let Some((scenario, halt)) = scenario::shrink(self.system, counterexample, effort) else {
-            let doubt = "a failure that rests on exact arithmetic, and that a run does not repeat";
-            self.result.unchecked.push(doubt.to_owned());
-            return;
-        };
-
-        let program = self.system.candidates[0].program;
-        let witness = scenario.to_witness(&self.system.inputs);
-        let failure = match halt {
-            Halt::Fault(error) if self.system.machines.len() > 1 => {
-                let fault = describe(program, error);
-                self.result.unchecked.push(format!("what follows where both fail: {fault}"));
-                return;
-            }
-            // Only a run of its own names the parts that go round.
-            Halt::Fault(error) if error.kind == ErrorKind::ZeroTimeLoop => {
-                describe(program, loop_of(program, &witness, report).unwrap_or(error))
-            }
-            Halt::Fault(error) => describe(program, error),
-            Halt::Difference(difference) if self.draws_differ(&scenario) => {
-                self.result.unchecked.push(format!(
-                    "the random parts, whose paths differ and so their draws; with one seed, {difference}"
-                ));
-                return;
-            }
-            Halt::Difference(difference) => difference,
-        };
-        self.result.failure = Some(failure);
-        self.result.witness = Some(witness);
-    }
-
-    /// Whether a run draws in both models, and from other streams. Then the two can be the same
-    /// model under other names, and still not give the same run.
-    fn draws_differ(&mut self, scenario: &Scenario) -> bool {
-        let mut seen = Coverage::new(Dictionary::new([]), 2);
-        if self.system.restart(scenario.seed).is_ok() {
-            seen.observe_rules(self.system);
-        }
-        let _ = scenario.replay(self.system, u64::MAX, &mut |system| {
-            seen.observe_rules(system);
-        });
-        seen.observe_rules(self.system);
-
-        let paths = |side: usize, atomics: &mut dyn Iterator<Item = u32>| -> BTreeSet<String> {
-            let structure = self.system.machines[side].kernel.structure();
-            let nodes = atomics.map(|atomic| structure.node_of(atomic));
-            nodes
-                .map(|node| if node == TOP { String::new() } else { structure.path(node) })
-                .collect()
-        };
-        let has_stranger = |side: usize| {
-            let others = paths(1 - side, &mut (0..self.system.machines[1 - side].atomics()));
-            !paths(side, &mut seen.drawers[side].iter().copied()).is_subset(&others)
-        };
-        seen.drawers.iter().all(|atomics| !atomics.is_empty())
-            && (has_stranger(0) || has_stranger(1))
-    }
 }
 
 /// Gives a result its verdict.
@@ -304,54 +244,6 @@ fn judge(mut result: Verification, models: usize) -> Verification {
         Conclusion::Tested
     };
     result
-}
-
-fn failed_to_start(candidates: &[Candidate<'_>], halt: Halt, seed: u64) -> Verification {
-    let mut result = Verification::default();
-    let witness = Scenario { seed, ..Scenario::default() }.to_witness(&[]);
-    match halt {
-        Halt::Fault(error) if candidates.len() > 1 => {
-            let fault = describe(candidates[0].program, error);
-            result.unchecked.push(format!("what follows where both fail: {fault}"));
-        }
-        Halt::Fault(error) => {
-            result.failure = Some(describe(candidates[0].program, error));
-            result.witness = Some(witness);
-        }
-        Halt::Difference(difference) => {
-            result.failure = Some(difference);
-            result.witness = Some(witness);
-        }
-    }
-    judge(result, candidates.len())
-}
-
-/// A fault with its place in the source.
-fn describe(program: &Program, error: Error) -> String {
-    let diagnostic = simulate::explain(program, error);
-    match diagnostic.location() {
-        Some(location) => format!("{} ({location})", diagnostic.message()),
-        None => diagnostic.message().to_owned(),
-    }
-}
-
-/// The error with which `simulate` ends a run that has a zero-time loop.
-fn loop_of(program: &Arc<Program>, witness: &Witness, report: &Report) -> Option<Error> {
-    let start =
-        |report: &mut Report| simulate::start_without_externs(program, witness.seed, report);
-    let mut simulation = report.attempt(start)?;
-    events::load(&mut simulation, &witness.events).ok()?;
-
-    // It is known to loop, so a few rounds are enough to see who takes part.
-    while simulation.next_time() <= witness.until {
-        if simulation.next_time() == witness.until {
-            simulation.set_max_steps(10_000);
-        }
-        if let Err(error) = simulation.step() {
-            return Some(error);
-        }
-    }
-    None
 }
 
 /// The events of the user's file, read as `simulate` reads them.
@@ -379,23 +271,23 @@ fn given_events(
 fn opaque_parts(program: &Program) -> impl Iterator<Item = String> {
     program.components.iter().filter_map(|component| match component.body {
         Body::Extern => Some(format!("the extern atomic `{}`, which stays idle", component.name)),
-        Body::Oopn(_) => Some(format!("whether every transition of `{}` fires", component.name)),
+        Body::Oopn(_) => Some(format!(
+            "the transitions of the OOPN `{}`, and its input beyond --events",
+            component.name
+        )),
         Body::Atomic(_) | Body::Coupled(_) => None,
     })
 }
 
-/// Whether an input leads to the port through which an OOPN takes calls. Made-up text is no call.
-fn is_call(system: &System<'_>, input: usize) -> bool {
+/// Whether an input leads to a port of an OOPN that takes PNtalk's notation: calls, or tokens of any
+/// kind. Made-up text would only fail there.
+fn takes_notation(system: &System<'_>, input: usize) -> bool {
     let kernel = &system.machines[0].kernel;
-    let structure = kernel.structure();
-    let takes_calls = |route: &Route| match *route {
-        Route::To(atomic, port) if kernel.model(atomic).as_rules().is_none() => {
-            structure.port_spec(structure.node_of(atomic), port).name.trim_end_matches('_')
-                == "call"
-        }
+    let is_oopn = |route: &Route| match *route {
+        Route::To(atomic, _) => kernel.model(atomic).as_rules().is_none(),
         _ => false,
     };
 
     let routes = kernel.routes.from(INPUT_ROUTES, system.inputs[input].ports[0]).unwrap_or(&[]);
-    *system.input_type(input, 0) == Type::String && routes.iter().any(takes_calls)
+    *system.input_type(input, 0) == Type::String && routes.iter().any(is_oopn)
 }

@@ -34,6 +34,8 @@ pub(super) enum Halt {
     Fault(Error),
     /// The two models parted, as this says.
     Difference(String),
+    /// The two have other ports, as this says, so there is no run to make.
+    Mismatch(String),
 }
 
 pub(super) struct System<'a> {
@@ -221,7 +223,7 @@ fn shared_inputs(candidates: &[Candidate<'_>], machines: &[Machine]) -> Result<V
         for (candidate, own) in candidates.iter().zip(&sides) {
             let is_lone = |name: &&String| sides.iter().any(|other| !other.contains_key(*name));
             if let Some(name) = own.keys().find(is_lone) {
-                return Err(Halt::Difference(format!(
+                return Err(Halt::Mismatch(format!(
                     "only {} has the {word} `{name}`",
                     candidate.name
                 )));

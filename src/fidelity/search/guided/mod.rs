@@ -3,24 +3,21 @@
 //! Two tactics take turns. A *sweep* tries each input once in a state, and solves for values and
 //! times that turn the comparisons which it meets. A *walk* makes many random moves in a row.
 
-use std::collections::HashSet;
+mod sweep;
 
 use indexmap::IndexMap;
 
-use super::coverage::{Coverage, Novelty, gap};
-use super::dictionary::{Dice, NUDGE, all_values, numbers_in};
+use super::coverage::{Coverage, Novelty};
+use super::dictionary::{Dice, NUDGE};
+use super::machine::Machine;
 use super::scenario::{Counterexample, Scenario};
 use super::system::{Checkpoint, Halt, Stimulus, System};
 use super::{Budget, Plan};
-use crate::program::watch::Observation;
 use crate::runtime::error::Error;
-use crate::runtime::values::data::Data;
 use crate::runtime::values::time;
 
 /// The most instants that pass while one input is waited for.
 const LONGEST_WAIT: usize = 1000;
-/// The most inputs that one sweep tries.
-const SWEEP: usize = 120;
 
 /// A state worth coming back to.
 struct Landmark {
@@ -38,9 +35,6 @@ struct Move {
     delay: f64,
     bag: Vec<Stimulus>,
 }
-
-/// The numeric comparisons of one instant, by site, each as its left operand less its right.
-type Gaps = IndexMap<usize, f64>;
 
 /// Why a line of moves has ended.
 enum End {
@@ -115,7 +109,7 @@ impl<'s, 'a> Guided<'s, 'a> {
             let work_before = self.system.work;
             let is_closed = self.open_inputs.is_empty();
 
-            let line = if self.coverage.has_drawn() && (is_closed || self.dice.one_in(40)) {
+            let line = if self.may_draw() && (is_closed || self.dice.one_in(40)) {
                 seeds += 1;
                 let seed = self.plan.seed.wrapping_add(seeds - 1);
                 self.begin(seed).and_then(|()| self.follow(given))
@@ -137,6 +131,11 @@ impl<'s, 'a> Guided<'s, 'a> {
             self.system.work += 1;
         }
         Ok(())
+    }
+
+    /// Whether another seed could give another run. An OOPN does not tell when it draws.
+    fn may_draw(&self) -> bool {
+        self.coverage.has_drawn() || !self.system.machines.iter().all(Machine::is_transparent)
     }
 
     fn has_stalled(&self, is_covered: &dyn Fn(&Coverage) -> bool) -> bool {
@@ -172,7 +171,7 @@ impl<'s, 'a> Guided<'s, 'a> {
         // A closed model has only this run for each seed, and later seeds get shorter ones.
         let is_first = self.route.seed == self.plan.seed;
         let share = match (self.open_inputs.is_empty(), is_first) {
-            (true, true) if !self.coverage.has_drawn() => 1,
+            (true, true) if !self.may_draw() => 1,
             (true, true) => 4,
             (true, false) => 16,
             (false, true) => 20,
@@ -181,7 +180,7 @@ impl<'s, 'a> Guided<'s, 'a> {
         let end = self.system.work + self.budget.work / share;
         while self.system.work < end {
             // A first draw may come late, and then other seeds deserve their turn.
-            if share == 1 && self.coverage.has_drawn() && self.system.work > self.budget.work / 4 {
+            if share == 1 && self.may_draw() && self.system.work > self.budget.work / 4 {
                 break;
             }
             self.pass_time(1)?;
@@ -382,133 +381,4 @@ impl<'s, 'a> Guided<'s, 'a> {
         // What the inputs did may show only in a later output.
         self.pass_time(1 << self.dice.below(5))
     }
-
-    /// Each input at a landmark, and then what the comparisons that it meets suggest.
-    fn sweep(&mut self, landmark: usize) -> Result<(), End> {
-        self.go_to(landmark)?;
-        let delay = self.quiet_delay();
-
-        let mut pending = Vec::new();
-        let first = self.dice.below(self.open_inputs.len());
-        for &input in
-            self.open_inputs.iter().cycle().skip(first).take(self.open_inputs.len().min(24))
-        {
-            let program = &self.system.machines[0].program;
-            let stimuli = match all_values(program, self.system.input_type(input, 0), 16) {
-                Some(values) => values.into_iter().map(|value| (input, value)).collect(),
-                None => vec![self.sample(input), self.sample(input)],
-            };
-            pending.extend(stimuli.into_iter().map(|it| (Move { delay, bag: vec![it] }, true)));
-        }
-
-        // A solution is taken further only if it leads somewhere new, as the next test of an `&&`.
-        let mut solved = HashSet::new();
-        for _ in 0..SWEEP {
-            let Some((next, is_original)) = pending.pop() else { break };
-            let (gaps, novelty) = self.probe(landmark, &next)?;
-            if is_original || novelty >= Novelty::Progress {
-                let solutions = self.solve(landmark, &next, &gaps, &mut solved)?;
-                pending.extend(solutions.into_iter().map(|solution| (solution, false)));
-            }
-        }
-        Ok(())
-    }
-
-    /// Makes a move from a landmark, and gives the comparisons that it and its sequel met.
-    fn probe(&mut self, landmark: usize, next: &Move) -> Result<(Gaps, Novelty), End> {
-        self.go_to(landmark)?;
-        let mut gaps = Gaps::new();
-        let mut novelty = Novelty::Nothing;
-
-        // The input may be stored, and be looked at only after a delay or two.
-        for round in 0..3 {
-            let instants_before = self.system.instants;
-            let made = match round {
-                0 => self.make(next),
-                _ => self.instant(self.system.deadline(), &[]),
-            };
-            if self.system.instants > instants_before {
-                self.collect_gaps(&mut gaps);
-            }
-            match made {
-                Ok(found) => novelty = novelty.max(found),
-                Err(End::Here) => break,
-                Err(found) => return Err(found),
-            }
-        }
-        Ok((gaps, novelty))
-    }
-
-    fn collect_gaps(&self, gaps: &mut Gaps) {
-        for (_, observation) in self.system.machines.iter().flat_map(|it| &it.seen.entries) {
-            if let Observation::Comparison { site, left, right } = observation
-                && let Some(gap) = gap(left, right)
-            {
-                gaps.entry(*site).or_insert(gap);
-            }
-        }
-    }
-
-    /// Variants of a move that bring one of its comparisons to equality, or just to either side.
-    ///
-    /// Each number of the move is changed a little, to see which comparisons follow it. From that
-    /// slope comes the root, exactly so where the comparison is linear in the number.
-    fn solve(
-        &mut self,
-        landmark: usize,
-        base: &Move,
-        gaps: &Gaps,
-        solved: &mut HashSet<(usize, usize, usize)>,
-    ) -> Result<Vec<Move>, End> {
-        let mut solutions = Vec::new();
-        if gaps.is_empty() {
-            return Ok(solutions);
-        }
-
-        // Dimension 0 is the delay, and the others are the numbers in the value.
-        let dimensions = 1 + numbers_in(&mut base.bag[0].1.clone()).len().min(6);
-        for dimension in 0..dimensions {
-            let Some((shifted, step)) = shift(base, dimension, None) else { continue };
-            let (shifted_gaps, _) = self.probe(landmark, &shifted)?;
-
-            for (site, gap) in gaps {
-                let slope = shifted_gaps.get(site).map_or(0.0, |shifted| (shifted - gap) / step);
-                if slope.abs() > 1e-9 && solved.insert((base.bag[0].0, dimension, *site)) {
-                    let root = -gap / slope;
-                    for offset in [root - step, root + step, root] {
-                        solutions.extend(shift(base, dimension, Some(offset)).map(|(it, _)| it));
-                    }
-                }
-            }
-        }
-        Ok(solutions)
-    }
-}
-
-/// A move with one of its numbers moved by `offset`, or else by its least step, which is given too.
-fn shift(base: &Move, dimension: usize, offset: Option<f64>) -> Option<(Move, f64)> {
-    // The slope has rounding errors, and constants in models are short decimals.
-    let moved = |real: f64| {
-        let sum = real + offset.unwrap_or(NUDGE);
-        Some((sum * 1e7).round() / 1e7).filter(|it| it.is_finite())
-    };
-
-    let mut shifted = base.clone();
-    if dimension == 0 {
-        shifted.delay = moved(base.delay).filter(|&delay| delay >= 0.0)?;
-        return Some((shifted, NUDGE));
-    }
-
-    let step = match numbers_in(&mut shifted.bag[0].1).swap_remove(dimension - 1) {
-        Data::Int(number) => {
-            *number = number.checked_add(offset.unwrap_or(1.0).round() as i64)?;
-            1.0
-        }
-        Data::Real(number) => {
-            *number = moved(*number)?;
-            NUDGE
-        }
-        _ => return None,
-    };
-    Some((shifted, step))
 }
