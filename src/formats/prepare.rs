@@ -14,7 +14,7 @@ use crate::model::oopn::Oopn;
 use crate::model::{Definition, Delay, Document, Semantics};
 use crate::program::Program;
 use crate::runtime::nets::view::NetView;
-use crate::transform::{cdpp, reservation};
+use crate::transform::{cdpp, guards, reservation};
 use crate::{check, simulate};
 
 /// A document with only what its target can hold.
@@ -160,6 +160,9 @@ fn fit_nets(document: &mut Document, row: &Row, report: &mut Report) -> Outcome<
         {
             losses::parameters(net, row, report);
             *net = bound;
+        }
+        if !(row.holds.features)(Feature::Guard) {
+            guards::to_arcs(net, report);
         }
         losses::features(net, row, report);
     }

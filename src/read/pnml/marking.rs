@@ -71,6 +71,17 @@ pub(super) fn read<'a>(
     net.final_markings = reader.final_markings(drawing);
     reader.file.report.checkpoint()?;
 
+    for &colour in drawing.labels.iter().filter(|label| label.is("token")) {
+        let id = colour.attribute("id").unwrap_or_default();
+        if colour.attribute_is("enabled", "false") && reader.palette.contains(id) {
+            reader.file.unmodelled(
+                "a colour that is switched off counts like any other",
+                id,
+                colour,
+            );
+        }
+    }
+
     let mut palette = reader.palette;
     let colours = (palette.len() > 1).then(|| colours(&mut palette, net, &markings, &weights));
     Ok(Counts { palette: palette.into_iter().map(str::to_owned).collect(), colours, computed })

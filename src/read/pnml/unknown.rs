@@ -87,7 +87,7 @@ const SETTINGS: &[(&str, &[&str])] = &[
         "treeHeightOverview",
     ]),
     ("Yasper", &["processingTime", "emitor", "collector", "tokenCaseSensitive", "roles", "cost"]),
-    ("ProM", &["logevent"]),
+    ("ProM", &["logevent", "cluster"]),
     ("PIPE", &["rateDefinition", "markingDefinition"]),
     ("nupn", &["structure"]),
     ("JARP", &["ArrowMode"]),
@@ -266,7 +266,7 @@ fn is_presentation(name: &str) -> bool {
     const ENDINGS: &[&str] = &[
         "graphics", "layout", "position", "positionX", "positionY", "offset", "offsetX", "offsetY",
         "width", "height", "font", "fillColor", "frameColor", "lineColor", "textColor",
-        "PanelVisible", "diagramInfo", "pageLabelProxy",
+        "PanelVisible", "diagram", "diagramInfo", "pageLabelProxy",
     ];
 
     let ends_with = |ending: &&str| {

@@ -227,6 +227,10 @@ impl<'a> TimingReader<'a, '_, '_> {
 
         // The rate of an immediate transition is its weight in a choice.
         if !timed {
+            if fixed == Some(0.0) {
+                let cause = "a weight of 0 loses to any other, and among such the first is taken";
+                self.unmodelled(cause, self.node.element);
+            }
             match fixed {
                 Some(weight) => self.transition.weight = (weight != 1.0).then_some(weight),
                 None => self.transition.formulas_mut().weight = Some(rate.formula),
