@@ -147,6 +147,7 @@ impl Verify {
     /// The result, for people.
     fn describe(&self, result: &Verification, is_net: bool) -> String {
         let mut lines = if is_net { headline_of_net(result) } else { self.headline(result) };
+        list(&mut lines, "Both models fail:", &result.faults);
         list(&mut lines, "Not checked:", &result.unchecked);
 
         // A search that has failed stopped early, so it says nothing of the rules.

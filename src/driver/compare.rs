@@ -72,6 +72,17 @@ impl Model {
         Ok(trip.with_warnings(declared).with_warnings(back.warnings()))
     }
 
+    /// Whether this is the UML that `source` converts to, with no edit that `diff` sees.
+    pub(super) fn is_export_of(&self, source: &Model) -> bool {
+        let is_uml = |model: &Model| Format::of(&model.loaded.path, b"") == Some(Format::Uml);
+        if !is_uml(self) || is_uml(source) {
+            return false;
+        }
+
+        let export = source.convert(Format::Uml).and_then(|it| read_back(&it, Format::Uml));
+        matches!(export.and_then(|export| export.diff(self)), Ok(None))
+    }
+
     fn round_trip_by_compiling(&self, search: &Search) -> Result<RoundTrip, Error> {
         self.check()?;
         let package = match self.rust_package() {

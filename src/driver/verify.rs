@@ -45,25 +45,29 @@ impl Model {
             match theirs {
                 _ if ours.as_net().is_some() => verify_net(ours, theirs, &plan, report),
                 Some(net) if net.as_net().is_some() => verify_net(net, Some(ours), &plan, report),
-                _ => verify_devs(ours, theirs, &plan, report),
+                _ => verify_devs(self, other, &plan, report),
             }
         })
     }
 }
 
 fn verify_devs(
-    model: &Loaded,
-    other: Option<&Loaded>,
+    model: &Model,
+    other: Option<&Model>,
     plan: &Plan<'_>,
     report: &mut Report,
 ) -> Outcome<Verification> {
-    let mut programs = Vec::new();
-    for loaded in [model].into_iter().chain(other) {
-        programs.push((loaded.name(), prepare_run(loaded, report)?.program(report)?));
+    let mut sides = Vec::new();
+    for (side, opposite) in [(Some(model), other), (other, Some(model))] {
+        let Some(side) = side else { continue };
+        let program = prepare_run(&side.loaded, report)?.program(report)?;
+        sides.push((side.loaded.name(), program, opposite.is_some_and(|it| side.is_export_of(it))));
     }
 
-    let candidates: Vec<_> =
-        programs.iter().map(|(name, program)| Candidate { name, program }).collect();
+    let candidates: Vec<_> = sides
+        .iter()
+        .map(|(name, program, is_derived)| Candidate { name, program, is_derived: *is_derived })
+        .collect();
     let scope = if other.is_some() { Scope::Outputs } else { Scope::Nothing };
     Ok(fidelity::search(&candidates, scope, plan, report)?.verification)
 }

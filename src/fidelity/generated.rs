@@ -59,7 +59,7 @@ impl Generated<'_> {
             Some(net) => self.compare_net(net, &executable, plan).map(RoundTrip::of),
             None => {
                 // Against itself, a model is searched on past its faults.
-                let twins = [Candidate { name: "the model", program: self.program }; 2];
+                let twins = [Candidate::new("the model", self.program); 2];
                 let found = search(&twins, Scope::Everything, plan, report)?;
                 let coverage = RoundTrip::by_verification(&found.verification, &[]);
                 self.compare_devs(found.suite, coverage, &executable, plan)

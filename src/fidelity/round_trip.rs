@@ -174,8 +174,8 @@ impl RoundTrip {
         }
 
         let candidates = [
-            Candidate { name: "the model", program: ours },
-            Candidate { name: "its copy", program: theirs },
+            Candidate::new("the model", ours),
+            Candidate { is_derived: true, ..Candidate::new("its copy", theirs) },
         ];
         let found = search(&candidates, Scope::Everything, plan, report)?;
         Ok(Self::by_verification(&found.verification, declared))
@@ -196,19 +196,27 @@ impl RoundTrip {
             Conclusion::Inconclusive => (Verdict::Inconclusive, gaps(result)),
         };
 
+        let detail = match &result.faults[..] {
+            [] => detail,
+            faults => format!("{detail}; both fail {}", some(faults)),
+        };
+
         let losses: Vec<_> = result.failure.iter().cloned().chain(dropped(declared)).collect();
         let verdict = if losses.is_empty() { verdict } else { Verdict::Lossy };
         Self { losses, ..Self::new(verdict, detail) }
     }
 }
 
+/// The first three items, and a count of the rest.
+fn some(items: &[String]) -> String {
+    match items.len().saturating_sub(3) {
+        0 => items.join(", "),
+        more => format!("{} and {more} more", items[..3].join(", ")),
+    }
+}
+
 /// What an inconclusive verification lacks, in one line.
 fn gaps(Verification { unreached, unchecked, limit, .. }: &Verification) -> String {
-    let some = |items: &[String]| match items.len().checked_sub(3) {
-        None | Some(0) => items.join(", "),
-        Some(more) => format!("{} and {more} more", items[..3].join(", ")),
-    };
-
     let mut gaps = Vec::new();
     if !unreached.is_empty() {
         gaps.push(format!("no input ran {}", some(unreached)));

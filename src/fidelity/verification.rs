@@ -50,6 +50,8 @@ pub struct Verification {
     pub unreachable: Vec<String>,
     /// What else the verdict does not cover. With any, it is not better than inconclusive.
     pub unchecked: Vec<String>,
+    /// The faults that two models have on the same input. They are no difference, and no evidence.
+    pub faults: Vec<String>,
     /// The values that were seen sent, or compared between two models.
     pub values: u64,
     /// A run that shows the failure.

@@ -299,7 +299,9 @@ impl<'a> Eval<'a> {
             }
             StmtKind::Assert(condition, message) => {
                 if !self.test(condition, variables)? {
-                    return Err(Fault::new(self.view(message, variables)?.text()));
+                    let message = self.view(message, variables)?;
+                    self.note(|| Observation::Violation);
+                    return Err(Fault::new(message.text()));
                 }
             }
             StmtKind::Return(value) => return self.value(value, variables).map(Some),

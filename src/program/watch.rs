@@ -25,6 +25,8 @@ pub(crate) enum Observation {
     /// `now` was read, or a rule was scheduled at a date.
     Date,
     Draw,
+    /// An `assert` failed.
+    Violation,
     /// One value of a bag has been dealt with, on the port with this id and index.
     Reception {
         port: (u32, u32),

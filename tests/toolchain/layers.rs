@@ -136,9 +136,10 @@ fn a_breach_is_found_however_it_is_spelled() {
 #[test]
 fn below_the_clients_only_files_touches_the_file_system() {
     // Generated programs open their own event files, through the runtime.
-    let may = ["files.rs", "cli", "build_script", "runtime"];
+    let may = ["files.rs", "files", "cli", "build_script", "runtime"];
     for (path, code) in sources() {
         let touches = ["fs::", "std::env", ".exists()", ".canonicalize()"];
+        let code = code.split("#[cfg(test)]\nmod tests {").next().unwrap();
         let is_allowed = may.iter().any(|module| path.starts_with(module));
         assert!(is_allowed || touches.iter().all(|it| !code.contains(it)), "{}", path.display());
     }

@@ -30,7 +30,8 @@ impl Search<'_, '_> {
         let witness = scenario.to_witness(&self.system.inputs);
         let failure = match halt {
             Halt::Fault(error) if self.system.machines.len() > 1 => {
-                self.result.unchecked.push(shared_fault(program, error));
+                self.result.limit = Some("some inputs make both fail".to_owned());
+                self.result.faults.push(describe(program, error));
                 return;
             }
             // Only a run of its own names the parts that go round.
@@ -84,7 +85,7 @@ pub(super) fn failed_to_start(candidates: &[Candidate<'_>], halt: Halt, seed: u6
     let witness = Scenario { seed, ..Scenario::default() }.to_witness(&[]);
     match halt {
         Halt::Fault(error) if candidates.len() > 1 => {
-            result.unchecked.push(shared_fault(candidates[0].program, error));
+            result.faults.push(describe(candidates[0].program, error));
         }
         Halt::Fault(error) => {
             result.failure = Some(describe(candidates[0].program, error));
@@ -100,7 +101,7 @@ pub(super) fn failed_to_start(candidates: &[Candidate<'_>], halt: Halt, seed: u6
 }
 
 /// A fault with its place in the source.
-fn describe(program: &Program, error: Error) -> String {
+pub(super) fn describe(program: &Program, error: Error) -> String {
     let diagnostic = simulate::explain(program, error);
     match diagnostic.location() {
         Some(location) => format!("{} ({location})", diagnostic.message()),
@@ -125,9 +126,4 @@ fn loop_of(program: &Arc<Program>, witness: &Witness, report: &Report) -> Option
         }
     }
     None
-}
-
-/// The gap that a fault of both models leaves in a comparison.
-pub(super) fn shared_fault(program: &Program, error: Error) -> String {
-    format!("what follows where both fail, {}", describe(program, error))
 }

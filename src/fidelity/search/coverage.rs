@@ -118,7 +118,10 @@ impl Coverage {
                     self.reads_date = true;
                     continue;
                 }
-                Observation::Duration | Observation::Bound(_) | Observation::Reception { .. } => {
+                Observation::Violation
+                | Observation::Duration
+                | Observation::Bound(_)
+                | Observation::Reception { .. } => {
                     continue;
                 }
             };

@@ -19,7 +19,7 @@ mod system;
 mod tests;
 
 use std::cell::Cell;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use self::coverage::Coverage;
@@ -96,7 +96,11 @@ pub(crate) fn search(
         }
     };
     let given = given_events(&system, plan, report)?;
-    let inventories: Vec<_> = system.machines.iter().map(rules::inventory).collect();
+    let inventory = |(candidate, machine): (&Candidate<'_>, _)| match candidate.is_derived {
+        true => BTreeMap::new(),
+        false => rules::inventory(machine),
+    };
+    let inventories: Vec<_> = candidates.iter().zip(&system.machines).map(inventory).collect();
 
     let mut search = Search::new(&mut system, plan);
     let is_covered = |coverage: &Coverage| {
@@ -170,11 +174,14 @@ impl<'s, 'a> Search<'s, 'a> {
             Guided::new(self.system, &mut self.coverage, open_inputs, self.plan, &self.budget);
         let found = guided.run(given, is_covered).err();
 
-        let Guided { faults, suite, .. } = guided;
+        let Guided { faults, suite, violates_assertion, .. } = guided;
         let program = self.system.candidates[0].program;
-        self.result
-            .unchecked
-            .extend(faults.into_values().map(|it| confirm::shared_fault(program, it)));
+        self.result.faults =
+            faults.into_values().map(|it| confirm::describe(program, it)).collect();
+        if violates_assertion {
+            // Any model may fail on input that it was not made for. This one says that it is wrong.
+            self.result.unchecked.push("what follows a failed assertion".to_owned());
+        }
         self.suite = suite.iter().map(|run| run.to_witness(&self.system.inputs)).collect();
 
         self.result.states = self.coverage.states();
@@ -188,6 +195,8 @@ impl<'s, 'a> Search<'s, 'a> {
             Some("the search has a bound on time")
         } else if !self.system.machines.iter().all(machine::Machine::is_transparent) {
             Some("it has an OOPN in it")
+        } else if !self.result.faults.is_empty() {
+            Some("some inputs make both fail")
         } else if !self.result.unchecked.is_empty() {
             Some("some of its behaviour is not known")
         } else if self.coverage.has_drawn() {

@@ -133,14 +133,14 @@ impl Analysis<'_> {
     /// Keeps only the parameters and the state of finite type, and gives a key for that.
     fn forget(&self, atomic: &Atomic, known: &mut Knowledge) -> Vec<u8> {
         let mut key = Vec::new();
-        for slot in self.component.parameters.len()..known.len() {
+        for (slot, value) in known.iter_mut().enumerate().skip(self.component.parameters.len()) {
             let is_state = atomic.state.iter().any(|(state, _)| *state == slot);
             if !is_state || !matches!(self.component.variables[slot].ty, Type::Bool | Type::Enum(_))
             {
-                known[slot] = None;
+                *value = None;
             }
-            key.push(u8::from(known[slot].is_some()));
-            known[slot].iter().for_each(|value| pack(value, &mut key));
+            key.push(u8::from(value.is_some()));
+            value.iter().for_each(|value| pack(value, &mut key));
         }
         key
     }

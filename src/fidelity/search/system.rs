@@ -15,6 +15,15 @@ use crate::runtime::values::data::{Data, Real};
 pub(crate) struct Candidate<'a> {
     pub name: &'a str,
     pub program: &'a Arc<Program>,
+    /// Whether it is our own translation of the other, untouched. Its rules then need not all run:
+    /// a translation repeats a rule for each state, also for those that nothing reaches.
+    pub is_derived: bool,
+}
+
+impl<'a> Candidate<'a> {
+    pub fn new(name: &'a str, program: &'a Arc<Program>) -> Self {
+        Self { name, program, is_derived: false }
+    }
 }
 
 /// A value for the input with this position in [`System::inputs`].

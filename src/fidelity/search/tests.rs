@@ -47,7 +47,7 @@ fn with_system<T>(text: &str, work: impl FnOnce(&mut System<'_>) -> T) -> T {
     })
     .unwrap_or_else(|error| panic!("{error}\n{text}"));
 
-    let candidates = [Candidate { name: "m.devs", program: &program }];
+    let candidates = [Candidate::new("m.devs", &program)];
     let started = System::start(&candidates, Scope::Nothing, 0, &mut Report::default());
     work(&mut started.unwrap().unwrap())
 }

@@ -13,6 +13,7 @@ use super::machine::Machine;
 use super::scenario::{Counterexample, Scenario};
 use super::system::{Checkpoint, Halt, Stimulus, System};
 use super::{Budget, Plan};
+use crate::program::watch::Observation;
 use crate::runtime::error::Error;
 use crate::runtime::values::time;
 
@@ -63,6 +64,8 @@ pub(super) struct Guided<'s, 'a> {
     work_at_last_news: u64,
     /// The faults that both of two models have, one for each place in the source.
     pub faults: IndexMap<Option<usize>, Error>,
+    /// Whether one of those is a failed `assert`.
+    pub violates_assertion: bool,
     /// Runs that between them reach all the code that was reached.
     pub suite: Vec<Scenario>,
 }
@@ -89,6 +92,7 @@ impl<'s, 'a> Guided<'s, 'a> {
             fruitful: Vec::new(),
             work_at_last_news: 0,
             faults: IndexMap::new(),
+            violates_assertion: false,
             suite: Vec::new(),
         }
     }
@@ -212,6 +216,8 @@ impl<'s, 'a> Guided<'s, 'a> {
     fn halted(&mut self, halt: Halt) -> End {
         match halt {
             Halt::Fault(error) if self.system.machines.len() > 1 => {
+                let last = self.system.machines[0].seen.entries.last();
+                self.violates_assertion |= matches!(last, Some((_, Observation::Violation)));
                 self.faults.entry(error.origin).or_insert(error);
                 End::Here
             }
@@ -252,7 +258,10 @@ impl<'s, 'a> Guided<'s, 'a> {
         self.system.work += route.events.len() as u64 / 8;
 
         let arrived = match checkpoint {
-            Some(checkpoint) => return Ok(self.system.restore(checkpoint)),
+            Some(checkpoint) => {
+                self.system.restore(checkpoint);
+                Ok(())
+            }
             None if *is_start => self.system.restart(route.seed),
             None => route.replay(self.system, u64::MAX, &mut |_| {}),
         };
