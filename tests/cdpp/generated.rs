@@ -111,7 +111,7 @@ fn a_net_with_an_arbiter_runs_as_interpreted() {
             transition ship(delay = 1.1)
             transition blink(delay = 0.7, priority = 1)
             grain -> grind  grind -> flour  flour -> sift  sift -> sorted  flour -> skip  skip -> sorted
-            sorted -> ship (weight = max(tokens(sorted), 1))  ship -> grain (weight = tokens(sorted))
+            ship -> grain (weight = tokens(sorted))  sorted -> ship (weight = max(tokens(sorted), 1))
             lamp -> ship (kind = read)  lamp -> blink  blink -> lamp  sorted -> blink (kind = inhibitor, weight = 4)
         }";
     agrees(&Options::new().mapping(Mapping::Reservation).parse("model.devs", net).unwrap(), &[]);
