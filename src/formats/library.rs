@@ -2,16 +2,19 @@
 //! it is handed them from here.
 
 use crate::diagnostic::{Outcome, Report, Source};
-use crate::model::Document;
-use crate::model::net::Net;
+use crate::model::{Delay, Document};
 use crate::read;
 use crate::transform::cdpp::stock;
 use crate::transform::reservation;
 
 /// What the reservation mapping needs for the nets of `document`.
-pub(super) fn reservation(document: &Document, report: &mut Report) -> Outcome<Document> {
+pub(super) fn reservation(
+    document: &Document,
+    delay: Delay,
+    report: &mut Report,
+) -> Outcome<Document> {
     let mut library = parse("<devsmith>/reservation.devs", reservation::LIBRARY, report)?;
-    if document.nets().any(Net::is_extended) {
+    if document.nets().any(|net| reservation::needs_arbitration(net, delay)) {
         let more = parse("<devsmith>/arbitration.devs", reservation::ARBITRATION, report)?;
         library.definitions.extend(more.definitions);
     }

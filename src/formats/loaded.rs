@@ -41,8 +41,11 @@ impl Loaded {
         report.checkpoint()?;
 
         // A model that cannot be built is no net. Whatever goes on to build it will say why.
-        let recognition =
+        let mut recognition =
             report.attempt(|report| ma::recognise_net(&document, path, choices, report)).flatten();
+        let found = recognition.as_mut().and_then(|found| found.as_mut().ok());
+        settings::mark_stock_places(&mut document, found, choices, report)?;
+
         let graphs = ma::intact_graphs(&document, report);
         Ok(Self { document, path: path.to_owned(), choices: choices.clone(), graphs, recognition })
     }

@@ -27,7 +27,7 @@ pub(super) fn map_nets(
         }
         Mapping::Reservation => {
             let delay = delay.unwrap_or(reservation::DEFAULT_DELAY);
-            let library = library::reservation(document, report)?;
+            let library = library::reservation(document, delay, report)?;
             reservation::map_nets(document, library, delay);
             Ok(())
         }

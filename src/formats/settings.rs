@@ -4,11 +4,13 @@
 use super::Choices;
 use crate::diagnostic::codes::language::USAGE;
 use crate::diagnostic::{Diagnostic, Outcome, Report};
-use crate::model::expr::{Expr, Type};
-use crate::model::net::{Checked, Count, Net, Sort};
+use crate::model::devs::{Body, Member};
+use crate::model::expr::{Argument, Expr, Type};
+use crate::model::net::{Checked, Count, Net, Place, Sort};
 use crate::model::{Document, is_default};
 use crate::runtime::values::data::Data;
 use crate::runtime::values::value::Value;
+use crate::transform::cdpp::recognise::Recognised;
 
 /// Applies the choices that are meant for the main net, and takes them out of `choices`.
 pub(super) fn apply(
@@ -16,16 +18,7 @@ pub(super) fn apply(
     choices: &mut Choices,
     report: &mut Report,
 ) -> Outcome<()> {
-    // A main model that is missing has an error of its own.
-    let is_missing = document.main.is_some() && document.main_definition().is_none();
-    let Some(net) = document.main_net_mut() else {
-        if choices.marking.is_empty() || is_missing {
-            return Ok(());
-        }
-        let message = "--marking needs a main model that is a place/transition net";
-        return Err(report.error(Diagnostic::new(USAGE, message)));
-    };
-
+    let Some(net) = document.main_net_mut() else { return Ok(()) };
     if !net.parameters.is_empty() {
         for (name, text) in std::mem::take(&mut choices.parameters) {
             // The mapped model of a net with no timing has this parameter besides.
@@ -41,6 +34,46 @@ pub(super) fn apply(
         set_tokens(net, &place, tokens).map_err(|error| report.error(*error))?;
     }
     Ok(())
+}
+
+/// Applies what is left of `--marking` to a model of pnPlace and pnTrans, and to the net that it
+/// was `found` to be.
+pub(super) fn mark_stock_places(
+    document: &mut Document,
+    found: Option<&mut Recognised>,
+    choices: &mut Choices,
+    report: &mut Report,
+) -> Outcome<()> {
+    if choices.marking.is_empty() {
+        return Ok(());
+    }
+    let top = document.main_component_mut().map(|top| &mut top.body);
+    let (Some(Recognised { net, is_flat: true, .. }), Some(Body::Coupled(members))) = (found, top)
+    else {
+        let message = "--marking needs a main model that is a place/transition net, on one level";
+        return Err(report.error(Diagnostic::new(USAGE, message)));
+    };
+
+    for (name, tokens) in std::mem::take(&mut choices.marking) {
+        let place = set_tokens(net, &name, tokens).map_err(|error| report.error(*error))?;
+        Member::for_each_part(members, &mut |part| {
+            if part.name == place.id {
+                give_tokens(&mut part.arguments, place.tokens);
+            }
+        });
+    }
+    Ok(())
+}
+
+/// Sets `tokens`, the second parameter of a pnPlace.
+fn give_tokens(arguments: &mut Vec<Argument>, tokens: Count) {
+    let is_it = |(at, given): (usize, &Argument)| {
+        given.name.as_ref().map_or(at == 1, |name| name.text == "tokens")
+    };
+    match arguments.iter().enumerate().position(is_it) {
+        Some(at) => arguments[at].value = Expr::int(tokens),
+        None => arguments.push(Argument::named("tokens", Expr::int(tokens))),
+    }
 }
 
 fn set_parameter(net: &mut Net, name: &str, text: &str) -> Checked<()> {
@@ -67,7 +100,7 @@ fn set_parameter(net: &mut Net, name: &str, text: &str) -> Checked<()> {
 }
 
 /// `name` is a place's id, or else the label that one place alone has.
-fn set_tokens(net: &mut Net, name: &str, tokens: u64) -> Checked<()> {
+fn set_tokens<'a>(net: &'a mut Net, name: &str, tokens: u64) -> Checked<&'a Place> {
     let usage = |cause: String| Diagnostic::new(USAGE, format!("--marking: {cause}"));
     let places = &net.places;
     let labelled: Vec<_> =
@@ -94,5 +127,5 @@ fn set_tokens(net: &mut Net, name: &str, tokens: u64) -> Checked<()> {
         .map_err(|_| usage(format!("a place holds at most {} tokens", Count::MAX)))?;
     place.formulas_mut().tokens = None;
     place.formulas.take_if(|formulas| is_default(&**formulas));
-    Ok(())
+    Ok(place)
 }

@@ -9,7 +9,6 @@ pub(crate) mod expr;
 pub(crate) mod figure;
 mod merge;
 mod name;
-#[allow(dead_code)]
 pub(crate) mod net;
 pub(crate) mod oopn;
 mod timing;

@@ -47,13 +47,15 @@ fn check_defaults(net: &Net) -> Checked<()> {
     let mut sizes: HashMap<&str, usize> = HashMap::new();
     for parameter in &net.parameters {
         let Some(value) = &parameter.value else { continue };
-        let mut size = 0;
+        let (mut own, mut read) = (0, 0);
         let mut count = |expr: &Expr| match &expr.kind {
-            ExprKind::Name(name) => size += sizes.get(name.as_str()).unwrap_or(&1),
-            _ => size += 1,
+            ExprKind::Name(name) => read += sizes.get(name.as_str()).unwrap_or(&1),
+            _ => own += 1,
         };
         EachExpr(&mut count).visit_expr(value);
 
+        // A default that reads no parameter is kept as its value.
+        let size = if read == 0 { 1 } else { own + read };
         let name = &parameter.name;
         if size > LONGEST_DEFAULT {
             let message = format!(
@@ -67,7 +69,9 @@ fn check_defaults(net: &Net) -> Checked<()> {
 }
 
 fn check_order(net: &Net) -> Checked<()> {
-    let Some(_) = net.ranking()? else { return Ok(()) };
+    if net.ranking()?.is_none() {
+        return Ok(());
+    }
     let Some(Transition { id, .. }) = net.transitions.iter().find(|it| it.priority != 0) else {
         return Ok(());
     };

@@ -1,7 +1,7 @@
 //! What a net uses beyond a plain one.
 
 use super::formula::reads_marking;
-use super::{Choice, DelayFormula, Law, Link, Loops, Net, Priority, Servers, Transition};
+use super::{Choice, DelayFormula, Law, Link, Loops, Net, Policy, Priority, Servers, Transition};
 use crate::model::{Delay, Name};
 
 /// Something that a plain net lacks. A format that cannot say one must warn or refuse.
@@ -56,6 +56,10 @@ enum Pace {
 }
 
 impl Pace {
+    fn has_memory(self) -> bool {
+        matches!(self, Self::Continuous | Self::Fixed)
+    }
+
     fn can_tie(self) -> bool {
         matches!(self, Self::Immediate | Self::Fixed)
     }
@@ -71,7 +75,11 @@ impl Net {
         let mut uses: Vec<_> =
             self.parameters.iter().map(|it| (Feature::Parameters, &it.name)).collect();
         let has_servers = self.transitions.iter().any(|it| it.servers != Servers::ONE);
-        if self.policy == Default::default() && !has_servers && !self.has_formulas() {
+        let Policy { priority, choice, loops } = &self.policy;
+        let has_policy = *priority != Priority::Rivals
+            || *choice != Choice::Race
+            || (*loops == Loops::Restart && self.is_timed());
+        if !has_policy && !has_servers && !self.has_formulas() {
             return uses;
         }
 
@@ -178,7 +186,7 @@ impl<'a> Shape<'a> {
     }
 
     fn loops_matter(&self) -> bool {
-        let has_memory = |at: usize| matches!(self.paces[at], Pace::Continuous | Pace::Fixed);
+        let has_memory = |at: usize| self.paces[at].has_memory();
         if self.is_opaque {
             return (0..self.paces.len()).any(has_memory);
         }
@@ -193,16 +201,16 @@ impl<'a> Shape<'a> {
         })
     }
 
-    /// Immediates of one priority are chosen by weight in a race too.
+    /// Immediates with the same inputs and priority are chosen by weight in a race too.
     fn routing_matters(&self) -> bool {
-        let rank = |at: usize| (self.paces[at], self.net.transitions[at].priority);
+        let rank = |at: usize| (self.net.transitions[at].priority, inputs(&self.links[at]));
         self.is_opaque
             || self.users.iter().any(|users| {
                 let takers: Vec<_> = users.iter().filter(|(_, link)| link.take > 0).collect();
                 takers.len() > 1
-                    && takers
-                        .iter()
-                        .any(|(at, _)| rank(*at) != (Pace::Immediate, rank(takers[0].0).1))
+                    && takers.iter().any(|(at, _)| {
+                        self.paces[*at] != Pace::Immediate || rank(*at) != rank(takers[0].0)
+                    })
             })
     }
 
@@ -237,9 +245,17 @@ impl<'a> Shape<'a> {
             let mut needy = exposed().filter(|(_, link)| link.take.max(link.read) > 0);
             let leader = needy.next().map(|(at, _)| &inputs[*at]);
 
-            exposed().any(|(at, _)| self.paces[*at].can_tie())
+            // If one takes as another gives, their order decides whether a third keeps its clock.
+            let ties = || exposed().filter(|(at, _)| self.paces[*at].can_tie());
+            let has_gap = exposed().count() > 2
+                && exposed()
+                    .any(|(at, link)| self.paces[*at].has_memory() && link.take.max(link.read) > 0)
+                && ties().any(|(_, link)| link.take > link.give)
+                && ties().any(|(_, link)| link.give > link.take);
+
+            ties().count() > 0
                 && exposed().count() > 1
-                && (can_block || needy.any(|(at, _)| Some(&inputs[*at]) != leader))
+                && (can_block || has_gap || needy.any(|(at, _)| Some(&inputs[*at]) != leader))
         })
     }
 }

@@ -11,14 +11,11 @@ mod term;
 
 use serde::{Deserialize, Serialize};
 
-#[allow(unused_imports)]
 pub(crate) use self::conditions::Conditions;
-#[allow(unused_imports)]
 pub(crate) use self::features::Feature;
 pub(crate) use self::formula::{DelayFormula, Law, PlaceFormulas, TransitionFormulas};
 pub use self::policy::Dialect;
 pub(crate) use self::policy::{Choice, Loops, Policy, Priority, Servers};
-#[allow(unused_imports)]
 pub(crate) use self::scope::{Checked, Scope};
 pub(crate) use self::term::{Scalar, Sort, Term, Tokens};
 use super::devs::Variable;

@@ -21,7 +21,7 @@ use crate::model::{Definition, Delay, Document, Name};
 /// The source of the atomics that [`map_nets`] needs.
 pub(crate) const LIBRARY: &str = include_str!("../../../templates/devs/reservation.devs");
 
-/// What it needs besides if a net [is extended](Net::is_extended).
+/// What it needs besides, for a net that [`needs_arbitration`].
 pub(crate) const ARBITRATION: &str = include_str!("../../../templates/devs/arbitration.devs");
 
 /// The delay under which every firing sequence of a net can occur.
@@ -32,7 +32,7 @@ pub(crate) const DEFAULT_DELAY: Delay = Delay::Exponential { rate: 1.0 };
 /// `delay` with this default.
 pub(crate) fn map_nets(document: &mut Document, library: Document, delay: Delay) {
     let own = document.definitions.len();
-    let is_extended = document.nets().any(Net::is_extended);
+    let has_arbitration = library.find("NetArbiter").is_some();
     let library = Library(document.absorb(library, "Mapped"));
 
     let mut table = FormulaTable::default();
@@ -42,16 +42,22 @@ pub(crate) fn map_nets(document: &mut Document, library: Document, delay: Delay)
         }
     }
 
-    if is_extended {
+    if has_arbitration {
         table.define(document, &library);
         drop_unused(document, own);
     }
 }
 
+/// Whether a net needs any of [`ARBITRATION`]: its atomics, or the functions that check parameters.
+pub(crate) fn needs_arbitration(net: &Net, delay: Delay) -> bool {
+    net.has_formulas() || needs_arbiter(net, delay)
+}
+
 /// Whether the paper's structure is not enough for a net. `delay` is as for [`map_nets`].
 pub(crate) fn needs_arbiter(net: &Net, delay: Delay) -> bool {
-    // Whether a policy matters depends on the delays.
-    if !net.is_timed() && net.policy != Policy::default() && !net.transitions.is_empty() {
+    // Whether a policy matters depends on the delays, and with none they count as exponential.
+    let is_judged = matches!(delay, Delay::Exponential { .. }) || net.policy == Policy::default();
+    if !is_judged && !net.is_timed() && !net.transitions.is_empty() {
         let mut timed = net.clone();
         timed.transitions.iter_mut().for_each(|transition| transition.delay = Some(delay));
         return needs_arbiter(&timed, delay);
