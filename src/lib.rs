@@ -52,7 +52,8 @@ mod write;
 pub use build_script::compile;
 pub use diagnostic::{Diagnostic, Error, Limit, Location, Severity};
 pub use driver::{
-    DevsInfo, Info, Model, NetInfo, OopnInfo, Options, Output, Run, Search, Session, StateSpace,
+    DevsInfo, GspnMarkings, Info, Model, NetInfo, OopnInfo, Options, Output, Run, Search, Session,
+    StateSpace,
 };
 pub use fidelity::{Conclusion, RoundTrip, Verdict, Verification, Witness};
 pub use formats::{Format, Mapping};

@@ -1,7 +1,8 @@
 //! Breadth-first search of the reachability graph. Edges are counted, not kept.
 
 use super::store::MarkingStore;
-use super::{Firing, FiringRule, unbounded};
+use super::unbounded::Monotony;
+use super::{Firing, FiringRule, GspnRule};
 use crate::model::net::{Count, Link, Net};
 
 /// With this many markings found, a search first looks for a proof that it cannot end.
@@ -33,6 +34,8 @@ pub(crate) enum Stop {
     Overflow {
         place: usize,
     },
+    /// A formula has no value in a reachable marking: see [`StateSpace::undefined`].
+    Undefined,
 }
 
 /// The markings that a search found. If it was stopped, each figure is a lower bound.
@@ -46,6 +49,10 @@ pub(crate) struct StateSpace {
     pub stop: Option<Stop>,
     /// After a stop, a place that is proven to grow without bound, if one was found.
     pub unbounded: Option<usize>,
+    /// The marking in which a formula has no value, and why.
+    pub(super) undefined: Option<(usize, String)>,
+    /// In the search of a GSPN, the markings that enable an immediate.
+    pub vanishing: usize,
     store: MarkingStore,
     /// For each marking but the first, the marking and the transition that led to it.
     origins: Vec<(u32, u32)>,
@@ -82,7 +89,12 @@ impl StateSpace {
         std::iter::successors(origin(state), move |&(before, _)| origin(before))
     }
 
-    fn search(&mut self, rule: &FiringRule) -> Result<(), Stop> {
+    fn search(
+        &mut self,
+        rule: &FiringRule,
+        gspn: Option<&GspnRule>,
+        monotony: &Monotony,
+    ) -> Result<(), Stop> {
         let (waiting, always) = by_needed_place(rule);
         let mut candidates = Vec::new();
         let mut buffer = Vec::new();
@@ -93,7 +105,7 @@ impl StateSpace {
         while state < self.store.len() {
             if self.store.len() >= next_look {
                 next_look *= 4;
-                if unbounded::find_place(self, rule).is_some() {
+                if monotony.unbounded_place(self).is_some() {
                     return Err(Stop::Unbounded);
                 }
             }
@@ -102,6 +114,14 @@ impl StateSpace {
             for place in self.store.marked(state) {
                 candidates.extend(&waiting[place]);
             }
+            if let Some(gspn) = gspn {
+                let marking = self.marking(state);
+                candidates.retain(|&it| rule.fire(it, &marking) != Firing::Disabled);
+                self.vanishing += usize::from(candidates.iter().any(|&it| gspn.is_immediate(it)));
+                candidates = gspn
+                    .next(&candidates, &marking)
+                    .map_err(|fault| self.stop_undefined(state, fault.at(None).message))?;
+            }
 
             let edges_before = self.edges;
             for &transition in &candidates {
@@ -109,6 +129,7 @@ impl StateSpace {
                 match rule.changes(transition, tokens, &mut buffer) {
                     Firing::Disabled => continue,
                     Firing::Overflows { place } => return Err(Stop::Overflow { place }),
+                    Firing::Undefined(cause) => return Err(self.stop_undefined(state, cause)),
                     // An edge from the marking to itself.
                     Firing::Gives([]) => {}
                     Firing::Gives(changes) => {
@@ -130,10 +151,24 @@ impl StateSpace {
         }
         Ok(())
     }
+
+    fn stop_undefined(&mut self, state: usize, cause: String) -> Stop {
+        self.undefined = Some((state, cause));
+        Stop::Undefined
+    }
 }
 
-/// Finds the markings of a net that has passed `check::net`. Delays and priorities are ignored.
+/// Finds the markings of a checked and bound net. Delays and priorities are ignored.
 pub(crate) fn explore(net: &Net, limits: Limits) -> StateSpace {
+    explore_under(net, None, limits)
+}
+
+/// Finds the markings that a GSPN can reach in time.
+pub(crate) fn explore_gspn(net: &Net, gspn: &GspnRule, limits: Limits) -> StateSpace {
+    explore_under(net, Some(gspn), limits)
+}
+
+fn explore_under(net: &Net, gspn: Option<&GspnRule>, limits: Limits) -> StateSpace {
     let rule = FiringRule::new(net);
     let initial: Vec<_> = net.places.iter().map(|place| place.tokens).collect();
     let mut space = StateSpace {
@@ -142,12 +177,16 @@ pub(crate) fn explore(net: &Net, limits: Limits) -> StateSpace {
         path_to_dead: None,
         stop: None,
         unbounded: None,
+        undefined: None,
+        vanishing: 0,
         store: MarkingStore::new(&initial, limits),
         origins: Vec::new(),
     };
 
-    space.stop = space.search(&rule).err();
-    space.unbounded = space.stop.and_then(|_| unbounded::find_place(&space, &rule));
+    let monotony = Monotony::of(net, &rule, gspn);
+    space.stop = space.search(&rule, gspn, &monotony).err();
+    let is_cut = space.stop.is_some_and(|stop| stop != Stop::Undefined);
+    space.unbounded = is_cut.then(|| monotony.unbounded_place(&space)).flatten();
     space
 }
 

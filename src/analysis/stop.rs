@@ -9,6 +9,12 @@ impl StateSpace {
         let states = self.states();
         let id = |place: usize| &net.places[place].id;
 
+        if let Some((state, cause)) = &self.undefined {
+            let fired = self.path_to(*state).into_iter().map(|at| net.transitions[at].id.as_str());
+            let fired = fired.collect::<Vec<_>>().join(", ");
+            return Some(format!("a formula has no value after the firings [{fired}]: {cause}"));
+        }
+
         // Whichever limit ended it, an unbounded place is the deeper cause.
         Some(match (self.stop?, self.unbounded) {
             (_, Some(place)) => format!(
@@ -22,7 +28,7 @@ impl StateSpace {
                 let megabytes = Limits::default().bytes / 1_000_000;
                 format!("{states} markings fill the limit of {megabytes} MB")
             }
-            (Stop::States | Stop::Unbounded, _) => {
+            (Stop::States | Stop::Unbounded | Stop::Undefined, _) => {
                 format!("the net has more than the limit of {states} markings")
             }
         })

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use devsmith::{Error, Info, StateSpace};
+use devsmith::{Error, GspnMarkings, Info, StateSpace};
 use serde::Serialize;
 use serde_json::Value;
 
@@ -21,7 +21,8 @@ pub struct InfoArgs {
     #[arg(long)]
     json: bool,
 
-    /// Explore a net's reachability graph, with delays and priorities left out
+    /// Explore a net's reachability graph, with delays and priorities left out; for a GSPN, also
+    /// count its tangible and vanishing markings
     #[arg(long)]
     states: bool,
 
@@ -39,12 +40,27 @@ struct Figures {
     size: Info,
     #[serde(flatten)]
     space: Option<StateSpace>,
+    #[serde(flatten)]
+    gspn: Option<GspnMarkings>,
+    /// Why a GSPN has no figures with time left out.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    limit: Option<String>,
 }
 
 pub fn info(args: &InfoArgs, console: &mut Console) -> Result<(), Error> {
     let model = load(&args.input, &args.model.options()?, console)?;
-    let space = args.states.then(|| model.state_space(args.max_states)).transpose()?;
-    let json = to_json(&Figures { size: model.info()?, space })?;
+    let mut figures = Figures { size: model.info()?, space: None, gspn: None, limit: None };
+    if args.states {
+        // A GSPN's markings are among the untimed ones, so if they are too many then so are those.
+        figures.gspn = model.gspn_markings(args.max_states)?;
+        match model.state_space(args.max_states) {
+            Ok(space) => figures.space = Some(space),
+            Err(error) if figures.gspn.is_none() => return Err(error),
+            Err(error) => figures.limit = error.diagnostics().last().map(|it| it.message().into()),
+        }
+    }
+
+    let json = to_json(&figures)?;
     if args.json {
         return print(&json);
     }

@@ -3,11 +3,13 @@
 use serde::Serialize;
 
 use super::Model;
-use crate::analysis::{Limits, Stop, explore};
+use crate::analysis::{self, GspnRule, Limits, Stop, explore, explore_gspn};
 use crate::diagnostic::codes::general::LIMIT;
+use crate::diagnostic::codes::language::FAULT;
 use crate::diagnostic::{Diagnostic, Error, Outcome, Report};
+use crate::formats::prepare_document;
 use crate::model::Name;
-use crate::model::net::{Net, Size};
+use crate::model::net::{Net, Priority, Size};
 use crate::runtime::kernel::structure::Couplings;
 use crate::simulate;
 
@@ -86,6 +88,20 @@ pub struct StateSpace {
     pub dead: usize,
     /// The ids of a shortest firing sequence to such a marking, if there is one.
     pub path_to_dead: Option<Vec<String>>,
+    /// What the net has and these figures ignore: `time`, `priorities`, both or neither.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub left_out: Vec<String>,
+}
+
+/// The markings that a generalised stochastic Petri net reaches when immediates pre-empt timed
+/// transitions, and fire one at a time by priority.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct GspnMarkings {
+    /// Those in which time passes.
+    pub tangible: usize,
+    /// Those that enable an immediate.
+    pub vanishing: usize,
 }
 
 impl Model {
@@ -126,17 +142,15 @@ impl Model {
     /// markings, is an error that says so.
     pub fn state_space(&self, max_states: usize) -> Result<StateSpace, Error> {
         self.answer(|report| {
-            let net = self.loaded.require_net("a state space", report)?;
+            let net = &self.bound_net("a state space", report)?;
             let space = explore(net, Limits { states: max_states, ..Limits::default() });
 
-            if let Some(cause) = space.why_stopped(net) {
-                let message = format!("the state space was not explored to its end: {cause}");
-                let mut error = Diagnostic::new(LIMIT, message).at(&net.name.span);
-                if space.unbounded.is_none() && space.stop == Some(Stop::States) {
-                    error = error.help("--max-states raises the limit");
-                }
-                return Err(report.error(error));
-            }
+            let left_out = left_out(net);
+            let subject = match left_out.join(" and ").as_str() {
+                "" => "the state space".to_owned(),
+                ignored => format!("with {ignored} left out, the state space"),
+            };
+            require_whole(&space, net, &subject, report)?;
 
             let id = |&transition: &usize| net.transitions[transition].id.to_string();
             Ok(StateSpace {
@@ -144,9 +158,65 @@ impl Model {
                 edges: space.edges,
                 dead: space.dead,
                 path_to_dead: space.path_to_dead.as_ref().map(|path| path.iter().map(id).collect()),
+                left_out,
             })
         })
     }
+
+    /// Counts the markings of a net whose transitions are all exponential or immediate, and gives
+    /// `None` for any other net. It fails as [`state_space`](Self::state_space) does, but may
+    /// succeed where that does not, since time and priorities can keep a net bounded.
+    pub fn gspn_markings(&self, max_states: usize) -> Result<Option<GspnMarkings>, Error> {
+        self.answer(|report| {
+            let net = &self.bound_net("a state space", report)?;
+            let Some(rule) = GspnRule::of(net) else { return Ok(None) };
+
+            let space =
+                explore_gspn(net, &rule, Limits { states: max_states, ..Limits::default() });
+            require_whole(&space, net, "as a GSPN, the state space", report)?;
+            let vanishing = space.vanishing;
+            Ok(Some(GspnMarkings { tangible: space.states() - vanishing, vanishing }))
+        })
+    }
+
+    /// The net that the main model is or stands for, with the options applied and no parameters.
+    pub(super) fn bound_net(&self, purpose: &str, report: &mut Report) -> Outcome<Net> {
+        let written = self.loaded.require_net(purpose, report)?;
+        let chosen = prepare_document(&self.loaded, false, report)?;
+        let bound = chosen.main_net().unwrap_or(written).bound();
+        Ok(bound.map_err(|error| report.error(*error))?.into_owned())
+    }
+}
+
+/// What bears on the firings of a net, and has no part in its reachability graph.
+fn left_out(net: &Net) -> Vec<String> {
+    let mut priorities = net.transitions.iter().map(|transition| transition.priority);
+    let first = priorities.next();
+    let has_priorities = match &net.policy.priority {
+        Priority::Order(pairs) => !pairs.is_empty(),
+        _ => priorities.any(|priority| Some(priority) != first),
+    };
+
+    let aspects = [(net.is_timed(), "time"), (has_priorities, "priorities")];
+    aspects.into_iter().filter(|(has, _)| *has).map(|(_, aspect)| aspect.to_owned()).collect()
+}
+
+/// Fails, and says why, if the search of `subject` did not see every marking.
+fn require_whole(
+    space: &analysis::StateSpace,
+    net: &Net,
+    subject: &str,
+    report: &mut Report,
+) -> Outcome<()> {
+    let Some(cause) = space.why_stopped(net) else { return Ok(()) };
+
+    let message = format!("{subject} was not explored to its end: {cause}");
+    let code = if space.stop == Some(Stop::Undefined) { FAULT } else { LIMIT };
+    let mut error = Diagnostic::new(code, message).at(&net.name.span);
+    if space.unbounded.is_none() && space.stop == Some(Stop::States) {
+        error = error.help("--max-states raises the limit");
+    }
+    Err(report.error(error))
 }
 
 impl NetInfo {

@@ -13,7 +13,7 @@ mod verify;
 
 use std::sync::Arc;
 
-pub use info::{DevsInfo, Info, NetInfo, OopnInfo, StateSpace};
+pub use info::{DevsInfo, GspnMarkings, Info, NetInfo, OopnInfo, StateSpace};
 pub use model::Model;
 pub use options::Options;
 pub use output::Output;
