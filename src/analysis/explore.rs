@@ -80,12 +80,16 @@ impl StateSpace {
         path
     }
 
+    /// The last step of that sequence, for any marking but the first: the marking before it, and
+    /// the transition.
+    pub fn origin(&self, state: usize) -> (usize, usize) {
+        let (before, transition) = self.origins[state - 1];
+        (before as usize, transition as usize)
+    }
+
     /// That sequence from its end: each transition with the marking that it fired in.
     pub(super) fn steps_back(&self, state: usize) -> impl Iterator<Item = (usize, usize)> {
-        let origin = |state: usize| -> Option<(usize, usize)> {
-            let (before, transition) = self.origins[state.checked_sub(1)?];
-            Some((before as usize, transition as usize))
-        };
+        let origin = |state: usize| (state > 0).then(|| self.origin(state));
         std::iter::successors(origin(state), move |&(before, _)| origin(before))
     }
 

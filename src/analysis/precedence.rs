@@ -3,7 +3,8 @@
 use std::collections::{HashMap, HashSet};
 
 use super::rule::{checked, places_in_conditions};
-use crate::model::net::{Count, Link, Net, Priority, Scope, Sort, Term};
+use crate::model::net::formula::places_read;
+use crate::model::net::{Count, Link, Net, Priority, Scope, Sort, Term, Transition};
 use crate::runtime::error::Fault;
 
 /// The priorities and choice weights of one bound net.
@@ -122,10 +123,15 @@ fn contested_places(net: &Net) -> Vec<Vec<usize>> {
     }
 
     let is_contested = |link: &&Link| can_block[link.place] || link.take.max(link.read) > 0;
-    let own = |(links, mut places): (&Vec<Link>, Vec<usize>)| {
+    let scope = checked(Scope::new(net));
+    let own = |((transition, links), mut places): ((&Transition, &Vec<Link>), Vec<usize>)| {
+        let mut formulas = transition.delay_formula().map(|it| it.formulas()).unwrap_or_default();
+        formulas.extend(transition.weight_formula());
+        let watched = formulas.into_iter().flat_map(places_read).map(|it| checked(scope.place(it)));
+        places.extend(watched.filter(|&place| can_block[place]));
         places.extend(links.iter().filter(is_contested).map(|link| link.place));
         places.sort_unstable();
         places
     };
-    links.iter().zip(read).map(own).collect()
+    net.transitions.iter().zip(&links).zip(read).map(own).collect()
 }

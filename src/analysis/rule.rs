@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 
 use crate::model::net::formula::places_read;
-use crate::model::net::{ArcKind, Checked, Conditions, Count, Link, Net, Scope, Tokens};
+use crate::model::net::{Checked, Conditions, Count, Link, Net, Scope, Tokens};
 use crate::runtime::error::Fault;
 
 /// The firing rule of one net.
@@ -54,6 +54,11 @@ impl FiringRule {
                 Firing::Gives(successor)
             }
         }
+    }
+
+    /// Whether two transitions have arcs at one place.
+    pub fn meet(&self, one: usize, other: usize) -> bool {
+        self.links[one].iter().any(|link| self.links[other].iter().any(|it| it.place == link.place))
     }
 
     /// A transition's links with the weights that they have in a marking. They may be `None` if it
@@ -106,7 +111,7 @@ impl FiringRule {
 }
 
 /// For each transition, the places that its formulas of enabling concern: those that its guard and
-/// the weights of its arcs read, and the places of such arcs but for outputs.
+/// the weights of its arcs read, and the places of such arcs.
 pub(super) fn places_in_conditions(net: &Net) -> Vec<Vec<usize>> {
     let mut places = vec![Vec::new(); net.transitions.len()];
     if !net.has_formulas() {
@@ -123,8 +128,7 @@ pub(super) fn places_in_conditions(net: &Net) -> Vec<Vec<usize>> {
     }
     for arc in &net.arcs {
         let Some(formula) = &arc.formula else { continue };
-        let needed = (arc.kind != ArcKind::Output).then_some(&arc.place);
-        let concerned = places_read(formula).into_iter().chain(needed);
+        let concerned = places_read(formula).into_iter().chain([&arc.place]);
         places[numbers[arc.transition.as_str()]].extend(concerned.map(index));
     }
     places

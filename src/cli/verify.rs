@@ -218,7 +218,16 @@ fn headline_of_net(result: &Verification) -> Vec<String> {
             format!("CUT SHORT: {limit}."),
             format!("The {covered} that were tried agree with the firing rule."),
         ],
-        (None, None) => vec![format!("Faithful: all {covered} agree with the firing rule.")],
+        (None, None) => {
+            let basis = match result.verdict {
+                Conclusion::Proved => "Proved, with delays, priorities and weights.",
+                Conclusion::Tested => {
+                    "Tested, with delays, priorities and weights; some of that rests on chosen runs."
+                }
+                _ => "INCONCLUSIVE, as not all that the model does was checked.",
+            };
+            vec![format!("Faithful: all {covered} agree with the firing rule."), basis.to_owned()]
+        }
     }
 }
 

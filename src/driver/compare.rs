@@ -3,6 +3,7 @@
 use std::io;
 use std::path::Path;
 
+use super::verify_net::verify_copy;
 use super::{Model, Options, Output, Run, Search};
 use crate::diagnostic::{Error, Outcome, Report};
 use crate::fidelity::{self, Comparand, Generated, MAX_STEPS, RoundTrip, Trial};
@@ -64,9 +65,14 @@ impl Model {
                 return Ok(trip);
             }
 
+            let plan = search.plan(USUAL_STATES, report)?;
+            if self.loaded.document.main_net().is_some_and(|net| net.bound().is_ok()) {
+                let result = verify_copy(&self.loaded, &back.loaded, &plan, report)?;
+                return Ok(RoundTrip::by_verification(&result, declared));
+            }
+
             let ours = prepare_run(&self.loaded, report)?.program(report)?;
             let theirs = prepare_run(&back.loaded, report)?.program(report)?;
-            let plan = search.plan(USUAL_STATES, report)?;
             RoundTrip::by_runs(&ours, &theirs, declared, &plan, report)
         })?;
         Ok(trip.with_warnings(declared).with_warnings(back.warnings()))

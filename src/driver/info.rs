@@ -1,5 +1,7 @@
 //! The figures of a model.
 
+use std::borrow::Cow;
+
 use serde::Serialize;
 
 use super::Model;
@@ -7,7 +9,6 @@ use crate::analysis::{self, GspnRule, Limits, Stop, explore, explore_gspn};
 use crate::diagnostic::codes::general::LIMIT;
 use crate::diagnostic::codes::language::FAULT;
 use crate::diagnostic::{Diagnostic, Error, Outcome, Report};
-use crate::formats::prepare_document;
 use crate::model::Name;
 use crate::model::net::{Net, Priority, Size};
 use crate::runtime::kernel::structure::Couplings;
@@ -179,12 +180,9 @@ impl Model {
         })
     }
 
-    /// The net that the main model is or stands for, with the options applied and no parameters.
-    pub(super) fn bound_net(&self, purpose: &str, report: &mut Report) -> Outcome<Net> {
-        let written = self.loaded.require_net(purpose, report)?;
-        let chosen = prepare_document(&self.loaded, false, report)?;
-        let bound = chosen.main_net().unwrap_or(written).bound();
-        Ok(bound.map_err(|error| report.error(*error))?.into_owned())
+    /// The net that the main model is or stands for, with its parameters replaced by their values.
+    pub(super) fn bound_net(&self, purpose: &str, report: &mut Report) -> Outcome<Cow<'_, Net>> {
+        self.loaded.require_net(purpose, report)?.bound().map_err(|error| report.error(*error))
     }
 }
 

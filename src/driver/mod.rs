@@ -10,6 +10,7 @@ mod output;
 mod run;
 mod search;
 mod verify;
+mod verify_net;
 
 use std::sync::Arc;
 

@@ -3,18 +3,17 @@
 mod canonical;
 mod diff;
 mod generated;
-mod harness;
+mod mapped;
 mod nets;
 mod part_order;
 mod round_trip;
 mod search;
 mod verification;
-mod verify;
 
 pub(crate) use diff::{diff, unified};
 pub(crate) use generated::{Generated, MAX_STEPS, Trial};
+pub(crate) use mapped::{Likeness, Parts, Translation, verify};
 pub(crate) use round_trip::Comparand;
 pub use round_trip::{RoundTrip, Verdict};
 pub(crate) use search::{Candidate, Plan, Scope, search};
 pub use verification::{Conclusion, Verification, Witness};
-pub(crate) use verify::verify;

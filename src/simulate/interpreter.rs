@@ -1,5 +1,7 @@
 //! Atomic models that run their rules straight from the checked program.
 
+mod inspect;
+
 use std::sync::Arc;
 
 use crate::program::eval::Eval;

@@ -1,0 +1,365 @@
+//! The experiments that are made on a mapped net in each marking.
+
+use std::borrow::Cow;
+
+use hashbrown::HashSet;
+
+use super::forecast::Forecast;
+use super::harness::{Harness, Misbehaviour, Round};
+use super::memo::{Draws, stream};
+use super::orders::{Order, Script};
+use super::samples::{self, RUNS, is_same_delay};
+use super::{Doubts, ids};
+use crate::analysis::{Firing, FiringRule};
+use crate::model::net::{Choice, Count, Net};
+use crate::runtime::error::Fault;
+use crate::runtime::values::data::Real;
+use crate::runtime::values::random::Random;
+use crate::runtime::values::time;
+
+/// The markings take turns with this many seeds.
+const USUAL_SEEDS: u32 = 4;
+/// The first so many sets of enabled transitions are also released together under further seeds.
+const THOROUGH_SETS: usize = 40;
+const THOROUGH_SEEDS: u32 = 32;
+/// The most experiments that are repeated in a new state that they have left.
+const MOST_SEQUELS: usize = 200;
+/// The most experiments whose law is sampled.
+const MOST_SAMPLINGS: usize = 60;
+
+/// A translation side by side with its net.
+pub(super) struct Trial<'a> {
+    net: &'a Net,
+    rule: &'a FiringRule,
+    harness: Harness<'a>,
+    /// With none, time, priorities and weights are not judged.
+    forecast: Option<&'a Forecast>,
+    /// The atomic that draws the ranks, if one does.
+    arbiter: u32,
+    first_seed: u32,
+    seed: u32,
+    /// The orders of the latest experiment.
+    pub script: Script,
+    pub doubts: Doubts,
+
+    has_fired: Vec<bool>,
+    sequels: usize,
+    thorough: HashSet<Vec<usize>>,
+    sampled: HashSet<(Release, Vec<u64>)>,
+    /// Each transition that was tried in each role of [`Trial::memory`], with the result.
+    remembered: HashSet<(usize, Role, bool)>,
+}
+
+/// The transitions that an experiment sets free.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Release {
+    Disabled,
+    Alone(usize),
+    All,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Role {
+    Fires,
+    Waits,
+    Both,
+}
+
+/// A marking, with the transitions that it enables.
+#[derive(Clone, Copy)]
+pub(super) struct Position<'a> {
+    pub marking: &'a [Count],
+    pub enabled: &'a [usize],
+}
+
+impl<'a> Trial<'a> {
+    pub fn new(
+        net: &'a Net,
+        rule: &'a FiringRule,
+        harness: Harness<'a>,
+        forecast: Option<&'a Forecast>,
+        arbiter: u32,
+        seed: u64,
+    ) -> Result<Self, Misbehaviour> {
+        let trial = Self {
+            net,
+            rule,
+            harness,
+            forecast,
+            arbiter,
+            first_seed: (seed as u32).wrapping_mul(THOROUGH_SEEDS),
+            seed: 0,
+            script: Script::new(),
+            doubts: Doubts::default(),
+            has_fired: vec![false; net.transitions.len()],
+            sequels: 0,
+            thorough: HashSet::new(),
+            sampled: HashSet::new(),
+            remembered: HashSet::new(),
+        };
+        let initial: Vec<_> = net.places.iter().map(|place| place.tokens).collect();
+        trial.expect(&initial, "at the start")?;
+        Ok(trial)
+    }
+
+    /// Makes every experiment in the marking with the number `state`.
+    pub fn visit(&mut self, state: usize, at: Position<'_>) -> Result<(), Misbehaviour> {
+        self.script.clear();
+        self.take_marking(at.marking)?;
+
+        self.seed = self.first_seed + state as u32 % USUAL_SEEDS;
+        self.experiment(at, Release::Disabled)?;
+        for &transition in at.enabled {
+            self.experiment(at, Release::Alone(transition))?;
+        }
+        if at.enabled.is_empty() {
+            return Ok(());
+        }
+
+        self.experiment(at, Release::All)?;
+        let has_room = self.thorough.len() < THOROUGH_SETS;
+        if at.enabled.len() > 1 && has_room && self.thorough.insert(at.enabled.to_vec()) {
+            for seed in USUAL_SEEDS..THOROUGH_SEEDS {
+                self.seed = self.first_seed + seed;
+                self.experiment(at, Release::All)?;
+            }
+        }
+        self.memories(at)
+    }
+
+    fn take_marking(&mut self, marking: &[Count]) -> Result<(), Misbehaviour> {
+        self.harness.set_marking(marking)?;
+        self.expect(marking, "once the places are set")
+    }
+
+    /// Releases some transitions, judges what follows, and goes back.
+    fn experiment(&mut self, at: Position<'_>, release: Release) -> Result<(), Misbehaviour> {
+        self.try_experiment(at, release).map_err(|cause| match release {
+            Release::Disabled => format!("with the disabled transitions released, {cause}"),
+            Release::Alone(it) => format!("with {} released alone, {cause}", ids(self.net, &[it])),
+            Release::All => format!("with all transitions released, {cause}"),
+        })
+    }
+
+    fn try_experiment(&mut self, at: Position<'_>, release: Release) -> Result<(), Misbehaviour> {
+        let (seed, atomics, arbiter) = (self.seed, &self.harness.atomics, self.arbiter);
+        let streams = |of: Option<usize>| stream(seed, of.map_or(arbiter, |it| atomics[it]));
+        let meant = match self.foretell(at, release, &streams) {
+            Ok(meant) => meant,
+            Err(fault) => {
+                self.doubts.note(format!("some markings, as there {}", fault.at(None).message));
+                return Ok(());
+            }
+        };
+
+        let must_fire =
+            meant.as_ref().map_or(release != Release::Disabled, |it| it.delay.is_finite());
+        let states_seen = self.harness.kernel.states_seen();
+        let checkpoint = self.harness.checkpoint(Draws::Repeated(seed));
+        let mut seen = self.play(at, release, must_fire)?;
+        let now = self.harness.kernel.now;
+
+        // What a firing has left stuck shows only in the next one.
+        if let (Release::Alone(_) | Release::All, Some(&first)) = (release, seen.fired.first()) {
+            let is_novel = self.harness.kernel.states_seen() > states_seen;
+            let is_first = !std::mem::replace(&mut self.has_fired[first], true);
+            if is_first || is_novel && self.sequels < MOST_SEQUELS {
+                self.sequels += usize::from(!is_first);
+                let sequel =
+                    self.take_marking(at.marking).and_then(|()| self.play(at, release, true));
+                sequel.map_err(|cause| format!("the second time {cause}"))?;
+            }
+        }
+        self.harness.restore(checkpoint);
+
+        seen.fired.sort_unstable();
+        let differs =
+            |it: &Round| it.fired != seen.fired || !is_same_delay(it.delay, seen.delay, now);
+        if meant.as_ref().is_some_and(differs) { self.sample(at, release) } else { Ok(()) }
+    }
+
+    fn foretell(
+        &self,
+        Position { marking, enabled }: Position<'_>,
+        release: Release,
+        streams: &dyn Fn(Option<usize>) -> Random,
+    ) -> Result<Option<Round>, Fault> {
+        let released = match &release {
+            Release::Disabled => return Ok(None),
+            Release::Alone(transition) => std::slice::from_ref(transition),
+            // Under classic semantics, listing order settles conflicts.
+            Release::All if self.harness.kernel.is_classic => return Ok(None),
+            Release::All => enabled,
+        };
+        self.forecast.map(|it| it.first_round(self.rule, marking, released, streams)).transpose()
+    }
+
+    /// Releases some transitions until the first firings, which must obey the firing rule.
+    fn play(
+        &mut self,
+        at: Position<'_>,
+        release: Release,
+        must_fire: bool,
+    ) -> Result<Round, Misbehaviour> {
+        let (start, end) = match release {
+            Release::Alone(transition) => (Order::release(transition), Order::pause(transition)),
+            _ => (Order::RELEASE_ALL, Order::PAUSE_ALL),
+        };
+        self.script.clear();
+        self.script.push((0.0, start));
+        if release == Release::Disabled {
+            self.script.extend(at.enabled.iter().map(|&it| (0.0, Order::pause(it))));
+        }
+        let round = self.harness.round(&self.script, end)?;
+
+        let mut expected = Cow::Borrowed(at.marking);
+        for (position, &transition) in round.fired.iter().enumerate() {
+            let is_paused = match release {
+                Release::Disabled => at.enabled.contains(&transition),
+                Release::Alone(released) => transition != released,
+                Release::All => false,
+            };
+            let earlier = &round.fired[..position];
+            let fault = match self.rule.fire(transition, &expected) {
+                _ if is_paused => "it is paused".to_owned(),
+                _ if earlier.contains(&transition) => "it has fired already and was paused".into(),
+                Firing::Gives(next) => {
+                    expected = Cow::Owned(next);
+                    continue;
+                }
+                _ if position == 0 => "it is not enabled".to_owned(),
+                _ => format!("it is not enabled after {}", ids(self.net, earlier)),
+            };
+            return Err(format!("{} fires, though {fault}", ids(self.net, &[transition])));
+        }
+
+        match round.fired.as_slice() {
+            [] if must_fire => Err("nothing fires".to_owned()),
+            [] => self.expect(&expected, "with no firing"),
+            fired => self
+                .expect(&expected, "after the firing")
+                .map_err(|cause| format!("{} fires; {cause}", ids(self.net, fired))),
+        }?;
+        Ok(round)
+    }
+
+    /// Judges by its law an experiment that did not go as its draws foretold. The model may only
+    /// draw in another way.
+    fn sample(&mut self, at: Position<'_>, release: Release) -> Result<(), Misbehaviour> {
+        let random = Random::new(u64::from(self.first_seed));
+        let foretell =
+            |_| self.foretell(at, release, &|_| Random::new(random.bits())).ok().flatten();
+        let mut meant = (0..RUNS).map(foretell);
+
+        // The same draws give the same rounds wherever the net asks for the same law.
+        let mut law = Vec::new();
+        for Round { fired, delay } in meant.by_ref().take(RUNS / 50).flatten() {
+            law.extend(fired.into_iter().map(|it| it as u64).chain([delay.to_bits()]));
+        }
+        let key = (release, law);
+        let is_known = self.sampled.contains(&key);
+        if is_known || self.sampled.len() == MOST_SAMPLINGS {
+            if !is_known {
+                self.doubts
+                    .note("delays and choices in some markings, as the model draws in its own way");
+            }
+            return Ok(());
+        }
+
+        let meant: Vec<_> = (0..RUNS).filter_map(foretell).collect();
+        let mut seen = Vec::with_capacity(RUNS);
+        for _ in 0..RUNS {
+            let checkpoint = self.harness.checkpoint(Draws::Independent);
+            seen.push(self.play(at, release, false)?);
+            self.harness.restore(checkpoint);
+        }
+
+        self.sampled.insert(key);
+        self.doubts.is_sampled = true;
+        samples::difference(self.net, &seen, &meant)
+            .filter(|_| meant.len() == RUNS)
+            .map_or(Ok(()), Err)
+    }
+
+    /// Tries what a firing does to the clock of each transition that shares a place with it. Only
+    /// pairs that show a transition in a new role, or with a new result, are tried.
+    fn memories(&mut self, at: Position<'_>) -> Result<(), Misbehaviour> {
+        let Some(forecast) = self.forecast.filter(|it| it.choice == Choice::Race) else {
+            return Ok(());
+        };
+        let delay = |it: usize, marking| forecast.clocks[it].fixed(marking);
+        let timed = at.enabled.iter().filter_map(|&it| Some((it, delay(it, at.marking)?)));
+        let timed: Vec<_> = timed.collect();
+
+        for &(fired, first_delay) in &timed {
+            let Firing::Gives(after) = self.rule.fire(fired, at.marking) else { continue };
+            for &(watched, old_delay) in timed.iter().filter(|it| it.1 > 0.0) {
+                if !self.rule.meet(fired, watched) || !self.rule.is_enabled(watched, &after) {
+                    continue;
+                }
+
+                let is_kept =
+                    forecast.keeps_a_clock(self.rule, [fired, watched], [at.marking, &after]);
+                let [firing, waiting] =
+                    if fired == watched { [Role::Both; 2] } else { [Role::Fires, Role::Waits] };
+                let is_new = self.remembered.insert((fired, firing, is_kept))
+                    | self.remembered.insert((watched, waiting, is_kept));
+                if !is_new {
+                    continue;
+                }
+
+                // The other is released so that its clock is half run at the firing.
+                let spent = if fired == watched { old_delay } else { old_delay / 2.0 };
+                let left = if is_kept {
+                    Some(old_delay - spent)
+                } else {
+                    forecast.clocks[watched].fixed(&after)
+                };
+                let Some(left) = left else { continue };
+                self.memory([fired, watched], [first_delay, spent], left).map_err(|cause| {
+                    let fate = if is_kept { "keeps its clock" } else { "starts a new clock" };
+                    let [fired, watched] = [fired, watched].map(|it| ids(self.net, &[it]));
+                    format!("{watched} {fate} when {fired} fires, {cause}")
+                })?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Releases two transitions so long before the first fires, and expects the second after `left`.
+    fn memory(&mut self, pair: [usize; 2], leads: [f64; 2], left: f64) -> Result<(), Misbehaviour> {
+        let [fired, watched] = pair;
+        let end = leads[0].max(leads[1]);
+        self.script =
+            (0..2).map(|it| (time::subtract(end, leads[it]), Order::release(pair[it]))).collect();
+        self.script.sort_by(|a, b| a.0.total_cmp(&b.0));
+
+        let checkpoint = self.harness.checkpoint(Draws::Repeated(self.seed));
+        // One with an interval may fire early, for its priority.
+        if self.harness.run(&self.script)?.fired == [fired] {
+            let pause = [(0.0, Order::pause(fired))];
+            let second = self.harness.run(&pause[..usize::from(fired != watched)])?;
+            if second.fired.is_empty() {
+                return Err("but then it never fires".to_owned());
+            }
+            if !is_same_delay(second.delay, left, self.harness.kernel.now) {
+                let [seen, left] = [second.delay, left].map(Real);
+                return Err(format!("so it should fire {left} later, and not {seen}"));
+            }
+        }
+        self.harness.restore(checkpoint);
+        Ok(())
+    }
+
+    /// Checks that the places report this marking.
+    fn expect(&self, expected: &[Count], when: &str) -> Result<(), Misbehaviour> {
+        let reported = self.harness.marking();
+        let Some(place) = (0..expected.len()).find(|&it| reported[it] != Some(expected[it])) else {
+            return Ok(());
+        };
+
+        let found = reported[place].map_or("nothing".to_owned(), |tokens| tokens.to_string());
+        let (id, wanted) = (&self.net.places[place].id, expected[place]);
+        Err(format!("{when} `{id}` should hold {wanted}, and reports {found}"))
+    }
+}
