@@ -1,4 +1,4 @@
-//! Petri nets: generated code as nets grow, the cost of the protocol, reading, and state spaces.
+//! Petri nets: generated code as nets grow, the cost of the protocol, reading, state spaces, `verify`.
 
 use std::fmt::Write;
 use std::fs::File;
@@ -60,6 +60,12 @@ pub fn report() -> Outcome<()> {
         "| The 2,546,432 markings of Kanban 5 | {:.1} s, {:.0} MiB | | |",
         kanban.seconds, kanban.peak_mib
     );
+
+    let [verify] = compare([case("verify", 3)])?;
+    println!(
+        "| Verifying the 58,400 markings of Kanban 3 | {:.2} s, {:.0} MiB | | |",
+        verify.seconds, verify.peak_mib
+    );
     Ok(())
 }
 
@@ -80,6 +86,13 @@ pub fn case(Case { subject, load, size, .. }: &Case) -> Outcome<Sample> {
                 } else {
                     Err("wrong count".into())
                 }
+            })
+        }
+        "verify" => {
+            let net = Model::parse("kanban.net", kanban(*size))?;
+            timed(|| match net.verify(usize::MAX)? {
+                result if result.complete && result.edges == 446_400 => Ok(()),
+                result => Err(format!("{result:?}").into()),
             })
         }
         "read" => timed(|| Ok(Model::load(pnml_path(load))?)),

@@ -22,6 +22,8 @@ mod layers;
 mod limits;
 mod loading;
 mod mapping;
+mod markov_chain;
+mod net_mutants;
 mod parallel;
 mod policies;
 mod published;

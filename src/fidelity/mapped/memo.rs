@@ -28,7 +28,7 @@ const MOST_REMEMBERED: usize = 20_000_000;
 pub(super) enum Draws {
     /// Whenever an atomic acts, its stream starts anew as [`stream`] gives it for this seed.
     Repeated(u32),
-    /// All are independent, so nothing is worth remembering.
+    /// All are independent, so nothing new is worth remembering.
     Independent,
 }
 
@@ -295,13 +295,15 @@ impl MemoKernel {
 
     /// Runs an atomic's output function, and gives the deliveries that it causes.
     fn output(&mut self, atomic: u32) -> Result<Range<usize>, Fault> {
-        let key = self.circumstances(atomic);
-        if let Some((state, sent)) = self.sendings.get(&key).filter(|_| self.recalls()).cloned() {
+        let [plain, seeded] = self.state_keys(atomic).map(|state| [state, self.now.to_bits()]);
+        let known = self.sendings.get(&plain).or_else(|| self.sendings.get(&seeded));
+        if let Some((state, sent)) = known.cloned() {
             self.set(atomic, state);
             return Ok(sent);
         }
 
         let (mut model, clock) = self.load(atomic);
+        let first_draw = model.next_draw();
         let mut outbox = Outbox::new();
         model.output(&clock, &mut outbox)?;
 
@@ -318,6 +320,7 @@ impl MemoKernel {
         }
 
         let sent = start..self.deliveries.len();
+        let key = if model.next_draw() == first_draw { plain } else { seeded };
         let state = self.store(atomic, model, clock);
         if self.is_remembering {
             self.remembered += sent.len() + 4;
@@ -332,16 +335,19 @@ impl MemoKernel {
         is_imminent: bool,
         bag: &[Delivery],
     ) -> Result<(), Fault> {
-        let [state_and_seed, time] = self.circumstances(atomic);
+        let [plain, seeded] = self.state_keys(atomic);
         self.key.clear();
-        self.key.extend_from_slice(&[state_and_seed, time, u64::from(is_imminent)]);
+        self.key.extend_from_slice(&[plain, self.now.to_bits(), u64::from(is_imminent)]);
         for Delivery { port, value, .. } in bag {
             self.key.push(u64::from(port.id) << 32 | u64::from(port.index));
             self.key.push(u64::from(*value));
         }
-        if let Some(&state) = self.transitions.get(&*self.key).filter(|_| self.recalls()) {
-            self.set(atomic, state);
-            return Ok(());
+        for first_word in [plain, seeded] {
+            self.key[0] = first_word;
+            if let Some(&state) = self.transitions.get(&*self.key) {
+                self.set(atomic, state);
+                return Ok(());
+            }
         }
 
         let mut inboxes = Inboxes::default();
@@ -357,7 +363,10 @@ impl MemoKernel {
         let sent: Vec<_> = bag.iter().map(sent).collect();
 
         let (mut model, mut clock) = self.load(atomic);
+        let first_draw = model.next_draw();
         model.transition(&mut clock, is_imminent, inboxes.open(inbox, &sent))?;
+
+        self.key[0] = if model.next_draw() == first_draw { plain } else { seeded };
         let state = self.store(atomic, model, clock);
         if self.is_remembering {
             self.remembered += self.key.len() + 4;
@@ -366,14 +375,13 @@ impl MemoKernel {
         Ok(())
     }
 
-    fn recalls(&self) -> bool {
-        self.draws != Draws::Independent
-    }
-
-    /// All that an atomic's act depends on, but for its input.
-    fn circumstances(&self, atomic: u32) -> [u64; 2] {
-        let seed = if let Draws::Repeated(seed) = self.draws { seed } else { 0 };
-        [u64::from(self.current[atomic as usize]) << 32 | u64::from(seed), self.now.to_bits()]
+    /// An atomic's state as a key: for an act that draws nothing, and for one that draws.
+    fn state_keys(&self, atomic: u32) -> [u64; 2] {
+        let state = u64::from(self.current[atomic as usize]) << 32;
+        match self.draws {
+            Draws::Repeated(seed) => [state, state | u64::from(seed + 1)],
+            Draws::Independent => [state, state | u64::from(u32::MAX)],
+        }
     }
 
     fn state(&self, atomic: u32) -> &State {

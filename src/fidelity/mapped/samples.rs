@@ -2,60 +2,61 @@
 
 use std::collections::BTreeSet;
 
-use super::harness::Round;
+use super::harness::{Misbehaviour, Round};
 use crate::model::net::Net;
 use crate::runtime::values::data::Real;
 
-/// The size of each sample.
-pub(super) const RUNS: usize = 1_000;
-
-/// The most by which a share, or a distribution function, may differ between the two. By the
-/// inequalities of Hoeffding and of Dvoretzky, Kiefer and Wolfowitz, samples of one law differ by
-/// more less than once in a hundred million times.
-const TOLERANCE: f64 = 0.14;
+/// The sizes of the samples, in turn. Most faults show in the first.
+pub(super) const SIZES: [usize; 2] = [50, 1_000];
 
 /// Whether two delays are equal but for rounding, which grows with the time `now` that ends them.
 pub(super) fn is_same_delay(one: f64, other: f64, now: f64) -> bool {
-    one == other || (one - other).abs() <= 1e-14 * now
+    one == other || now.is_finite() && (one - other).abs() <= 1e-14 * now
 }
 
-/// How what a model was `seen` to do differs from what its net is `meant` to, if it surely does.
-pub(super) fn difference(net: &Net, seen: &[Round], meant: &[Round]) -> Option<String> {
-    let share = |rounds: &[Round], transition: usize| {
-        rounds.iter().filter(|round| round.fired.contains(&transition)).count() as f64 / RUNS as f64
-    };
+/// Fails if what a model was `seen` to do surely differs from what its net is `meant` to. The two
+/// have one size.
+pub(super) fn compare(net: &Net, seen: &[Round], meant: &[Round]) -> Result<(), Misbehaviour> {
+    // In two samples of one law, a share or the distribution function differs by more than this
+    // with a chance of about 2 exp(-20).
+    let runs = seen.len();
+    let tolerance = (20.0 / runs as f64).sqrt();
+    let share = |count: usize| count as f64 / runs as f64;
+    let percent = |share: f64| (100.0 * share).round();
+
     let fired: BTreeSet<_> = seen.iter().chain(meant).flat_map(|round| &round.fired).collect();
-    for &transition in fired {
-        let [seen, meant] = [seen, meant].map(|rounds| share(rounds, transition));
-        if (seen - meant).abs() > TOLERANCE {
-            let id = &net.transitions[transition].id;
-            let [seen, meant] = [seen, meant].map(|share| (100.0 * share).round());
-            return Some(format!(
-                "`{id}` fires first in {seen} % of {RUNS} runs, and by the net's delays, priorities \
+    for transition in fired {
+        let [seen, meant] = [seen, meant]
+            .map(|rounds| share(rounds.iter().filter(|it| it.fired.contains(transition)).count()));
+        if (seen - meant).abs() > tolerance {
+            let id = &net.transitions[*transition].id;
+            let [seen, meant] = [seen, meant].map(percent);
+            return Err(format!(
+                "`{id}` fires first in {seen} % of {runs} runs, and by the net's delays, priorities \
                 and weights it should in {meant} %"
             ));
         }
     }
 
-    let [seen, meant] = [seen, meant].map(|rounds| {
+    let samples = [seen, meant].map(|rounds| {
         let mut delays: Vec<_> = rounds.iter().map(|round| round.delay).collect();
         delays.sort_by(f64::total_cmp);
         delays
     });
-    let share_by = |delays: &[f64], time: f64| {
+    let shares_by = |time: f64| {
         let has_passed = |&delay: &f64| delay <= time || is_same_delay(delay, time, time);
-        delays.partition_point(has_passed) as f64 / RUNS as f64
+        samples.each_ref().map(|delays| share(delays.partition_point(has_passed)))
     };
-    let gap = |time: f64| (share_by(&seen, time) - share_by(&meant, time)).abs();
-    let worst = seen.iter().chain(&meant).copied().max_by(|&a, &b| gap(a).total_cmp(&gap(b)))?;
+    let gap = |time: f64| (shares_by(time)[0] - shares_by(time)[1]).abs();
+    let worst = samples.iter().flatten().copied().max_by(|&a, &b| gap(a).total_cmp(&gap(b)));
+    let Some(time) = worst.filter(|&time| gap(time) > tolerance) else { return Ok(()) };
 
-    (gap(worst) > TOLERANCE).then(|| match [&seen, &meant].map(|it| it[0] == it[RUNS - 1]) {
-        [true, true] => format!("the delay is {}, and should be {}", Real(seen[0]), Real(meant[0])),
-        _ => {
-            let [seen, meant] = [&seen, &meant].map(|it| (100.0 * share_by(it, worst)).round());
-            format!(
-                "the delay is at most {worst:.3} in {seen} % of {RUNS} runs, and should be in {meant} %"
-            )
-        }
-    })
+    if samples.iter().all(|delays| delays[0] == delays[runs - 1]) {
+        let [seen, meant] = samples.map(|delays| Real(delays[0]));
+        return Err(format!("the delay is {seen}, and should be {meant}"));
+    }
+    let [seen, meant] = shares_by(time).map(percent);
+    Err(format!(
+        "the delay is at most {time:.3} in {seen} % of {runs} runs, and should be in {meant} %"
+    ))
 }

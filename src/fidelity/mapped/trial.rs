@@ -8,7 +8,7 @@ use super::forecast::Forecast;
 use super::harness::{Harness, Misbehaviour, Round};
 use super::memo::{Draws, stream};
 use super::orders::{Order, Script};
-use super::samples::{self, RUNS, is_same_delay};
+use super::samples::{self, SIZES, is_same_delay};
 use super::{Doubts, ids};
 use crate::analysis::{Firing, FiringRule};
 use crate::model::net::{Choice, Count, Net};
@@ -20,8 +20,8 @@ use crate::runtime::values::time;
 /// The markings take turns with this many seeds.
 const USUAL_SEEDS: u32 = 4;
 /// The first so many sets of enabled transitions are also released together under further seeds.
-const THOROUGH_SETS: usize = 40;
-const THOROUGH_SEEDS: u32 = 32;
+const THOROUGH_SETS: usize = 16;
+const THOROUGH_SEEDS: u32 = 16;
 /// The most experiments that are repeated in a new state that they have left.
 const MOST_SEQUELS: usize = 200;
 /// The most experiments whose law is sampled.
@@ -87,7 +87,7 @@ impl<'a> Trial<'a> {
             harness,
             forecast,
             arbiter,
-            first_seed: (seed as u32).wrapping_mul(THOROUGH_SEEDS),
+            first_seed: u32::from(seed as u16) * THOROUGH_SEEDS,
             seed: 0,
             script: Script::new(),
             doubts: Doubts::default(),
@@ -247,38 +247,36 @@ impl<'a> Trial<'a> {
     /// draw in another way.
     fn sample(&mut self, at: Position<'_>, release: Release) -> Result<(), Misbehaviour> {
         let random = Random::new(u64::from(self.first_seed));
-        let foretell =
-            |_| self.foretell(at, release, &|_| Random::new(random.bits())).ok().flatten();
-        let mut meant = (0..RUNS).map(foretell);
+        let foretell = |trial: &Self, runs: usize| -> Option<Vec<Round>> {
+            let streams = |_| Random::new(random.bits());
+            (0..runs).map(|_| trial.foretell(at, release, &streams).ok().flatten()).collect()
+        };
 
         // The same draws give the same rounds wherever the net asks for the same law.
         let mut law = Vec::new();
-        for Round { fired, delay } in meant.by_ref().take(RUNS / 50).flatten() {
+        for Round { fired, delay } in foretell(self, 20).into_iter().flatten() {
             law.extend(fired.into_iter().map(|it| it as u64).chain([delay.to_bits()]));
         }
-        let key = (release, law);
-        let is_known = self.sampled.contains(&key);
-        if is_known || self.sampled.len() == MOST_SAMPLINGS {
-            if !is_known {
-                self.doubts
-                    .note("delays and choices in some markings, as the model draws in its own way");
-            }
+        if self.sampled.len() == MOST_SAMPLINGS {
+            self.doubts.note("delays and choices in some markings, as the model draws otherwise");
+            return Ok(());
+        }
+        if !self.sampled.insert((release, law)) {
             return Ok(());
         }
 
-        let meant: Vec<_> = (0..RUNS).filter_map(foretell).collect();
-        let mut seen = Vec::with_capacity(RUNS);
-        for _ in 0..RUNS {
-            let checkpoint = self.harness.checkpoint(Draws::Independent);
-            seen.push(self.play(at, release, false)?);
-            self.harness.restore(checkpoint);
-        }
-
-        self.sampled.insert(key);
         self.doubts.is_sampled = true;
-        samples::difference(self.net, &seen, &meant)
-            .filter(|_| meant.len() == RUNS)
-            .map_or(Ok(()), Err)
+        for runs in SIZES {
+            let Some(meant) = foretell(self, runs) else { break };
+            let mut seen = Vec::with_capacity(runs);
+            for _ in 0..runs {
+                let checkpoint = self.harness.checkpoint(Draws::Independent);
+                seen.push(self.play(at, release, false)?);
+                self.harness.restore(checkpoint);
+            }
+            samples::compare(self.net, &seen, &meant)?;
+        }
+        Ok(())
     }
 
     /// Tries what a firing does to the clock of each transition that shares a place with it. Only
