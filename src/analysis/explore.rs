@@ -169,7 +169,7 @@ pub(crate) fn explore(net: &Net, limits: Limits) -> StateSpace {
 
 /// Finds the markings that a GSPN can reach in time.
 pub(crate) fn explore_gspn(net: &Net, gspn: &GspnRule, limits: Limits) -> StateSpace {
-    explore_under(net, Some(gspn), limits)
+    explore_under(net, Some(gspn).filter(|gspn| !gspn.is_trivial()), limits)
 }
 
 fn explore_under(net: &Net, gspn: Option<&GspnRule>, limits: Limits) -> StateSpace {

@@ -51,6 +51,11 @@ impl GspnRule {
         Some(Self { paces, precedence: Precedence::new(net), reads })
     }
 
+    /// Whether every enabled transition can fire, as it can with time left out.
+    pub fn is_trivial(&self) -> bool {
+        self.paces.iter().all(|pace| matches!(pace, Pace::Exponential(None)))
+    }
+
     pub(super) fn is_immediate(&self, transition: usize) -> bool {
         matches!(self.paces[transition], Pace::Immediate)
     }

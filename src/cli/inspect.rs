@@ -42,7 +42,7 @@ struct Figures {
     space: Option<StateSpace>,
     #[serde(flatten)]
     gspn: Option<GspnMarkings>,
-    /// Why a GSPN has no figures with time left out.
+    /// Why a GSPN has only those figures.
     #[serde(skip_serializing_if = "Option::is_none")]
     limit: Option<String>,
 }
@@ -51,12 +51,13 @@ pub fn info(args: &InfoArgs, console: &mut Console) -> Result<(), Error> {
     let model = load(&args.input, &args.model.options()?, console)?;
     let mut figures = Figures { size: model.info()?, space: None, gspn: None, limit: None };
     if args.states {
-        // A GSPN's markings are among the untimed ones, so if they are too many then so are those.
-        figures.gspn = model.gspn_markings(args.max_states)?;
         match model.state_space(args.max_states) {
             Ok(space) => figures.space = Some(space),
-            Err(error) if figures.gspn.is_none() => return Err(error),
-            Err(error) => figures.limit = error.diagnostics().last().map(|it| it.message().into()),
+            // Time and priorities may keep a GSPN to far fewer markings.
+            Err(error) => {
+                figures.limit = error.diagnostics().last().map(|it| it.message().to_owned());
+                figures.gspn = Some(model.gspn_markings(args.max_states)?.ok_or(error)?);
+            }
         }
     }
 

@@ -92,6 +92,9 @@ pub struct StateSpace {
     /// What the net has and these figures ignore: `time`, `priorities`, both or neither.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub left_out: Vec<String>,
+    /// What [`Model::gspn_markings`] gives.
+    #[serde(flatten)]
+    pub gspn: Option<GspnMarkings>,
 }
 
 /// The markings that a generalised stochastic Petri net reaches when immediates pre-empt timed
@@ -143,7 +146,7 @@ impl Model {
     /// markings, is an error that says so.
     pub fn state_space(&self, max_states: usize) -> Result<StateSpace, Error> {
         self.answer(|report| {
-            let net = &self.bound_net("a state space", report)?;
+            let net = &self.bound_net(report)?;
             let space = explore(net, Limits { states: max_states, ..Limits::default() });
 
             let left_out = left_out(net);
@@ -153,6 +156,12 @@ impl Model {
             };
             require_whole(&space, net, &subject, report)?;
 
+            let gspn = match GspnRule::of(net) {
+                None => None,
+                Some(rule) if rule.is_trivial() => Some(GspnMarkings::of(&space)),
+                Some(rule) => Some(GspnMarkings::count(net, &rule, max_states, report)?),
+            };
+
             let id = |&transition: &usize| net.transitions[transition].id.to_string();
             Ok(StateSpace {
                 states: space.states(),
@@ -160,6 +169,7 @@ impl Model {
                 dead: space.dead,
                 path_to_dead: space.path_to_dead.as_ref().map(|path| path.iter().map(id).collect()),
                 left_out,
+                gspn,
             })
         })
     }
@@ -169,20 +179,31 @@ impl Model {
     /// succeed where that does not, since time and priorities can keep a net bounded.
     pub fn gspn_markings(&self, max_states: usize) -> Result<Option<GspnMarkings>, Error> {
         self.answer(|report| {
-            let net = &self.bound_net("a state space", report)?;
-            let Some(rule) = GspnRule::of(net) else { return Ok(None) };
-
-            let space =
-                explore_gspn(net, &rule, Limits { states: max_states, ..Limits::default() });
-            require_whole(&space, net, "as a GSPN, the state space", report)?;
-            let vanishing = space.vanishing;
-            Ok(Some(GspnMarkings { tangible: space.states() - vanishing, vanishing }))
+            let net = &self.bound_net(report)?;
+            GspnRule::of(net)
+                .map(|rule| GspnMarkings::count(net, &rule, max_states, report))
+                .transpose()
         })
     }
 
     /// The net that the main model is or stands for, with its parameters replaced by their values.
-    pub(super) fn bound_net(&self, purpose: &str, report: &mut Report) -> Outcome<Cow<'_, Net>> {
-        self.loaded.require_net(purpose, report)?.bound().map_err(|error| report.error(*error))
+    fn bound_net(&self, report: &mut Report) -> Outcome<Cow<'_, Net>> {
+        self.loaded
+            .require_net("a state space", report)?
+            .bound()
+            .map_err(|error| report.error(*error))
+    }
+}
+
+impl GspnMarkings {
+    fn count(net: &Net, rule: &GspnRule, max_states: usize, report: &mut Report) -> Outcome<Self> {
+        let space = explore_gspn(net, rule, Limits { states: max_states, ..Limits::default() });
+        require_whole(&space, net, "as a GSPN, the state space", report)?;
+        Ok(Self::of(&space))
+    }
+
+    fn of(space: &analysis::StateSpace) -> Self {
+        Self { tangible: space.states() - space.vanishing, vanishing: space.vanishing }
     }
 }
 

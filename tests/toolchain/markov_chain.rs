@@ -78,7 +78,8 @@ impl Gspn {
         for (at, it) in self.transitions.iter().enumerate() {
             let boost = it.booster.map(|place| format!(" * (1 + tokens(p{place}))"));
             let strength = format!("{:?}{}", it.strength, boost.unwrap_or_default());
-            let servers = if it.servers == u32::MAX { "inf".into() } else { it.servers.to_string() };
+            let servers =
+                if it.servers == u32::MAX { "inf".into() } else { it.servers.to_string() };
             let attributes = match it.priority {
                 Some(priority) => format!("priority = {priority}, weight = {strength}"),
                 None => format!("delay = exponential({strength}), servers = {servers}"),
@@ -89,7 +90,8 @@ impl Gspn {
             writeln!(text, "    p{from} -> t{at} (weight = {count})").unwrap();
             writeln!(text, "    t{at} -> p{to} (weight = {count})").unwrap();
             if let Some((place, weight)) = it.inhibitor {
-                writeln!(text, "    p{place} -> t{at} (kind = inhibitor, weight = {weight})").unwrap();
+                writeln!(text, "    p{place} -> t{at} (kind = inhibitor, weight = {weight})")
+                    .unwrap();
             }
         }
         text + "}\n"
@@ -158,7 +160,9 @@ impl Gspn {
 
         let places = self.marking.len();
         let mut figures = vec![0.0; places + self.transitions.len()];
-        for ((marking, (is_vanishing, firings)), unknown) in markings.iter().zip(&rows).zip(solution) {
+        for ((marking, (is_vanishing, firings)), unknown) in
+            markings.iter().zip(&rows).zip(solution)
+        {
             for (mean, &tokens) in figures.iter_mut().zip(marking).filter(|_| !is_vanishing) {
                 *mean += unknown * f64::from(tokens);
             }
@@ -180,8 +184,10 @@ impl Gspn {
             let run = Run::new().until(until).seed(seed).trace(TraceKind::Summary);
             let summary: Value = serde_json::from_str(&trace(&model, &run)).unwrap();
             let places = (0..self.marking.len()).map(|at| &summary["places"][format!("p{at}")]);
-            let others = (0..self.transitions.len()).map(|at| &summary["transitions"][format!("t{at}")]);
-            let figures = places.map(|it| &it["mean_tokens"]).chain(others.map(|it| &it["throughput"]));
+            let others =
+                (0..self.transitions.len()).map(|at| &summary["transitions"][format!("t{at}")]);
+            let figures =
+                places.map(|it| &it["mean_tokens"]).chain(others.map(|it| &it["throughput"]));
             figures.map(|figure| figure.as_f64().unwrap()).collect()
         };
         (0..RUNS).map(run).collect()
@@ -253,7 +259,8 @@ fn the_solver_gives_the_figures_of_a_queue_with_two_servers() {
         booster: None,
         servers,
     };
-    let queue = Gspn { marking: vec![3, 0], transitions: vec![timed(0, 1, 2.0, 1), timed(1, 0, 1.0, 2)] };
+    let queue =
+        Gspn { marking: vec![3, 0], transitions: vec![timed(0, 1, 2.0, 1), timed(1, 0, 1.0, 2)] };
 
     // M/M/2/3 with the load 2 holds 0 to 3 jobs in the proportions 1 : 2 : 2 : 2.
     let (figures, counts) = queue.solve().unwrap();

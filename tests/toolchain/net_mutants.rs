@@ -74,7 +74,7 @@ fn mutants(text: &str) -> Vec<(String, String)> {
 
 /// What a model puts out, with the orders of `events`, or that it fails.
 fn outputs(model: &Model, events: &str, seed: u64, until: f64) -> Option<Vec<String>> {
-    let run = Run::new().events(events).seed(seed).until(until).max_steps(20_000);
+    let run = Run::new().events("orders.csv", events).seed(seed).until(until).max_steps(20_000);
     let mut out = Vec::new();
     model.simulate(&run, &mut out).ok()?;
 

@@ -1,12 +1,11 @@
 //! A mapped net, driven through `InitP` and `InitT` and watched through its `Out` ports.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::memo::{Checkpoint, Draws, Input, MemoKernel};
 use super::orders::Order;
 use crate::model::net::{Count, Net};
 use crate::program::Value;
-use crate::runtime::kernel::atomic::Port;
 use crate::runtime::kernel::structure::TOP;
 use crate::runtime::nets::view::Reporter;
 use crate::runtime::run::inputs::Inputs;
@@ -27,6 +26,8 @@ pub(super) struct Harness<'a> {
     reporters: Vec<Option<Reporter>>,
     /// For each transition, the atomic that reports its firings.
     pub atomics: Vec<u32>,
+    /// The atomic that draws all ranks, if there is one.
+    pub arbiter: Option<u32>,
     /// What each place last reported.
     marking: Vec<Option<Count>>,
     fired: Vec<usize>,
@@ -40,15 +41,17 @@ pub(super) struct Round {
 }
 
 impl<'a> Harness<'a> {
-    /// Pauses every transition before any can fire. `senders` is from [`MemoKernel::senders`].
-    pub fn new(
-        net: &'a Net,
-        kernel: MemoKernel,
-        senders: &HashMap<Port, u32>,
-    ) -> Result<Self, Misbehaviour> {
+    /// Pauses every transition before any can fire.
+    pub fn new(net: &'a Net, kernel: MemoKernel) -> Result<Self, Misbehaviour> {
         let structure = kernel.original.kernel().structure();
         let named = |port| (structure.port_name(TOP, port), port);
         let outputs: HashMap<_, _> = structure.ports(TOP, false).map(named).collect();
+
+        // An arbiter reports nothing.
+        let senders = kernel.senders();
+        let reporting: HashSet<_> = senders.iter().map(|&(_, atomic)| atomic).collect();
+        let arbiter = (0..structure.atomics()).find(|atomic| !reporting.contains(atomic));
+        let senders: HashMap<_, _> = senders.into_iter().collect();
 
         let places = net.places.iter().map(|it| &it.id).zip((0..).map(Reporter::Place));
         let transitions =
@@ -73,6 +76,7 @@ impl<'a> Harness<'a> {
             inputs: HashMap::new(),
             reporters,
             atomics: atomics.split_off(net.places.len()),
+            arbiter,
             marking: vec![None; net.places.len()],
             fired: Vec::new(),
         };

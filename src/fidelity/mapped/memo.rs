@@ -159,16 +159,16 @@ impl MemoKernel {
         self.outputs.iter().map(|output| (output.port, &self.values[output.value as usize]))
     }
 
-    /// For each output of the model, an atomic that sends to it.
-    pub fn senders(&self) -> HashMap<Port, u32> {
+    /// Each output of the model with each atomic that sends to it.
+    pub fn senders(&self) -> Vec<(Port, u32)> {
         let kernel = self.original.kernel();
-        let mut senders = HashMap::new();
+        let mut senders = Vec::new();
         for (atomic, processor) in (0..).zip(&kernel.processors) {
             let ports = kernel.structure().ports(kernel.structure().node_of(atomic), false);
             for route in ports.flat_map(|port| kernel.routes.from(processor.routes, port)).flatten()
             {
                 if let Route::To(NONE, output) = *route {
-                    senders.insert(output, atomic);
+                    senders.push((output, atomic));
                 }
             }
         }
@@ -443,7 +443,7 @@ impl MemoKernel {
 
     fn blame(&self, atomic: u32, fault: Fault) -> String {
         let structure = self.original.kernel().structure();
-        let error = fault.within(|| structure.path(structure.node_of(atomic))).at(None);
+        let error = fault.within(|| structure.path(structure.node_of(atomic))).at(Some(self.now));
         format!("the model fails {}", error.message)
     }
 }

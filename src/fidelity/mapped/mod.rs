@@ -189,17 +189,10 @@ impl<'a> Graph<'a> {
             evidence.doubts.note("priorities and weights, which classic semantics ignore");
         }
 
-        let senders = kernel.senders();
-        let mut is_silent = vec![true; kernel.held.len()];
-        senders.values().for_each(|&atomic| is_silent[atomic as usize] = false);
-        let arbiter = is_silent.iter().position(|&it| it).map(|atomic| atomic as u32);
-        let forecast = translation.forecast(arbiter.is_some());
-
         evidence.script = Some(Script::new());
-        let harness = Harness::new(self.net, kernel, &senders)?;
-        let arbiter = arbiter.unwrap_or_default();
-        let mut trial =
-            Trial::new(self.net, &self.rule, harness, forecast.as_ref(), arbiter, seed)?;
+        let harness = Harness::new(self.net, kernel)?;
+        let forecast = translation.forecast(harness.arbiter.is_some());
+        let mut trial = Trial::new(self.net, &self.rule, harness, forecast.as_ref(), seed)?;
 
         for (state, marking) in self.space.markings() {
             if state % 256 == 255 {
@@ -321,7 +314,11 @@ impl Evidence {
         let idle: Vec<_> = idle.map(|(transition, _)| transition.id.to_string()).collect();
         result.rules = net.transitions.len();
         result.rules_reached = result.rules - idle.len();
-        *(if result.complete { &mut result.unreachable } else { &mut result.unreached }) = idle;
+        if result.complete {
+            result.unreachable = idle;
+        } else if result.faithful {
+            result.unreached = idle;
+        }
 
         // Each firing was compared on the port of its transition.
         result.values += result.edges;

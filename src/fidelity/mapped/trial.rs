@@ -34,8 +34,6 @@ pub(super) struct Trial<'a> {
     harness: Harness<'a>,
     /// With none, time, priorities and weights are not judged.
     forecast: Option<&'a Forecast>,
-    /// The atomic that draws the ranks, if one does.
-    arbiter: u32,
     first_seed: u32,
     seed: u32,
     /// The orders of the latest experiment.
@@ -78,7 +76,6 @@ impl<'a> Trial<'a> {
         rule: &'a FiringRule,
         harness: Harness<'a>,
         forecast: Option<&'a Forecast>,
-        arbiter: u32,
         seed: u64,
     ) -> Result<Self, Misbehaviour> {
         let trial = Self {
@@ -86,7 +83,6 @@ impl<'a> Trial<'a> {
             rule,
             harness,
             forecast,
-            arbiter,
             first_seed: u32::from(seed as u16) * THOROUGH_SEEDS,
             seed: 0,
             script: Script::new(),
@@ -142,8 +138,9 @@ impl<'a> Trial<'a> {
     }
 
     fn try_experiment(&mut self, at: Position<'_>, release: Release) -> Result<(), Misbehaviour> {
-        let (seed, atomics, arbiter) = (self.seed, &self.harness.atomics, self.arbiter);
-        let streams = |of: Option<usize>| stream(seed, of.map_or(arbiter, |it| atomics[it]));
+        let (seed, Harness { atomics, arbiter, .. }) = (self.seed, &self.harness);
+        let streams =
+            |of: Option<usize>| stream(seed, of.map_or(arbiter.unwrap_or(0), |it| atomics[it]));
         let meant = match self.foretell(at, release, &streams) {
             Ok(meant) => meant,
             Err(fault) => {

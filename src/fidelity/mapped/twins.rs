@@ -83,7 +83,7 @@ impl Twins<'_> {
         let mut pairs = lists[0].iter().zip(&lists[1]);
         let changed = pairs.find(|(fresh, edited)| fresh.0 == edited.0 && fresh.1 != edited.1);
         Ok(changed.map(|(fresh, edited)| {
-            format!("what it does that {} is {}, and not {}", fresh.0, edited.1, fresh.1)
+            format!("the effect of {}, which is {} in place of {}", fresh.0, edited.1, fresh.1)
         }))
     }
 
@@ -178,6 +178,7 @@ impl Twins<'_> {
                 (script, found) = (shorter, still);
             }
         }
+        script.retain(|&(time, _)| time <= found.witness.until);
         found.witness.events = event_file(self.graph.net, &script);
         Ok(found)
     }
