@@ -138,29 +138,31 @@ impl Forecast {
         transitions.iter().map(rank).collect()
     }
 
-    /// Whether a clock of `watched` outlasts a firing of `fired`, which leads from `before` to
-    /// `after`. They may be one transition.
+    /// Whether a clock of `watched` outlasts a firing of `fired` in the marking `before`, if that
+    /// leaves it enabled. They may be one transition.
     pub fn keeps_a_clock(
         &self,
         rule: &FiringRule,
         [fired, watched]: [usize; 2],
-        [before, after]: [&[Count]; 2],
+        before: &[Count],
     ) -> bool {
-        let links = |transition, marking: &[Count]| {
-            rule.links_in(transition, &|place| marking[place]).ok().flatten().unwrap_or_default()
-        };
-        let clocks = self.clocks[watched].running(&links(watched, before), |place| before[place]);
-        if clocks == Count::from(fired == watched) || !rule.is_enabled(watched, after) {
+        let tokens = |place: usize| before[place];
+        let links =
+            |transition| rule.links_in(transition, &tokens).ok().flatten().unwrap_or_default();
+        if fired == watched && self.clocks[watched].running(&links(watched), tokens) == 1 {
             return false;
         }
+        if self.loops == Loops::Keep {
+            return true;
+        }
 
-        let taken = links(fired, before);
+        let taken = links(fired);
         let between = |place: usize| match taken.iter().find(|link| link.place == place) {
             Some(Link { reset: true, .. }) => 0,
             link => before[place] - link.map_or(0, |link| link.take),
         };
         let is_there = |link: &Link| between(link.place) >= link.take.max(link.read);
-        self.loops == Loops::Keep || links(watched, before).iter().all(is_there)
+        links(watched).iter().all(is_there)
     }
 }
 

@@ -31,6 +31,8 @@ pub(super) struct Harness<'a> {
     /// What each place last reported.
     marking: Vec<Option<Count>>,
     fired: Vec<usize>,
+    /// What the places have reported in the latest [`round`](Self::round).
+    pub reports: Vec<(usize, Count)>,
 }
 
 /// The transitions that fired first, and how long after the start. With none it is infinity.
@@ -79,6 +81,7 @@ impl<'a> Harness<'a> {
             arbiter,
             marking: vec![None; net.places.len()],
             fired: Vec::new(),
+            reports: Vec::new(),
         };
         harness.halt(&[Order::PAUSE_ALL])?;
         Ok(harness)
@@ -129,6 +132,7 @@ impl<'a> Harness<'a> {
 
     /// Runs `script` to its first firings, and then brings the model to rest with `pause`.
     pub fn round(&mut self, script: &[(f64, Order)], pause: Order) -> Result<Round, Misbehaviour> {
+        self.reports.clear();
         let mut round = self.run(script)?;
         self.halt(&[pause])?;
         round.fired.append(&mut self.fired);
@@ -157,7 +161,8 @@ impl<'a> Harness<'a> {
         for (port, message) in self.kernel.outputs() {
             match (self.reporters[port.id as usize], message) {
                 (Some(Reporter::Place(place)), Value::Int(tokens)) => {
-                    self.marking[place] = Some(*tokens)
+                    self.marking[place] = Some(*tokens);
+                    self.reports.push((place, *tokens));
                 }
                 (Some(Reporter::Transition(transition)), _) => self.fired.push(transition),
                 _ => {}

@@ -150,6 +150,16 @@ impl MemoKernel {
         self.state(atomic).next
     }
 
+    /// Equal numbers are equal states.
+    pub fn state_number(&self, atomic: u32) -> u32 {
+        self.current[atomic as usize]
+    }
+
+    /// The atomics that have acted since a checkpoint, with repeats.
+    pub fn active_since(&self, checkpoint: &Checkpoint) -> Vec<u32> {
+        self.changes[checkpoint.changes..].iter().map(|&(atomic, _)| atomic).collect()
+    }
+
     /// The number of different states that atomics have been in.
     pub fn states_seen(&self) -> usize {
         self.state_numbers.len()

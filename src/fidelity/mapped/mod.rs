@@ -1,6 +1,7 @@
 //! A net against a DEVS model of it, in every reachable marking. `docs/nets.md` says what this shows.
 
 mod clocks;
+mod footprint;
 mod forecast;
 mod harness;
 mod library;

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use hashbrown::HashSet;
 
+use super::footprint::{Footprint, PastRun};
 use super::forecast::Forecast;
 use super::harness::{Harness, Misbehaviour, Round};
 use super::memo::{Draws, stream};
@@ -24,6 +25,8 @@ const THOROUGH_SETS: usize = 16;
 const THOROUGH_SEEDS: u32 = 16;
 /// The most experiments that are repeated in a new state that they have left.
 const MOST_SEQUELS: usize = 200;
+/// The most runs that footprints keep.
+const MOST_KEPT_RUNS: usize = 300_000;
 /// The most experiments whose law is sampled.
 const MOST_SAMPLINGS: usize = 60;
 
@@ -44,8 +47,11 @@ pub(super) struct Trial<'a> {
     sequels: usize,
     thorough: HashSet<Vec<usize>>,
     sampled: HashSet<(Release, Vec<u64>)>,
-    /// Each transition that was tried in each role of [`Trial::memory`], with the result.
-    remembered: HashSet<(usize, Role, bool)>,
+    /// For each transition, a bit for each [`Role`] and result with which its clock was tried.
+    roles: Vec<u8>,
+    footprints: Vec<Footprint>,
+    kept_runs: usize,
+    changes: Vec<(usize, Count)>,
 }
 
 /// The transitions that an experiment sets free.
@@ -56,7 +62,8 @@ enum Release {
     All,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+/// A transition's part in [`Trial::memory`].
+#[derive(Clone, Copy)]
 enum Role {
     Fires,
     Waits,
@@ -91,7 +98,10 @@ impl<'a> Trial<'a> {
             sequels: 0,
             thorough: HashSet::new(),
             sampled: HashSet::new(),
-            remembered: HashSet::new(),
+            roles: vec![0; net.transitions.len()],
+            footprints: vec![Footprint::default(); net.transitions.len()],
+            kept_runs: 0,
+            changes: Vec::new(),
         };
         let initial: Vec<_> = net.places.iter().map(|place| place.tokens).collect();
         trial.expect(&initial, "at the start")?;
@@ -114,7 +124,7 @@ impl<'a> Trial<'a> {
 
         self.experiment(at, Release::All)?;
         let has_room = self.thorough.len() < THOROUGH_SETS;
-        if at.enabled.len() > 1 && has_room && self.thorough.insert(at.enabled.to_vec()) {
+        if has_room && self.thorough.insert(at.enabled.to_vec()) {
             for seed in USUAL_SEEDS..THOROUGH_SEEDS {
                 self.seed = self.first_seed + seed;
                 self.experiment(at, Release::All)?;
@@ -138,7 +148,9 @@ impl<'a> Trial<'a> {
     }
 
     fn try_experiment(&mut self, at: Position<'_>, release: Release) -> Result<(), Misbehaviour> {
-        let (seed, Harness { atomics, arbiter, .. }) = (self.seed, &self.harness);
+        // Alone, a transition always has the same seed, so that its runs repeat.
+        let seed = if let Release::Alone(_) = release { self.first_seed } else { self.seed };
+        let Harness { atomics, arbiter, .. } = &self.harness;
         let streams =
             |of: Option<usize>| stream(seed, of.map_or(arbiter.unwrap_or(0), |it| atomics[it]));
         let meant = match self.foretell(at, release, &streams) {
@@ -149,12 +161,23 @@ impl<'a> Trial<'a> {
             }
         };
 
+        if let Release::Alone(transition) = release
+            && self.was_right_before(at.marking, transition, meant.as_ref())
+        {
+            return Ok(());
+        }
+
         let must_fire =
             meant.as_ref().map_or(release != Release::Disabled, |it| it.delay.is_finite());
         let states_seen = self.harness.kernel.states_seen();
         let checkpoint = self.harness.checkpoint(Draws::Repeated(seed));
         let mut seen = self.play(at, release, must_fire)?;
         let now = self.harness.kernel.now;
+        let past =
+            (matches!(release, Release::Alone(_)) && self.kept_runs < MOST_KEPT_RUNS).then(|| {
+                let run = PastRun { round: seen.clone(), reports: self.harness.reports.clone() };
+                (self.harness.kernel.active_since(&checkpoint.0), run)
+            });
 
         // What a firing has left stuck shows only in the next one.
         if let (Release::Alone(_) | Release::All, Some(&first)) = (release, seen.fired.first()) {
@@ -168,11 +191,44 @@ impl<'a> Trial<'a> {
             }
         }
         self.harness.restore(checkpoint);
+        if let (Release::Alone(it), Some((active, run))) = (release, past) {
+            let is_kept = self.footprints[it].keep(&self.harness.kernel, &active, run);
+            self.kept_runs += usize::from(is_kept);
+        }
 
         seen.fired.sort_unstable();
         let differs =
             |it: &Round| it.fired != seen.fired || !is_same_delay(it.delay, seen.delay, now);
         if meant.as_ref().is_some_and(differs) { self.sample(at, release) } else { Ok(()) }
+    }
+
+    /// Whether `transition` was released alone in like states before, and then did just what it
+    /// should now.
+    fn was_right_before(
+        &mut self,
+        marking: &[Count],
+        transition: usize,
+        meant: Option<&Round>,
+    ) -> bool {
+        let Some(PastRun { round, reports }) =
+            self.footprints[transition].recall(&self.harness.kernel)
+        else {
+            return false;
+        };
+        let Firing::Gives(changes) =
+            self.rule.changes(transition, |it| marking[it], &mut self.changes)
+        else {
+            return false;
+        };
+
+        let is_true = |report: &(usize, Count)| match changes.iter().find(|it| it.0 == report.0) {
+            Some(change) => change == report,
+            None => marking[report.0] == report.1,
+        };
+        round.fired == [transition]
+            && meant.is_none_or(|meant| meant == round)
+            && reports.iter().all(is_true)
+            && changes.iter().all(|change| reports.contains(change))
     }
 
     fn foretell(
@@ -287,21 +343,24 @@ impl<'a> Trial<'a> {
         let timed: Vec<_> = timed.collect();
 
         for &(fired, first_delay) in &timed {
-            let Firing::Gives(after) = self.rule.fire(fired, at.marking) else { continue };
-            for &(watched, old_delay) in timed.iter().filter(|it| it.1 > 0.0) {
-                if !self.rule.meet(fired, watched) || !self.rule.is_enabled(watched, &after) {
+            for &(watched, old_delay) in &timed {
+                if old_delay == 0.0 || !self.rule.meet(fired, watched) {
                     continue;
                 }
 
-                let is_kept =
-                    forecast.keeps_a_clock(self.rule, [fired, watched], [at.marking, &after]);
-                let [firing, waiting] =
+                let is_kept = forecast.keeps_a_clock(self.rule, [fired, watched], at.marking);
+                let roles =
                     if fired == watched { [Role::Both; 2] } else { [Role::Fires, Role::Waits] };
-                let is_new = self.remembered.insert((fired, firing, is_kept))
-                    | self.remembered.insert((watched, waiting, is_kept));
-                if !is_new {
+                let [firing, waiting] = roles.map(|role| 1 << (2 * role as u8 + u8::from(is_kept)));
+                if self.roles[fired] & firing != 0 && self.roles[watched] & waiting != 0 {
                     continue;
                 }
+                let Firing::Gives(after) = self.rule.fire(fired, at.marking) else { continue };
+                if !self.rule.is_enabled(watched, &after) {
+                    continue;
+                }
+                self.roles[fired] |= firing;
+                self.roles[watched] |= waiting;
 
                 // The other is released so that its clock is half run at the firing.
                 let spent = if fired == watched { old_delay } else { old_delay / 2.0 };
