@@ -63,7 +63,7 @@ impl Found {
 }
 
 /// Gathers files, each once.
-struct Search<'a> {
+struct Finder<'a> {
     batch: &'a Batch,
     /// A real path. It is left out, or a second run would convert the first one's outputs.
     out_dir: Option<PathBuf>,
@@ -71,7 +71,7 @@ struct Search<'a> {
     seen: HashSet<PathBuf>,
 }
 
-impl Search<'_> {
+impl Finder<'_> {
     fn add(&mut self, path: &Path, relative: &Path, is_model: bool) {
         if !self.seen.insert(std::path::absolute(path).unwrap_or_else(|_| path.to_owned())) {
             return;
@@ -130,28 +130,28 @@ impl Batch {
         console: &mut Console,
     ) -> Result<Found, Error> {
         let out_dir = out_dir.and_then(|folder| fs::canonicalize(folder).ok());
-        let mut search =
-            Search { batch: self, out_dir, found: Found::default(), seen: HashSet::new() };
+        let mut finder =
+            Finder { batch: self, out_dir, found: Found::default(), seen: HashSet::new() };
 
         for given in &self.inputs {
             let name = Path::new(given.file_name().unwrap_or_default());
             if is_standard(given) {
-                search.add(given, Path::new("stdin"), true);
+                finder.add(given, Path::new("stdin"), true);
             } else if given.is_dir() {
                 // The outputs of a folder do not have its name, so none can be told to be its own.
                 if !self.excludes(given, name) {
-                    search.add_folder(given, console);
+                    finder.add_folder(given, console);
                 }
             } else if self.excludes(given, name) {
-                search.found.excluded.push(name.to_owned());
+                finder.found.excluded.push(name.to_owned());
             } else {
                 // What is no plain file may be a pipe, which can be read only once.
                 let is_trusted = trusts_files || self.inputs.len() == 1 || !given.is_file();
-                search.add(given, name, is_trusted || looks_like_a_model(given));
+                finder.add(given, name, is_trusted || looks_like_a_model(given));
             }
         }
 
-        let found = search.found;
+        let found = finder.found;
         if self.strict {
             for name in found.skipped_names() {
                 let message = format!(

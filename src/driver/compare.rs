@@ -4,15 +4,14 @@ use std::io;
 use std::path::Path;
 
 use super::verify_net::verify_copy;
-use super::{Model, Options, Output, Run, Search};
+use super::{Model, Options, Output, Search};
 use crate::diagnostic::{Error, Outcome, Report};
-use crate::fidelity::{self, Comparand, Generated, MAX_STEPS, RoundTrip, Trial};
-use crate::files::Transcript;
-use crate::formats::{Format, Loaded, Lowered, Mapping, prepare_document, prepare_run};
+use crate::fidelity::{self, Comparand, RoundTrip};
+use crate::formats::{Format, Loaded, Mapping, prepare_document, prepare_run};
 use crate::model::{Document, Semantics};
 
 /// The budget of a round trip, unless the user gives one. There are many trips in a batch.
-const USUAL_STATES: usize = 10_000;
+pub(super) const USUAL_STATES: usize = 10_000;
 
 impl Model {
     /// How `other` differs from this model, as a unified diff of their canonical `.devs` text, or
@@ -32,14 +31,15 @@ impl Model {
     /// Converts the model to `via`, reads that back, and compares. An error is a fault of this
     /// model; a format that refuses it is [`Verdict::NotApplicable`](crate::Verdict::NotApplicable).
     ///
-    /// [`Format::Rust`] is not read back. It is compiled with `$RUSTC` or `rustc` in a temporary
-    /// folder, and run beside the interpreter.
+    /// [`Format::Rust`] is not read back. With the default feature `compile`, it is compiled with
+    /// `$RUSTC` or `rustc` in a temporary folder, and run beside the interpreter.
     pub fn round_trip(&self, via: Format) -> Result<RoundTrip, Error> {
         self.round_trip_with(via, &Search::new())
     }
 
     /// As [`round_trip`](Self::round_trip), with this search for a difference in behaviour.
     pub fn round_trip_with(&self, via: Format, search: &Search) -> Result<RoundTrip, Error> {
+        #[cfg(feature = "compile")]
         if via == Format::Rust {
             return self.round_trip_by_compiling(search);
         }
@@ -87,37 +87,6 @@ impl Model {
 
         let export = source.convert(Format::Uml).and_then(|it| read_back(&it, Format::Uml));
         matches!(export.and_then(|export| export.diff(self)), Ok(None))
-    }
-
-    fn round_trip_by_compiling(&self, search: &Search) -> Result<RoundTrip, Error> {
-        self.check()?;
-        let package = match self.rust_package() {
-            Ok(package) => package,
-            Err(refusal) => return Ok(RoundTrip::not_applicable(refusal.first_message())),
-        };
-
-        let trip = self.answer(|report| {
-            let Lowered { program, net } = self.lower(report)?;
-            let generated = Generated {
-                program: &program,
-                net: net.and(self.loaded.as_net()),
-                interpret: &|trial| self.interpret(trial),
-                package: package.files(),
-            };
-            generated.compare(&search.plan(USUAL_STATES, report)?, report)
-        })?;
-        Ok(trip.with_warnings(package.warnings()))
-    }
-
-    fn interpret(&self, Trial { seed, events, until, firings, trace }: &Trial) -> Transcript {
-        let mut run = Run::new().seed(*seed).events("events", &**events).max_steps(MAX_STEPS);
-        run = until.iter().fold(run, |run, &until| run.until(until));
-        run = firings.iter().fold(run, |run, &firings| run.firings(firings));
-        run = trace.parse().into_iter().fold(run, Run::trace);
-
-        let mut output = Vec::new();
-        let is_success = self.simulate(&run, &mut output).is_ok();
-        Transcript { output, is_success }
     }
 }
 

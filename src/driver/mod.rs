@@ -2,6 +2,8 @@
 //! hands it to the layers below.
 
 mod compare;
+#[cfg(feature = "compile")]
+mod compiled;
 mod info;
 mod matrices;
 mod model;

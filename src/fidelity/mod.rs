@@ -2,6 +2,7 @@
 
 mod canonical;
 mod diff;
+#[cfg(feature = "compile")]
 mod generated;
 mod mapped;
 mod nets;
@@ -11,6 +12,7 @@ mod search;
 mod verification;
 
 pub(crate) use diff::{diff, unified};
+#[cfg(feature = "compile")]
 pub(crate) use generated::{Generated, MAX_STEPS, Trial};
 pub(crate) use mapped::{Likeness, Parts, Translation, verify};
 pub(crate) use round_trip::Comparand;

@@ -1,5 +1,6 @@
 //! The library's only contact with the file system, and with other programs.
 
+#[cfg(feature = "compile")]
 mod executable;
 
 use std::fs;
@@ -9,6 +10,7 @@ use std::sync::Arc;
 
 use atomic_write_file::AtomicWriteFile;
 
+#[cfg(feature = "compile")]
 pub(crate) use self::executable::{Executable, Transcript};
 use crate::diagnostic::codes::general::{CONFINED, IO, LIMIT};
 use crate::diagnostic::{Diagnostic, Limit, Outcome, Report, Source, Span};

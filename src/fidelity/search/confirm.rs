@@ -7,7 +7,7 @@ use super::coverage::Coverage;
 use super::dictionary::Dictionary;
 use super::scenario::{self, Counterexample, Scenario};
 use super::system::{Candidate, Halt};
-use super::{Search, WORK_PER_STATE, judge};
+use super::{SearchRun, WORK_PER_STATE, judge};
 use crate::diagnostic::Report;
 use crate::fidelity::{Verification, Witness};
 use crate::program::Program;
@@ -16,7 +16,7 @@ use crate::runtime::kernel::structure::TOP;
 use crate::runtime::run::events;
 use crate::simulate;
 
-impl Search<'_, '_> {
+impl SearchRun<'_, '_> {
     /// Shrinks a counterexample, and takes it for a failure if it holds up.
     pub fn confirm(&mut self, counterexample: Counterexample, report: &Report) {
         let effort = WORK_PER_STATE * self.plan.max_states.clamp(10_000, 1_000_000) as u64;

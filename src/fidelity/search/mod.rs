@@ -78,6 +78,7 @@ impl Budget<'_> {
 /// What a search found, with the runs that reached new code.
 pub(crate) struct Findings {
     pub verification: Verification,
+    #[cfg_attr(not(feature = "compile"), expect(dead_code))]
     pub suite: Vec<Witness>,
 }
 
@@ -102,7 +103,7 @@ pub(crate) fn search(
     };
     let inventories: Vec<_> = candidates.iter().zip(&system.machines).map(inventory).collect();
 
-    let mut search = Search::new(&mut system, plan);
+    let mut search = SearchRun::new(&mut system, plan);
     let is_covered = |coverage: &Coverage| {
         let mut sides = inventories.iter().zip(&coverage.rules);
         sides.all(|(rules, ran)| rules.iter().all(|(at, it)| !it.can_run || ran.contains(at)))
@@ -112,7 +113,7 @@ pub(crate) fn search(
         search.confirm(counterexample, report);
     }
 
-    let Search { mut result, coverage, suite, .. } = search;
+    let SearchRun { mut result, coverage, suite, .. } = search;
     for (rules, ran) in inventories.into_iter().zip(&coverage.rules) {
         result.rules += rules.len();
         for (origin, rule) in rules {
@@ -129,7 +130,7 @@ pub(crate) fn search(
 }
 
 /// One search in progress.
-struct Search<'s, 'a> {
+struct SearchRun<'s, 'a> {
     system: &'s mut System<'a>,
     plan: &'s Plan<'s>,
     budget: Budget<'s>,
@@ -138,7 +139,7 @@ struct Search<'s, 'a> {
     suite: Vec<Witness>,
 }
 
-impl<'s, 'a> Search<'s, 'a> {
+impl<'s, 'a> SearchRun<'s, 'a> {
     fn new(system: &'s mut System<'a>, plan: &'s Plan<'s>) -> Self {
         let mut constants = Vec::new();
         for machine in &system.machines {

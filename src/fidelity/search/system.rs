@@ -155,8 +155,13 @@ impl<'a> System<'a> {
             }
 
             let machine = &mut self.machines[side];
+            let before = machine.kernel.counts().internal;
             results.push(machine.instant(time, inputs, self.scope));
-            self.work += 10 + machine.seen.count + machine.sent;
+
+            // An OOPN has no rules to watch, and is paid for by its transitions.
+            let is_opaque = !machine.is_transparent();
+            let transitions = if is_opaque { machine.kernel.counts().internal - before } else { 0 };
+            self.work += 10 + machine.seen.count + machine.sent + 10 * transitions;
         }
         settle(self.candidates, results)?;
 

@@ -49,7 +49,7 @@ struct Wiring {
 }
 
 /// A main model that has pnPlace or pnTrans parts, with what it uses.
-pub(crate) struct Candidate {
+pub(crate) struct PossibleNet {
     pub document: Document,
     classes: StockClasses,
 }
@@ -59,7 +59,7 @@ pub(crate) fn candidate(
     document: &Document,
     library: fn(&mut Report) -> Outcome<Document>,
     report: &mut Report,
-) -> Outcome<Option<Candidate>> {
+) -> Outcome<Option<PossibleNet>> {
     // Every model comes by here as it is loaded, so most must leave before the library is read.
     let net_classes = [PLACE, TRANSITION];
     let names_a_class = net_classes.iter().any(|class| document.find(class).is_some());
@@ -71,10 +71,10 @@ pub(crate) fn candidate(
     document.prune();
     let classes = stock::classes_in(&document, &library(report)?);
     let uses_a_class = classes.values().any(|class| net_classes.contains(&class.as_str()));
-    Ok(uses_a_class.then_some(Candidate { document, classes }))
+    Ok(uses_a_class.then_some(PossibleNet { document, classes }))
 }
 
-impl Candidate {
+impl PossibleNet {
     /// The net that it stands for, or why there is none. It fails if the model cannot be built.
     pub fn recognise(
         &self,
