@@ -170,8 +170,8 @@ pub struct ModelArgs {
     #[arg(long, value_name = "EXPR", allow_negative_numbers = true)]
     delay: Option<String>,
 
-    /// Whose rules a stochastic net of ProM or pm4py follows [default: as the file suggests]
-    #[arg(long, value_name = "TOOL", value_parser = choice(&[("prom", Dialect::Prom), ("pm4py", Dialect::Pm4py)]))]
+    /// Whose rules a net follows, where two tools run its file differently [default: as the file suggests]
+    #[arg(long, value_name = "TOOL", value_parser = choice(&[("prom", Dialect::Prom), ("pm4py", Dialect::Pm4py), ("greatspn", Dialect::GreatSpn), ("storm", Dialect::Storm)]))]
     dialect: Option<Dialect>,
 
     /// How a net becomes a DEVS model [default: reservation; library to and from CD++]

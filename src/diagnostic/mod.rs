@@ -69,6 +69,12 @@ impl Diagnostic {
         self
     }
 
+    /// Makes its message the cause of a wider failure, which `context` tells.
+    pub(crate) fn within(mut self, context: &str) -> Self {
+        self.message = format!("{context}: {}", self.message);
+        self
+    }
+
     /// Offers the candidate that `written` is most likely a misspelling of, if there is one.
     pub(crate) fn suggest<'a>(
         self,
@@ -208,6 +214,19 @@ impl Report {
     pub fn attempt<T>(&self, work: impl FnOnce(&mut Report) -> Outcome<T>) -> Option<T> {
         let mut aside = Report { settings: Arc::clone(&self.settings), ..Report::default() };
         work(&mut aside).ok().filter(|_| aside.errors == 0)
+    }
+
+    /// Runs `work`, and keeps its warnings if it succeeds. If not, all it reported is the error.
+    pub fn or_error<T>(
+        &mut self,
+        work: impl FnOnce(&mut Report) -> Outcome<T>,
+    ) -> Result<T, Error> {
+        let mut aside = Report { settings: Arc::clone(&self.settings), ..Report::default() };
+        let Some(value) = work(&mut aside).ok().filter(|_| aside.errors == 0) else {
+            return Err(Error { diagnostics: aside.diagnostics });
+        };
+        aside.diagnostics.into_iter().for_each(|warning| self.warn(warning));
+        Ok(value)
     }
 
     /// Runs `work` on a fresh report, and gives its value with its warnings, or all it reported.

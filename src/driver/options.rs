@@ -50,7 +50,7 @@ impl Options {
         self
     }
 
-    /// Runs a stochastic net of ProM or pm4py as this tool does, and does not judge by the file.
+    /// Where two tools run a file differently, runs it as this one does.
     pub fn dialect(mut self, dialect: Dialect) -> Self {
         self.choices.dialect = Some(dialect);
         self

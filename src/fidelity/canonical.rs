@@ -8,7 +8,7 @@ use crate::model::devs::{Atomic, Body, Component, Confluent, Direction, Member, 
 use crate::model::expr::{Argument, Expr, ExprKind, Stmt};
 use crate::model::net::{Arc, ArcKind, Count, Link, Net, Priority, Transition};
 use crate::model::visit::{EachExpr, EachMember, EachStmt, Visitor};
-use crate::model::{Definition, Document, Name, Semantics};
+use crate::model::{Definition, Delay, Document, Name, Semantics};
 use crate::program::builtin::DRAWS;
 use crate::write::devs::member_text;
 
@@ -114,8 +114,15 @@ fn normalise_net(net: &mut Net, keeps_order: bool) {
     if !keeps_order && net.transitions.iter().filter(may_weigh_nothing).count() < 2 {
         net.transitions.sort_by(|a, b| a.id.text.cmp(&b.id.text));
     }
+    if net.policy.priority == Priority::Global && !net.global_priority_matters() {
+        net.policy.priority = Priority::Rivals;
+    }
+    let is_timed = net.is_timed();
     for transition in &mut net.transitions {
         transition.position = None;
+        if is_timed && !transition.has_delay() {
+            transition.delay = Some(Delay::Constant(0.0));
+        }
         // A choice weight of 1 is the default.
         transition.weight = transition.weight.filter(|&weight| weight != 1.0);
     }

@@ -43,6 +43,11 @@ struct OpenFile {
 }
 
 impl Loader<'_> {
+    /// Whether the file being read is one that the input imports.
+    pub fn is_importing(&self) -> bool {
+        self.chain.len() > 1
+    }
+
     /// The text of a file that the user named.
     pub fn open_given(&mut self, path: &Path, report: &mut Report) -> Outcome<Arc<Source>> {
         self.store.open(path, &Span::default(), report)

@@ -24,6 +24,7 @@ mod lola;
 pub(crate) mod ma;
 mod picture;
 mod pnml;
+mod pnpro;
 mod pntalk;
 pub(crate) mod rust;
 mod tina;

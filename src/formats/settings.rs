@@ -19,6 +19,11 @@ pub(super) fn apply(
     report: &mut Report,
 ) -> Outcome<()> {
     let Some(net) = document.main_net_mut() else { return Ok(()) };
+
+    // The reader has applied these, as they decided what net there is.
+    let fixed = std::mem::take(&mut net.fixed_parameters);
+    choices.parameters.retain(|(name, _)| !fixed.contains(name));
+
     if !net.parameters.is_empty() {
         for (name, text) in std::mem::take(&mut choices.parameters) {
             // The mapped model of a net with no timing has this parameter besides.

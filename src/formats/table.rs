@@ -7,13 +7,14 @@ use std::sync::Arc;
 
 use super::load::Loader;
 use super::{
-    Loaded, Prepared, devs, json, lola, ma, picture, pnml, pntalk, prepare, rust, tina, uml,
+    Loaded, Prepared, devs, json, lola, ma, picture, pnml, pnpro, pntalk, prepare, rust, tina, uml,
 };
 use crate::diagnostic::codes::language::USAGE;
 use crate::diagnostic::{Diagnostic, Error, Outcome, Report, Source};
 use crate::model::Document;
 use crate::model::net::Feature;
 use crate::read;
+use crate::transform::gspn;
 use crate::write::File;
 
 /// A format that devsmith reads or writes.
@@ -44,6 +45,8 @@ pub enum Format {
     Svg,
     /// A picture, as PlantUML text.
     PlantUml,
+    /// GreatSPN's project file, which Storm reads too.
+    Pnpro,
 }
 
 #[derive(Clone, Copy)]
@@ -196,6 +199,16 @@ const TABLE: &[Row] = &[
         holds: ONE_NET,
         reader: Some(Reader { recognise: read::lola::recognise, read: lola::read }),
         write: lola::write,
+    },
+    Row {
+        format: Format::Pnpro,
+        name: "pnpro",
+        title: "GreatSPN",
+        extensions: &["pnpro"],
+        summary: "Stochastic Petri nets in a GreatSPN project",
+        holds: Holds { features: gspn::takes, models: Models::SeveralNets, ..ONE_NET },
+        reader: Some(Reader { recognise: read::pnpro::recognise, read: pnpro::read }),
+        write: pnpro::write,
     },
     Row {
         format: Format::PnTalk,

@@ -2,12 +2,17 @@
 
 use std::collections::BTreeMap;
 
+use super::expr::{Expr, ExprKind};
+use super::net::formula::apply;
 use super::net::{Count, Net};
+use super::visit::{EachExpr, Visitor};
 
 /// A net as a file gives it.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct AnyNet {
-    /// With colours, this gives the graph and the timing, and its counts are not used.
+    /// With colours, this gives the graph and the timing, and its counts are not used. Its
+    /// formulas may read a [`Slot`], and `tokens(p)` counts all the colours of `p`. Only a place of
+    /// one colour may have formulas, for itself or on its arcs.
     pub net: Net,
     pub colours: Option<Colours>,
 }
@@ -33,6 +38,8 @@ pub(crate) enum Inscription {
     Tokens(Term),
     /// The weight of an inhibitor arc that counts the tokens of all colours together.
     Total(Count),
+    /// Of each colour, as many as the place with this index holds. The two have one domain.
+    Marking(usize),
 }
 
 /// An index into [`Colours::sorts`].
@@ -74,6 +81,49 @@ pub(crate) enum Term {
     /// One of each colour.
     All(Domain),
     Apply(Operator, Vec<Term>),
+    /// A number or a truth value, from literals and slots alone.
+    Formula(Box<Expr>),
+}
+
+/// A colour as a formula reads it: as its index in its sort.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Slot {
+    /// An index into [`Colours::variables`].
+    Variable(usize),
+    /// A position in the tuple that an [`Operator::Filter`] is testing.
+    Component(usize),
+}
+
+impl Slot {
+    pub fn formula(self) -> Expr {
+        let (function, index) = match self {
+            Self::Variable(index) => ("variable", index),
+            Self::Component(index) => ("component", index),
+        };
+        apply(function, [Expr::int(index as i64)])
+    }
+
+    /// The inverse of [`formula`](Self::formula).
+    pub fn of(formula: &Expr) -> Option<Self> {
+        let ExprKind::Call { function, arguments } = &formula.kind else { return None };
+        match (function.as_str(), &arguments.first()?.value.kind) {
+            ("variable", &ExprKind::Int(index)) => Some(Self::Variable(index as usize)),
+            ("component", &ExprKind::Int(index)) => Some(Self::Component(index as usize)),
+            _ => None,
+        }
+    }
+
+    /// The variables that a formula reads, with repeats.
+    pub fn variables(formula: &Expr) -> Vec<usize> {
+        let mut found = Vec::new();
+        let mut note = |part: &Expr| {
+            if let Some(Self::Variable(index)) = Self::of(part) {
+                found.push(index);
+            }
+        };
+        EachExpr(&mut note).visit_expr(formula);
+        found
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -85,6 +135,10 @@ pub(crate) enum Operator {
     Previous(SortId),
     /// The colour of this sort whose index is that of the first later operand to hold the first.
     PartOf(SortId),
+    /// The colour of this sort that has the operand as its index.
+    ColourAt(SortId),
+    /// The tuples of the first operand for which the second holds.
+    Filter,
     Add,
     /// Stops at zero.
     Subtract,
@@ -136,6 +190,14 @@ impl Colours {
 impl Term {
     /// The deepest that a term may nest.
     pub const MOST_DEPTH: usize = 500;
+
+    /// A formula as a term, in the form that is quickest to evaluate.
+    pub fn of_formula(formula: Expr) -> Term {
+        match formula.kind {
+            ExprKind::Int(value) => Term::Integer(value),
+            _ => Term::Formula(Box::new(formula)),
+        }
+    }
 
     pub fn times(self, count: Count) -> Term {
         Term::Apply(Operator::Scale, vec![Term::Integer(count), self])

@@ -7,6 +7,7 @@ pub(crate) mod devs;
 mod document;
 pub(crate) mod expr;
 pub(crate) mod figure;
+pub(crate) mod gspn;
 mod merge;
 mod name;
 pub(crate) mod net;

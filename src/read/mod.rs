@@ -7,6 +7,7 @@ pub(crate) mod json;
 pub(crate) mod lola;
 mod net;
 pub(crate) mod pnml;
+pub(crate) mod pnpro;
 pub(crate) mod pntalk;
 pub(crate) mod syntax;
 pub(crate) mod tina;

@@ -2,6 +2,7 @@
 
 pub(crate) mod cdpp;
 pub(crate) mod figures;
+pub(crate) mod gspn;
 pub(crate) mod guards;
 pub(crate) mod oopn;
 pub(crate) mod reservation;

@@ -9,6 +9,7 @@ pub(crate) mod lines;
 pub(crate) mod lola;
 mod net;
 pub(crate) mod pnml;
+pub(crate) mod pnpro;
 pub(crate) mod pntalk;
 pub(crate) mod rust;
 pub(crate) mod template;

@@ -22,6 +22,7 @@ const BUILT_IN: &[(&str, &str)] = built_in![
     "cdpp/extern.h.j2",
     "cdpp/model.ma.j2",
     "pnml/nets.pnml.j2",
+    "pnpro/project.pnpro.j2",
     "rust/Cargo.toml.j2",
     "rust/externs.rs.j2",
     "rust/macros.rs.j2",

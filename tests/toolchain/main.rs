@@ -15,6 +15,7 @@ mod damaged;
 mod distributions;
 mod documents;
 mod generated;
+mod greatspn;
 mod kernel;
 mod language;
 mod layers;

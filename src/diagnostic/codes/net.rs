@@ -13,8 +13,10 @@ codes! {
     BAD_FORMULA = "E0320", "A formula of a net uses what it may not, or has no value.";
     UNBOUND = "E0321", "A parameter of a net needs a value.";
     BAD_POLICY = "E0322", "A net's order of priority has a cycle, or stands beside priority numbers.";
+    FLUID = "E0340", "A net has fluid places or continuous transitions.";
     UNMODELLED = "W0301", "Something in the file affects behaviour, and was ignored or approximated.";
     SKIPPED_NET = "W0302", "A net of the file is empty or switched off, and was left out.";
     ENCODED = "W0303", "The target format lacks a feature of the net, which was written in another form.";
     ASSUMED_DIALECT = "W0310", "Two tools write this file and run it differently, and one was assumed.";
+    LAST_BINDING = "W0340", "A template of a GreatSPN project has no `--set`, and takes its last value in the editor.";
 }

@@ -60,24 +60,31 @@ fn bind_transition(transition: &mut Transition, scope: &Scope<'_>) -> Checked<()
         transition.servers = Servers::Finite(int(&servers, scope)?);
     }
 
-    let delays = formulas.delay.iter_mut().flat_map(|delay| delay.formulas_mut());
-    for formula in delays.chain(&mut formulas.guard).chain(&mut formulas.weight) {
+    for formula in formulas.varying() {
         fold(formula, scope)?;
     }
-
-    formulas.guard.take_if(|guard| guard.kind == ExprKind::Bool(true));
-    if let Some(weight) = formulas.weight.as_ref().and_then(number) {
-        transition.weight = Some(weight);
-        formulas.weight = None;
-    }
-    let delay = formulas.delay.as_ref().and_then(|delay| delay.to_delay());
-    if delay.is_some_and(|delay| delay != Delay::Exponential { rate: 0.0 }) {
-        transition.delay = delay;
-        formulas.delay = None;
-    }
-
-    transition.formulas = (!is_default(&*formulas)).then_some(formulas);
+    transition.formulas = Some(formulas);
+    transition.settle_literals();
     Ok(())
+}
+
+impl Transition {
+    /// Moves each formula that is a literal to the field that it stands in for.
+    pub fn settle_literals(&mut self) {
+        let Some(mut formulas) = self.formulas.take() else { return };
+        formulas.guard.take_if(|guard| guard.kind == ExprKind::Bool(true));
+        if let Some(weight) = formulas.weight.as_ref().and_then(number) {
+            self.weight = Some(weight);
+            formulas.weight = None;
+        }
+        let delay = formulas.delay.as_ref().and_then(|delay| delay.to_delay());
+        if delay.is_some_and(|delay| delay != Delay::Exponential { rate: 0.0 }) {
+            self.delay = delay;
+            formulas.delay = None;
+        }
+
+        self.formulas = (!is_default(&*formulas)).then_some(formulas);
+    }
 }
 
 fn bind_arc(arc: &Arc, scope: &Scope<'_>) -> Checked<Option<Arc>> {

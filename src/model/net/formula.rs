@@ -8,7 +8,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::expr::{Argument, Expr, ExprKind};
+use crate::model::expr::{Argument, BinaryOp, Expr, ExprKind};
 use crate::model::visit::Visitor;
 use crate::model::{Delay, Name, is_default};
 
@@ -36,6 +36,14 @@ pub(crate) struct TransitionFormulas {
     /// An int over the parameters alone.
     #[serde(skip_serializing_if = "is_default")]
     pub servers: Option<Expr>,
+}
+
+impl TransitionFormulas {
+    /// Those that may read the marking.
+    pub fn varying(&mut self) -> impl Iterator<Item = &mut Expr> {
+        let delays = self.delay.iter_mut().flat_map(DelayFormula::formulas_mut);
+        delays.chain(&mut self.guard).chain(&mut self.weight)
+    }
 }
 
 /// A delay that [`Delay`] cannot hold. Its formulas are reals.
@@ -163,6 +171,23 @@ pub(crate) fn number(formula: &Expr) -> Option<f64> {
         ExprKind::Name(name) if name.text == "inf" => Some(f64::INFINITY),
         _ => None,
     }
+}
+
+pub(crate) fn binary(op: BinaryOp, left: Expr, right: Expr) -> Expr {
+    ExprKind::Binary { op, left: Box::new(left), right: Box::new(right) }.into()
+}
+
+pub(crate) fn not(operand: Expr) -> Expr {
+    ExprKind::Not(Box::new(operand)).into()
+}
+
+pub(crate) fn conditional(condition: Expr, then: Expr, otherwise: Expr) -> Expr {
+    let [condition, then, otherwise] = [condition, then, otherwise].map(Box::new);
+    ExprKind::If { condition, then, otherwise }.into()
+}
+
+pub(crate) fn apply(function: &str, operands: impl IntoIterator<Item = Expr>) -> Expr {
+    Expr::call(function, operands.into_iter().map(Argument::positional))
 }
 
 /// The formula `tokens(place)`.

@@ -19,7 +19,7 @@ pub(crate) use self::policy::{Choice, Loops, Policy, Priority, Servers};
 pub(crate) use self::scope::{Checked, Scope};
 pub(crate) use self::term::{Scalar, Sort, Term, Tokens};
 use super::devs::Variable;
-use super::expr::Expr;
+use super::expr::{BinaryOp, Expr};
 use super::unique::OrderedMap;
 use super::{Delay, Name, is_default};
 
@@ -51,6 +51,9 @@ pub(crate) struct Net {
     /// The size of the coloured net that was unfolded to give this one.
     #[serde(skip)]
     pub unfolded_from: Option<Size>,
+    /// The parameters that its reader replaced by their values, since they shaped the net.
+    #[serde(skip)]
+    pub fixed_parameters: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -223,6 +226,32 @@ impl Transition {
         self.delay = delay.to_delay();
         if self.delay.is_none() {
             self.formulas_mut().delay = Some(delay);
+        }
+    }
+
+    /// Makes `test` a further condition of its guard.
+    pub fn add_guard(&mut self, test: Expr) {
+        let guard = &mut self.formulas_mut().guard;
+        *guard = Some(match guard.take() {
+            Some(earlier) => formula::binary(BinaryOp::And, earlier, test),
+            None => test,
+        });
+    }
+
+    /// Its delay in the form that can hold any.
+    pub fn general_delay(&self) -> Option<DelayFormula> {
+        self.delay_formula().cloned().or_else(|| {
+            let (name, values) = self.delay?.law();
+            let parameters = values.into_iter().map(Expr::real).collect();
+            Some(DelayFormula::Law { law: Law::named(name)?, parameters })
+        })
+    }
+
+    /// Its rate, if its delay is exponential.
+    pub fn rate(&self) -> Option<Expr> {
+        match self.general_delay()? {
+            DelayFormula::Law { law: Law::Exponential, mut parameters } => parameters.pop(),
+            _ => None,
         }
     }
 

@@ -91,7 +91,7 @@ impl Default for Servers {
     }
 }
 
-/// One of the tools that write the same stochastic PNML, and run it differently.
+/// One of the tools that write the same file, and run it differently.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Dialect {
@@ -99,4 +99,8 @@ pub enum Dialect {
     Prom,
     /// One transition is picked by weight, and then waits. An exponential is given by its rate.
     Pm4py,
+    /// In a GreatSPN project, a rate with arithmetic has one server.
+    GreatSpn,
+    /// In a GreatSPN project, a constant rate with arithmetic has the servers that are stated.
+    Storm,
 }

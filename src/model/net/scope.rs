@@ -32,6 +32,7 @@ const FUNCTIONS: [(&str, Function); 14] = [
 ];
 
 /// The places and the parameters of one net, each parameter at its default.
+#[derive(Default)]
 pub(crate) struct Scope<'a> {
     places: OrderedMap<&'a str, usize>,
     /// Each a `Constant`, or the `Unbound` that it rests on.

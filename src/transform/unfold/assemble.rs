@@ -1,14 +1,19 @@
 //! Gives the nodes of an unfolding their names, and joins them.
 
+use hashbrown::HashMap;
+
 use super::evaluate::{Atom, colour};
-use super::{Mode, ModeArc, Unfolding};
+use super::{Mode, ModeArc, Unfolding, Varying};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::general::LIMIT;
 use crate::diagnostic::codes::net::{BAD_COLOUR, BAD_COUNT};
 use crate::model::Name;
 use crate::model::coloured::{Colours, Sort, SortId};
+use crate::model::expr::{BinaryOp, Expr};
+use crate::model::net::formula::{as_tokens, binary, places_read, tokens};
 use crate::model::net::{Arc, ArcKind, Count, Net, Place, Transition};
 use crate::model::unique::Namespace;
+use crate::model::visit::VisitorMut;
 
 /// The bytes of names allowed for each node or arc of the limit.
 const TEXT_PER_ELEMENT: usize = 128;
@@ -23,6 +28,9 @@ pub(super) fn assemble(
         name: coloured.name.clone(),
         doc: coloured.doc.clone(),
         label: coloured.label.clone(),
+        parameters: coloured.parameters.clone(),
+        fixed_parameters: coloured.fixed_parameters.clone(),
+        policy: coloured.policy.clone(),
         unfolded_from: Some(coloured.size()),
         ..Net::default()
     };
@@ -31,6 +39,7 @@ pub(super) fn assemble(
         net,
         ids: Namespace::default(),
         groups: Vec::new(),
+        indices: coloured.places.iter().map(|place| place.id.as_str()).zip(0..).collect(),
         text_left: limit.saturating_mul(TEXT_PER_ELEMENT).max(1 << 20),
     };
 
@@ -64,6 +73,8 @@ struct NetBuilder<'a> {
     ids: Namespace,
     /// One for each coloured place.
     groups: Vec<PlaceGroup>,
+    /// The index of each coloured place.
+    indices: HashMap<&'a str, usize>,
     /// How many more bytes of names there may be.
     text_left: usize,
 }
@@ -71,6 +82,7 @@ struct NetBuilder<'a> {
 /// The places that one coloured place has become.
 struct PlaceGroup {
     first: usize,
+    size: usize,
     /// A further place that counts all colours together, for a capacity or an arc that needs it.
     total: Option<usize>,
 }
@@ -101,7 +113,7 @@ impl NetBuilder<'_> {
             let tokens = sum(marking, &place.id)?;
             self.net.places.push(Place { id, label, tokens, ..place.clone() });
         }
-        self.groups.push(PlaceGroup { first, total });
+        self.groups.push(PlaceGroup { first, size, total });
         Ok(())
     }
 
@@ -123,13 +135,35 @@ impl NetBuilder<'_> {
 
         // Several modes would all be drawn in one spot.
         let position = transition.position.filter(|_| suffix.is_empty());
-        self.net.transitions.push(Transition { id, label, position, ..transition.clone() });
+        let mut formulas = mode.formulas.clone();
+        for formula in formulas.iter_mut().flat_map(|formulas| formulas.varying()) {
+            self.count_colours(formula, &transition.id)?;
+        }
+
+        let mut unfolded = Transition { id, label, position, formulas, ..transition.clone() };
+        unfolded.settle_literals();
+        self.net.transitions.push(unfolded);
         Ok(())
+    }
+
+    /// Makes each marking in a formula of `node` the sum of those of its colours.
+    fn count_colours(&mut self, formula: &mut Expr, node: &Name) -> Result<(), Diagnostic> {
+        for place in places_read(formula) {
+            let size = self.places_of(place).map_or(0, <[Place]>::len);
+            self.spend(size.saturating_mul(TEXT_PER_ELEMENT), node)?;
+        }
+        self.visit_expr(formula);
+        Ok(())
+    }
+
+    fn places_of(&self, coloured: &Name) -> Option<&[Place]> {
+        let PlaceGroup { first, size, .. } = self.groups[*self.indices.get(coloured.as_str())?];
+        Some(&self.net.places[first..first + size])
     }
 
     /// Adds an arc for each colour to the mode `id` of the transition `coloured`.
     fn add_arcs(&mut self, arc: &ModeArc, id: &Name, coloured: &Name) -> Result<(), Diagnostic> {
-        let PlaceGroup { first, total } = self.groups[arc.place];
+        let PlaceGroup { first, total, .. } = self.groups[arc.place];
         let kind = arc.kind;
 
         // The place that counts all colours follows each change, and takes the tests of the total.
@@ -142,6 +176,18 @@ impl NetBuilder<'_> {
 
         let by_colour = arc.tokens.iter().map(|&(index, count)| (first + index, count));
         for (place, weight) in by_colour.chain(to_total) {
+            let formula = match arc.varying.as_deref() {
+                Some(Varying::Formula(formula)) => {
+                    let mut formula = formula.clone();
+                    self.count_colours(&mut formula, coloured)?;
+                    Some(formula)
+                }
+                Some(&Varying::Marking(source)) => Some(marking_of(
+                    &self.net.places[self.groups[source].first + place - first..][..1],
+                )),
+                None => None,
+            };
+
             let place = self.net.places[place].id.clone();
             self.spend(place.text.len() + id.text.len(), coloured)?;
             let transition = id.clone();
@@ -150,7 +196,7 @@ impl NetBuilder<'_> {
                 transition,
                 kind,
                 weight,
-                formula: None,
+                formula: formula.map(Box::new),
                 bends: Vec::new(),
             });
         }
@@ -190,6 +236,23 @@ impl NetBuilder<'_> {
             },
         };
         colour(self.colours, domain, index).into_iter().filter_map(word).collect()
+    }
+}
+
+impl VisitorMut for NetBuilder<'_> {
+    fn visit_expr(&mut self, formula: &mut Expr) {
+        match as_tokens(formula).and_then(|place| self.places_of(place)) {
+            Some(places) => formula.kind = marking_of(places).kind,
+            None => self.walk_expr(formula),
+        }
+    }
+}
+
+/// The tokens of one place or more, added in halves so that the formula stays shallow.
+fn marking_of(places: &[Place]) -> Expr {
+    match places.split_at(places.len() / 2) {
+        ([], [place]) => tokens(place.id.clone()),
+        (left, right) => binary(BinaryOp::Add, marking_of(left), marking_of(right)),
     }
 }
 

@@ -3,8 +3,11 @@
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
-use crate::model::coloured::{Colours, Operator, Sort, SortId, Term};
-use crate::model::net::Count;
+use super::specialise::Specialiser;
+use crate::model::coloured::{Colours, Operator, Slot, Sort, SortId, Term};
+use crate::model::expr::{Expr, ExprKind};
+use crate::model::net::{Count, Scope};
+use crate::model::visit::VisitorMut;
 
 /// One component of a colour.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -85,6 +88,9 @@ pub(super) struct Evaluator<'a> {
     colours: &'a Colours,
     /// For each variable, the index of its colour in its domain.
     pub binding: Vec<usize>,
+    /// The tuple that a filter is testing.
+    filtered: Vec<Atom>,
+    literals: Scope<'a>,
     steps_left: usize,
 }
 
@@ -93,7 +99,29 @@ impl<'a> Evaluator<'a> {
     const COLOUR_COST: usize = 4;
 
     pub fn new(colours: &'a Colours, steps: usize) -> Self {
-        Self { colours, binding: vec![0; colours.variables.len()], steps_left: steps }
+        let binding = vec![0; colours.variables.len()];
+        Self {
+            colours,
+            binding,
+            filtered: Vec::new(),
+            literals: Scope::default(),
+            steps_left: steps,
+        }
+    }
+
+    /// Puts the colours of the binding in a formula, and works out what they decide.
+    pub fn specialise(&mut self, formula: &mut Expr) -> Result<(), TermError> {
+        let index_of = |slot| match slot {
+            Slot::Variable(at) => self.binding[at],
+            Slot::Component(at) => match self.filtered[at] {
+                Atom::Member { index, .. } => index,
+                _ => unreachable!("only enumerations are filtered"),
+            },
+        };
+
+        let mut specialiser = Specialiser { scope: &self.literals, index_of: &index_of, work: 0 };
+        specialiser.visit_expr(formula);
+        self.spend(specialiser.work)
     }
 
     pub fn spend(&mut self, steps: usize) -> Result<(), TermError> {
@@ -145,6 +173,15 @@ impl<'a> Evaluator<'a> {
                 let all = (0..colours.size(domain)).map(|at| (colour(colours, domain, at), 1));
                 TermValue::Multiset(all.collect())
             }
+            Term::Formula(ref formula) => {
+                let mut formula = Expr::clone(formula);
+                self.specialise(&mut formula)?;
+                TermValue::Atom(match formula.kind {
+                    ExprKind::Int(value) => Atom::Integer(value),
+                    ExprKind::Bool(truth) => Atom::Bool(truth),
+                    _ => return Err(TermError::Meaningless("overflows or divides by zero")),
+                })
+            }
             Term::Apply(operator, ref operands) => {
                 // Terms may nest deeply, so the stack grows on demand.
                 stacker::maybe_grow(64 << 10, 1 << 20, || self.apply(operator, operands))?
@@ -185,6 +222,13 @@ impl<'a> Evaluator<'a> {
                 };
                 TermValue::Atom(atom(self.colours, sort, index))
             }
+            (Operator::ColourAt(sort), [index]) => {
+                let index = usize::try_from(self.integer(index)?).ok();
+                let index = index.filter(|&index| index < self.colours.sorts[sort].size());
+                let outside = TermError::Meaningless("steps out of a class that is not circular");
+                TermValue::Atom(atom(self.colours, sort, index.ok_or(outside)?))
+            }
+            (Operator::Filter, [whole, test]) => TermValue::Multiset(self.filter(whole, test)?),
             (Operator::PartOf(sort), [member, parts @ ..]) => {
                 TermValue::Atom(Atom::Member { sort, index: self.part_of(member, parts)? })
             }
@@ -315,6 +359,17 @@ impl<'a> Evaluator<'a> {
             *count > 0
         });
         Ok(left)
+    }
+
+    fn filter(&mut self, whole: &Term, test: &Term) -> Result<Multiset, TermError> {
+        let mut kept = Multiset::new();
+        for (tuple, count) in self.multiset(whole)? {
+            self.filtered = tuple;
+            if self.holds(test)? {
+                kept.insert(std::mem::take(&mut self.filtered), count);
+            }
+        }
+        Ok(kept)
     }
 
     /// The index of the first of `parts` that holds `member`.

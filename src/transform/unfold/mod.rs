@@ -5,6 +5,7 @@
 
 mod assemble;
 mod evaluate;
+mod specialise;
 
 use std::collections::{BTreeSet, HashMap};
 
@@ -13,8 +14,10 @@ use crate::diagnostic::codes::general::LIMIT;
 use crate::diagnostic::codes::net::BAD_COLOUR;
 use crate::diagnostic::{Diagnostic, Limit, Outcome, Report};
 use crate::model::Name;
-use crate::model::coloured::{AnyNet, Colours, Inscription, Operator, Term};
-use crate::model::net::{Arc, ArcKind, Count, Net};
+use crate::model::coloured::{AnyNet, Colours, Inscription, Operator, Slot, Term};
+use crate::model::expr::{Expr, ExprKind};
+use crate::model::net::{Arc, ArcKind, Count, Net, TransitionFormulas};
+use crate::model::visit::{EachExpr, Visitor};
 
 /// The evaluation steps allowed for each node or arc of the limit. Without such a bound, a guard
 /// that is seldom true could keep the search going for ever.
@@ -59,6 +62,7 @@ struct Mode {
     /// The index of each variable's colour.
     binding: Vec<usize>,
     arcs: Vec<ModeArc>,
+    formulas: Option<Box<TransitionFormulas>>,
 }
 
 /// What one coloured arc does under one binding.
@@ -68,6 +72,14 @@ struct ModeArc {
     tokens: Vec<(usize, Count)>,
     /// The weight of an arc that tests all colours together, and then has no `tokens`.
     total: Option<Count>,
+    /// What gives the weights in place of the counts of `tokens`.
+    varying: Option<Box<Varying>>,
+}
+
+enum Varying {
+    Formula(Expr),
+    /// The marking of the same colour in the place with this index.
+    Marking(usize),
 }
 
 /// An arc of one transition, with the index of its place and its inscription.
@@ -126,9 +138,16 @@ impl<'a> Unfolder<'a> {
 
         let terms = arcs.iter().filter_map(|(_, _, inscription)| match inscription {
             Inscription::Tokens(term) => Some(term),
-            Inscription::Total(_) => None,
+            Inscription::Total(_) | Inscription::Marking(_) => None,
         });
-        let mut order = Vec::from_iter(variables(terms.chain(guard)));
+        let mut used = variables(terms.chain(guard));
+        let mut formulas = self.net.transitions[index].formulas.clone().unwrap_or_default();
+        used.extend(formulas.varying().flat_map(|formula| Slot::variables(formula)));
+        used.extend(
+            arcs.iter().filter_map(|arc| arc.0.formula.as_deref()).flat_map(Slot::variables),
+        );
+
+        let mut order = Vec::from_iter(used);
         order.sort_by_key(|&variable| colours.variables[variable].rank);
 
         // With no guard every binding is a mode, so too many are known without a search.
@@ -190,8 +209,22 @@ impl<'a> Unfolder<'a> {
                 bound.push(arc);
             }
         }
-        self.unfolding.modes.push(Mode { transition, binding: binding.to_vec(), arcs: bound });
+
+        let mut formulas = self.net.transitions[transition].formulas.clone();
+        for formula in formulas.iter_mut().flat_map(|formulas| formulas.varying()) {
+            self.specialise(formula, id)?;
+        }
+        let binding = binding.to_vec();
+        self.unfolding.modes.push(Mode { transition, binding, arcs: bound, formulas });
         Ok(())
+    }
+
+    /// What is left of a formula takes room, as each mode keeps a copy.
+    fn specialise(&mut self, formula: &mut Expr, id: &Name) -> Result<(), Diagnostic> {
+        self.evaluator.specialise(formula).map_err(|it| self.explain(it, "a formula of", id))?;
+        let mut size = 0;
+        EachExpr(&mut |_| size += 1).visit_expr(formula);
+        self.take_room(size / 4, id)
     }
 
     /// An arc of the transition `id` under the binding at hand, unless it has no tokens there.
@@ -201,26 +234,51 @@ impl<'a> Unfolder<'a> {
         (arc, place, inscription): InscribedArc<'a>,
     ) -> Result<Option<ModeArc>, Diagnostic> {
         let kind = arc.kind;
+        let domain = &self.colours.domains[place];
+        let size = self.colours.size(domain);
+        let every_colour = || (0..size).map(|colour| (colour, 1)).collect();
+
         let term = match inscription {
             Inscription::Tokens(term) => term,
             &Inscription::Total(weight) => {
                 self.take_room(1, id)?;
                 self.unfolding.counted.insert(place);
-                return Ok(Some(ModeArc { place, kind, tokens: Vec::new(), total: Some(weight) }));
+                let total = Some(weight);
+                return Ok(Some(ModeArc { place, kind, tokens: Vec::new(), total, varying: None }));
+            }
+            &Inscription::Marking(source) => {
+                self.take_room(size, id)?;
+                let varying = Some(Box::new(Varying::Marking(source)));
+                return Ok(Some(ModeArc {
+                    place,
+                    kind,
+                    tokens: every_colour(),
+                    total: None,
+                    varying,
+                }));
             }
         };
 
-        let domain = &self.colours.domains[place];
         let mut tokens = self.evaluator.tokens(term, domain).map_err(|error| {
             self.explain(error, &format!("the arc between `{id}` and"), &arc.place)
         })?;
         // A reset arc empties the place of every colour, whatever it is inscribed with.
         if kind == ArcKind::Reset {
-            tokens = (0..self.colours.size(domain)).map(|colour| (colour, 1)).collect();
+            tokens = every_colour();
+        }
+
+        let mut varying = None;
+        if let Some(mut formula) = arc.formula.as_deref().cloned() {
+            self.specialise(&mut formula, id)?;
+            match formula.kind {
+                ExprKind::Int(0) => tokens.clear(),
+                ExprKind::Int(weight) => tokens = vec![(0, weight)],
+                _ => varying = Some(Box::new(Varying::Formula(formula))),
+            }
         }
 
         self.take_room(tokens.len(), id)?;
-        Ok((!tokens.is_empty()).then_some(ModeArc { place, kind, tokens, total: None }))
+        Ok((!tokens.is_empty()).then_some(ModeArc { place, kind, tokens, total: None, varying }))
     }
 
     fn take_room(&mut self, elements: usize, node: &Name) -> Result<(), Diagnostic> {
@@ -281,6 +339,7 @@ fn variables<'t>(terms: impl IntoIterator<Item = &'t Term>) -> BTreeSet<usize> {
                 found.insert(*index);
             }
             Term::Apply(_, operands) => pending.extend(operands),
+            Term::Formula(formula) => found.extend(Slot::variables(formula)),
             Term::Constant { .. } | Term::Integer(_) | Term::All(_) => {}
         }
     }

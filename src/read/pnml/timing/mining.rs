@@ -27,7 +27,7 @@ impl Producer {
             let blocks = drawing.transitions.iter().flat_map(|it| tool_blocks(it.element, TOOL));
             blocks.flat_map(Element::children).any(|property| property.attribute_is("key", key))
         };
-        if let Some(dialect) = chosen {
+        if let Some(dialect @ (Dialect::Prom | Dialect::Pm4py)) = chosen {
             Self::Known(dialect)
         } else if tool_blocks(drawing.net, TOOL).next().is_some() || has("trainingData") {
             Self::Known(Dialect::Prom)
