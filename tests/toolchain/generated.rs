@@ -133,6 +133,37 @@ fn a_large_net_is_data_and_takes_its_delay_when_it_runs() {
 }
 
 #[test]
+fn a_large_net_with_parameters_is_data_too() {
+    let ring = |size: usize| {
+        let node = |at| {
+            format!(
+                "place p{at}(tokens = {}) p{at} -> t{at} t{at} -> p{}
+                 transition t{at}(delay = exponential(rate * {}), servers = inf, guard = runs)\n",
+                if at == 0 { "jobs" } else { "0" },
+                (at + 1) % size,
+                1 + at % 2
+            )
+        };
+        let nodes: String = (0..size).map(node).collect();
+        devs(&format!("net Ring(jobs: int = 3, rate: real = 2, runs: bool = true) {{ {nodes} }}"))
+    };
+
+    let program = Compiled::simulator(&ring(20));
+    let generated =
+        run(program.command().args(["--set", "jobs=5", "--set", "rate=3", "--until", "5"]));
+    let options = Options::new().set("jobs", "5").set("rate", "3");
+    assert_eq!(
+        generated.ok(),
+        trace(&ring(20).with_options(&options).unwrap(), &Run::new().until(5.0))
+    );
+
+    let lines = |size| {
+        converted(&ring(size), Format::Rust).lines().filter(|it| !it.starts_with("[\"")).count()
+    };
+    assert_eq!(lines(20), lines(200));
+}
+
+#[test]
 fn random_models() {
     let mut runner = TestRunner::new(seeded(1));
     let parts: Vec<Spec> =

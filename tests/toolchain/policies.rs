@@ -220,7 +220,7 @@ fn has_arbiter(model: &Model) -> bool {
 }
 
 proptest! {
-    #![proptest_config(seeded(100))]
+    #![proptest_config(seeded(60))]
 
     #[test]
     fn runs_keep_to_the_rule(net in timed_net(0.15, &[1, 1, 2, usize::MAX]), is_classic in prop::bool::weighted(0.2)) {

@@ -2,12 +2,15 @@
 
 use std::collections::BTreeSet;
 
+use indexmap::IndexSet;
+
 use super::expr::Translator;
 use super::tables::{self, Table};
-use crate::program::{Coupled, Endpoint, IndexedId, Member, MemberKind, Part};
+use crate::model::expr::Precedence;
+use crate::program::{Coupled, Endpoint, Expr, IndexedId, Member, MemberKind, Part};
 use crate::write::lines::{Lines, commas};
 
-/// A model with more members than this becomes a table, if it is made of constants.
+/// A model with more members than this becomes a table, if its structure is constant.
 const MOST_MEMBERS_AS_CODE: usize = 100;
 
 /// Writes the members of a coupled model as calls to the builder.
@@ -21,11 +24,18 @@ struct Assembly<'t, 'a> {
 impl Translator<'_> {
     /// Writes the body of the closure that fills the model in, and gives the table that it reads.
     pub fn coupled(&mut self, coupled: &Coupled, out: &mut Lines) -> Option<Table> {
+        let (program, component) = (self.catalogue.program, self.component);
+        let mut computed = IndexSet::new();
+        let mut compute = |argument: &Expr| {
+            let (ty, value) =
+                (self.catalogue.ty(&argument.ty), self.operand(argument, Precedence::Prefix));
+            let (at, _) = computed.insert_full(format!("<{ty}>::to_data(&{value})"));
+            program.components[component].parameters.len() + at
+        };
+
         let is_large = coupled.members.len() > MOST_MEMBERS_AS_CODE;
-        if is_large
-            && let Some(table) = tables::parts(self.catalogue.program, self.component, coupled)
-        {
-            self.fill_from(&table, coupled, out);
+        if is_large && let Some(table) = tables::parts(program, component, coupled, &mut compute) {
+            self.fill_from(&table, coupled, computed, out);
             return Some(table);
         }
 
@@ -35,11 +45,19 @@ impl Translator<'_> {
         None
     }
 
-    /// Writes the call that reads `table`, with an arm that builds each type of part.
-    fn fill_from(&mut self, table: &Table, coupled: &Coupled, out: &mut Lines) {
+    /// Writes the call that reads `table`, with an arm that builds each type of part. The
+    /// table's parameters are the model's, and then the arguments that are `computed` from them.
+    fn fill_from(
+        &mut self,
+        table: &Table,
+        coupled: &Coupled,
+        computed: IndexSet<String>,
+        out: &mut Lines,
+    ) {
         let components = &self.catalogue.program.components;
         let slots = 0..components[self.component].parameters.len();
-        let parameters = commas(slots.map(|slot| format!("{}.to_data()", self.variable(slot))));
+        let parameters =
+            commas(slots.map(|slot| format!("{}.to_data()", self.variable(slot))).chain(computed));
 
         let has_arguments = coupled.parts.iter().any(|part| !part.arguments.is_empty());
         let mark = if has_arguments { "" } else { "_" };

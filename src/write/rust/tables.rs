@@ -72,13 +72,19 @@ pub(super) fn net(net: &NetView) -> Table {
     Table::new("NET", places.chain(transitions))
 }
 
-/// The table of a coupled model, unless it has a loop, a branch, an array or a computed value.
-pub(super) fn parts(program: &Program, component: usize, coupled: &Coupled) -> Option<Table> {
+/// The table of a coupled model, unless it has a loop, a branch, an array or a computed index.
+/// `compute` says where an argument that is no constant will stand among the table's parameters.
+pub(super) fn parts(
+    program: &Program,
+    component: usize,
+    coupled: &Coupled,
+    compute: &mut dyn FnMut(&Expr) -> usize,
+) -> Option<Table> {
     let number = |number: usize| Data::Int(number as i64);
-    let argument = |argument: &Expr| match &argument.kind {
-        ExprKind::Constant(value) => Some(unnamed(program.encode(&argument.ty, value))),
-        ExprKind::Variable(slot) => Some(Data::List(vec![Data::Unit, number(*slot)])),
-        _ => None,
+    let mut argument = |argument: &Expr| match &argument.kind {
+        ExprKind::Constant(value) => unnamed(program.encode(&argument.ty, value)),
+        ExprKind::Variable(slot) => Data::List(vec![Data::Unit, number(*slot)]),
+        _ => Data::List(vec![Data::Unit, number(compute(argument))]),
     };
 
     let end = |Endpoint { part, port: IndexedId { id, index } }: &Endpoint| {
@@ -90,14 +96,14 @@ pub(super) fn parts(program: &Program, component: usize, coupled: &Coupled) -> O
         Some([number(part.as_ref().map_or(0, |part| part.id + 1)), number(*id), Data::Int(index)])
     };
 
-    let member = |member: &MemberKind| -> Option<Data> {
+    let mut member = |member: &MemberKind| -> Option<Data> {
         match member {
             MemberKind::Part(id) => {
                 let Part { name, component, arguments, size: None, .. } = &coupled.parts[*id]
                 else {
                     return None;
                 };
-                let arguments: Vec<_> = arguments.iter().map(argument).collect::<Option<_>>()?;
+                let arguments = arguments.iter().map(&mut argument);
                 Some(row(
                     "part",
                     [Data::text(name), number(*component)].into_iter().chain(arguments),
