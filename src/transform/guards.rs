@@ -21,14 +21,9 @@ pub(crate) fn to_arcs(net: &mut Net, report: &mut Report) {
     for transition in &mut net.transitions {
         let Some(tests) = transition.guard().and_then(tests) else { continue };
         let id = &transition.id;
-        net.arcs.extend(tests.into_iter().map(|(place, kind, weight)| Arc {
-            place: place.clone(),
-            transition: id.clone(),
-            kind,
-            weight,
-            formula: None,
-            bends: Vec::new(),
-        }));
+        for (place, kind, weight) in tests {
+            net.arcs.push(Arc::new(place.clone(), id.clone(), kind, weight));
+        }
 
         let how = "a guard is written as read and inhibitor arcs, which allow the same firings";
         remarks.add(ENCODED, how, id.as_str(), &id.span);

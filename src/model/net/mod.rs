@@ -182,6 +182,13 @@ impl Link {
     }
 }
 
+impl Arc {
+    /// A straight arc of a fixed weight.
+    pub fn new(place: Name, transition: Name, kind: ArcKind, weight: Count) -> Self {
+        Self { place, transition, kind, weight, formula: None, bends: Vec::new() }
+    }
+}
+
 impl Place {
     pub fn formulas_mut(&mut self) -> &mut PlaceFormulas {
         self.formulas.get_or_insert_default()

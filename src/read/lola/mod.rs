@@ -151,14 +151,7 @@ impl LolaReader<'_> {
     fn arc(&mut self, transition: &Name, kind: ArcKind, entry: Pair<'_>) {
         if let Some((place, weight)) = self.entry(entry, "the weight of the arc at") {
             let transition = transition.clone();
-            self.net.arcs.push(net::Arc {
-                place,
-                transition,
-                kind,
-                weight,
-                formula: None,
-                bends: Vec::new(),
-            });
+            self.net.arcs.push(net::Arc::new(place, transition, kind, weight));
         }
     }
 

@@ -10,9 +10,9 @@ use super::drawing::Drawing;
 use crate::diagnostic::Span;
 use crate::model::Name;
 use crate::model::devs::Variable;
-use crate::model::expr::{Argument, BinaryOp, Expr, ExprKind, Type};
+use crate::model::expr::{BinaryOp, Expr, Type};
 use crate::model::net::Place;
-use crate::model::net::formula::{number, reads_marking, tokens};
+use crate::model::net::formula::{apply, binary, number, reads_marking, tokens};
 use crate::model::unique::OrderedMap;
 use crate::read::xml::Element;
 
@@ -53,13 +53,13 @@ impl Value {
 
     /// Cut to a whole number, as PIPE does with a weight.
     pub fn into_int(self) -> Expr {
-        if self.is_int { self.formula } else { call("int", self.formula) }
+        if self.is_int { self.formula } else { apply("int", [self.formula]) }
     }
 
     fn into_real(self) -> Expr {
         match self.number() {
             Some(value) => Expr::real(value),
-            None if self.is_int => call("real", self.formula),
+            None if self.is_int => apply("real", [self.formula]),
             None => self.formula,
         }
     }
@@ -154,21 +154,23 @@ impl<'a, 'n> Expressions<'a, 'n> {
 
     /// The tokens of one colour in a place, or of all.
     fn tokens(&self, id: &str, colour: Option<&str>) -> Parsed<Value> {
-        let place = &self.place(id)?.id;
-        let of = |id: Name| Value { formula: tokens(id), is_int: true };
-        let counted = self.palette.iter().filter(|used| colour.is_none_or(|named| named == *used));
-        if colour.is_none() && self.palette.len() > MOST_OPERATORS {
-            return Err(format!("which adds up over {MOST_OPERATORS} colours"));
+        let mut place = self.place(id)?.id.clone();
+        match colour {
+            // Plain numbers count tokens of the one colour that there is.
+            _ if self.palette.is_empty() => {}
+            Some(colour) if self.palette.iter().all(|used| used != colour) => {
+                return Ok(Value::literal(0.0));
+            }
+            // This is the id that the unfolding gives to the place of that colour.
+            Some(colour) if self.palette.len() > 1 => {
+                place.text = format!("{place}_{colour}");
+                if self.place(place.as_str()).is_ok_and(|other| other.id == place) {
+                    return Err(format!("which cannot be told from the place `{place}`"));
+                }
+            }
+            _ => {}
         }
-        if self.palette.len() < 2 {
-            let is_counted = self.palette.is_empty() || counted.count() > 0;
-            return Ok(if is_counted { of(place.clone()) } else { Value::literal(0.0) });
-        }
-
-        let mut parts =
-            counted.map(|it| of(Name::new(format!("{place}_{it}"), place.span.clone())));
-        let first = parts.next().unwrap_or_else(|| Value::literal(0.0));
-        parts.try_fold(first, |sum, part| combine(Rule::add, sum, part))
+        Ok(Value { formula: tokens(place), is_int: true })
     }
 
     /// A named rate. It becomes a parameter, unless it reads the marking or its name is not free.
@@ -238,14 +240,8 @@ fn round(direction: &str, operand: Value) -> Value {
         _ if operand.is_int => operand,
         Some(value) if direction == "ceil" => Value::literal(value.ceil()),
         Some(value) => Value::literal(value.floor()),
-        None => Value { formula: call("int", call(direction, operand.formula)), is_int: true },
+        None => {
+            Value { formula: apply("int", [apply(direction, [operand.formula])]), is_int: true }
+        }
     }
-}
-
-pub(super) fn binary(op: BinaryOp, left: Expr, right: Expr) -> Expr {
-    ExprKind::Binary { op, left: Box::new(left), right: Box::new(right) }.into()
-}
-
-fn call(function: &str, argument: Expr) -> Expr {
-    Expr::call(function, [Argument::positional(argument)])
 }

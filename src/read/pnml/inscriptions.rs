@@ -2,12 +2,12 @@
 
 use super::PnmlFile;
 use super::drawing::Drawing;
-use super::expressions::{Expressions, Value, binary};
+use super::expressions::{Expressions, Value};
 use super::label::Label;
 use crate::diagnostic::codes::net::BAD_COUNT;
 use crate::diagnostic::{Diagnostic, Outcome};
 use crate::model::expr::{BinaryOp, Expr, ExprKind};
-use crate::model::net::formula::tokens;
+use crate::model::net::formula::{binary, tokens};
 use crate::model::net::{Arc, ArcKind, Count, Transition};
 
 /// An arc whose weight is no plain count.

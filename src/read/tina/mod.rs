@@ -237,14 +237,7 @@ impl TinaReader<'_> {
         };
 
         let weight = self.count(parts.next(), || format!("the weight of `{}`", subject()))?;
-        self.net.arcs.push(net::Arc {
-            place,
-            transition,
-            kind,
-            weight,
-            formula: None,
-            bends: Vec::new(),
-        });
+        self.net.arcs.push(net::Arc::new(place, transition, kind, weight));
         Ok(())
     }
 
