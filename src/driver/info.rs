@@ -117,7 +117,8 @@ impl Model {
 
             if let Some(net) = self.loaded.as_net() {
                 let components = self.loaded.recognised().map(|found| found.components);
-                Ok(Info::Net(NetInfo { components, ..NetInfo::of(net) }))
+                let marking = net.initial_marking().map_err(|error| report.error(*error))?;
+                Ok(Info::Net(NetInfo { components, ..NetInfo::of(net, &marking) }))
             } else if let Some(oopn) = self.loaded.document.main_oopn() {
                 let name = oopn.name.to_string();
                 Ok(Info::Oopn(OopnInfo { name, classes: oopn.classes.len() }))
@@ -239,8 +240,8 @@ fn require_whole(
 }
 
 impl NetInfo {
-    fn of(net: &Net) -> Self {
-        let tokens = net.places.iter().map(|place| place.tokens as u128).sum();
+    fn of(net: &Net, marking: &[i64]) -> Self {
+        let tokens = marking.iter().map(|&tokens| tokens as u128).sum();
         let sized = |Size { places, transitions, arcs }, unfolded| Self {
             name: net.name.to_string(),
             places,

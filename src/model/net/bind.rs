@@ -4,9 +4,9 @@ use std::borrow::Cow;
 
 use super::formula::{as_tokens, number, reads_marking};
 use super::scope::{Checked, Scope};
-use super::{Arc, Net, Place, Scalar, Servers, Sort, Transition};
+use super::{Arc, Count, Net, Place, Scalar, Servers, Sort, Transition};
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::net::UNBOUND;
+use crate::diagnostic::codes::net::{BAD_COUNT, UNBOUND};
 use crate::model::expr::{Expr, ExprKind};
 use crate::model::visit::VisitorMut;
 use crate::model::{Delay, is_default};
@@ -40,6 +40,26 @@ impl Net {
             net.arcs.extend(bind_arc(arc, &scope).map_err(|error| error.or_at(&arc.place.span))?);
         }
         Ok(Cow::Owned(net))
+    }
+
+    /// The tokens of each place at the start. Only the parameters that decide those need values.
+    pub fn initial_marking(&self) -> Checked<Vec<Count>> {
+        if self.places.iter().all(|place| place.tokens_formula().is_none()) {
+            return Ok(self.places.iter().map(|place| place.tokens).collect());
+        }
+
+        let scope = Scope::new(self)?;
+        let tokens = |place: &Place| match place.tokens_formula().map(|it| int(it, &scope)) {
+            None => Ok(place.tokens),
+            Some(Ok(tokens @ 0..)) => Ok(tokens),
+            Some(Ok(tokens)) => {
+                let message = format!("place `{}` starts with {tokens} tokens", place.id);
+                Err(Diagnostic::new(BAD_COUNT, message).at(&place.id.span).into())
+            }
+            // Binding says best which parameter lacks a value.
+            Some(Err(error)) => Err(self.bound().err().unwrap_or(error)),
+        };
+        self.places.iter().map(tokens).collect()
     }
 }
 

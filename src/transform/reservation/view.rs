@@ -11,12 +11,12 @@ use crate::runtime::nets::view::{Effect, NetView, PlaceView, TransitionView};
 pub(crate) fn view(net: &Net) -> NetView {
     let place_labels = labels(net.places.iter().map(|place| (&place.id, &place.label)));
     // Where a parameter has no value yet, generated code fills in the marking when it gets one.
-    let bound = net.bound();
-    let marked = bound.as_deref().unwrap_or(net);
-    let places = marked.places.iter().zip(place_labels).map(|(place, label)| PlaceView {
+    let marking = net.initial_marking().unwrap_or_else(|_| vec![0; net.places.len()]);
+    let places = net.places.iter().zip(place_labels).zip(marking);
+    let places = places.map(|((place, label), tokens)| PlaceView {
         id: place.id.to_string(),
         label,
-        tokens: place.tokens,
+        tokens,
     });
 
     let is_varying = varying_places(net);
