@@ -6,7 +6,6 @@ mod diff;
 mod generated;
 mod mapped;
 mod nets;
-mod part_order;
 mod round_trip;
 mod search;
 mod verification;

@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
+use petgraph::algo::dijkstra;
 use petgraph::graph::DiGraph;
-use petgraph::visit::{Dfs, Walker};
 
 use super::Pairing;
 use crate::model::net::{Count, DelayFormula, Feature, Net, Place, Priority, Transition};
@@ -172,7 +172,7 @@ fn priority_order(net: &Net) -> Option<HashSet<(usize, usize)>> {
 
     let mut order = HashSet::new();
     for high in graph.node_indices() {
-        let below = Dfs::new(&graph, high).iter(&graph).skip(1);
+        let below = dijkstra(&graph, high, None, |_| 1).into_keys().filter(|&low| low != high);
         order.extend(below.map(|low| (high.index(), low.index())));
     }
     Some(order)

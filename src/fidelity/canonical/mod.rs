@@ -1,14 +1,15 @@
 //! One form for all the ways of writing the same model: no layout, no comments, and no order but
 //! that which can change behaviour.
 
+mod net;
+mod part_order;
+
 use std::collections::HashSet;
 
-use super::part_order;
 use crate::model::devs::{Atomic, Body, Component, Confluent, Direction, Member, OnRule, Variable};
 use crate::model::expr::{Argument, Expr, ExprKind, Stmt};
-use crate::model::net::{Arc, ArcKind, Count, Link, Net, Priority, Transition};
 use crate::model::visit::{EachExpr, EachMember, EachStmt, Visitor};
-use crate::model::{Definition, Delay, Document, Name, Semantics};
+use crate::model::{Definition, Document, Name, Semantics};
 use crate::program::builtin::DRAWS;
 use crate::write::devs::member_text;
 
@@ -49,7 +50,7 @@ pub(super) fn canonical(mut document: Document, main: Option<&Name>) -> Document
             }
             Definition::Net(item) => {
                 // The nodes become parts, in the order in which they are listed.
-                normalise_net(item, is_classic || orders.exposed.contains(item.name.as_str()));
+                net::normalise(item, is_classic || orders.exposed.contains(item.name.as_str()));
             }
             Definition::Oopn(item) => item.classes.sort_by(|a, b| a.name.text.cmp(&b.name.text)),
         }
@@ -94,79 +95,6 @@ fn undocument(variables: &mut [Variable]) {
     for variable in variables {
         variable.doc = None;
     }
-}
-
-fn normalise_net(net: &mut Net, keeps_order: bool) {
-    net.doc = None;
-    net.label = None;
-    undocument(&mut net.parameters);
-
-    if !keeps_order {
-        net.places.sort_by(|a, b| a.id.text.cmp(&b.id.text));
-    }
-    for place in &mut net.places {
-        place.position = None;
-    }
-
-    // Of rivals with no weight at all, the first wins.
-    let may_weigh_nothing =
-        |it: &&Transition| it.weight == Some(0.0) || it.weight_formula().is_some();
-    if !keeps_order && net.transitions.iter().filter(may_weigh_nothing).count() < 2 {
-        net.transitions.sort_by(|a, b| a.id.text.cmp(&b.id.text));
-    }
-    if net.policy.priority == Priority::Global && !net.global_priority_matters() {
-        net.policy.priority = Priority::Rivals;
-    }
-    let is_timed = net.is_timed();
-    for transition in &mut net.transitions {
-        transition.position = None;
-        if is_timed && !transition.has_delay() {
-            transition.delay = Some(Delay::Constant(0.0));
-        }
-        // A choice weight of 1 is the default.
-        transition.weight = transition.weight.filter(|&weight| weight != 1.0);
-    }
-
-    net.arcs = merged_arcs(net);
-
-    if let Priority::Order(pairs) = &mut net.policy.priority {
-        pairs.sort_by(|a, b| (&a.0.text, &a.1.text).cmp(&(&b.0.text, &b.1.text)));
-        pairs.dedup();
-    }
-    for marking in &mut net.final_markings {
-        marking.retain(|&(_, tokens)| tokens > 0);
-        marking.sort_by(|a, b| a.0.text.cmp(&b.0.text));
-    }
-    net.final_markings.sort_by_cached_key(|marking| format!("{marking:?}"));
-}
-
-/// At most one arc of each kind between two nodes, in the order of the nodes; and then the arcs
-/// with formulas, which cannot be added up.
-fn merged_arcs(net: &Net) -> Vec<Arc> {
-    let mut arcs = Vec::new();
-    for (transition, mut links) in net.transitions.iter().zip(net.links()) {
-        links.sort_by_key(|link| link.place);
-
-        for Link { place, take, give, read, inhibit, reset } in links {
-            let weights = [
-                (ArcKind::Input, take),
-                (ArcKind::Read, read),
-                (ArcKind::Inhibitor, inhibit.unwrap_or(0)),
-                (ArcKind::Reset, Count::from(reset)),
-                (ArcKind::Output, give),
-            ];
-            for (kind, weight) in weights.into_iter().filter(|&(_, weight)| weight > 0) {
-                let place = net.places[place].id.clone();
-                let transition = transition.id.clone();
-                arcs.push(Arc::new(place, transition, kind, weight));
-            }
-        }
-    }
-
-    let mut with_formulas: Vec<_> = net.arcs.iter().filter(|arc| arc.formula.is_some()).collect();
-    with_formulas.sort_by_key(|arc| (&arc.transition.text, &arc.place.text, arc.kind as u8));
-    arcs.extend(with_formulas.into_iter().map(|arc| Arc { bends: Vec::new(), ..arc.clone() }));
-    arcs
 }
 
 fn note_order(component: &mut Component, key: &str, names: &[String]) {
