@@ -3,7 +3,7 @@
 use std::io;
 use std::path::Path;
 
-use super::verify_net::verify_copy;
+use super::verify_net::{suits_a_round_trip, verify_copy};
 use super::{Model, Options, Output, Search};
 use crate::diagnostic::{Error, Outcome, Report};
 use crate::fidelity::{self, Comparand, RoundTrip};
@@ -66,7 +66,7 @@ impl Model {
             }
 
             let plan = search.plan(USUAL_STATES, report)?;
-            if self.loaded.document.main_net().is_some_and(|net| net.bound().is_ok()) {
+            if self.loaded.document.main_net().is_some_and(suits_a_round_trip) {
                 let result = verify_copy(&self.loaded, &back.loaded, &plan, report)?;
                 return Ok(RoundTrip::by_verification(&result, declared));
             }

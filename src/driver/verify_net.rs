@@ -44,6 +44,13 @@ pub(super) fn verify_copy(
     Ok(result)
 }
 
+/// Whether [`verify_copy`] can take a net, and is quick. Its work grows with the square of the nodes.
+pub(super) fn suits_a_round_trip(net: &Net) -> bool {
+    const MOST_NODES: usize = 2_000;
+    net.places.len() + net.transitions.len() <= MOST_NODES && net.bound().is_ok()
+}
+
+/// A net, with what [`fidelity::verify`] needs to know of the model that it is compared with.
 struct Comparison {
     net: Net,
     translations: Vec<Translation>,

@@ -25,6 +25,7 @@ mod loading;
 mod mapping;
 mod markov_chain;
 mod net_mutants;
+mod net_policies;
 mod parallel;
 mod policies;
 mod published;

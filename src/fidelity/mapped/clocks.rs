@@ -23,6 +23,11 @@ struct Part {
     parameters: Vec<Term>,
 }
 
+/// Whether two delays are equal but for rounding, which grows with the time `now` that ends them.
+pub(super) fn is_same_delay(one: f64, other: f64, now: f64) -> bool {
+    one == other || now.is_finite() && (one - other).abs() <= 1e-14 * now
+}
+
 fn constant(value: f64) -> Term {
     Term::Constant(Scalar::Real(value))
 }

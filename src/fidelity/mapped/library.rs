@@ -5,11 +5,11 @@
 
 use hashbrown::HashMap;
 
-use super::clocks::Clocks;
+use super::clocks::{Clocks, is_same_delay};
+use super::evidence::Evidence;
+use super::graph::{Graph, ids};
 use super::harness::{MOST_STEPS, Misbehaviour};
 use super::memo::{Checkpoint, Draws, MemoKernel, stream};
-use super::samples::is_same_delay;
-use super::{Evidence, Graph, ids};
 use crate::analysis::Firing;
 use crate::model::Name;
 use crate::model::net::{Count, Net};

@@ -83,6 +83,7 @@ pub(super) struct MemoKernel {
     scheduled: Vec<u32>,
     independent: Random,
 
+    /// The first are the atomics' initial states.
     states: Vec<State>,
     values: Vec<Value>,
     deliveries: Vec<Delivery>,
@@ -195,7 +196,9 @@ impl MemoKernel {
         let start = self.deliveries.len();
         for route in self.original.kernel().routes.from(INPUT_ROUTES, port).unwrap_or_default() {
             if let Route::To(atomic, port) = *route
-                && !self.model(atomic).is_deaf_to(port, &self.values[value as usize])
+                && !self.states[atomic as usize]
+                    .model
+                    .is_deaf_to(port, &self.values[value as usize])
             {
                 self.deliveries.push(Delivery { atomic, port, value });
             }

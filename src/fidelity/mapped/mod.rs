@@ -1,31 +1,32 @@
 //! A net against a DEVS model of it, in every reachable marking. `docs/nets.md` says what this shows.
 
 mod clocks;
-mod footprint;
+mod evidence;
 mod forecast;
+mod graph;
 mod harness;
 mod library;
 mod memo;
 mod orders;
-mod samples;
 mod trial;
 mod twins;
 
 use std::sync::Arc;
 
 use self::clocks::Clocks;
+use self::evidence::Evidence;
 use self::forecast::Forecast;
+use self::graph::Graph;
 use self::harness::{Harness, Misbehaviour};
 use self::library::LibraryTrial;
 use self::memo::MemoKernel;
 use self::orders::{AT_REST, Script, event_file, from_marking};
 use self::trial::{Position, Trial};
 use self::twins::{Divergence, Twins};
-use super::{Conclusion, Plan, Verification, Witness};
-use crate::analysis::{Firing, FiringRule, GspnRule, Limits, StateSpace, explore, explore_gspn};
+use super::{Plan, Verification, Witness};
 use crate::diagnostic::{Outcome, Report};
 use crate::model::Delay;
-use crate::model::net::{Choice, Count, Net, Policy, Priority, Transition};
+use crate::model::net::{Choice, Net, Policy, Priority, Transition};
 use crate::program::Program;
 use crate::transform::reservation::{DEFAULT_DELAY, needs_arbiter};
 
@@ -60,30 +61,6 @@ pub(crate) enum Likeness {
     },
 }
 
-/// The markings of a net.
-struct Graph<'a> {
-    net: &'a Net,
-    rule: FiringRule,
-    space: StateSpace,
-}
-
-/// What a verification has covered.
-struct Evidence {
-    result: Verification,
-    is_fired: Vec<bool>,
-    doubts: Doubts,
-    /// The orders that lead to the failure, if an experiment found it.
-    script: Option<Script>,
-}
-
-/// Why a model that has not failed is not proved.
-#[derive(Default)]
-struct Doubts {
-    unchecked: Vec<String>,
-    /// Whether a law was compared by samples, and not draw for draw.
-    is_sampled: bool,
-}
-
 /// Tries each translation of the bound `net` in its markings. The figures are those of the first to
 /// fail, or else of the last. `unchecked` is what the caller knows that this will not cover.
 pub(crate) fn verify(
@@ -95,12 +72,7 @@ pub(crate) fn verify(
     report: &mut Report,
 ) -> Outcome<Verification> {
     let graph = Graph::new(net, plan.max_states);
-    let mut evidence = Evidence {
-        result: Verification { limit: graph.space.why_stopped(net), ..Verification::default() },
-        is_fired: vec![false; net.transitions.len()],
-        doubts: Doubts { unchecked, is_sampled: false },
-        script: None,
-    };
+    let mut evidence = Evidence::new(&graph, unchecked);
 
     for (done, translation) in translations.iter().enumerate() {
         let progress = |share: f64| {
@@ -137,47 +109,8 @@ pub(crate) fn verify(
     Ok(evidence.conclude(net, matches!(likeness, Likeness::Same)))
 }
 
-impl<'a> Graph<'a> {
-    fn new(net: &'a Net, max_states: usize) -> Self {
-        let limits = Limits { states: max_states, ..Limits::default() };
-        let mut space = explore(net, limits);
-
-        // Time may keep a GSPN to fewer markings, and then those are all that it has.
-        let is_gspn = space.stop.is_some() && net.policy.priority == Priority::Global;
-        if let Some(rule) = GspnRule::of(net).filter(|_| is_gspn) {
-            let timed = explore_gspn(net, &rule, limits);
-            space = if timed.stop.is_none() { timed } else { space };
-        }
-        Self { net, rule: FiringRule::new(net), space }
-    }
-
-    /// The transitions that a marking enables. There is no answer if a firing would overflow a count
-    /// or a formula has no value; the search has reported that as a limit.
-    fn enabled(&self, marking: &[Count]) -> Option<Vec<usize>> {
-        let mut enabled = Vec::new();
-        let mut buffer = Vec::new();
-        for transition in 0..self.net.transitions.len() {
-            match self.rule.changes(transition, |place| marking[place], &mut buffer) {
-                Firing::Disabled => {}
-                Firing::Gives(_) => enabled.push(transition),
-                Firing::Overflows { .. } | Firing::Undefined(_) => return None,
-            }
-        }
-        Some(enabled)
-    }
-
-    /// A misbehaviour, with its marking and a way there.
-    fn locate(&self, state: usize, cause: &str) -> Misbehaviour {
-        let route = match ids(self.net, &self.space.path_to(state)).as_str() {
-            "" => "the initial one".to_owned(),
-            path => format!("reached by {path}"),
-        };
-        let marked = self.net.places.iter().zip(self.space.marking(state)).filter(|it| it.1 > 0);
-        let counts: Vec<_> =
-            marked.map(|(place, tokens)| format!("{}: {tokens}", place.id)).collect();
-        format!("in the marking {{{}}} ({route}): {cause}", counts.join(", "))
-    }
-
+/// The three sorts of trial.
+impl Graph<'_> {
     fn try_orders(
         &self,
         translation: &Translation,
@@ -190,8 +123,8 @@ impl<'a> Graph<'a> {
             evidence.doubts.note("priorities and weights, which classic semantics ignore");
         }
 
-        evidence.script = Some(Script::new());
         let harness = Harness::new(self.net, kernel)?;
+        evidence.script = Some(Script::new());
         let forecast = translation.forecast(harness.arbiter.is_some());
         let mut trial = Trial::new(self.net, &self.rule, harness, forecast.as_ref(), seed)?;
 
@@ -237,6 +170,12 @@ impl<'a> Graph<'a> {
             doubts.note("priorities, weights and the policy, which pnTrans has no place for");
         }
         let initial = self.space.marking(0);
+        let fixed = clocks.iter().flatten().filter(|it| it.fixed(&initial).is_some());
+        if fixed.count() > 1 && !has_preferences(self.net) {
+            doubts.note(
+                "the choice between tied transitions, which the library makes by their order",
+            );
+        }
         let has_memory = clocks.iter().flatten().any(|it| !it.is_memoryless(&initial));
         if has_memory && self.net.is_timed() {
             doubts.note(
@@ -257,8 +196,7 @@ impl<'a> Graph<'a> {
         report: &mut Report,
     ) -> Outcome<()> {
         for (at, ([fresh, edited], setting)) in pairs.iter().enumerate() {
-            let until = plan.until.unwrap_or(f64::INFINITY);
-            let twins = Twins { graph: self, programs: [fresh, edited], seed: plan.seed, until };
+            let twins = Twins { graph: self, programs: [fresh, edited], plan };
             if !twins.are_alike(report)? {
                 doubts.note("long runs and the other orders, as the model has other parts");
                 break;
@@ -298,62 +236,9 @@ impl Translation {
     }
 }
 
-impl Evidence {
-    /// Counts a marking in which all went well.
-    fn count(&mut self, enabled: &[usize]) {
-        self.result.states += 1;
-        self.result.edges += enabled.len() as u64;
-        enabled.iter().for_each(|&transition| self.is_fired[transition] = true);
-    }
-
-    fn conclude(self, net: &Net, is_fresh: bool) -> Verification {
-        let Self { mut result, is_fired, doubts, .. } = self;
-        result.faithful = result.failure.is_none();
-        result.complete = result.faithful && result.limit.is_none();
-
-        let idle = net.transitions.iter().zip(&is_fired).filter(|(_, is_fired)| !**is_fired);
-        let idle: Vec<_> = idle.map(|(transition, _)| transition.id.to_string()).collect();
-        result.rules = net.transitions.len();
-        result.rules_reached = result.rules - idle.len();
-        if result.complete {
-            result.unreachable = idle;
-        } else if result.faithful {
-            result.unreached = idle;
-        }
-
-        // Each firing was compared on the port of its transition.
-        result.values += result.edges;
-        result.verdict = match () {
-            _ if !result.faithful => Conclusion::Failed,
-            _ if !result.complete || !doubts.unchecked.is_empty() => Conclusion::Inconclusive,
-            _ if is_fresh && !doubts.is_sampled => Conclusion::Proved,
-            _ => Conclusion::Tested,
-        };
-        Verification {
-            unchecked: if result.faithful { doubts.unchecked } else { Vec::new() },
-            ..result
-        }
-    }
-}
-
-impl Doubts {
-    fn note(&mut self, unchecked: impl Into<String>) {
-        const MOST: usize = 10;
-        let unchecked = unchecked.into();
-        if self.unchecked.len() < MOST && !self.unchecked.contains(&unchecked) {
-            self.unchecked.push(unchecked);
-        }
-    }
-}
-
 /// Whether any transition has another priority or weight than the rest.
 fn has_preferences(net: &Net) -> bool {
     let preference = |it: &Transition| (it.priority, it.weight.unwrap_or(1.0));
     net.transitions.windows(2).any(|pair| preference(&pair[0]) != preference(&pair[1]))
         || net.transitions.iter().any(|transition| transition.weight_formula().is_some())
-}
-
-fn ids(net: &Net, transitions: &[usize]) -> String {
-    let quoted = |&at: &usize| format!("`{}`", net.transitions[at].id);
-    transitions.iter().map(quoted).collect::<Vec<_>>().join(", ")
 }

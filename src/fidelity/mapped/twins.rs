@@ -5,12 +5,12 @@
 
 use std::sync::Arc;
 
-use super::Graph;
 use super::clocks::Clocks;
+use super::graph::Graph;
 use super::harness::MOST_STEPS;
 use super::orders::{Command, Order, Script, event_file, from_marking};
 use crate::diagnostic::{Outcome, Report};
-use crate::fidelity::Witness;
+use crate::fidelity::{Plan, Witness};
 use crate::program::Program;
 use crate::runtime::kernel::simulation::Simulation;
 use crate::runtime::kernel::structure::{Structure, TOP};
@@ -24,6 +24,9 @@ use crate::simulate::{self, Interpreted};
 const LONG_RUN: u64 = 200_000;
 const SHORT_RUN: u64 = 3_000;
 const SHORT_RUNS: usize = 60;
+/// Under a smaller budget of markings the long run is shorter and the short ones are fewer, down to
+/// a fifth.
+const FULL_BUDGET: usize = 100_000;
 /// The most scripts that are tried in shortening a witness.
 const MOST_CUTS: usize = 100;
 
@@ -31,8 +34,7 @@ pub(super) struct Twins<'a> {
     pub graph: &'a Graph<'a>,
     /// The fresh one first.
     pub programs: [&'a Arc<Program>; 2],
-    pub seed: u64,
-    pub until: f64,
+    pub plan: &'a Plan<'a>,
 }
 
 /// Where two runs part.
@@ -96,11 +98,14 @@ impl Twins<'_> {
         values: &mut u64,
         report: &mut Report,
     ) -> Outcome<Option<Divergence>> {
-        let random = Random::new(self.seed);
+        let share = (self.plan.max_states as f64 / FULL_BUDGET as f64).clamp(0.2, 1.0);
+        let (long_run, short_runs) = (LONG_RUN as f64 * share, SHORT_RUNS as f64 * share);
+
+        let random = Random::new(self.plan.seed);
         let scripts = first.map(|script| (script.clone(), SHORT_RUN)).into_iter();
-        let scripts = scripts.chain([(Script::new(), LONG_RUN)]);
-        let scripts =
-            scripts.chain((0..SHORT_RUNS).map(|_| (self.script(clocks, &random), SHORT_RUN)));
+        let scripts = scripts.chain([(Script::new(), long_run as u64)]);
+        let scripts = scripts
+            .chain((0..short_runs as usize).map(|_| (self.script(clocks, &random), SHORT_RUN)));
 
         for (script, length) in scripts {
             let events = event_file(self.graph.net, &script);
@@ -191,12 +196,12 @@ impl Twins<'_> {
         report: &mut Report,
     ) -> Outcome<Option<Divergence>> {
         let divergence = |cause, until| {
-            let witness = Witness { events: events.to_owned(), seed: self.seed, until };
+            let witness = Witness { events: events.to_owned(), seed: self.plan.seed, until };
             Ok(Some(Divergence { cause, witness }))
         };
 
-        let mut fresh = simulate::start(self.programs[0], self.seed, report)?;
-        let mut edited = simulate::start(self.programs[1], self.seed, report)?;
+        let mut fresh = simulate::start(self.programs[0], self.plan.seed, report)?;
+        let mut edited = simulate::start(self.programs[1], self.plan.seed, report)?;
         events::load(&mut fresh, events)
             .map_err(|error| report.error(simulate::explain(self.programs[0], error)))?;
         if let Err(error) = events::load(&mut edited, events) {
@@ -205,14 +210,15 @@ impl Twins<'_> {
 
         // Every atomic acts at the start, and orders reach them all.
         let length = length + 50 * u64::from(fresh.kernel().structure().atomics());
+        let until = self.plan.until.unwrap_or(f64::INFINITY);
         let mut meant_steps = 0;
         while fresh.kernel().counts().internal + fresh.kernel().counts().external < length {
-            let meant = next_instant(&mut fresh, self.until, MOST_STEPS, &mut meant_steps);
+            let meant = next_instant(&mut fresh, until, MOST_STEPS, &mut meant_steps);
             if matches!(meant, Instant::Loops(_)) {
                 break;
             }
 
-            let seen = next_instant(&mut edited, self.until, 4 * meant_steps + MOST_STEPS, &mut 0);
+            let seen = next_instant(&mut edited, until, 4 * meant_steps + MOST_STEPS, &mut 0);
             if seen != meant {
                 let time = seen.time().min(meant.time());
                 let [seen, meant] = [seen.beside(&meant, time), meant.beside(&seen, time)];

@@ -20,24 +20,24 @@ impl RuleAtomic {
         slots.map(|&(slot, _)| (declared[slot].name.as_str(), &self.variables[slot]))
     }
 
-    /// Whether this input leaves its variables and its deadline as they are, in any state.
-    pub fn is_deaf_to(&self, port: Port, message: &Value) -> bool {
+    /// Whether this input leaves its variables and its deadline as they are, in any state. Only
+    /// the names that rules bind are changed.
+    pub fn is_deaf_to(&mut self, port: Port, message: &Value) -> bool {
         let rules = &self.behaviour.rules;
         let eval = Eval::new(&self.behaviour.program, &self.random);
-        let mut variables = self.variables.to_vec();
 
         for rule in rules.on.iter().filter(|rule| rule.port == port.id as usize) {
             if let Some(slot) = rule.index {
-                variables[slot] = Value::Int(i64::from(port.index));
+                self.variables[slot] = Value::Int(i64::from(port.index));
             }
             if let Some(slot) = rule.value {
-                variables[slot] = message.clone();
+                self.variables[slot] = message.clone();
             }
 
             if self.guard_varies(rule) || rules.collision == Collision::OwnRules {
                 return false;
             }
-            match eval.holds(rule.guard.as_ref(), &variables) {
+            match eval.holds(rule.guard.as_ref(), &self.variables) {
                 Ok(false) => {}
                 Ok(true) => return rule.body.is_empty() && rule.resume,
                 Err(_) => return false,

@@ -2,17 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use super::harness::{Misbehaviour, Round};
+use crate::fidelity::mapped::clocks::is_same_delay;
+use crate::fidelity::mapped::harness::{Misbehaviour, Round};
 use crate::model::net::Net;
 use crate::runtime::values::data::Real;
 
 /// The sizes of the samples, in turn. Most faults show in the first.
 pub(super) const SIZES: [usize; 2] = [50, 1_000];
-
-/// Whether two delays are equal but for rounding, which grows with the time `now` that ends them.
-pub(super) fn is_same_delay(one: f64, other: f64, now: f64) -> bool {
-    one == other || now.is_finite() && (one - other).abs() <= 1e-14 * now
-}
 
 /// Fails if what a model was `seen` to do surely differs from what its net is `meant` to. The two
 /// have one size.

@@ -1,22 +1,26 @@
 //! The experiments that are made on a mapped net in each marking.
 
+mod footprint;
+mod memory;
+mod samples;
+
 use std::borrow::Cow;
 
 use hashbrown::HashSet;
 
-use super::footprint::{Footprint, PastRun};
+use self::footprint::{Footprint, PastRun};
+use self::samples::SIZES;
+use super::clocks::is_same_delay;
+use super::evidence::Doubts;
 use super::forecast::Forecast;
+use super::graph::ids;
 use super::harness::{Harness, Misbehaviour, Round};
 use super::memo::{Draws, stream};
 use super::orders::{Order, Script};
-use super::samples::{self, SIZES, is_same_delay};
-use super::{Doubts, ids};
 use crate::analysis::{Firing, FiringRule};
-use crate::model::net::{Choice, Count, Net};
+use crate::model::net::{Count, Net};
 use crate::runtime::error::Fault;
-use crate::runtime::values::data::Real;
 use crate::runtime::values::random::Random;
-use crate::runtime::values::time;
 
 /// The markings take turns with this many seeds.
 const USUAL_SEEDS: u32 = 4;
@@ -47,7 +51,7 @@ pub(super) struct Trial<'a> {
     sequels: usize,
     thorough: HashSet<Vec<usize>>,
     sampled: HashSet<(Release, Vec<u64>)>,
-    /// For each transition, a bit for each [`Role`] and result with which its clock was tried.
+    /// For each transition, a bit for each role and result with which its clock was tried.
     roles: Vec<u8>,
     footprints: Vec<Footprint>,
     kept_runs: usize,
@@ -60,14 +64,6 @@ enum Release {
     Disabled,
     Alone(usize),
     All,
-}
-
-/// A transition's part in [`Trial::memory`].
-#[derive(Clone, Copy)]
-enum Role {
-    Fires,
-    Waits,
-    Both,
 }
 
 /// A marking, with the transitions that it enables.
@@ -180,7 +176,7 @@ impl<'a> Trial<'a> {
             });
 
         // What a firing has left stuck shows only in the next one.
-        if let (Release::Alone(_) | Release::All, Some(&first)) = (release, seen.fired.first()) {
+        if let Some(&first) = seen.fired.first() {
             let is_novel = self.harness.kernel.states_seen() > states_seen;
             let is_first = !std::mem::replace(&mut self.has_fired[first], true);
             if is_first || is_novel && self.sequels < MOST_SEQUELS {
@@ -329,79 +325,6 @@ impl<'a> Trial<'a> {
             }
             samples::compare(self.net, &seen, &meant)?;
         }
-        Ok(())
-    }
-
-    /// Tries what a firing does to the clock of each transition that shares a place with it. Only
-    /// pairs that show a transition in a new role, or with a new result, are tried.
-    fn memories(&mut self, at: Position<'_>) -> Result<(), Misbehaviour> {
-        let Some(forecast) = self.forecast.filter(|it| it.choice == Choice::Race) else {
-            return Ok(());
-        };
-        let delay = |it: usize, marking| forecast.clocks[it].fixed(marking);
-        let timed = at.enabled.iter().filter_map(|&it| Some((it, delay(it, at.marking)?)));
-        let timed: Vec<_> = timed.collect();
-
-        for &(fired, first_delay) in &timed {
-            for &(watched, old_delay) in &timed {
-                if old_delay == 0.0 || !self.rule.meet(fired, watched) {
-                    continue;
-                }
-
-                let is_kept = forecast.keeps_a_clock(self.rule, [fired, watched], at.marking);
-                let roles =
-                    if fired == watched { [Role::Both; 2] } else { [Role::Fires, Role::Waits] };
-                let [firing, waiting] = roles.map(|role| 1 << (2 * role as u8 + u8::from(is_kept)));
-                if self.roles[fired] & firing != 0 && self.roles[watched] & waiting != 0 {
-                    continue;
-                }
-                let Firing::Gives(after) = self.rule.fire(fired, at.marking) else { continue };
-                if !self.rule.is_enabled(watched, &after) {
-                    continue;
-                }
-                self.roles[fired] |= firing;
-                self.roles[watched] |= waiting;
-
-                // The other is released so that its clock is half run at the firing.
-                let spent = if fired == watched { old_delay } else { old_delay / 2.0 };
-                let left = if is_kept {
-                    Some(old_delay - spent)
-                } else {
-                    forecast.clocks[watched].fixed(&after)
-                };
-                let Some(left) = left else { continue };
-                self.memory([fired, watched], [first_delay, spent], left).map_err(|cause| {
-                    let fate = if is_kept { "keeps its clock" } else { "starts a new clock" };
-                    let [fired, watched] = [fired, watched].map(|it| ids(self.net, &[it]));
-                    format!("{watched} {fate} when {fired} fires, {cause}")
-                })?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Releases two transitions so long before the first fires, and expects the second after `left`.
-    fn memory(&mut self, pair: [usize; 2], leads: [f64; 2], left: f64) -> Result<(), Misbehaviour> {
-        let [fired, watched] = pair;
-        let end = leads[0].max(leads[1]);
-        self.script =
-            (0..2).map(|it| (time::subtract(end, leads[it]), Order::release(pair[it]))).collect();
-        self.script.sort_by(|a, b| a.0.total_cmp(&b.0));
-
-        let checkpoint = self.harness.checkpoint(Draws::Repeated(self.seed));
-        // One with an interval may fire early, for its priority.
-        if self.harness.run(&self.script)?.fired == [fired] {
-            let pause = [(0.0, Order::pause(fired))];
-            let second = self.harness.run(&pause[..usize::from(fired != watched)])?;
-            if second.fired.is_empty() {
-                return Err("but then it never fires".to_owned());
-            }
-            if !is_same_delay(second.delay, left, self.harness.kernel.now) {
-                let [seen, left] = [second.delay, left].map(Real);
-                return Err(format!("so it should fire {left} later, and not {seen}"));
-            }
-        }
-        self.harness.restore(checkpoint);
         Ok(())
     }
 

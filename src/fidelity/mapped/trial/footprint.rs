@@ -5,8 +5,8 @@
 
 use hashbrown::HashMap;
 
-use super::harness::Round;
-use super::memo::MemoKernel;
+use crate::fidelity::mapped::harness::Round;
+use crate::fidelity::mapped::memo::MemoKernel;
 use crate::model::net::Count;
 
 /// Runs in which more atomics take part seldom repeat, and are not kept.
@@ -36,7 +36,8 @@ impl Footprint {
         self.runs.get(&*self.key)
     }
 
-    /// Keeps a run that started from the kernel's state, and in which `active` took part.
+    /// Keeps a run that started from the kernel's state, and in which `active` took part. Says
+    /// whether there is now one more.
     pub fn keep(&mut self, kernel: &MemoKernel, active: &[u32], run: PastRun) -> bool {
         for atomic in active {
             if self.atomics.len() > MOST_ATOMICS {
