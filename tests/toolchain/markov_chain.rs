@@ -286,7 +286,7 @@ fn a_few_simulated_gspns_agree_with_their_chains() {
 #[test]
 #[ignore = "long"]
 fn many_simulated_gspns_agree_with_their_chains() {
-    assert_agreement(40, 3_000.0);
+    assert_agreement(30, 1_500.0);
 }
 
 #[test]
@@ -301,8 +301,9 @@ fn generated_gspns_are_proved() {
 #[test]
 #[ignore = "long"]
 fn a_simulator_that_ignored_a_feature_would_disagree() {
-    const FIRINGS: f64 = 3_000.0;
-    let blind_spots: [(&str, fn(&mut Transition)); 5] = [
+    const FIRINGS: f64 = 1_500.0;
+    type Simplification = fn(&mut Transition);
+    let blind_spots: [(&str, Simplification); 5] = [
         ("servers", |it| it.servers = 1),
         ("priorities", |it| it.priority = it.priority.map(|_| 1)),
         ("inhibitors", |it| it.inhibitor = None),

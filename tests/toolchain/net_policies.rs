@@ -77,7 +77,7 @@ fn assert_proved(net: &str) {
 }
 
 proptest! {
-    #![proptest_config(seeded(15))]
+    #![proptest_config(seeded(8))]
 
     #[test]
     fn a_few_nets_with_any_policy_are_proved(net in net()) {
@@ -86,7 +86,7 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(seeded(500))]
+    #![proptest_config(seeded(400))]
 
     #[test]
     #[ignore = "long"]

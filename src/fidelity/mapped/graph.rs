@@ -17,8 +17,10 @@ impl<'a> Graph<'a> {
         let mut space = explore(net, limits);
 
         // Time may keep a GSPN to fewer markings, and then those are all that it has.
-        let is_gspn = space.stop.is_some() && net.policy.priority == Priority::Global;
-        if let Some(rule) = GspnRule::of(net).filter(|_| is_gspn) {
+        if space.stop.is_some()
+            && let Some(rule) = GspnRule::of(net).filter(|rule| !rule.is_trivial())
+            && (net.policy.priority == Priority::Global || !net.global_priority_matters())
+        {
             let timed = explore_gspn(net, &rule, limits);
             space = if timed.stop.is_none() { timed } else { space };
         }
