@@ -65,7 +65,6 @@ impl Behaviour {
 impl Experiment {
     /// Tries up to `most` valid mutants of a subject, against so many random `runs`.
     fn mutate(&mut self, subject: &Subject, most: usize, runs: u64) {
-        println!("{}", subject.name);
         let model = devs(&subject.text);
         let dice = &mut Dice::new(subject.text.len() as u64);
         let record = |seed| {

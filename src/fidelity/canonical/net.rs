@@ -77,14 +77,7 @@ fn merged_arcs(net: &Net) -> Vec<Arc> {
             for (kind, weight) in weights.into_iter().filter(|&(_, weight)| weight > 0) {
                 let place = net.places[place].id.clone();
                 let transition = transition.id.clone();
-                arcs.push(Arc {
-                    place,
-                    transition,
-                    kind,
-                    weight,
-                    formula: None,
-                    bends: Vec::new(),
-                });
+                arcs.push(Arc::new(place, transition, kind, weight));
             }
         }
     }
