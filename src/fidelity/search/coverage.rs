@@ -162,6 +162,13 @@ impl Coverage {
                 ours.values().zip(theirs.values()).map(|(a, b)| class_of(a) == class_of(b));
             let agreement: Vec<_> = clocks.into_iter().chain(variables).collect();
             novelty = novelty.max(self.note(("agreement", atomic, agreement), Novelty::Code));
+
+            // That output may lie as deep as any other, so the way there is to be found again.
+            let classes = ours.values().map(class_of).zip(theirs.values().map(class_of));
+            for (variable, (a, b)) in classes.enumerate().filter(|(_, (a, b))| a != b) {
+                let leader = ("apart", atomic, variable, a > b, a.max(b));
+                novelty = novelty.max(self.note(leader, Novelty::Progress));
+            }
         }
         novelty
     }
