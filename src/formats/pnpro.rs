@@ -5,10 +5,10 @@ use std::sync::Arc;
 use super::load::Loader;
 use super::{Format, Prepared};
 use crate::diagnostic::codes::net::SKIPPED_NET;
-use crate::diagnostic::{Diagnostic, Limit, Outcome, Report, Source};
+use crate::diagnostic::{Diagnostic, Limit, Outcome, Remarks, Report, Source};
 use crate::model::Document;
+use crate::model::coloured::AnyNet;
 use crate::model::net::Net;
-use crate::read::pnpro::Page;
 use crate::transform::gspn::recast;
 use crate::transform::unfold::unfold;
 use crate::write::File;
@@ -26,19 +26,23 @@ pub(super) fn read(
 
     let project = read::xml::parse(source, report)?;
     let pages = read::pnpro::pages(project.root(), source, main, loader.choices.dialect, report)?;
-    let first = net_of(&pages[0], given, report).inspect_err(|_| {
-        if let Some(Page { name, .. }) = pages.get(1) {
-            let message = format!("the main net is the first of {}", pages.len());
-            let hint = format!("--main '{name}' reads the next");
-            report.warn(Diagnostic::new(SKIPPED_NET, message).at(&pages[0].name.span).help(hint));
-        }
+    let drawn = pages[0].read(given, report).map_err(|error| {
+        report.error(match pages.len() {
+            1 => *error,
+            count => {
+                let label = format!("the first of {count} nets; --main chooses another");
+                error.related(&pages[0].name.span, label)
+            }
+        })
     })?;
+    let first = plain_net(drawn, report)?;
 
     // A project often holds unfinished drafts, which should not keep its main net from being read.
     let mut nets = vec![first];
     for page in &pages[1..] {
         let net = report.or_error(|report| {
-            let net = net_of(page, &[], report)?;
+            let drawn = page.read(&[], report).map_err(|error| report.error(*error))?;
+            let net = plain_net(drawn, report)?;
             check::net::check(&net, report).map(|()| net)
         });
         match net {
@@ -53,8 +57,7 @@ pub(super) fn read(
     Ok(Document::of_nets(nets))
 }
 
-fn net_of(page: &Page<'_>, given: &[(String, String)], report: &mut Report) -> Outcome<Net> {
-    let (drawn, remarks) = page.read(given, report).map_err(|error| report.error(*error))?;
+fn plain_net((drawn, remarks): (AnyNet, Remarks), report: &mut Report) -> Outcome<Net> {
     remarks.report(report);
     unfold(drawn, report.limit(Limit::Unfolding), report)
 }

@@ -85,10 +85,10 @@ const POLICIES_AND_FORMULAS: &[(&str, [&str; 3])] = &[
     ("Net: loops that leave clocks running",
         ["", "(delay = 3.0)", "transition u(delay = 2.0) a -> u u -> a"]),
     ("Net: several servers", ["", "(delay = 2.0, servers = 3)", ""]),
-    ("Net: parameters", ["(k: int = 2)", "", "t -> b (weight = k)"]),
+    ("Net: parameters", ["(k: int = 2)", "", "place c t -> c (weight = k)"]),
     ("Net: guards", ["", "(guard = tokens(b) != 2)", ""]),
     ("Net: delays that read the marking", ["", "(delay = exponential(1.0 + tokens(a)))", ""]),
-    ("Net: arc weights that read the marking", ["", "", "t -> b (weight = tokens(a))"]),
+    ("Net: arc weights that read the marking", ["", "", "place c t -> c (weight = tokens(a))"]),
 ];
 
 const OTHERS: &[(&str, &str)] = &[

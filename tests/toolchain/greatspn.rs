@@ -156,8 +156,11 @@ fn four_philosophers_deadlock_when_the_benchmark_says() {
     let model = Model::load(shared("corpus/gspn/philosophers.4.PNPRO")).unwrap();
     assert_eq!(model.state_space(1_000).unwrap().states, 34);
 
-    let runs: Vec<_> = (0..1_500).map(|seed| summary(&model, Run::new().seed(seed))).collect();
-    agrees(&runs, "/time", 5.445544554);
+    let runs: Value =
+        serde_json::from_str(&trace(&model, &Run::new().replications(5_000))).unwrap();
+    let [mean, low] =
+        ["/time/mean", "/time/ci95/0"].map(|it| runs.pointer(it).unwrap().as_f64().unwrap());
+    assert!((mean - 5.445544554).abs() < 2.0 * (mean - low), "{mean}");
 }
 
 /// The first count is the benchmark's. The rest is from an exact solution of the Markov chain.

@@ -18,7 +18,7 @@ mod unread;
 
 use std::sync::Arc;
 
-pub(crate) use self::page::Page;
+use self::page::Page;
 use super::net::{empty_net, file_stem};
 use super::xml::{self, Element};
 use crate::diagnostic::codes::general::SYNTAX;
