@@ -1,13 +1,15 @@
 //! Names that GreatSPN can spell. Nodes and parameters share one namespace there.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::formulas::Speller;
 use crate::diagnostic::Remarks;
 use crate::diagnostic::codes::general::RENAMED;
 use crate::model::Name;
-use crate::model::net::{Net, Scope};
+use crate::model::expr::ExprKind;
+use crate::model::net::{DelayFormula, Net, Scope, Transition};
 use crate::model::unique::Namespace;
+use crate::model::visit::{EachExpr, Visitor};
 
 /// The words that are never a name in an expression.
 const KEYWORDS: &str = "Abs Acos Act All Asin Atan Binomial CN Call Card Ceil Cos Exp FBA Factorial \
@@ -15,7 +17,7 @@ const KEYWORDS: &str = "Abs Acos Act All Asin Atan Binomial CN Call Card Ceil Co
     Round Sin Single Sqrt Subclass Tan True agent circular clock enum ever in is ordered unordered when";
 
 /// The words that a density adds. Nets often have places `I` and `R`, so these are avoided only
-/// where there is one.
+/// if a density reads them.
 const DENSITY_KEYWORDS: &str = "x I R Uniform Triangular Erlang TruncatedExp Pareto";
 
 /// The names of a page, in the order of the net's own lists.
@@ -27,10 +29,9 @@ pub(super) struct Names {
 
 impl Names {
     pub fn of(net: &Net, remarks: &mut Remarks) -> Self {
-        let has_density =
-            net.transitions.iter().any(|it| it.delay_formula().is_some() && it.rate().is_none());
-        let further = if has_density { DENSITY_KEYWORDS } else { "" };
-        let keywords: Vec<_> = KEYWORDS.split(' ').chain(further.split_whitespace()).collect();
+        let mut keywords: Vec<_> = KEYWORDS.split(' ').collect();
+        let in_densities = read_by_densities(net);
+        keywords.extend(DENSITY_KEYWORDS.split(' ').filter(|word| in_densities.contains(word)));
 
         let own: Vec<_> = (net.places.iter().map(|place| &place.id))
             .chain(net.transitions.iter().map(|transition| &transition.id))
@@ -60,6 +61,21 @@ pub(super) fn by_id<'a>(
     names: &'a [String],
 ) -> HashMap<&'a str, &'a str> {
     ids.map(Name::as_str).zip(names.iter().map(String::as_str)).collect()
+}
+
+/// The places and parameters that the general delays of a net read.
+fn read_by_densities(net: &Net) -> HashSet<&str> {
+    let general = net.transitions.iter().filter(|transition| transition.rate().is_none());
+    let mut read = HashSet::new();
+    for formula in general.filter_map(Transition::delay_formula).flat_map(DelayFormula::formulas) {
+        EachExpr(&mut |part| {
+            if let ExprKind::Name(name) = &part.kind {
+                read.insert(name.as_str());
+            }
+        })
+        .visit_expr(formula);
+    }
+    read
 }
 
 fn repair(name: &str, keywords: &[&str]) -> String {
