@@ -4,7 +4,7 @@ use super::verify_net::verify_net;
 use super::{Model, Search};
 use crate::diagnostic::{Error, Outcome, Report};
 use crate::fidelity::{self, Candidate, Plan, Scope, Verification};
-use crate::formats::{Loaded, prepare_run};
+use crate::formats::prepare_run;
 
 /// The budget of a search, unless the user gives one.
 const USUAL_STATES: usize = 100_000;

@@ -177,7 +177,12 @@ fn translations(
     if is_library(subject) {
         // Writing a net for CD++ may change its ids, and then its nodes are known by their order.
         let own = subject.as_net().map(|own| if has_same_ids(own, net) { own } else { net });
-        return Ok(vec![translation(subject, net.clone(), Parts::Library(own.cloned()), report)?]);
+        return Ok(vec![translation(
+            subject,
+            net.clone(),
+            Parts::Library(own.cloned().map(Box::new)),
+            report,
+        )?]);
     }
 
     let first = with_equal_delays(subject.clone());

@@ -45,7 +45,7 @@ pub(crate) enum Parts {
     /// Anything that has the ports of the reservation mapping.
     Reservation,
     /// pnPlace and pnTrans, with the net that they are known to stand for.
-    Library(Option<Net>),
+    Library(Option<Box<Net>>),
 }
 
 /// How the model that is verified stands to a fresh translation of the net.
@@ -86,7 +86,7 @@ pub(crate) fn verify(
                     graph.try_orders(translation, kernel, plan.seed, &progress, &mut evidence).err()
                 }
                 (Some(kernel), Parts::Library(own)) => {
-                    graph.try_library(translation, own.as_ref(), kernel, &mut evidence).err()
+                    graph.try_library(translation, own.as_deref(), kernel, &mut evidence).err()
                 }
             };
         if evidence.result.failure.is_some() {

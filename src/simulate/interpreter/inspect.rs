@@ -54,6 +54,6 @@ impl RuleAtomic {
             ExprKind::Now | ExprKind::Elapsed | ExprKind::Remaining | ExprKind::Call(..) => true,
             _ => false,
         };
-        rule.guard.as_ref().is_some_and(|guard| guard.draws() || guard.any(&varies))
+        rule.guard.as_ref().is_some_and(|guard| guard.draws() || guard.any(varies))
     }
 }
