@@ -3,7 +3,7 @@
 use super::verify_net::verify_net;
 use super::{Model, Search};
 use crate::diagnostic::{Error, Outcome, Report};
-use crate::fidelity::{self, Candidate, Plan, Scope, Verification};
+use crate::fidelity::{self, Candidate, Observed, Plan, Verification};
 use crate::formats::prepare_run;
 
 /// The budget of a search, unless the user gives one.
@@ -64,6 +64,6 @@ fn verify_devs(
         .iter()
         .map(|(name, program, is_derived)| Candidate { name, program, is_derived: *is_derived })
         .collect();
-    let scope = if other.is_some() { Scope::Outputs } else { Scope::Nothing };
-    Ok(fidelity::search(&candidates, scope, plan, report)?.verification)
+    let observed = if other.is_some() { Observed::Outputs } else { Observed::Nothing };
+    Ok(fidelity::search(&candidates, observed, plan, report)?.verification)
 }

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::round_trip::Finding;
-use super::{Candidate, Plan, RoundTrip, Scope, Verdict, Witness, search};
+use super::{Candidate, Observed, Plan, RoundTrip, Verdict, Witness, search};
 use crate::analysis::{FiringRule, Limits, explore};
 use crate::diagnostic::{Outcome, Report};
 use crate::files::{Executable, Transcript};
@@ -60,7 +60,7 @@ impl Generated<'_> {
             None => {
                 // Against itself, a model is searched on past its faults.
                 let twins = [Candidate::new("the model", self.program); 2];
-                let mut found = search(&twins, Scope::Everything, plan, report)?;
+                let mut found = search(&twins, Observed::Everything, plan, report)?;
                 let unreached = &mut found.verification.unreached;
                 unreached.truncate(unreached.len() / 2);
 

@@ -16,5 +16,5 @@ pub(crate) use generated::{Generated, MAX_STEPS, Trial};
 pub(crate) use mapped::{Likeness, Parts, Translation, verify};
 pub(crate) use round_trip::Comparand;
 pub use round_trip::{RoundTrip, Verdict};
-pub(crate) use search::{Candidate, Plan, Scope, search};
+pub(crate) use search::{Candidate, Observed, Plan, search};
 pub use verification::{Conclusion, Verification, Witness};

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use super::diff::canonical_texts;
-use super::{Candidate, Conclusion, Plan, Scope, Verification, nets, search};
+use super::{Candidate, Conclusion, Observed, Plan, Verification, nets, search};
 use crate::diagnostic::codes::general::DROPPED;
 use crate::diagnostic::{Diagnostic, Error, Outcome, Report};
 use crate::model::Document;
@@ -177,7 +177,7 @@ impl RoundTrip {
             Candidate::new("the model", ours),
             Candidate { is_derived: true, ..Candidate::new("its copy", theirs) },
         ];
-        let found = search(&candidates, Scope::Everything, plan, report)?;
+        let found = search(&candidates, Observed::Everything, plan, report)?;
         Ok(Self::by_verification(&found.verification, declared))
     }
 

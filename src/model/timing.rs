@@ -36,9 +36,9 @@ impl Definition {
         };
         atomic.on.iter().chain(confluent).any(|rule| {
             let is_bound = rule.index.iter().chain(&rule.value).any(is_remaining);
-            let mut search = Search { is_bound, ..Search::default() };
-            search.walk_on_rules(std::slice::from_ref(rule));
-            search.has_unbound
+            let mut usage = Usage { is_bound, ..Usage::default() };
+            usage.walk_on_rules(std::slice::from_ref(rule));
+            usage.has_unbound
         })
     }
 
@@ -46,9 +46,9 @@ impl Definition {
         if let Self::Enum(declared) = self {
             return declared.variants.iter().any(is_remaining);
         }
-        let mut search = Search::default();
-        search.visit_definition(self);
-        search.has_variant
+        let mut usage = Usage::default();
+        usage.visit_definition(self);
+        usage.has_variant
     }
 
     fn atomic(&self) -> Option<(&Component, &Atomic)> {
@@ -63,7 +63,7 @@ fn is_remaining(name: &Name) -> bool {
 
 /// What the code visited so far does with the name.
 #[derive(Default)]
-struct Search {
+struct Usage {
     /// Whether a local of that name is in sight.
     is_bound: bool,
     has_unbound: bool,
@@ -71,7 +71,7 @@ struct Search {
     has_variant: bool,
 }
 
-impl Visitor<'_> for Search {
+impl Visitor<'_> for Usage {
     fn visit_type(&mut self, ty: &Type) {
         self.has_variant |= matches!(ty, Type::Enum(variants) if variants.iter().any(is_remaining));
         self.walk_type(ty);

@@ -22,7 +22,7 @@ pub(super) type Emission = (Rc<str>, Data);
 
 /// Which of the values that a model sends are kept.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Scope {
+pub(crate) enum Observed {
     /// None: they are only counted.
     Nothing,
     Outputs,
@@ -85,11 +85,11 @@ impl Machine {
         &mut self,
         time: f64,
         inputs: Vec<(Port, Value)>,
-        scope: Scope,
+        observed: Observed,
     ) -> Result<(), Error> {
         self.emissions.clear();
         self.sent = 0;
-        let result = self.cascade(time, inputs, scope);
+        let result = self.cascade(time, inputs, observed);
 
         let mut journal = lock(&self.journal);
         self.seen.entries.clear();
@@ -102,7 +102,7 @@ impl Machine {
         &mut self,
         time: f64,
         mut inputs: Vec<(Port, Value)>,
-        scope: Scope,
+        observed: Observed,
     ) -> Result<(), Error> {
         let internal_before = self.kernel.counts().internal;
         let mut steps: u64 = 0;
@@ -110,7 +110,7 @@ impl Machine {
 
         while !inputs.is_empty() || self.kernel.next_time() == time {
             self.kernel.step(time, inputs.drain(..))?;
-            self.collect(scope);
+            self.collect(observed);
             steps += 1;
 
             // A state that comes again is a sure loop, and is found long before the guard of a run
@@ -137,7 +137,7 @@ impl Machine {
     }
 
     /// Takes note of what the latest step sent.
-    fn collect(&mut self, scope: Scope) {
+    fn collect(&mut self, observed: Observed) {
         let Self { kernel, program, port_names, emissions, .. } = self;
         let structure = kernel.structure();
         let mut emission = |node: u32, port: Port, value: &Value| {
@@ -150,13 +150,13 @@ impl Machine {
         };
 
         let by_atomics = kernel.sent().iter().filter(|sent| sent.sender != NONE);
-        if scope == Scope::Nothing {
+        if observed == Observed::Nothing {
             self.sent += by_atomics.count() as u64;
             return;
         }
 
         let start = emissions.len();
-        if scope == Scope::Everything {
+        if observed == Observed::Everything {
             // A top model that is itself an atomic has its outputs taken below.
             for sent in by_atomics.filter(|sent| structure.node_of(sent.sender) != TOP) {
                 emissions.push(emission(structure.node_of(sent.sender), sent.port, &sent.value));

@@ -26,7 +26,7 @@ use self::coverage::Coverage;
 use self::dictionary::Dictionary;
 use self::exhaustive::Exploration;
 use self::guided::Guided;
-pub(crate) use self::machine::Scope;
+pub(crate) use self::machine::Observed;
 use self::scenario::Counterexample;
 pub(crate) use self::system::Candidate;
 use self::system::{Stimulus, System};
@@ -82,14 +82,14 @@ pub(crate) struct Findings {
     pub suite: Vec<Witness>,
 }
 
-/// Searches one model for a fault, or two for a difference in what `scope` has of what they send.
+/// Searches one model for a fault, or two for a difference in what `observed` has of what they send.
 pub(crate) fn search(
     candidates: &[Candidate<'_>],
-    scope: Scope,
+    observed: Observed,
     plan: &Plan<'_>,
     report: &mut Report,
 ) -> Outcome<Findings> {
-    let mut system = match System::start(candidates, scope, plan.seed, report)? {
+    let mut system = match System::start(candidates, observed, plan.seed, report)? {
         Ok(system) => system,
         Err(halt) => {
             let verification = confirm::failed_to_start(candidates, halt, plan.seed);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::machine::{Emission, Machine, Scope, Snapshot};
+use super::machine::{Emission, Machine, Observed, Snapshot};
 use crate::diagnostic::{Outcome, Report, Settings};
 use crate::program::{Program, Type};
 use crate::runtime::error::{Error, ErrorKind};
@@ -58,7 +58,7 @@ pub(super) struct System<'a> {
     pub instants: u64,
     /// The values that were sent, or compared.
     pub values: u64,
-    scope: Scope,
+    observed: Observed,
     settings: Arc<Settings>,
 }
 
@@ -73,7 +73,7 @@ impl<'a> System<'a> {
     /// The models before their first instant, unless they cannot start or differ in their ports.
     pub fn start(
         candidates: &'a [Candidate<'a>],
-        scope: Scope,
+        observed: Observed,
         seed: u64,
         report: &mut Report,
     ) -> Outcome<Result<Self, Halt>> {
@@ -91,7 +91,7 @@ impl<'a> System<'a> {
                 work: 0,
                 instants: 0,
                 values: 0,
-                scope,
+                observed,
                 settings: Arc::clone(&report.settings),
             })
         }))
@@ -156,7 +156,7 @@ impl<'a> System<'a> {
 
             let machine = &mut self.machines[side];
             let before = machine.kernel.counts().internal;
-            results.push(machine.instant(time, inputs, self.scope));
+            results.push(machine.instant(time, inputs, self.observed));
 
             // An OOPN has no rules to watch, and is paid for by its transitions.
             let is_opaque = !machine.is_transparent();

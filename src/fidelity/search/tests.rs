@@ -9,7 +9,7 @@ use super::coverage::Coverage;
 use super::dictionary::{Dice, Dictionary};
 use super::exhaustive::{Exploration, explore};
 use super::system::{Candidate, System};
-use super::{Budget, Scope};
+use super::{Budget, Observed};
 use crate::diagnostic::{Report, Source};
 use crate::runtime::values::data::Data;
 use crate::{Model, Run, check, read};
@@ -48,7 +48,7 @@ fn with_system<T>(text: &str, work: impl FnOnce(&mut System<'_>) -> T) -> T {
     .unwrap_or_else(|error| panic!("{error}\n{text}"));
 
     let candidates = [Candidate::new("m.devs", &program)];
-    let started = System::start(&candidates, Scope::Nothing, 0, &mut Report::default());
+    let started = System::start(&candidates, Observed::Nothing, 0, &mut Report::default());
     work(&mut started.unwrap().unwrap())
 }
 

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::names::{Names, Symbol, bad_colour};
-use super::syntax::{Node, Part, Signed, Tuple};
+use super::syntax::{Part, Phrase, Signed, Tuple};
 use crate::model::coloured::{Operator, Slot, SortId, Term};
 use crate::model::expr::{BinaryOp, Expr};
 use crate::model::net::formula::{binary, conditional, not};
@@ -134,7 +134,7 @@ impl Names<'_> {
     /// One component of a tuple. Here `+` is a union: it gives no colour twice.
     fn set(
         &mut self,
-        items: &Signed<Node<'_>>,
+        items: &Signed<Phrase<'_>>,
         sort: SortId,
         exist: &mut Vec<Expr>,
     ) -> Checked<Term> {
@@ -154,7 +154,7 @@ impl Names<'_> {
 
     fn members_of(
         &mut self,
-        item: &Node<'_>,
+        item: &Phrase<'_>,
         sort: SortId,
         exist: &mut Vec<Expr>,
     ) -> Checked<Term> {
@@ -166,7 +166,7 @@ impl Names<'_> {
         Ok(match (item, self.subclass(item, sort)?) {
             (_, Some(range)) if range.len() == size => Term::All(vec![sort]),
             (_, Some(range)) => self.spend(range.len()).map(|()| listed(range))?,
-            (Node::Apply("Subclass", operands), _) if operands.len() == 1 => {
+            (Phrase::Apply("Subclass", operands), _) if operands.len() == 1 => {
                 self.spend(size)?;
                 let colour = self.colour(&operands[0], sort)?;
                 exist.extend(colour.exists);
@@ -188,9 +188,9 @@ impl Names<'_> {
         })
     }
 
-    /// The indices of the colours, if `node` is `All`, a class or a subclass.
-    fn subclass(&self, node: &Node<'_>, sort: SortId) -> Checked<Option<Range<usize>>> {
-        let Node::Name(name) = node else { return Ok(None) };
+    /// The indices of the colours, if `phrase` is `All`, a class or a subclass.
+    fn subclass(&self, phrase: &Phrase<'_>, sort: SortId) -> Checked<Option<Range<usize>>> {
+        let Phrase::Name(name) = phrase else { return Ok(None) };
         let all = 0..self.classes[sort].indices.len();
         match self.symbols.get(name) {
             _ if *name == "All" => Ok(Some(all)),
@@ -206,13 +206,13 @@ impl Names<'_> {
     }
 
     /// The class of a colour, and whether that is certain: two classes may have a colour of one name.
-    pub fn class_of(&self, node: &Node<'_>) -> Option<(bool, SortId)> {
-        match node {
-            Node::Step(colour, _) => self.class_of(colour),
-            Node::Component { class, index } => {
+    pub fn class_of(&self, phrase: &Phrase<'_>) -> Option<(bool, SortId)> {
+        match phrase {
+            Phrase::Step(colour, _) => self.class_of(colour),
+            Phrase::Component { class, index } => {
                 self.component(*class, index).ok().map(|it| (true, it.1))
             }
-            Node::Name(name) => match self.symbols.get(name) {
+            Phrase::Name(name) => match self.symbols.get(name) {
                 Some(&Symbol::Variable(at)) => Some((true, self.colours.variables[at].domain[0])),
                 Some(Symbol::Parameter(_)) => None,
                 _ => Some((
@@ -224,27 +224,32 @@ impl Names<'_> {
         }
     }
 
-    fn class_among(&self, nodes: &[&Node<'_>]) -> Checked<SortId> {
-        let class = nodes.iter().filter_map(|node| self.class_of(node)).max();
-        class.map(|(_, sort)| sort).ok_or_else(|| match nodes[0] {
-            Node::Name(name) => self.is_not(name, "a colour or a colour variable"),
+    fn class_among(&self, phrases: &[&Phrase<'_>]) -> Checked<SortId> {
+        let class = phrases.iter().filter_map(|phrase| self.class_of(phrase)).max();
+        class.map(|(_, sort)| sort).ok_or_else(|| match phrases[0] {
+            Phrase::Name(name) => self.is_not(name, "a colour or a colour variable"),
             _ => bad_colour("it has something else where a colour is needed"),
         })
     }
 
-    pub fn compare_colours(&mut self, op: BinaryOp, a: &Node<'_>, b: &Node<'_>) -> Checked<Expr> {
+    pub fn compare_colours(
+        &mut self,
+        op: BinaryOp,
+        a: &Phrase<'_>,
+        b: &Phrase<'_>,
+    ) -> Checked<Expr> {
         let sort = self.class_among(&[a, b])?;
         let (a, b) = (self.colour(a, sort)?, self.colour(b, sort)?);
         Ok(a.exists.into_iter().chain(b.exists).fold(binary(op, a.index, b.index), and))
     }
 
-    pub fn membership(&mut self, member: &Node<'_>, set: &Node<'_>) -> Checked<Expr> {
+    pub fn membership(&mut self, member: &Phrase<'_>, set: &Phrase<'_>) -> Checked<Expr> {
         let sort = self.class_among(&[member])?;
         let colour = self.colour(member, sort)?;
 
         let test = match (set, self.subclass(set, sort)?) {
             (_, Some(range)) => within(&colour.index, &range),
-            (Node::Apply("Subclass", operands), _) if operands.len() == 1 => {
+            (Phrase::Apply("Subclass", operands), _) if operands.len() == 1 => {
                 let other = self.colour(&operands[0], sort)?;
                 self.syntax.below(self.classes[sort].subclasses.len())?;
                 let subclasses = self.classes[sort].subclasses.iter();
@@ -258,15 +263,15 @@ impl Names<'_> {
     }
 
     /// `CN[colour]`, which counts from 1.
-    pub fn ordinal(&mut self, colour: &Node<'_>) -> Checked<Expr> {
+    pub fn ordinal(&mut self, colour: &Phrase<'_>) -> Checked<Expr> {
         let colour = self.colour(colour, self.class_among(&[colour])?)?;
         Ok(binary(BinaryOp::Add, colour.index, Expr::int(1)))
     }
 
-    fn colour(&self, node: &Node<'_>, sort: SortId) -> Checked<Colour> {
+    fn colour(&self, phrase: &Phrase<'_>, sort: SortId) -> Checked<Colour> {
         let class = &self.classes[sort];
-        let index = match (node, self.class_of(node)) {
-            (Node::Step(colour, steps), _) => {
+        let index = match (phrase, self.class_of(phrase)) {
+            (Phrase::Step(colour, steps), _) => {
                 let size = class.indices.len();
                 let start = self.colour(colour, sort)?.index;
                 if !class.is_circular {
@@ -282,10 +287,10 @@ impl Names<'_> {
                     "it has a colour of `{found}` where one of `{wanted}` is needed"
                 )));
             }
-            (Node::Component { class, index }, _) => {
+            (Phrase::Component { class, index }, _) => {
                 Slot::Component(self.component(*class, index)?.0).formula()
             }
-            (Node::Name(name), _) => match (self.symbols.get(name), class.indices.get(*name)) {
+            (Phrase::Name(name), _) => match (self.symbols.get(name), class.indices.get(*name)) {
                 (Some(&Symbol::Variable(at)), _) => Slot::Variable(at).formula(),
                 (_, Some(&index)) => Expr::int(index as i64),
                 _ => {

@@ -2,7 +2,7 @@
 
 use super::formulas::as_real;
 use super::names::Names;
-use super::syntax::Node;
+use super::syntax::Phrase;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::net::BAD_TIMING;
 use crate::model::expr::{BinaryOp, Expr};
@@ -21,19 +21,19 @@ type Parts = Vec<(Expr, DelayFormula)>;
 impl Names<'_> {
     /// A delay, and what had to be assumed to read it, if anything.
     pub fn read_density(&mut self, text: &str) -> Checked<(DelayFormula, Option<&'static str>)> {
-        let node = self.syntax.formula(text)?;
-        if mentions(&node, &|node| matches!(node, Node::Name("x"))) {
+        let phrase = self.syntax.formula(text)?;
+        if mentions(&phrase, &|phrase| matches!(phrase, Phrase::Name("x"))) {
             return Err(cannot_draw(
                 "no delay can be drawn from a density that is a function of `x`",
             ));
         }
 
-        if !is_density(&node) {
-            let parameters = vec![self.formula(&node, Sort::Real)?];
+        if !is_density(&phrase) {
+            let parameters = vec![self.formula(&phrase, Sort::Real)?];
             return Ok((DelayFormula::Law { law: Law::Constant, parameters }, Some(NO_DENSITY)));
         }
 
-        let mut parts = self.density(&node)?;
+        let mut parts = self.density(&phrase)?;
         let integral: Option<f64> =
             parts.iter().map(|(weight, _)| gspn::value(weight, self.scope)).sum();
         let is_scaled = integral.is_some_and(|integral| (integral - 1.0).abs() > 1e-6);
@@ -44,9 +44,9 @@ impl Names<'_> {
         ))
     }
 
-    fn density(&mut self, node: &Node<'_>) -> Checked<Parts> {
-        let (word, operands) = match node {
-            Node::Apply(word, operands) if is_density(node) => (*word, &operands[..]),
+    fn density(&mut self, phrase: &Phrase<'_>) -> Checked<Parts> {
+        let (word, operands) = match phrase {
+            Phrase::Apply(word, operands) if is_density(phrase) => (*word, &operands[..]),
             _ => return Err(cannot_draw("a number is added to a density")),
         };
 
@@ -60,7 +60,12 @@ impl Names<'_> {
         }
     }
 
-    fn scaled(&mut self, density: &Node<'_>, op: BinaryOp, factor: &Node<'_>) -> Checked<Parts> {
+    fn scaled(
+        &mut self,
+        density: &Phrase<'_>,
+        op: BinaryOp,
+        factor: &Phrase<'_>,
+    ) -> Checked<Parts> {
         let mut parts = self.density(density)?;
         for (weight, _) in &mut parts {
             let factor = self.formula(factor, Sort::Real)?;
@@ -73,7 +78,7 @@ impl Names<'_> {
         Ok(parts)
     }
 
-    fn law(&mut self, word: &str, operands: &[Node<'_>]) -> Checked<Parts> {
+    fn law(&mut self, word: &str, operands: &[Phrase<'_>]) -> Checked<Parts> {
         if !LAWS.contains(&word) {
             return Err(cannot_draw("no delay can be drawn from this combination of densities"));
         }
@@ -108,13 +113,13 @@ impl Names<'_> {
     }
 }
 
-fn is_density(node: &Node<'_>) -> bool {
-    mentions(node, &|it| matches!(it, Node::Apply(word, _) if LAWS.contains(word)))
+fn is_density(phrase: &Phrase<'_>) -> bool {
+    mentions(phrase, &|it| matches!(it, Phrase::Apply(word, _) if LAWS.contains(word)))
 }
 
-fn mentions(node: &Node<'_>, is_wanted: &dyn Fn(&Node<'_>) -> bool) -> bool {
-    is_wanted(node)
-        || matches!(node, Node::Apply(_, operands) if operands.iter().any(|it| mentions(it, is_wanted)))
+fn mentions(phrase: &Phrase<'_>, is_wanted: &dyn Fn(&Phrase<'_>) -> bool) -> bool {
+    is_wanted(phrase)
+        || matches!(phrase, Phrase::Apply(_, operands) if operands.iter().any(|it| mentions(it, is_wanted)))
 }
 
 fn cannot_draw(cause: &str) -> Box<Diagnostic> {

@@ -4,7 +4,7 @@
 //! a half as a rate.
 
 use super::names::{Names, PLAIN, Symbol};
-use super::syntax::Node;
+use super::syntax::Phrase;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::net::{BAD_COUNT, BAD_FORMULA, UNBOUND};
 use crate::model::Name;
@@ -23,23 +23,23 @@ impl<'a> Names<'a> {
         self.formula(&self.syntax.formula(text)?, wanted)
     }
 
-    pub fn formula(&mut self, node: &Node<'_>, wanted: Sort) -> Checked<Expr> {
+    pub fn formula(&mut self, phrase: &Phrase<'_>, wanted: Sort) -> Checked<Expr> {
         match wanted {
-            Sort::Bool => self.truth(node),
-            _ => Ok(self.number(node, wanted)?.0),
+            Sort::Bool => self.truth(phrase),
+            _ => Ok(self.number(phrase, wanted)?.0),
         }
     }
 
     /// A formula that shapes the net, with the values of its parameters in their place.
-    pub fn fixed_formula(&mut self, node: &Node<'_>, wanted: Sort) -> Checked<Expr> {
+    pub fn fixed_formula(&mut self, phrase: &Phrase<'_>, wanted: Sort) -> Checked<Expr> {
         let was_fixing = std::mem::replace(&mut self.is_fixing, true);
-        let formula = self.formula(node, wanted);
+        let formula = self.formula(phrase, wanted);
         self.is_fixing = was_fixing;
         formula
     }
 
-    pub fn fixed_int(&mut self, node: &Node<'_>) -> Checked<i64> {
-        let formula = without_variables(self.fixed_formula(node, Sort::Int)?)?;
+    pub fn fixed_int(&mut self, phrase: &Phrase<'_>) -> Checked<i64> {
+        let formula = without_variables(self.fixed_formula(phrase, Sort::Int)?)?;
         match self.scope.constant(&formula, Sort::Int)? {
             Scalar::Int(value) => Ok(value),
             _ => unreachable!("an int was asked for"),
@@ -51,12 +51,12 @@ impl<'a> Names<'a> {
         self.fixed.extend(parameters_in(formula, &self.symbols));
     }
 
-    fn truth(&mut self, node: &Node<'_>) -> Checked<Expr> {
+    fn truth(&mut self, phrase: &Phrase<'_>) -> Checked<Expr> {
         self.spend(1)?;
-        let (word, operands) = match node {
-            Node::Name(name @ ("True" | "False")) => return Ok(Expr::bool(*name == "True")),
-            Node::Name(name) => return Err(self.is_not(name, "a truth value")),
-            Node::Apply(word, operands) => (*word, &operands[..]),
+        let (word, operands) = match phrase {
+            Phrase::Name(name @ ("True" | "False")) => return Ok(Expr::bool(*name == "True")),
+            Phrase::Name(name) => return Err(self.is_not(name, "a truth value")),
+            Phrase::Apply(word, operands) => (*word, &operands[..]),
             _ => ("", &[][..]),
         };
 
@@ -83,33 +83,33 @@ impl<'a> Names<'a> {
         Ok(formula)
     }
 
-    /// Whether `node` can be read as an int, which a comparison prefers.
-    fn is_int(&self, node: &Node<'_>) -> bool {
-        match node {
-            Node::Number(text) => text.bytes().all(|byte| byte.is_ascii_digit()),
-            Node::Name(name) => {
+    /// Whether `phrase` can be read as an int, which a comparison prefers.
+    fn is_int(&self, phrase: &Phrase<'_>) -> bool {
+        match phrase {
+            Phrase::Number(text) => text.bytes().all(|byte| byte.is_ascii_digit()),
+            Phrase::Name(name) => {
                 !matches!(self.symbols.get(name), Some(Symbol::Parameter(Sort::Real)))
             }
-            Node::Apply("Floor" | "Ceil" | "Round", _) => true,
-            Node::Apply("Exp" | "Log" | "Sqrt", _) => false,
-            Node::Apply("If", operands) => operands[1..].iter().all(|it| self.is_int(it)),
-            Node::Apply(_, operands) => operands.iter().all(|it| self.is_int(it)),
+            Phrase::Apply("Floor" | "Ceil" | "Round", _) => true,
+            Phrase::Apply("Exp" | "Log" | "Sqrt", _) => false,
+            Phrase::Apply("If", operands) => operands[1..].iter().all(|it| self.is_int(it)),
+            Phrase::Apply(_, operands) => operands.iter().all(|it| self.is_int(it)),
             _ => true,
         }
     }
 
     /// A formula with its sort, which may be int where a real is wanted.
-    fn number(&mut self, node: &Node<'_>, wanted: Sort) -> Checked<(Expr, Sort)> {
+    fn number(&mut self, phrase: &Phrase<'_>, wanted: Sort) -> Checked<(Expr, Sort)> {
         self.spend(1)?;
-        let (mut formula, sort) = match node {
-            Node::Number(text) => literal(text)?,
-            Node::Name(name) => self.parameter(name)?,
-            Node::Marking(place) if self.colours.domains[self.place(place)?] != [PLAIN] => {
+        let (mut formula, sort) = match phrase {
+            Phrase::Number(text) => literal(text)?,
+            Phrase::Name(name) => self.parameter(name)?,
+            Phrase::Marking(place) if self.colours.domains[self.place(place)?] != [PLAIN] => {
                 let error = bad_formula(format!("`#{place}` is a multiset, and not a number"));
                 return Err(error.help(format!("its size is Card[#{place}]")).into());
             }
-            Node::Marking(place) => (self.marking(place)?, Sort::Int),
-            Node::Apply(word, operands) => self.operation(word, operands, wanted)?,
+            Phrase::Marking(place) => (self.marking(place)?, Sort::Int),
+            Phrase::Apply(word, operands) => self.operation(word, operands, wanted)?,
             _ => return Err(bad_formula("it has a colour or a text where a number is needed")),
         };
 
@@ -149,7 +149,7 @@ impl<'a> Names<'a> {
     fn operation(
         &mut self,
         word: &str,
-        operands: &[Node<'_>],
+        operands: &[Phrase<'_>],
         wanted: Sort,
     ) -> Checked<(Expr, Sort)> {
         let whole = |formula| match wanted {
@@ -188,7 +188,7 @@ impl<'a> Names<'a> {
                 whole(apply("pow", [self.formula(a, wanted)?, self.formula(b, wanted)?]))
             }
             // This is how a division of ints is written within a real.
-            ("Floor", [quotient @ Node::Apply("/", counts)]) if counts.iter().all(is_count) => {
+            ("Floor", [quotient @ Phrase::Apply("/", counts)]) if counts.iter().all(is_count) => {
                 self.number(quotient, Sort::Int)?
             }
             ("Floor" | "Ceil" | "Round", [operand]) => {
@@ -198,21 +198,26 @@ impl<'a> Names<'a> {
                 (apply(&word.to_lowercase(), [self.formula(operand, Sort::Real)?]), Sort::Real)
             }
             ("Binomial", [n, k]) => self.binomial(n, k, wanted)?,
-            ("Card", [Node::Marking(place)]) => (self.marking(place)?, Sort::Int),
-            ("Card", [Node::Name(class)]) => (Expr::int(self.size_of(class)? as i64), Sort::Int),
+            ("Card", [Phrase::Marking(place)]) => (self.marking(place)?, Sort::Int),
+            ("Card", [Phrase::Name(class)]) => (Expr::int(self.size_of(class)? as i64), Sort::Int),
             ("CN", [colour]) => (self.ordinal(colour)?, Sort::Int),
             _ => return Err(unusable(word, operands.len())),
         })
     }
 
     /// Two numbers, and the sort of what is computed from both.
-    fn pair(&mut self, a: &Node<'_>, b: &Node<'_>, wanted: Sort) -> Checked<(Expr, Expr, Sort)> {
+    fn pair(
+        &mut self,
+        a: &Phrase<'_>,
+        b: &Phrase<'_>,
+        wanted: Sort,
+    ) -> Checked<(Expr, Expr, Sort)> {
         let ((a, first), (b, second)) = (self.number(a, wanted)?, self.number(b, wanted)?);
         Ok((a, b, if first == second { first } else { Sort::Real }))
     }
 
     /// `n * (n - 1) / 2 * (n - 2) / 3 ...`, in which each division is exact.
-    fn binomial(&mut self, n: &Node<'_>, k: &Node<'_>, wanted: Sort) -> Checked<(Expr, Sort)> {
+    fn binomial(&mut self, n: &Phrase<'_>, k: &Phrase<'_>, wanted: Sort) -> Checked<(Expr, Sort)> {
         let k = self.fixed_int(k)?;
         if !(0..=MOST_FACTORS).contains(&k) {
             return Err(bad_formula(format!(
@@ -232,10 +237,10 @@ impl<'a> Names<'a> {
     }
 }
 
-/// Whether `node` is a marking or a whole number, and so never negative.
-fn is_count(node: &Node<'_>) -> bool {
-    matches!(node, Node::Marking(_))
-        || matches!(node, Node::Number(text) if text.parse::<i64>().is_ok())
+/// Whether `phrase` is a marking or a whole number, and so never negative.
+fn is_count(phrase: &Phrase<'_>) -> bool {
+    matches!(phrase, Phrase::Marking(_))
+        || matches!(phrase, Phrase::Number(text) if text.parse::<i64>().is_ok())
 }
 
 /// In a formula `pi` and `inf` are taken, so such a constant gets another name.

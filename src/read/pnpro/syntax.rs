@@ -18,7 +18,7 @@ mod grammar {
 type Pair<'a> = pest::iterators::Pair<'a, Rule>;
 
 /// A number, a truth value, a colour, a set of colours or a density.
-pub(super) enum Node<'a> {
+pub(super) enum Phrase<'a> {
     Number(&'a str),
     Name(&'a str),
     /// `#place`.
@@ -29,9 +29,9 @@ pub(super) enum Node<'a> {
         index: &'a str,
     },
     /// A colour so many steps on, by `++` and `--`.
-    Step(Box<Node<'a>>, i64),
+    Step(Box<Phrase<'a>>, i64),
     /// An operator or a function, as it is spelled, with its operands.
-    Apply(&'a str, Vec<Node<'a>>),
+    Apply(&'a str, Vec<Phrase<'a>>),
     /// A string, which only the functions that read other files take.
     Text,
 }
@@ -49,10 +49,10 @@ pub(super) enum Part<'a> {
 /// `count [predicate] <sets> [filter]`.
 #[derive(Default)]
 pub(super) struct Tuple<'a> {
-    pub count: Option<Node<'a>>,
-    pub predicate: Option<Node<'a>>,
-    pub sets: Vec<Signed<Node<'a>>>,
-    pub filter: Option<Node<'a>>,
+    pub count: Option<Phrase<'a>>,
+    pub predicate: Option<Phrase<'a>>,
+    pub sets: Vec<Signed<Phrase<'a>>>,
+    pub filter: Option<Phrase<'a>>,
 }
 
 pub(super) enum Class<'a> {
@@ -62,7 +62,7 @@ pub(super) enum Class<'a> {
 
 pub(super) enum Members<'a> {
     Listed(Vec<&'a str>),
-    Interval { prefix: &'a str, first: Node<'a>, last: Node<'a> },
+    Interval { prefix: &'a str, first: Phrase<'a>, last: Phrase<'a> },
 }
 
 /// Parses attributes into trees that are at most this many levels deep.
@@ -72,12 +72,12 @@ pub(super) struct Syntax {
 }
 
 impl Syntax {
-    pub fn formula(self, text: &str) -> Checked<Node<'_>> {
+    pub fn formula(self, text: &str) -> Checked<Phrase<'_>> {
         if text.starts_with("FN:") {
             let message = "it names a C++ function, which is not in the file";
             return Err(Diagnostic::new(BAD_FORMULA, message).into());
         }
-        self.node(parse(Rule::whole_formula, text)?)
+        self.phrase(parse(Rule::whole_formula, text)?)
     }
 
     pub fn multiset(self, text: &str) -> Checked<Signed<Part<'_>>> {
@@ -115,8 +115,8 @@ impl Syntax {
         let [prefix @ .., first, last] = &items[..] else { unreachable!("it has two ends") };
         Ok(Members::Interval {
             prefix: prefix.first().map_or("", Pair::as_str),
-            first: self.node(first.clone())?,
-            last: self.node(last.clone())?,
+            first: self.phrase(first.clone())?,
+            last: self.phrase(last.clone())?,
         })
     }
 
@@ -143,66 +143,66 @@ impl Syntax {
         let mut tuple = Tuple::default();
         for child in children(pair) {
             match child.as_rule() {
-                Rule::predicate => tuple.predicate = Some(self.node(first(child))?),
-                Rule::filter => tuple.filter = Some(self.node(first(child))?),
+                Rule::predicate => tuple.predicate = Some(self.phrase(first(child))?),
+                Rule::filter => tuple.filter = Some(self.phrase(first(child))?),
                 Rule::set => {
                     let items = signed(child);
                     let inner = self.below(items.len())?;
-                    let items = items.into_iter().map(|(sign, it)| Ok((sign, inner.node(it)?)));
+                    let items = items.into_iter().map(|(sign, it)| Ok((sign, inner.phrase(it)?)));
                     tuple.sets.push(items.collect::<Checked<_>>()?);
                 }
-                _ => tuple.count = Some(self.node(child)?),
+                _ => tuple.count = Some(self.phrase(child)?),
             }
         }
         Ok(tuple)
     }
 
-    fn node(self, pair: Pair<'_>) -> Checked<Node<'_>> {
+    fn phrase(self, pair: Pair<'_>) -> Checked<Phrase<'_>> {
         let (rule, text) = (pair.as_rule(), pair.as_str());
         let items: Vec<_> = children(pair).collect();
         let word = |rule| items.iter().find(|item| item.as_rule() == rule).map(Pair::as_str);
 
         Ok(match rule {
-            Rule::number => Node::Number(text),
-            Rule::name => Node::Name(text),
-            Rule::text => Node::Text,
-            Rule::marking => Node::Marking(items[0].as_str()),
-            Rule::component => Node::Component {
+            Rule::number => Phrase::Number(text),
+            Rule::name => Phrase::Name(text),
+            Rule::text => Phrase::Text,
+            Rule::marking => Phrase::Marking(items[0].as_str()),
+            Rule::component => Phrase::Component {
                 class: word(Rule::name),
                 index: word(Rule::number).unwrap_or("0"),
             },
-            Rule::call => Node::Apply(items[0].as_str(), self.nodes(&items[1..])?),
-            Rule::size => Node::Apply("Card", self.nodes(&items)?),
-            Rule::choice => Node::Apply("If", self.nodes(&items[1..])?),
-            Rule::formula if items.len() == 1 => self.below(1)?.node(items[0].clone())?,
-            _ if items.len() == 1 => self.node(items[0].clone())?,
+            Rule::call => Phrase::Apply(items[0].as_str(), self.phrases(&items[1..])?),
+            Rule::size => Phrase::Apply("Card", self.phrases(&items)?),
+            Rule::choice => Phrase::Apply("If", self.phrases(&items[1..])?),
+            Rule::formula if items.len() == 1 => self.below(1)?.phrase(items[0].clone())?,
+            _ if items.len() == 1 => self.phrase(items[0].clone())?,
             Rule::colour => {
                 let steps = items[1..].iter().map(|it| if it.as_str() == "++" { 1 } else { -1 });
-                Node::Step(Box::new(self.node(items[0].clone())?), steps.sum())
+                Phrase::Step(Box::new(self.phrase(items[0].clone())?), steps.sum())
             }
             Rule::negation | Rule::signed => {
                 let [prefixes @ .., operand] = &items[..] else { unreachable!("it has several") };
-                let operand = self.below(prefixes.len())?.node(operand.clone())?;
-                prefixes.iter().fold(operand, |node, it| Node::Apply(it.as_str(), vec![node]))
+                let operand = self.below(prefixes.len())?.phrase(operand.clone())?;
+                prefixes.iter().fold(operand, |phrase, it| Phrase::Apply(it.as_str(), vec![phrase]))
             }
             _ => self.below(items.len() / 2)?.chain(&items)?,
         })
     }
 
-    fn nodes<'a>(self, pairs: &[Pair<'a>]) -> Checked<Vec<Node<'a>>> {
-        pairs.iter().map(|pair| self.node(pair.clone())).collect()
+    fn phrases<'a>(self, pairs: &[Pair<'a>]) -> Checked<Vec<Phrase<'a>>> {
+        pairs.iter().map(|pair| self.phrase(pair.clone())).collect()
     }
 
     /// Operands with operators between them, which group from the left.
-    fn chain<'a>(self, items: &[Pair<'a>]) -> Checked<Node<'a>> {
+    fn chain<'a>(self, items: &[Pair<'a>]) -> Checked<Phrase<'a>> {
         let looseness =
             |at: &usize| ["&&", "||", "->", "<->"].iter().position(|it| *it == items[*at].as_str());
         let Some(at) = (1..items.len()).step_by(2).max_by_key(looseness) else {
-            return self.node(items[0].clone());
+            return self.phrase(items[0].clone());
         };
 
         let operands = vec![self.chain(&items[..at])?, self.chain(&items[at + 1..])?];
-        Ok(Node::Apply(items[at].as_str(), operands))
+        Ok(Phrase::Apply(items[at].as_str(), operands))
     }
 
     pub fn below(self, levels: usize) -> Checked<Self> {

@@ -18,7 +18,7 @@ use crate::model::{Delay, Name};
 
 /// The parts of a net's coupled model, and its couplings.
 pub(super) fn members(net: &Net, formulas: &Formulas<'_>, table: &mut FormulaTable) -> Vec<Member> {
-    let plan = Plan::new(net, formulas);
+    let plan = ArbitratedMapping::new(net, formulas);
     let mut members = Vec::new();
     for at in 0..net.places.len() {
         members.push(Member::Part(plan.place_part(at)));
@@ -62,7 +62,7 @@ struct Neighbourhood<'a> {
     inputs: Vec<usize>,
 }
 
-struct Plan<'a> {
+struct ArbitratedMapping<'a> {
     net: &'a Net,
     formulas: &'a Formulas<'a>,
     arbiter: Name,
@@ -78,7 +78,7 @@ struct Plan<'a> {
     outranks: Vec<bool>,
 }
 
-impl<'a> Plan<'a> {
+impl<'a> ArbitratedMapping<'a> {
     fn new(net: &'a Net, formulas: &'a Formulas<'a>) -> Self {
         let place_indices: OrderedMap<_, _> =
             net.places.iter().map(|it| it.id.as_str()).zip(0..).collect();

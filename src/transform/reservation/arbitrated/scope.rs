@@ -1,6 +1,6 @@
 //! One transition's formulas, over the `NetScope` that it keeps.
 
-use super::{Plan, index};
+use super::{ArbitratedMapping, index};
 use crate::model::expr::{Argument, Expr};
 use crate::model::net::formula::as_tokens;
 use crate::model::net::{Arc, ArcKind, DelayFormula, Law, Link, Sort};
@@ -10,7 +10,7 @@ use crate::transform::reservation::table::{FormulaTable, as_bool, as_int, in_sco
 
 /// Puts one transition's formulas in the table, and gathers the parameters that they read.
 pub(super) struct ScopeBuilder<'a> {
-    pub plan: &'a Plan<'a>,
+    pub plan: &'a ArbitratedMapping<'a>,
     pub links: &'a OrderedMap<usize, Link>,
     pub table: &'a mut FormulaTable,
     pub ints: Vec<Expr>,
