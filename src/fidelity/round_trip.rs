@@ -150,7 +150,7 @@ impl RoundTrip {
             return Some(Self::of(finding));
         }
 
-        if is_net && back.main_oopn().is_some() {
+        if ours.net.is_some() && back.main_oopn().is_some() {
             let reason = "a net comes back as an OOPN, which runs in another way";
             return Some(Self::incomparable(reason, declared));
         }
